@@ -1,23 +1,15 @@
 /** The folders of src/, top layer first. Each may import only from those below it and beside it. */
 const LAYERS = [
-  ['watch'],
+  ['cli'],
+  ['daemon'],
   ['hosts'],
-  ['assist'],
-  ['extend'],
-  ['policy'],
-  ['branches'],
-  ['mirror'],
-  ['retention'],
-  ['commit'],
-  ['state'],
-  ['history'],
-  ['restore'],
-  ['capture'],
+  ['features'],
+  ['engine', 'sources'],
   ['store'],
-  ['settings', 'secrets', 'sqlite', 'runtime'],
+  ['context'],
+  ['settings', 'secrets'],
   ['git'],
-  ['disk', 'text'],
-  ['errors'],
+  ['platform'],
 ];
 
 const inFolders = (names) => `^src/(${names.join('|')})/`;
@@ -40,10 +32,10 @@ const rules = [
   { name: 'no-cycles', from: {}, to: { circular: true } },
   {
     name: 'library-stands-alone',
-    from: { path: '^src/' },
+    from: { path: '^src/', pathNot: '^src/cli/' },
     to: { path: ['^(scripts|build|test)/', '^src/index\\.ts$'] },
   },
-  { name: 'commands-stand-alone', from: { path: '^scripts/' }, to: { path: '^(build|test)/' } },
+  { name: 'commands-stand-alone', from: { path: '^(scripts|src/cli)/' }, to: { path: '^(build|test)/' } },
   { name: 'unresolved', from: {}, to: { couldNotResolve: true } },
 ];
 

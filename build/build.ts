@@ -5,7 +5,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { parseArgs } from 'node:util';
-import { acquireLock } from '../src/disk/folder-lock.ts';
+import { acquireLock } from '../src/platform/disk/folder-lock.ts';
 import { bundle } from './bundle.ts';
 import { checkout, differing, removeFiles, writeFiles } from './files.ts';
 import { generatedFiles, obsoleteLaunchers } from './generated.ts';

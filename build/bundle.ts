@@ -6,12 +6,12 @@ import { checkout, type Files } from './files.ts';
 import { licenceNotices } from './licences.ts';
 
 const TARGET = 'node20.12';
-const MAIN = 'scripts/cli/main.ts';
+const MAIN = 'src/cli/main.ts';
 /** The shell script through which husky runs every hook. */
 const HUSKY_RUNNER = 'node_modules/husky/husky';
 /** `instanceof` must know an error from any chunk, so no chunk may have a copy of its own. */
-const ERROR_CLASS = 'src/errors/clawback-error.ts';
-const LOADER = 'scripts/cli/load-chunk.ts';
+const ERROR_CLASS = 'src/platform/errors/clawback-error.ts';
+const LOADER = 'src/cli/load-chunk.ts';
 /** Each of these takes a tenth as long to load as Node takes to start, and many chunks name one that they may not use. */
 const SLOW_BUILT_IN = /^(var import_node_\w+ = )(require\("node:(?:crypto|child_process|zlib)"\));$/gm;
 

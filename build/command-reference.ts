@@ -1,7 +1,7 @@
 import { Command as Parser } from 'commander';
-import { catalog } from '../scripts/catalog/index.ts';
-import { addCommand, addSharedOptions } from '../scripts/cli/build-command.ts';
-import type { CatalogEntry, Command, CommandGroup } from '../scripts/cli/command.ts';
+import { addCommand, addSharedOptions } from '../src/cli/build-command.ts';
+import { catalog } from '../src/cli/catalog/index.ts';
+import type { CatalogEntry, Command, CommandGroup } from '../src/cli/command.ts';
 
 /** Help is plain text, where `<name>` and `*` mean themselves. What it puts in backticks stays code. */
 function prose(text: string): string {

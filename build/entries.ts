@@ -1,10 +1,10 @@
-import { catalog } from '../scripts/catalog/index.ts';
-import type { CatalogEntry } from '../scripts/cli/command.ts';
+import { catalog } from '../src/cli/catalog/index.ts';
+import type { CatalogEntry } from '../src/cli/command.ts';
 
 /** What programs can import. `index` is `clawback`, and any other NAME is `clawback/NAME`, built to `dist/NAME.js`. */
 export const libraries: Record<string, string> = {
   index: 'src/index.ts',
-  commitlint: 'src/commit/message/commitlint.ts',
+  commitlint: 'src/features/messages/commitlint.ts',
 };
 
 /**
@@ -13,20 +13,20 @@ export const libraries: Record<string, string> = {
  * They run as CommonJS, so they cannot use a top-level `await`.
  */
 export const programs: Record<string, string> = {
-  'agent-hook': 'scripts/programs/agent-hook.ts',
-  watcher: 'scripts/programs/watcher.ts',
-  'git-hook': 'scripts/programs/git-hook.ts',
-  'hook-runner': 'scripts/programs/hook-runner.ts',
+  'agent-hook': 'src/cli/programs/agent-hook.ts',
+  watcher: 'src/cli/programs/watcher.ts',
+  'git-hook': 'src/cli/programs/git-hook.ts',
+  'hook-runner': 'src/cli/programs/hook-runner.ts',
 };
 
 /**
  * What starts with every commit. Each becomes one chunk that holds all its static imports, where it would otherwise
  * load some forty shared ones.
  */
-export const SELF_CONTAINED = ['scripts/programs/git-hooks/pre-commit.ts', 'scripts/programs/git-hooks/commit-msg.ts'];
+export const SELF_CONTAINED = ['src/cli/programs/git-hooks/pre-commit.ts', 'src/cli/programs/git-hooks/commit-msg.ts'];
 
 /** The script of the page that `report` writes, built for browsers to `dist/report-page.js`. */
-export const REPORT_PAGE = 'src/history/report/page/main.ts';
+export const REPORT_PAGE = 'src/features/report/page/main.ts';
 
 export const publicCommands: CatalogEntry[] = catalog
   .flatMap((section) => section.commands)

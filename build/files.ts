@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { writeAtomically } from '../src/disk/durable.ts';
-import { readIfPresent } from '../src/disk/read.ts';
+import { writeAtomically } from '../src/platform/disk/durable.ts';
+import { readIfPresent } from '../src/platform/disk/read.ts';
 
 export const checkout: string = fileURLToPath(new URL('..', import.meta.url));
 

@@ -39,7 +39,7 @@ pause() {
   timer='' woken=''
 }
 
-# Writes the call to descriptor 3, and reads the answer from there. src/watch/call-file.ts gives the format.
+# Writes the call to descriptor 3, and reads the answer from there. src/daemon/call-file.ts gives the format.
 ask_watcher() {
   heard='' silent=0 timer='' woken=''
   trap 'woken=1; [ -z "$timer" ] || kill -9 "$timer"' URG

@@ -1,14 +1,19 @@
-import { snapshotReport } from '../src/capture/snapshot-report.ts';
-import { type Checkpoint, type CheckpointCommit, checkpoint, planCheckpoint } from '../src/commit/checkpoint.ts';
+import { command, value } from '../src/cli/command.ts';
+import { secondsIn } from '../src/cli/seconds.ts';
+import { printFiles } from '../src/cli/terminal/commit-result.ts';
+import { findingsAsData, printLeftOut } from '../src/cli/terminal/findings.ts';
+import { errorAsData } from '../src/cli/terminal/json.ts';
+import { reportLeftOut } from '../src/cli/terminal/left-out.ts';
+import type { Terminal } from '../src/cli/terminal/terminal.ts';
+import { snapshotReport } from '../src/engine/capture/snapshot-report.ts';
+import {
+  type Checkpoint,
+  type CheckpointCommit,
+  checkpoint,
+  planCheckpoint,
+} from '../src/features/commit/checkpoint.ts';
+import { plural } from '../src/platform/text/format.ts';
 import { openProject } from '../src/store/project.ts';
-import { plural } from '../src/text/format.ts';
-import { command, value } from './cli/command.ts';
-import { secondsIn } from './cli/seconds.ts';
-import { printFiles } from './terminal/commit-result.ts';
-import { findingsAsData, printLeftOut } from './terminal/findings.ts';
-import { errorAsData } from './terminal/json.ts';
-import { reportLeftOut } from './terminal/left-out.ts';
-import type { Terminal } from './terminal/terminal.ts';
 
 function headline({ status, hash, subject, snapshot }: Checkpoint): string {
   if (status === 'committed') return `${hash} — ${subject}`;

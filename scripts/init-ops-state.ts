@@ -1,6 +1,6 @@
-import { initOpsState } from '../src/state/init-ops-state.ts';
-import { command } from './cli/command.ts';
-import { opsState } from './cli/ops-state-option.ts';
+import { command } from '../src/cli/command.ts';
+import { opsState } from '../src/cli/ops-state-option.ts';
+import { initOpsState } from '../src/features/ops-state/init-ops-state.ts';
 
 export default command({
   description:

@@ -1,8 +1,8 @@
-import { checkRelease } from '../src/commit/release/check-release.ts';
+import { command } from '../src/cli/command.ts';
+import { checkRelease } from '../src/features/release/check-release.ts';
 import { loadSettingsStrictly } from '../src/settings/load-settings.ts';
 import { placesOf } from '../src/settings/places.ts';
 import { openProject } from '../src/store/project.ts';
-import { command } from './cli/command.ts';
 
 export default command({
   arguments: '[BASE]',

@@ -1,10 +1,10 @@
-import { applyRollback } from '../src/commit/rollback/apply-rollback.ts';
-import { planRollback } from '../src/commit/rollback/plan-rollback.ts';
+import { command, flag } from '../src/cli/command.ts';
+import { findingsAsData, printLeftOut } from '../src/cli/terminal/findings.ts';
+import { errorAsData } from '../src/cli/terminal/json.ts';
+import { approvePlan, previewOptions, printChanges, printRemarks } from '../src/cli/terminal/restore-plan.ts';
+import { applyRollback } from '../src/features/rollback/apply-rollback.ts';
+import { planRollback } from '../src/features/rollback/plan-rollback.ts';
 import { openProject } from '../src/store/project.ts';
-import { command, flag } from './cli/command.ts';
-import { findingsAsData, printLeftOut } from './terminal/findings.ts';
-import { errorAsData } from './terminal/json.ts';
-import { approvePlan, previewOptions, printChanges, printRemarks } from './terminal/restore-plan.ts';
 
 export default command({
   arguments: '[TARGET] [WHAT] [WHY] [PRINCIPLE]',

@@ -1,9 +1,13 @@
-import { checkpointState, planStateCheckpoint, type StateCheckpointPlan } from '../src/state/checkpoint-state.ts';
-import { describeContents, stateReport } from '../src/state/state-report.ts';
-import { formatBytes } from '../src/text/format.ts';
-import { command, flag, list, value } from './cli/command.ts';
-import { opsState } from './cli/ops-state-option.ts';
-import type { Terminal } from './terminal/terminal.ts';
+import { command, flag, list, value } from '../src/cli/command.ts';
+import { opsState } from '../src/cli/ops-state-option.ts';
+import type { Terminal } from '../src/cli/terminal/terminal.ts';
+import {
+  checkpointState,
+  planStateCheckpoint,
+  type StateCheckpointPlan,
+} from '../src/features/ops-state/checkpoint-state.ts';
+import { describeContents, stateReport } from '../src/features/ops-state/state-report.ts';
+import { formatBytes } from '../src/platform/text/format.ts';
 
 function nameGaps(terminal: Terminal, { missing, skipped }: StateCheckpointPlan): void {
   for (const path of missing) terminal.warn(`Not captured: ${path} does not exist`);

@@ -1,8 +1,8 @@
-import { planStateRestore, restoreState, type StateRestorePlan } from '../src/state/restore-state.ts';
-import { plural } from '../src/text/format.ts';
-import { command, flag, list, value } from './cli/command.ts';
-import { opsState } from './cli/ops-state-option.ts';
-import type { Style, Terminal } from './terminal/terminal.ts';
+import { command, flag, list, value } from '../src/cli/command.ts';
+import { opsState } from '../src/cli/ops-state-option.ts';
+import type { Style, Terminal } from '../src/cli/terminal/terminal.ts';
+import { planStateRestore, restoreState, type StateRestorePlan } from '../src/features/ops-state/restore-state.ts';
+import { plural } from '../src/platform/text/format.ts';
 
 function printPaths(terminal: Terminal, plan: StateRestorePlan): void {
   const explained = (items: StateRestorePlan['leftAlone']): string[] =>

@@ -1,13 +1,13 @@
-import { cleanWorktrees } from '../src/branches/worktree/clean-worktrees.ts';
-import { createWorktree } from '../src/branches/worktree/create-worktree.ts';
-import { listWorktrees, worktreePath } from '../src/branches/worktree/list-worktrees.ts';
-import { mergeWorktree } from '../src/branches/worktree/merge-worktree.ts';
-import { describeObjections } from '../src/branches/worktree/objections.ts';
-import { recoverWorktree } from '../src/branches/worktree/recover-worktree.ts';
-import { removeWorktree } from '../src/branches/worktree/remove-worktree.ts';
-import { plural, shellWord } from '../src/text/format.ts';
-import { command, flag, group, list, negated, value } from './cli/command.ts';
-import { printRemoved, printWorktrees } from './terminal/worktrees.ts';
+import { command, flag, group, list, negated, value } from '../src/cli/command.ts';
+import { printRemoved, printWorktrees } from '../src/cli/terminal/worktrees.ts';
+import { cleanWorktrees } from '../src/features/worktrees/clean-worktrees.ts';
+import { createWorktree } from '../src/features/worktrees/create-worktree.ts';
+import { listWorktrees, worktreePath } from '../src/features/worktrees/list-worktrees.ts';
+import { mergeWorktree } from '../src/features/worktrees/merge-worktree.ts';
+import { describeObjections } from '../src/features/worktrees/objections.ts';
+import { recoverWorktree } from '../src/features/worktrees/recover-worktree.ts';
+import { removeWorktree } from '../src/features/worktrees/remove-worktree.ts';
+import { plural, shellWord } from '../src/platform/text/format.ts';
 
 const create = command({
   description:

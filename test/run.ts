@@ -4,7 +4,7 @@ import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { isInside } from '../src/disk/paths.ts';
+import { isInside } from '../src/platform/disk/paths.ts';
 import { checkout } from './support/sandbox.ts';
 
 const wanted = process.argv.slice(2).map((name) => path.resolve(name));

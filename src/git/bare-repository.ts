@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { makePrivateFolder, syncPath, writeAtomically } from '../disk/durable.ts';
-import { readIfPresent } from '../disk/read.ts';
+import { makePrivateFolder, syncPath, writeAtomically } from '../platform/disk/durable.ts';
+import { readIfPresent } from '../platform/disk/read.ts';
 import type { ObjectFormat } from './object-format.ts';
 
 function configText(format: ObjectFormat): string {

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
-import { readIfPresent } from '../disk/read.ts';
-import { onDisk, type RawPath } from '../text/raw-path.ts';
+import { readIfPresent } from '../platform/disk/read.ts';
+import { onDisk, type RawPath } from '../platform/text/raw-path.ts';
 import { idBytes, type ObjectFormat } from './object-format.ts';
 
 /** An index entry without what git remembers of the working file. */

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { resolveExisting } from '../disk/paths.ts';
-import { errorCode, isMissing } from '../errors/system-error.ts';
+import { resolveExisting } from '../platform/disk/paths.ts';
+import { errorCode, isMissing } from '../platform/errors/system-error.ts';
 
 export interface GitLocation {
   /** This checkout's own HEAD and index are here. */

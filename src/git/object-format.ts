@@ -1,6 +1,6 @@
 import { createHash, type Hash } from 'node:crypto';
 import path from 'node:path';
-import { readIfPresent } from '../disk/read.ts';
+import { readIfPresent } from '../platform/disk/read.ts';
 
 export type ObjectFormat = 'sha1' | 'sha256';
 export type ObjectType = 'blob' | 'tree' | 'commit' | 'tag';

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { ClawbackError } from '../errors/clawback-error.ts';
+import { ClawbackError } from '../platform/errors/clawback-error.ts';
 import { idBytes, type ObjectFormat } from './object-format.ts';
 
 const VERSION_2 = 'ff744f6300000002';

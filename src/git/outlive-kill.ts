@@ -3,7 +3,7 @@
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
-import { ClawbackError } from '../errors/clawback-error.ts';
+import { ClawbackError } from '../platform/errors/clawback-error.ts';
 
 /** These are brief and ask nothing, so they are left to finish. */
 const BRIEF = new Set(['update-ref', 'symbolic-ref', 'reflog', 'update-index', 'reset', 'add']);

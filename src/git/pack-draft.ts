@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { promisify } from 'node:util';
 import { deflate, deflateSync } from 'node:zlib';
-import { chunksOf } from '../disk/read.ts';
+import { chunksOf } from '../platform/disk/read.ts';
 import type { ObjectFormat, ObjectType } from './object-format.ts';
 
 const TYPE_CODES: Record<ObjectType, number> = { commit: 1, tree: 2, blob: 3, tag: 4 };

@@ -1,4 +1,4 @@
-import type { RawPath } from '../text/raw-path.ts';
+import type { RawPath } from '../platform/text/raw-path.ts';
 import type { Git } from './run-git.ts';
 
 export interface Stash {

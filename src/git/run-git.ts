@@ -1,7 +1,7 @@
 import { type ChildProcessWithoutNullStreams, spawn, spawnSync } from 'node:child_process';
 import fs from 'node:fs';
-import { ClawbackError } from '../errors/clawback-error.ts';
-import { errorCode } from '../errors/system-error.ts';
+import { ClawbackError } from '../platform/errors/clawback-error.ts';
+import { errorCode } from '../platform/errors/system-error.ts';
 import { type Environment, isolatedEnvironment, userEnvironment } from './environment.ts';
 import { endWithUs, runsApart } from './outlive-kill.ts';
 

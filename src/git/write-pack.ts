@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { makePrivateFolder, syncAll, syncPath } from '../disk/durable.ts';
+import { makePrivateFolder, syncAll, syncPath } from '../platform/disk/durable.ts';
 import { type Git, gitFailure } from './run-git.ts';
 
 /** Objects, each with a path that it has. Git looks for deltas among those with like paths. */

@@ -1,5 +1,5 @@
-import { blockedCalls } from '../policy/allowances.ts';
-import type { Context } from '../store/context.ts';
+import type { Context } from '../context/context.ts';
+import { blockedCalls } from '../features/policy/allowances.ts';
 import { type Fault, recentFaults } from './faults.ts';
 import { type HostStatus, hostStatuses } from './host-status.ts';
 

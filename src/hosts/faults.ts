@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { makePrivateFolder } from '../disk/durable.ts';
-import { lstatIfPresent, readIfPresent } from '../disk/read.ts';
-import type { Context } from '../store/context.ts';
+import type { Context } from '../context/context.ts';
+import { makePrivateFolder } from '../platform/disk/durable.ts';
+import { lstatIfPresent, readIfPresent } from '../platform/disk/read.ts';
+import { fromCheckedJson, toCheckedJson } from '../platform/text/checked-json.ts';
 import { label } from '../store/record-operation.ts';
-import { fromCheckedJson, toCheckedJson } from '../text/checked-json.ts';
 import type { HostName } from './host-names.ts';
 import { failingIn, setMark } from './marks.ts';
 import { agentsFolder } from './places.ts';

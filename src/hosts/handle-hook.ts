@@ -1,6 +1,6 @@
-import { errorMessage } from '../errors/system-error.ts';
-import { inTime } from '../runtime/in-time.ts';
-import type { Context } from '../store/context.ts';
+import type { Context } from '../context/context.ts';
+import { errorMessage } from '../platform/errors/system-error.ts';
+import { inTime } from '../platform/runtime/in-time.ts';
 import type { Project } from '../store/project.ts';
 import { fields } from './adapters/fields.ts';
 import { adapters, readEvent } from './adapters/index.ts';

@@ -1,9 +1,9 @@
-import { explain } from '../errors/system-error.ts';
-import type { HookOptions } from '../extend/hooks/chain.ts';
-import { lifecycleHooks } from '../extend/hooks/lifecycle.ts';
-import type { ParsedCommand } from '../policy/shell/call.ts';
+import type { Context } from '../context/context.ts';
+import type { HookOptions } from '../features/hooks/chain.ts';
+import { lifecycleHooks } from '../features/hooks/lifecycle.ts';
+import type { ParsedCommand } from '../features/policy/shell/call.ts';
+import { explain } from '../platform/errors/system-error.ts';
 import type { Settings } from '../settings/settings.ts';
-import type { Context } from '../store/context.ts';
 import type { Project } from '../store/project.ts';
 import type { SnapshotRecord } from '../store/records.ts';
 import type { HookEvent, HookReply } from './events.ts';
@@ -61,7 +61,7 @@ export class HookRun {
     if (!('call' in this.event) || this.event.call.command === undefined) return undefined;
     const { command, cwd } = this.event.call;
     if (this.#command?.text !== command || this.#command.cwd !== cwd) {
-      const { parseCommand } = await import('../policy/parse-command.ts');
+      const { parseCommand } = await import('../features/policy/parse-command.ts');
       this.#command = parseCommand(command, { ...this.context, cwd });
     }
     return this.#command;
@@ -71,7 +71,7 @@ export class HookRun {
   async onlyReads(): Promise<boolean> {
     if ('call' in this.event && this.event.call.kind === 'read') return true;
     const command = await this.command();
-    return command !== undefined && (await import('../policy/read-only.ts')).isReadOnly(command);
+    return command !== undefined && (await import('../features/policy/read-only.ts')).isReadOnly(command);
   }
 
   /** For the user's hooks. They get a share of the time that is left, so that none can cost the snapshot or the verdict. */

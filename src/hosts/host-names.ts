@@ -1,4 +1,4 @@
-import { ClawbackError } from '../errors/clawback-error.ts';
+import { ClawbackError } from '../platform/errors/clawback-error.ts';
 
 export const HOST_TITLES = {
   claude: 'Claude Code',

@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { lstatIfPresent } from '../disk/read.ts';
-import { hookScript } from '../runtime/hook-script.ts';
-import { launcherPath } from '../runtime/install-runtime.ts';
-import type { Context } from '../store/context.ts';
+import type { Context } from '../context/context.ts';
+import { lstatIfPresent } from '../platform/disk/read.ts';
+import { hookScript } from '../platform/runtime/hook-script.ts';
+import { launcherPath } from '../platform/runtime/install-runtime.ts';
 import { fields } from './adapters/fields.ts';
 import { type Fault, recentFaults } from './faults.ts';
 import { HOST_NAMES, type HostName } from './host-names.ts';

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { resolveExisting, upwards } from '../disk/paths.ts';
+import { resolveExisting, upwards } from '../platform/disk/paths.ts';
 import { isLinkedWorktree } from '../store/find-project.ts';
 
 function worktreeAround(target: string): string | undefined {

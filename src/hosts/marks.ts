@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { makePrivateFolder } from '../disk/durable.ts';
-import { lstatIfPresent } from '../disk/read.ts';
-import type { Context } from '../store/context.ts';
-import { digestOf } from '../text/digest.ts';
+import type { Context } from '../context/context.ts';
+import { makePrivateFolder } from '../platform/disk/durable.ts';
+import { lstatIfPresent } from '../platform/disk/read.ts';
+import { digestOf } from '../platform/text/digest.ts';
 import type { HostName } from './host-names.ts';
 import { agentsFolder } from './places.ts';
 

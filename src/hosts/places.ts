@@ -1,5 +1,5 @@
 import path from 'node:path';
-import type { Context } from '../store/context.ts';
+import type { Context } from '../context/context.ts';
 
 type Home = Pick<Context, 'home'>;
 

@@ -1,7 +1,7 @@
+import { escapeControls } from '../platform/text/format.ts';
+import { fromRaw } from '../platform/text/raw-path.ts';
 import type { OperationRecord } from '../store/records.ts';
 import type { Store } from '../store/store.ts';
-import { escapeControls } from '../text/format.ts';
-import { fromRaw } from '../text/raw-path.ts';
 
 const RESTORING = new Set(['undo', 'redo', 'restore', 'rollback', 'recover']);
 const MAX_OPERATIONS = 5;

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
-import { errorMessage } from '../errors/system-error.ts';
-import { type Context, createContext } from '../store/context.ts';
+import { type Context, createContext } from '../context/context.ts';
+import { errorMessage } from '../platform/errors/system-error.ts';
 import { findProject } from '../store/find-project.ts';
 import { openProject, type Project } from '../store/project.ts';
 import type { Session } from './session.ts';

@@ -1,11 +1,11 @@
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
-import { makePrivateFolder, writeAtomically } from '../disk/durable.ts';
-import { acquireLock } from '../disk/folder-lock.ts';
-import { listIfPresent, lstatIfPresent } from '../disk/read.ts';
+import type { Context } from '../context/context.ts';
+import { makePrivateFolder, writeAtomically } from '../platform/disk/durable.ts';
+import { acquireLock } from '../platform/disk/folder-lock.ts';
+import { listIfPresent, lstatIfPresent } from '../platform/disk/read.ts';
 import { readState } from '../settings/state-file.ts';
-import type { Context } from '../store/context.ts';
 import type { Prompt } from '../store/records.ts';
 import type { Origin } from './events.ts';
 import { agentsFolder } from './places.ts';

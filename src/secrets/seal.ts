@@ -9,13 +9,13 @@ import {
 } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
-import { makePrivateFolder, syncPath, writeAtomically } from '../disk/durable.ts';
-import { readIfPresent } from '../disk/read.ts';
-import { uniqueName } from '../disk/temporary.ts';
-import { removeScratch } from '../disk/tidy-up.ts';
-import { ClawbackError } from '../errors/clawback-error.ts';
-import { errorCode } from '../errors/system-error.ts';
-import { fromCheckedJson, toCheckedJson } from '../text/checked-json.ts';
+import { makePrivateFolder, syncPath, writeAtomically } from '../platform/disk/durable.ts';
+import { readIfPresent } from '../platform/disk/read.ts';
+import { uniqueName } from '../platform/disk/temporary.ts';
+import { removeScratch } from '../platform/disk/tidy-up.ts';
+import { ClawbackError } from '../platform/errors/clawback-error.ts';
+import { errorCode } from '../platform/errors/system-error.ts';
+import { fromCheckedJson, toCheckedJson } from '../platform/text/checked-json.ts';
 
 const MAGIC = Buffer.from('CBS1');
 const NONCE_BYTES = 12;

@@ -1,4 +1,4 @@
-import { asJson, isTable, type Table } from '../text/json-values.ts';
+import { asJson, isTable, type Table } from '../platform/text/json-values.ts';
 import type { Section } from './define.ts';
 import { schema } from './sections/index.ts';
 import { childOf, eachSetting, type Values } from './settings.ts';

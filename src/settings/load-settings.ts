@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
-import { ClawbackError } from '../errors/clawback-error.ts';
+import { ClawbackError } from '../platform/errors/clawback-error.ts';
 import { readApprovals } from './approvals.ts';
 import {
   inForceFile,

@@ -1,5 +1,5 @@
-import { errorCode, errorMessage } from '../errors/system-error.ts';
-import { decodeTextFile } from '../text/text-file.ts';
+import { errorCode, errorMessage } from '../platform/errors/system-error.ts';
+import { decodeTextFile } from '../platform/text/text-file.ts';
 import { readSmallFile } from './read-small-file.ts';
 import { schema } from './sections/index.ts';
 import type { Values } from './settings.ts';

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
-import { ClawbackError } from '../errors/clawback-error.ts';
-import { isMissing } from '../errors/system-error.ts';
-import { formatBytes } from '../text/format.ts';
+import { ClawbackError } from '../platform/errors/clawback-error.ts';
+import { isMissing } from '../platform/errors/system-error.ts';
+import { formatBytes } from '../platform/text/format.ts';
 
 /** For files that a cloned project supplies, where a link to a pipe or a device must not hang every command. */
 export function readSmallFile(file: string, maxBytes: number): Buffer | undefined {

@@ -1,5 +1,5 @@
-import { isInside, resolveExisting } from '../disk/paths.ts';
-import { ClawbackError } from '../errors/clawback-error.ts';
+import { isInside, resolveExisting } from '../platform/disk/paths.ts';
+import { ClawbackError } from '../platform/errors/clawback-error.ts';
 
 /** A cloned link could aim an edit at any file, the user's own settings and hooks above all. */
 export function refuseLinkOut(root: string, file: string): void {

@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { writeAtomically } from '../disk/durable.ts';
-import { lstatIfPresent } from '../disk/read.ts';
-import { ClawbackError } from '../errors/clawback-error.ts';
-import { decodeTextFile } from '../text/text-file.ts';
+import { writeAtomically } from '../platform/disk/durable.ts';
+import { lstatIfPresent } from '../platform/disk/read.ts';
+import { ClawbackError } from '../platform/errors/clawback-error.ts';
+import { decodeTextFile } from '../platform/text/text-file.ts';
 import { readApprovals } from './approvals.ts';
 import { checkSettings } from './check-settings.ts';
 import { inspectSettings, refuseMistakes } from './load-settings.ts';

@@ -1,4 +1,4 @@
-import { ClawbackError } from '../errors/clawback-error.ts';
+import { ClawbackError } from '../platform/errors/clawback-error.ts';
 import { nearestSetting } from './check-settings.ts';
 import type { Setting } from './define.ts';
 import { nodeAt } from './settings.ts';

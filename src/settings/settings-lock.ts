@@ -1,7 +1,7 @@
 import path from 'node:path';
-import { makePrivateFolder } from '../disk/durable.ts';
-import { acquireLock } from '../disk/folder-lock.ts';
-import { ClawbackError } from '../errors/clawback-error.ts';
+import { makePrivateFolder } from '../platform/disk/durable.ts';
+import { acquireLock } from '../platform/disk/folder-lock.ts';
+import { ClawbackError } from '../platform/errors/clawback-error.ts';
 
 /** Held while settings or approvals are read and written back, so that two changes at once both stay. */
 export async function withSettingsLock<Result>(home: string, work: () => Promise<Result>): Promise<Result> {

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { makePrivateFolder, writeAtomically } from '../disk/durable.ts';
-import { readJsonIfSound } from '../disk/read.ts';
+import { makePrivateFolder, writeAtomically } from '../platform/disk/durable.ts';
+import { readJsonIfSound } from '../platform/disk/read.ts';
 
 /** One that cannot be read counts as absent: trouble here must not stop a recovery. */
 export function readState<State>(file: string): Partial<State> {

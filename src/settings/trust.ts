@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { makePrivateFolder, writeAtomically } from '../disk/durable.ts';
-import { listIfPresent } from '../disk/read.ts';
-import { ClawbackError } from '../errors/clawback-error.ts';
+import { makePrivateFolder, writeAtomically } from '../platform/disk/durable.ts';
+import { listIfPresent } from '../platform/disk/read.ts';
+import { ClawbackError } from '../platform/errors/clawback-error.ts';
 import { type Approvals, readApprovals } from './approvals.ts';
 import { inspectSettings, refuseMistakes } from './load-settings.ts';
 import { approvalsFile, approvedCopiesFolder, inForceFile, placesOf, type SettingsOwner } from './places.ts';

@@ -1,12 +1,12 @@
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
-import { syncAll, writeAtomically } from '../disk/durable.ts';
-import { listIfPresent, readIfPresent } from '../disk/read.ts';
-import { errorCode, isMissing } from '../errors/system-error.ts';
 import { ensureBareRepository } from '../git/bare-repository.ts';
 import { isSoundObjectFile, listObjectFiles, objectFilesIn, objectFolders } from '../git/object-files.ts';
 import { objectFormatOf } from '../git/object-format.ts';
+import { syncAll, writeAtomically } from '../platform/disk/durable.ts';
+import { listIfPresent, readIfPresent } from '../platform/disk/read.ts';
+import { errorCode, isMissing } from '../platform/errors/system-error.ts';
 import type { RepositoryState } from './manifest.ts';
 import type { Store } from './store.ts';
 

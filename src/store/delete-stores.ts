@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { listIfPresent } from '../disk/read.ts';
-import { uniqueName } from '../disk/temporary.ts';
-import type { Context } from './context.ts';
+import type { Context } from '../context/context.ts';
+import { listIfPresent } from '../platform/disk/read.ts';
+import { uniqueName } from '../platform/disk/temporary.ts';
 import { type KnownStore, storesFolder } from './descriptor.ts';
 import { Store } from './store.ts';
 

@@ -1,11 +1,11 @@
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
-import { writeAtomically } from '../disk/durable.ts';
-import { listIfPresent } from '../disk/read.ts';
 import type { ObjectFormat } from '../git/object-format.ts';
-import { fromCheckedJson, toCheckedJson } from '../text/checked-json.ts';
-import { newestFirst } from '../text/time.ts';
+import { writeAtomically } from '../platform/disk/durable.ts';
+import { listIfPresent } from '../platform/disk/read.ts';
+import { fromCheckedJson, toCheckedJson } from '../platform/text/checked-json.ts';
+import { newestFirst } from '../platform/text/time.ts';
 import type { FolderIdentity } from './folder-identity.ts';
 
 export const STORE_FORMAT = 1;

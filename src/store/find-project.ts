@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { isInside, upwards } from '../disk/paths.ts';
-import type { Context } from './context.ts';
+import type { Context } from '../context/context.ts';
+import { isInside, upwards } from '../platform/disk/paths.ts';
 import { type KnownStore, knownStores } from './descriptor.ts';
 import { identityOf, isSameFolder } from './folder-identity.ts';
 

@@ -1,5 +1,5 @@
 import { decodeTree, encodeTree, type TreeItem } from '../git/tree-object.ts';
-import { ancestorsOf, joinRaw, type RawPath, rawBytes } from '../text/raw-path.ts';
+import { ancestorsOf, joinRaw, type RawPath, rawBytes } from '../platform/text/raw-path.ts';
 import type { Entry, FolderEntry, Listing, SkippedEntry } from './entry.ts';
 import type { ObjectBatch } from './object-batch.ts';
 import type { Objects } from './objects.ts';

@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { isMissing } from '../errors/system-error.ts';
+import { isMissing } from '../platform/errors/system-error.ts';
 
 /** What stays the same when a folder is renamed, and differs for a new folder at an old path. */
 export interface FolderIdentity {

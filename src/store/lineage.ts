@@ -1,6 +1,6 @@
 import path from 'node:path';
-import { writeAtomically } from '../disk/durable.ts';
-import { readJsonIfSound } from '../disk/read.ts';
+import { writeAtomically } from '../platform/disk/durable.ts';
+import { readJsonIfSound } from '../platform/disk/read.ts';
 import { identityOf } from './folder-identity.ts';
 import type { Store } from './store.ts';
 

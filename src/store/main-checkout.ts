@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { resolveExisting } from '../disk/paths.ts';
 import { peekGit } from '../git/locate.ts';
+import { resolveExisting } from '../platform/disk/paths.ts';
 import { settingsDirIn } from '../settings/places.ts';
 import { knownStores } from './descriptor.ts';
 import { isLinkedWorktree, storeOfFolder } from './find-project.ts';

@@ -1,6 +1,6 @@
 import type { ObjectFormat } from '../git/object-format.ts';
 import type { Refs } from '../git/read-refs.ts';
-import type { RawPath } from '../text/raw-path.ts';
+import type { RawPath } from '../platform/text/raw-path.ts';
 
 /** The ignore rules of a checkout that lie outside its files. */
 export interface Excludes {

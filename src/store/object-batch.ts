@@ -2,11 +2,11 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { createDeflate, deflateSync } from 'node:zlib';
-import { syncAll } from '../disk/durable.ts';
-import { chunksOf } from '../disk/read.ts';
 import { loosePath } from '../git/loose-object.ts';
 import { type ObjectFormat, type ObjectType, objectHeader, objectId, startObjectHash } from '../git/object-format.ts';
 import { PackDraft } from '../git/pack-draft.ts';
+import { syncAll } from '../platform/disk/durable.ts';
+import { chunksOf } from '../platform/disk/read.ts';
 import { damagedError } from './objects.ts';
 import type { Store } from './store.ts';
 

@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { ClawbackError } from '../errors/clawback-error.ts';
 import { decodeLoose, LOOSE_IN_MEMORY_BYTES, loosePath } from '../git/loose-object.ts';
 import type { ObjectFormat } from '../git/object-format.ts';
 import { ObjectReader } from '../git/object-reader.ts';
 import type { Git } from '../git/run-git.ts';
+import { ClawbackError } from '../platform/errors/clawback-error.ts';
 
 export function damagedError(what: string, details?: string[]): ClawbackError {
   return new ClawbackError('damaged', `The store is damaged: ${what}`, {

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { readJsonIfSound } from '../disk/read.ts';
-import type { RawPath } from '../text/raw-path.ts';
+import { readJsonIfSound } from '../platform/disk/read.ts';
+import type { RawPath } from '../platform/text/raw-path.ts';
 import type { Actor, OperationRecord, Prompt } from './records.ts';
 import type { Store } from './store.ts';
 

@@ -1,7 +1,7 @@
 import path from 'node:path';
-import { isInside, resolveExisting } from '../disk/paths.ts';
-import { ClawbackError } from '../errors/clawback-error.ts';
-import { ancestorsOf, fromRaw, type RawPath, toRaw } from '../text/raw-path.ts';
+import { isInside, resolveExisting } from '../platform/disk/paths.ts';
+import { ClawbackError } from '../platform/errors/clawback-error.ts';
+import { ancestorsOf, fromRaw, type RawPath, toRaw } from '../platform/text/raw-path.ts';
 import type { Project } from './project.ts';
 import type { Snapshot } from './snapshot.ts';
 

@@ -1,11 +1,11 @@
 import fs from 'node:fs';
-import { ClawbackError } from '../errors/clawback-error.ts';
+import { type Context, type ContextOptions, createContext } from '../context/context.ts';
 import { peekGit } from '../git/locate.ts';
 import { objectFormatOf } from '../git/object-format.ts';
+import { ClawbackError } from '../platform/errors/clawback-error.ts';
 import { inspectSettings, loadSettings } from '../settings/load-settings.ts';
 import { placesOf, settingsDirIn } from '../settings/places.ts';
 import type { Settings } from '../settings/settings.ts';
-import { type Context, type ContextOptions, createContext } from './context.ts';
 import { type KnownStore, knownStores, newStoreDir, STORE_FORMAT, writeDescriptor } from './descriptor.ts';
 import { findProject, type Purpose } from './find-project.ts';
 import { identityOf } from './folder-identity.ts';

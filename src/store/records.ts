@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { localDate, localTime } from '../text/time.ts';
+import { localDate, localTime } from '../platform/text/time.ts';
 
 /**
  * `manual` and `checkpoint` were asked for. `safety` came before a clawback command changed files, and `result` after.

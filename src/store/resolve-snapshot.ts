@@ -1,6 +1,6 @@
-import { ClawbackError } from '../errors/clawback-error.ts';
-import { plural } from '../text/format.ts';
-import { localDateTime, parseMoment } from '../text/time.ts';
+import { ClawbackError } from '../platform/errors/clawback-error.ts';
+import { plural } from '../platform/text/format.ts';
+import { localDateTime, parseMoment } from '../platform/text/time.ts';
 import { earlierStores, type Project } from './project.ts';
 import { type SnapshotRecord, shortId } from './records.ts';
 import type { Store } from './store.ts';

@@ -1,11 +1,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { makePrivateFolder, syncAll, syncPath } from '../disk/durable.ts';
-import { chunksOf } from '../disk/read.ts';
-import { ClawbackError } from '../errors/clawback-error.ts';
-import { isMissing } from '../errors/system-error.ts';
+import type { Context } from '../context/context.ts';
+import { makePrivateFolder, syncAll, syncPath } from '../platform/disk/durable.ts';
+import { chunksOf } from '../platform/disk/read.ts';
+import { ClawbackError } from '../platform/errors/clawback-error.ts';
+import { isMissing } from '../platform/errors/system-error.ts';
 import { openSealer, type Sealer } from '../secrets/seal.ts';
-import type { Context } from './context.ts';
 
 /** Secret files, encrypted and kept beside the store's git objects, so that no copy of those carries them along. */
 export class SealedFiles {

@@ -1,6 +1,6 @@
-import { ClawbackError } from '../errors/clawback-error.ts';
 import { decodeTree } from '../git/tree-object.ts';
-import { fromRaw, joinRaw, type RawPath } from '../text/raw-path.ts';
+import { ClawbackError } from '../platform/errors/clawback-error.ts';
+import { fromRaw, joinRaw, type RawPath } from '../platform/text/raw-path.ts';
 import { type ContentEntry, type Entry, hasContent } from './entry.ts';
 import type { SnapshotRecord } from './records.ts';
 import { openSnapshot, type Snapshot } from './snapshot.ts';

@@ -1,5 +1,5 @@
 import { decodeTree } from '../git/tree-object.ts';
-import { joinRaw, nameOf, parentOf, type RawPath } from '../text/raw-path.ts';
+import { joinRaw, nameOf, parentOf, type RawPath } from '../platform/text/raw-path.ts';
 import type { Entry, FolderEntry, Listing } from './entry.ts';
 import { readFolder } from './folder-codec.ts';
 import { type Manifest, nameAsPath, PARTS } from './manifest.ts';

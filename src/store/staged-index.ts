@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { IndexEntry, IndexFile } from '../git/index-file.ts';
 import { decodeTree, encodeTree, type TreeItem } from '../git/tree-object.ts';
-import { type RawPath, rawBytes, splitNul } from '../text/raw-path.ts';
+import { type RawPath, rawBytes, splitNul } from '../platform/text/raw-path.ts';
 import type { ObjectBatch } from './object-batch.ts';
 import type { Objects } from './objects.ts';
 

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { syncPath, writeAtomically } from '../disk/durable.ts';
-import { lstatIfPresent } from '../disk/read.ts';
-import { fromCheckedJson, toCheckedJson } from '../text/checked-json.ts';
+import { syncPath, writeAtomically } from '../platform/disk/durable.ts';
+import { lstatIfPresent } from '../platform/disk/read.ts';
+import { fromCheckedJson, toCheckedJson } from '../platform/text/checked-json.ts';
 import type { OperationRecord, SnapshotRecord, TimelineRecord } from './records.ts';
 
 /** Most questions are about the newest record. */

@@ -1,4 +1,4 @@
-import { joinRaw, type RawPath } from '../text/raw-path.ts';
+import { joinRaw, type RawPath } from '../platform/text/raw-path.ts';
 import type { Entry } from './entry.ts';
 import { isSameOnDisk } from './same-content.ts';
 import type { Snapshot } from './snapshot.ts';

@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
-import { makePrivateFolder } from '../disk/durable.ts';
 import { encodeTree, type TreeItem } from '../git/tree-object.ts';
-import { type RawPath, rawBytes } from '../text/raw-path.ts';
+import { makePrivateFolder } from '../platform/disk/durable.ts';
+import { type RawPath, rawBytes } from '../platform/text/raw-path.ts';
 import type { Entry, FolderEntry, Listing } from './entry.ts';
 import { writeFolder } from './folder-codec.ts';
 import { type Manifest, PARTS, pathAsName } from './manifest.ts';

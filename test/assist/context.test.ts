@@ -2,11 +2,11 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { ContextBuilder } from '../../src/assist/context/context-builder.ts';
-import { fitParts } from '../../src/assist/context/fit-parts.ts';
-import { parseInvocation } from '../../src/assist/context/invocation.ts';
-import { Memory } from '../../src/assist/memory/memory.ts';
-import { planRegression, writeRegression } from '../../src/commit/regression-log.ts';
+import { Memory } from '../../src/features/memory/memory.ts';
+import { ContextBuilder } from '../../src/features/model-context/context-builder.ts';
+import { fitParts } from '../../src/features/model-context/fit-parts.ts';
+import { parseInvocation } from '../../src/features/model-context/invocation.ts';
+import { planRegression, writeRegression } from '../../src/features/notes/regression-log.ts';
 import { fakeGithubToken, noise } from '../support/fake-keys.ts';
 import { assistProject, json, serve } from './support.ts';
 

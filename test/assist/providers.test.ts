@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { callModel } from '../../src/assist/engines/call-model.ts';
+import { callModel } from '../../src/features/engines/call-model.ts';
 import { fakeGithubToken, noise } from '../support/fake-keys.ts';
 import { assistProject, frame, json, says, serve, stream, wire } from './support.ts';
 

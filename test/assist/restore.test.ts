@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
-import { ChatHistory } from '../../src/assist/memory/chat-history.ts';
-import { Memory } from '../../src/assist/memory/memory.ts';
+import { ChatHistory } from '../../src/features/memory/chat-history.ts';
+import { Memory } from '../../src/features/memory/memory.ts';
 import { agent } from '../hosts/agent.ts';
 import { assistProject } from './support.ts';
 

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { patchExcerpt } from '../../src/assist/uses/patch-excerpt.ts';
+import { patchExcerpt } from '../../src/features/assist/patch-excerpt.ts';
 import { agent } from '../hosts/agent.ts';
 import { fakePrivateKey, noise } from '../support/fake-keys.ts';
 import { assistProject, json, says } from './support.ts';

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
-import { shellWord } from '../../src/text/format.ts';
+import { shellWord } from '../../src/platform/text/format.ts';
 
 const LINUX_TARBALL = '/usr/src/linux-source-6.1.tar.xz';
 const LARGE_FILES = 70_000;

@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
 import test from 'node:test';
 import fc from 'fast-check';
-import { applyDecompose } from '../../src/branches/decompose/apply-split.ts';
-import { checkPlan } from '../../src/branches/decompose/check-plan.ts';
-import { groupHunks } from '../../src/branches/decompose/group-hunks.ts';
-import { readBranch } from '../../src/branches/decompose/read-branch.ts';
+import { applyDecompose } from '../../src/features/decompose/apply-split.ts';
+import { checkPlan } from '../../src/features/decompose/check-plan.ts';
+import { groupHunks } from '../../src/features/decompose/group-hunks.ts';
+import { readBranch } from '../../src/features/decompose/read-branch.ts';
 import { openProject } from '../../src/store/project.ts';
 import { gitProject } from '../support/sandbox.ts';
 

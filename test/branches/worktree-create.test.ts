@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import test from 'node:test';
-import { createWorktree } from '../../src/branches/worktree/create-worktree.ts';
-import { listWorktrees, worktreePath } from '../../src/branches/worktree/list-worktrees.ts';
-import { parseLsof } from '../../src/branches/worktree/users.ts';
+import { createWorktree } from '../../src/features/worktrees/create-worktree.ts';
+import { listWorktrees, worktreePath } from '../../src/features/worktrees/list-worktrees.ts';
+import { parseLsof } from '../../src/features/worktrees/users.ts';
 import { setSetting } from '../../src/settings/set-setting.ts';
 import { openProject } from '../../src/store/project.ts';
 import { checkout, sandbox } from '../support/sandbox.ts';

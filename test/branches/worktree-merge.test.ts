@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import test from 'node:test';
-import { mergeWorktree } from '../../src/branches/worktree/merge-worktree.ts';
-import { recoverWorktree } from '../../src/branches/worktree/recover-worktree.ts';
+import { mergeWorktree } from '../../src/features/worktrees/merge-worktree.ts';
+import { recoverWorktree } from '../../src/features/worktrees/recover-worktree.ts';
 import { branches, commit, LINES, shop, worktree } from './worktrees.ts';
 
 const stateOf = (repo) =>

@@ -1,4 +1,4 @@
-import { createWorktree } from '../../src/branches/worktree/create-worktree.ts';
+import { createWorktree } from '../../src/features/worktrees/create-worktree.ts';
 import { gitProject } from '../support/sandbox.ts';
 
 export const LINES = 'one\ntwo\nthree\nfour\nfive\nsix\nseven\n';

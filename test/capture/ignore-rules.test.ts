@@ -2,8 +2,8 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { ignoredBy } from '../../src/restore/files/ignored-in.ts';
-import { toRaw } from '../../src/text/raw-path.ts';
+import { toRaw } from '../../src/platform/text/raw-path.ts';
+import { ignoredBy } from '../../src/sources/files/restore/ignored-in.ts';
 import { gitProject } from '../support/sandbox.ts';
 
 const FILES = ['b', 'ab', 'Ba', 'a.c', '.x', 'a b', 'b ', '#a', '!a', '[a]', '*', '-', ']', '\\', '1', '語'];

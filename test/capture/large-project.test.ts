@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { capture } from '../../src/capture/capture.ts';
+import { capture } from '../../src/engine/capture/capture.ts';
 import { openProject } from '../../src/store/project.ts';
 import { openSnapshot } from '../../src/store/snapshot.ts';
 import { gitProject } from '../support/sandbox.ts';

@@ -32,7 +32,7 @@ setup() {
   git clone -q "$SANDBOX/upstream" "$SANDBOX/my skill"
   launcher="$SANDBOX/my skill/scripts/config.sh"
   publish() {
-    echo "$1" >>"$SANDBOX/upstream/scripts/cli/main.ts"
+    echo "$1" >>"$SANDBOX/upstream/src/cli/main.ts"
     git -C "$SANDBOX/upstream" commit -qam 'feat: change the source'
     git -C "$SANDBOX/my skill" pull -q --ff-only
   }

@@ -2,8 +2,8 @@ import assert from 'node:assert/strict';
 import os from 'node:os';
 import { test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { acquireCommitLock, withCommitLock } from '../../src/commit/commit-lock.ts';
-import { repositoryAt } from '../../src/commit/repository.ts';
+import { acquireCommitLock, withCommitLock } from '../../src/features/repository/commit-lock.ts';
+import { repositoryAt } from '../../src/features/repository/repository.ts';
 import { gitProject } from '../support/sandbox.ts';
 
 const OWNER = '.git/.checkpoint.lock/owner.txt';

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { acquireCommitLock } from '../../src/commit/commit-lock.ts';
-import { commitPaths } from '../../src/commit/named/commit-paths.ts';
-import { namedChecks } from '../../src/commit/named/named-checks.ts';
-import { repositoryAt } from '../../src/commit/repository.ts';
+import { commitPaths } from '../../src/features/commit/commit-paths.ts';
+import { namedChecks } from '../../src/features/commit/named-checks.ts';
+import { acquireCommitLock } from '../../src/features/repository/commit-lock.ts';
+import { repositoryAt } from '../../src/features/repository/repository.ts';
 import { setSetting } from '../../src/settings/set-setting.ts';
 import { openProject } from '../../src/store/project.ts';
 import { fakeGithubToken } from '../support/fake-keys.ts';

@@ -4,8 +4,8 @@ import { randomBytes } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
-import { planJob } from '../../src/commit/heartbeat/schedule.ts';
-import { installRuntime } from '../../src/runtime/install-runtime.ts';
+import { planJob } from '../../src/features/heartbeat/schedule.ts';
+import { installRuntime } from '../../src/platform/runtime/install-runtime.ts';
 import { needs } from '../support/programs.ts';
 import { gitProject, plainProject, sandbox } from '../support/sandbox.ts';
 

@@ -1,12 +1,12 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { describeChange } from '../../src/commit/heartbeat/describe-change.ts';
-import { groupChanges } from '../../src/commit/heartbeat/group-changes.ts';
-import { runHeartbeat } from '../../src/commit/heartbeat/run-heartbeat.ts';
-import { composeMessage } from '../../src/commit/message/compose-message.ts';
-import { lintMessage } from '../../src/commit/message/lint-message.ts';
-import { styleRules } from '../../src/commit/message/message-rules.ts';
+import { describeChange } from '../../src/features/heartbeat/describe-change.ts';
+import { groupChanges } from '../../src/features/heartbeat/group-changes.ts';
+import { runHeartbeat } from '../../src/features/heartbeat/run-heartbeat.ts';
+import { composeMessage } from '../../src/features/messages/compose-message.ts';
+import { lintMessage } from '../../src/features/messages/lint-message.ts';
+import { styleRules } from '../../src/features/messages/message-rules.ts';
 import { openProject } from '../../src/store/project.ts';
 import { fakeGithubToken } from '../support/fake-keys.ts';
 import { gitProject } from '../support/sandbox.ts';

@@ -1,11 +1,11 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
-import { findCommitObstacle } from '../../src/commit/obstacles.ts';
-import { withPrivateIndex } from '../../src/commit/private-index.ts';
-import { repositoryAt } from '../../src/commit/repository.ts';
-import { stageGuarded } from '../../src/commit/stage-guarded.ts';
-import { listWorkingChanges } from '../../src/commit/working-changes.ts';
+import { stageGuarded } from '../../src/features/commit/stage-guarded.ts';
+import { findCommitObstacle } from '../../src/features/repository/obstacles.ts';
+import { withPrivateIndex } from '../../src/features/repository/private-index.ts';
+import { repositoryAt } from '../../src/features/repository/repository.ts';
+import { listWorkingChanges } from '../../src/features/repository/working-changes.ts';
 import { withDefaults } from '../../src/settings/settings.ts';
 import { fakeGithubToken } from '../support/fake-keys.ts';
 import { checkout, gitProject } from '../support/sandbox.ts';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
-import { planRegression, readRegressions, writeRegression } from '../../src/commit/regression-log.ts';
+import { planRegression, readRegressions, writeRegression } from '../../src/features/notes/regression-log.ts';
 import { fakeGithubToken } from '../support/fake-keys.ts';
 import { plainProject } from '../support/sandbox.ts';
 

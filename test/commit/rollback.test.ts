@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { applyRollback } from '../../src/commit/rollback/apply-rollback.ts';
-import { planRollback } from '../../src/commit/rollback/plan-rollback.ts';
+import { applyRollback } from '../../src/features/rollback/apply-rollback.ts';
+import { planRollback } from '../../src/features/rollback/plan-rollback.ts';
 import { fakeGithubToken } from '../support/fake-keys.ts';
 import { open, redo, snapshot, stateOf, treeOf, undo } from '../support/recovery.ts';
 import { checkout, gitProject, plainProject } from '../support/sandbox.ts';

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { runValidate } from '../../src/commit/run-validate.ts';
+import { runValidate } from '../../src/features/repository/run-validate.ts';
 import { setSetting } from '../../src/settings/set-setting.ts';
 import { openProject } from '../../src/store/project.ts';
 import { fakeGithubToken } from '../support/fake-keys.ts';

@@ -4,8 +4,8 @@ import path from 'node:path';
 import { test } from 'node:test';
 import { Command } from 'commander';
 import { load } from 'js-yaml';
-import { catalog } from '../../scripts/catalog/index.ts';
-import { addCommand, addSharedOptions } from '../../scripts/cli/build-command.ts';
+import { addCommand, addSharedOptions } from '../../src/cli/build-command.ts';
+import { catalog } from '../../src/cli/catalog/index.ts';
 import { inlineCommands, readPage, runShown } from '../support/page-commands.ts';
 import { checkout, gitProject } from '../support/sandbox.ts';
 

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { ClawbackError } from '../../src/errors/clawback-error.ts';
-import { withErrorHooks } from '../../src/extend/hooks/error-hooks.ts';
-import { runHooks } from '../../src/extend/hooks/run-hooks.ts';
-import { runTelemetryHooks } from '../../src/extend/hooks/telemetry-hooks.ts';
+import { withErrorHooks } from '../../src/features/hooks/error-hooks.ts';
+import { runHooks } from '../../src/features/hooks/run-hooks.ts';
+import { runTelemetryHooks } from '../../src/features/hooks/telemetry-hooks.ts';
+import { ClawbackError } from '../../src/platform/errors/clawback-error.ts';
 import { plainProject } from '../support/sandbox.ts';
 import { editCall, open, register, shellCall, table, trust, userFolder } from './support.ts';
 

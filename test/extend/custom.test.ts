@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { bindArguments } from '../../src/extend/custom/bind-arguments.ts';
-import { argumentVariables, fillParts } from '../../src/extend/custom/fill-parts.ts';
-import { findCustomCommand, listCustomCommands } from '../../src/extend/custom/list-custom-commands.ts';
+import { bindArguments } from '../../src/features/custom-commands/bind-arguments.ts';
+import { argumentVariables, fillParts } from '../../src/features/custom-commands/fill-parts.ts';
+import { findCustomCommand, listCustomCommands } from '../../src/features/custom-commands/list-custom-commands.ts';
 import { agent } from '../hosts/agent.ts';
 import { gitProject, plainProject } from '../support/sandbox.ts';
 import { commandFile, open, register, runCustom, table, trust, userFolder, withCommand } from './support.ts';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
-import { takeSnapshot } from '../../src/capture/take-snapshot.ts';
+import { takeSnapshot } from '../../src/engine/capture/take-snapshot.ts';
 import { agent, errorsOf } from '../hosts/agent.ts';
 import { gitProject, plainProject } from '../support/sandbox.ts';
 import { open, register, shell, table, trust } from './support.ts';

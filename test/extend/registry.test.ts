@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
-import { listHooks } from '../../src/extend/hooks/manage/list-hooks.ts';
-import { setEnabled } from '../../src/extend/hooks/manage/set-enabled.ts';
-import { validateHooks } from '../../src/extend/hooks/manage/validate-hooks.ts';
+import { listHooks } from '../../src/features/hooks/manage/list-hooks.ts';
+import { setEnabled } from '../../src/features/hooks/manage/set-enabled.ts';
+import { validateHooks } from '../../src/features/hooks/manage/validate-hooks.ts';
 import { registerHook, runHooks } from '../../src/index.ts';
 import { gitProject, plainProject } from '../support/sandbox.ts';
 import { editCall, open, register, shell, table, trust, userFolder } from './support.ts';

@@ -2,8 +2,8 @@ import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import http from 'node:http';
 import { test } from 'node:test';
-import { findCustomCommand } from '../../src/extend/custom/list-custom-commands.ts';
-import { sandboxFor, sandboxWords } from '../../src/extend/custom/sandbox.ts';
+import { findCustomCommand } from '../../src/features/custom-commands/list-custom-commands.ts';
+import { sandboxFor, sandboxWords } from '../../src/features/custom-commands/sandbox.ts';
 import { needs } from '../support/programs.ts';
 import { open, runCustom, userFolder, withCommand } from './support.ts';
 

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
-import { runHooks } from '../../src/extend/hooks/run-hooks.ts';
+import { runHooks } from '../../src/features/hooks/run-hooks.ts';
 import { plainProject } from '../support/sandbox.ts';
 import { open, shell, table, trust, userFolder } from './support.ts';
 

@@ -1,8 +1,8 @@
-import { bindArguments } from '../../src/extend/custom/bind-arguments.ts';
-import { findCustomCommand } from '../../src/extend/custom/list-custom-commands.ts';
-import { planCustomCommand, runCustomCommand } from '../../src/extend/custom/run-custom-command.ts';
-import { registerHook } from '../../src/extend/hooks/register-hook.ts';
-import { openProject } from '../../src/extend/with-hooks.ts';
+import { bindArguments } from '../../src/features/custom-commands/bind-arguments.ts';
+import { findCustomCommand } from '../../src/features/custom-commands/list-custom-commands.ts';
+import { planCustomCommand, runCustomCommand } from '../../src/features/custom-commands/run-custom-command.ts';
+import { registerHook } from '../../src/features/hooks/register-hook.ts';
+import { openProject } from '../../src/features/hooks/with-hooks.ts';
 import { applyTrust, planTrust } from '../../src/settings/trust.ts';
 import { plainProject } from '../support/sandbox.ts';
 

@@ -2,8 +2,8 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
-import { repositoryAt } from '../../src/commit/repository.ts';
-import { inspectHooks } from '../../src/commit/setup/hooks-folder.ts';
+import { repositoryAt } from '../../src/features/repository/repository.ts';
+import { inspectHooks } from '../../src/features/setup/hooks-folder.ts';
 import { checkout } from '../support/sandbox.ts';
 import { assertBlocked, assertPassed, commit, hooked, repository, setUp, writeScript } from './set-up.ts';
 

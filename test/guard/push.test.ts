@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { isLocalOnly } from '../../src/commit/guard/local-only.ts';
-import { repositoryAt } from '../../src/commit/repository.ts';
+import { isLocalOnly } from '../../src/features/guard/local-only.ts';
+import { repositoryAt } from '../../src/features/repository/repository.ts';
 import { fakeGithubToken } from '../support/fake-keys.ts';
 import { gitProject } from '../support/sandbox.ts';
 import { assertBlocked, assertPassed, commit, hooked, writeScript } from './set-up.ts';

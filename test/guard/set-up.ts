@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { after } from 'node:test';
-import { installRuntime } from '../../src/runtime/install-runtime.ts';
+import { installRuntime } from '../../src/platform/runtime/install-runtime.ts';
 import { gitProject, sandbox } from '../support/sandbox.ts';
 
 // One copy of the runtime serves a whole file of tests: copying it is most of what `setup` costs.

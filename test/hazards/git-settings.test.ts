@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
-import { SEED_ABOVE_FILES } from '../../src/capture/seeds.ts';
+import { SEED_ABOVE_FILES } from '../../src/sources/files/seeds.ts';
 import { fakeGithubToken } from '../support/fake-keys.ts';
 import {
   agentRuns,

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
-import { applyPlan } from '../../src/restore/apply-plan.ts';
-import { planUndo } from '../../src/restore/plan-undo.ts';
+import { applyPlan } from '../../src/engine/restore/apply-plan.ts';
+import { planUndo } from '../../src/engine/restore/plan-undo.ts';
 import {
   agentRuns,
   assertUndoes,

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { readLogPage } from '../../src/history/log.ts';
+import { readLogPage } from '../../src/features/history/log.ts';
 import { readLog } from '../../src/index.ts';
 import { agent } from '../hosts/agent.ts';
 import { fakeGithubToken } from '../support/fake-keys.ts';

@@ -1,13 +1,13 @@
 // A timeline that a clean-up has thinned, or that holds another machine's snapshots.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { pairsOf } from '../../src/history/moments.ts';
-import { mayDiffer } from '../../src/history/path-changes.ts';
-import { gatherReport } from '../../src/history/report/gather-report.ts';
+import { pairsOf } from '../../src/features/history/moments.ts';
+import { mayDiffer } from '../../src/features/history/path-changes.ts';
+import { gatherReport } from '../../src/features/report/gather-report.ts';
+import { applyPurge, planPurge } from '../../src/features/retention/purge.ts';
 import { blameFile, searchSnapshots } from '../../src/index.ts';
-import { applyPurge, planPurge } from '../../src/retention/purge.ts';
+import { toRaw } from '../../src/platform/text/raw-path.ts';
 import { resolveSnapshot } from '../../src/store/resolve-snapshot.ts';
-import { toRaw } from '../../src/text/raw-path.ts';
 import { agent } from '../hosts/agent.ts';
 import { clean, idsOf } from '../retention/support.ts';
 import { configure, restore } from '../support/recovery.ts';

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
+import { importTimeline } from '../../src/features/mirror/receive.ts';
+import { exportTimeline } from '../../src/features/mirror/send.ts';
 import { applyPlan, openProject, planUndo, takeSnapshot } from '../../src/index.ts';
-import { importTimeline } from '../../src/mirror/receive.ts';
-import { exportTimeline } from '../../src/mirror/send.ts';
 import { openSnapshot } from '../../src/store/snapshot.ts';
 import { runShown } from '../support/page-commands.ts';
 

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { createContext } from '../../src/context/context.ts';
 import { adapters, callWithInput, readEvent } from '../../src/hosts/adapters/index.ts';
-import { createContext } from '../../src/store/context.ts';
 import { recorded } from './payloads.ts';
 
 const context = createContext({ cwd: '/', env: { HOME: '/home/user' } });

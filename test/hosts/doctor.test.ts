@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
-import { takeSnapshot } from '../../src/capture/take-snapshot.ts';
+import { takeSnapshot } from '../../src/engine/capture/take-snapshot.ts';
 import { loosePath } from '../../src/git/loose-object.ts';
 import { examine } from '../../src/hosts/doctor/examine.ts';
 import { applyInstall, planInstall } from '../../src/hosts/install/install.ts';

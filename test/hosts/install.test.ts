@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
 import fc from 'fast-check';
+import { createContext } from '../../src/context/context.ts';
 import { HOST_NAMES } from '../../src/hosts/host-names.ts';
 import { applyChanges } from '../../src/hosts/install/file-change.ts';
 import { findHosts } from '../../src/hosts/install/find-hosts.ts';
@@ -10,7 +11,6 @@ import { planInstall } from '../../src/hosts/install/install.ts';
 import { JsonText } from '../../src/hosts/install/json-text.ts';
 import { saveReceipt } from '../../src/hosts/install/receipts.ts';
 import { applyUninstall, planUninstall } from '../../src/hosts/install/uninstall.ts';
-import { createContext } from '../../src/store/context.ts';
 import { checkout, gitProject, sandbox } from '../support/sandbox.ts';
 
 const THEIRS = '{ "matcher": "Bash", "hooks": [{ "type": "command", "command": "./audit.sh" }] }';

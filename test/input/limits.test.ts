@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
-import { lintMessage } from '../../src/commit/message/lint-message.ts';
-import { styleRules } from '../../src/commit/message/message-rules.ts';
-import { readRegressions } from '../../src/commit/regression-log.ts';
-import { parseTemplate } from '../../src/extend/custom/parse-template.ts';
+import { parseTemplate } from '../../src/features/custom-commands/parse-template.ts';
+import { lintMessage } from '../../src/features/messages/lint-message.ts';
+import { styleRules } from '../../src/features/messages/message-rules.ts';
+import { readRegressions } from '../../src/features/notes/regression-log.ts';
 import { handleHook } from '../../src/hosts/handle-hook.ts';
 import { openSettings } from '../../src/hosts/install/settings-file.ts';
 import { MAX_PAYLOAD_BYTES, readPayload } from '../../src/hosts/read-payload.ts';

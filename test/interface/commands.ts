@@ -1,7 +1,7 @@
 import { Command as Parser } from 'commander';
-import { catalog } from '../../scripts/catalog/index.ts';
-import { addCommand, addSharedOptions } from '../../scripts/cli/build-command.ts';
-import { leavesOf } from '../../scripts/cli/command.ts';
+import { addCommand, addSharedOptions } from '../../src/cli/build-command.ts';
+import { catalog } from '../../src/cli/catalog/index.ts';
+import { leavesOf } from '../../src/cli/command.ts';
 
 const entries = catalog.flatMap(({ commands }) => commands);
 const loaded = await Promise.all(entries.map(async (entry) => ({ entry, definition: (await entry.load()).default })));

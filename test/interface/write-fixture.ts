@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
+import { shellWord } from '../../src/platform/text/format.ts';
 import { maskSecrets } from '../../src/secrets/mask.ts';
-import { shellWord } from '../../src/text/format.ts';
 import { agent } from '../hosts/agent.ts';
 import { checkout, sandbox } from '../support/sandbox.ts';
 import { documentOf, stateOf, writePublicKey } from './releases.ts';

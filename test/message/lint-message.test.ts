@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { fileURLToPath } from 'node:url';
-import { cleanMessage, commentSettings } from '../../src/commit/message/clean-message.ts';
-import { judgeMessages } from '../../src/commit/message/judge-messages.ts';
-import { lintMessage } from '../../src/commit/message/lint-message.ts';
-import { activeRules } from '../../src/commit/message/message-rules.ts';
+import { cleanMessage, commentSettings } from '../../src/features/messages/clean-message.ts';
+import { judgeMessages } from '../../src/features/messages/judge-messages.ts';
+import { lintMessage } from '../../src/features/messages/lint-message.ts';
+import { activeRules } from '../../src/features/messages/message-rules.ts';
 import { applyTrust, planTrust } from '../../src/settings/trust.ts';
 import { openProject } from '../../src/store/project.ts';
 import { checkout, gitProject, plainProject } from '../support/sandbox.ts';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { lintMessage } from '../../src/commit/message/lint-message.ts';
-import { styleRules } from '../../src/commit/message/message-rules.ts';
+import { lintMessage } from '../../src/features/messages/lint-message.ts';
+import { styleRules } from '../../src/features/messages/message-rules.ts';
 import { fakeGithubToken } from '../support/fake-keys.ts';
 
 const lint = (style, message) => lintMessage(styleRules(style), message);

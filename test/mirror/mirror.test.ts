@@ -2,12 +2,12 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import net from 'node:net';
 import { test } from 'node:test';
-import { takeSnapshot } from '../../src/capture/take-snapshot.ts';
-import { importTimeline, pullMirror } from '../../src/mirror/receive.ts';
-import { exportTimeline, pushMirror } from '../../src/mirror/send.ts';
-import { applyPlan } from '../../src/restore/apply-plan.ts';
-import { planRestore } from '../../src/restore/plan-restore.ts';
-import { turnsOf } from '../../src/restore/turns/turns.ts';
+import { takeSnapshot } from '../../src/engine/capture/take-snapshot.ts';
+import { applyPlan } from '../../src/engine/restore/apply-plan.ts';
+import { planRestore } from '../../src/engine/restore/plan-restore.ts';
+import { turnsOf } from '../../src/engine/turns/turns.ts';
+import { importTimeline, pullMirror } from '../../src/features/mirror/receive.ts';
+import { exportTimeline, pushMirror } from '../../src/features/mirror/send.ts';
 import { assertSound, clean, idsOf, open, run, step } from '../retention/support.ts';
 import { gitProject, plainProject } from '../support/sandbox.ts';
 

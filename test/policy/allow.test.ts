@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
 import { setTimeout } from 'node:timers/promises';
-import { enforce, judgeEdit } from '../../src/policy/index.ts';
+import { enforce, judgeEdit } from '../../src/features/policy/index.ts';
 import { gitProject } from '../support/sandbox.ts';
 import { judgeIn } from './support.ts';
 

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { beginCall } from '../../src/capture/tool-call.ts';
-import { namedPaths, parseCommand } from '../../src/policy/index.ts';
+import { beginCall } from '../../src/engine/capture/tool-call.ts';
+import { namedPaths, parseCommand } from '../../src/features/policy/index.ts';
 import { openProject } from '../../src/store/project.ts';
 import { openSnapshot } from '../../src/store/snapshot.ts';
 import { judgeIn, LARGE, limitedProject } from './support.ts';

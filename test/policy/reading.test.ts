@@ -3,8 +3,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { isReadOnly, namedPaths, parseCommand } from '../../src/policy/index.ts';
-import { shellWord } from '../../src/text/format.ts';
+import { isReadOnly, namedPaths, parseCommand } from '../../src/features/policy/index.ts';
+import { shellWord } from '../../src/platform/text/format.ts';
 import { gitProject, plainProject } from '../support/sandbox.ts';
 import { judgeIn, lines } from './support.ts';
 

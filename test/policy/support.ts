@@ -1,5 +1,5 @@
-import { judgeCommand, parseCommand } from '../../src/policy/index.ts';
-import { snapshotNow } from '../../src/policy/losses/snapshot-now.ts';
+import { judgeCommand, parseCommand } from '../../src/features/policy/index.ts';
+import { snapshotNow } from '../../src/features/policy/losses/snapshot-now.ts';
 import { openProject } from '../../src/store/project.ts';
 import { gitProject } from '../support/sandbox.ts';
 

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
-import { isReadOnly, parseCommand } from '../../src/policy/index.ts';
+import { isReadOnly, parseCommand } from '../../src/features/policy/index.ts';
 import { gitProject } from '../support/sandbox.ts';
 import { judgeIn, lines } from './support.ts';
 

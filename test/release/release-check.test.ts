@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { checkRelease } from '../../src/commit/release/check-release.ts';
-import { linesWithHomePaths } from '../../src/commit/release/home-paths.ts';
+import { checkRelease } from '../../src/features/release/check-release.ts';
+import { linesWithHomePaths } from '../../src/features/release/home-paths.ts';
 import { openProject } from '../../src/store/project.ts';
 import { fakeGithubToken } from '../support/fake-keys.ts';
 import { gitProject } from '../support/sandbox.ts';

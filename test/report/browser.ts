@@ -1,6 +1,6 @@
 import { pathToFileURL } from 'node:url';
 import { chromium } from 'playwright-core';
-import { findProgram } from '../../src/disk/find-program.ts';
+import { findProgram } from '../../src/platform/disk/find-program.ts';
 
 const FLAGS = [
   '--disable-gpu',

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { closeCalls, dropCall } from '../../src/capture/tool-call.ts';
+import { closeCalls, dropCall } from '../../src/engine/capture/tool-call.ts';
 import {
   agentRuns,
   assertUndoes,

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
-import { applyPlan } from '../../src/restore/apply-plan.ts';
-import { planRestore } from '../../src/restore/plan-restore.ts';
+import { applyPlan } from '../../src/engine/restore/apply-plan.ts';
+import { planRestore } from '../../src/engine/restore/plan-restore.ts';
 import { agentRuns, open, restore, snapshot, treeOf, undo } from '../support/recovery.ts';
 import { gitProject, plainProject } from '../support/sandbox.ts';
 

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
-import { takeSnapshot } from '../../src/capture/take-snapshot.ts';
+import { takeSnapshot } from '../../src/engine/capture/take-snapshot.ts';
 import { readPage, runPage } from '../support/page-commands.ts';
 import { gitProject } from '../support/sandbox.ts';
 import { clean, open } from './support.ts';

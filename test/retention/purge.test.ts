@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
-import { takeSnapshot } from '../../src/capture/take-snapshot.ts';
-import { applyPurge, planPurge } from '../../src/retention/purge.ts';
+import { takeSnapshot } from '../../src/engine/capture/take-snapshot.ts';
+import { applyPurge, planPurge } from '../../src/features/retention/purge.ts';
 import { gitProject, plainProject } from '../support/sandbox.ts';
 import { assertSound, holds, idsOf, open, run, step } from './support.ts';
 

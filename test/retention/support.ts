@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
-import { beginCall, endCall } from '../../src/capture/tool-call.ts';
-import { verifySnapshots } from '../../src/history/verify.ts';
-import { applyClean, planClean } from '../../src/retention/clean.ts';
+import { beginCall, endCall } from '../../src/engine/capture/tool-call.ts';
+import { verifySnapshots } from '../../src/features/repair/verify.ts';
+import { applyClean, planClean } from '../../src/features/retention/clean.ts';
 import { openProject } from '../../src/store/project.ts';
 
 export const inDays = (days) => new Date(Date.now() + days * 86_400_000);

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { readRequest } from '../../src/capture/review/take-request.ts';
+import { readRequest } from '../../src/engine/review/take-request.ts';
 import {
   applyPlan,
   applyRollback,

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { takeBack } from '../../src/commit/job/take-back.ts';
+import { takeBack } from '../../src/features/run/take-back.ts';
 import {
   applyPlan,
   continueAfterReview,

@@ -2,9 +2,9 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
-import { shellScript } from '../../src/runtime/hook-script.ts';
-import { installRuntime, runtimeIsDamaged } from '../../src/runtime/install-runtime.ts';
-import { packageRoot } from '../../src/runtime/package-root.ts';
+import { packageRoot } from '../../src/platform/package-root.ts';
+import { shellScript } from '../../src/platform/runtime/hook-script.ts';
+import { installRuntime, runtimeIsDamaged } from '../../src/platform/runtime/install-runtime.ts';
 import { checkout, sandbox } from '../support/sandbox.ts';
 
 const version = fs.readFileSync(path.join(checkout, 'VERSION'), 'utf8');

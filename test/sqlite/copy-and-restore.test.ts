@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { describe, test } from 'node:test';
-import { builtinEngine } from '../../src/sqlite/builtin-engine.ts';
-import { copyDatabase } from '../../src/sqlite/copy-database.ts';
-import { restoreDatabase } from '../../src/sqlite/restore-database.ts';
+import { builtinEngine } from '../../src/sources/sqlite/builtin-engine.ts';
+import { copyDatabase } from '../../src/sources/sqlite/copy-database.ts';
+import { restoreDatabase } from '../../src/sources/sqlite/restore-database.ts';
 import { assertBankIsSound, BANK, connect, sql, startWriter } from '../support/database.ts';
 import { plainProject } from '../support/sandbox.ts';
 

@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
-import { builtinEngine } from '../../src/sqlite/builtin-engine.ts';
-import { copyDatabase } from '../../src/sqlite/copy-database.ts';
-import { readDatabase } from '../../src/sqlite/read-database.ts';
-import { readCommits } from '../../src/sqlite/write-ahead-log.ts';
+import { builtinEngine } from '../../src/sources/sqlite/builtin-engine.ts';
+import { copyDatabase } from '../../src/sources/sqlite/copy-database.ts';
+import { readDatabase } from '../../src/sources/sqlite/read-database.ts';
+import { readCommits } from '../../src/sources/sqlite/write-ahead-log.ts';
 import { assertBankIsSound, BANK, connect, sql, startWriter } from '../support/database.ts';
 import { plainProject } from '../support/sandbox.ts';
 

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
-import { checkpointState } from '../../src/state/checkpoint-state.ts';
-import { restoreState } from '../../src/state/restore-state.ts';
+import { checkpointState } from '../../src/features/ops-state/checkpoint-state.ts';
+import { restoreState } from '../../src/features/ops-state/restore-state.ts';
 import { plainProject } from '../support/sandbox.ts';
 
 /**

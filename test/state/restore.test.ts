@@ -2,9 +2,9 @@ import assert from 'node:assert/strict';
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { test } from 'node:test';
-import { listStateCheckpoints } from '../../src/state/list-state.ts';
-import { applyStatePrune, planStatePrune } from '../../src/state/prune-state.ts';
-import { verifyState } from '../../src/state/verify-state.ts';
+import { listStateCheckpoints } from '../../src/features/ops-state/list-state.ts';
+import { applyStatePrune, planStatePrune } from '../../src/features/ops-state/prune-state.ts';
+import { verifyState } from '../../src/features/ops-state/verify-state.ts';
 import { agent, beforeRenames, killedAt } from './agent.ts';
 
 const picture = (folder) =>

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { shellWord } from '../../src/text/format.ts';
+import { shellWord } from '../../src/platform/text/format.ts';
 import { bin, checkout } from './sandbox.ts';
 
 /** A page of this package, by its path from the top: `references/committing.md`. */

@@ -1,11 +1,11 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
-import { takeSnapshot } from '../../src/capture/take-snapshot.ts';
-import { beginCall, endCall } from '../../src/capture/tool-call.ts';
-import { applyPlan } from '../../src/restore/apply-plan.ts';
-import { planRedo } from '../../src/restore/plan-redo.ts';
-import { planRestore } from '../../src/restore/plan-restore.ts';
-import { planUndo } from '../../src/restore/plan-undo.ts';
+import { takeSnapshot } from '../../src/engine/capture/take-snapshot.ts';
+import { beginCall, endCall } from '../../src/engine/capture/tool-call.ts';
+import { applyPlan } from '../../src/engine/restore/apply-plan.ts';
+import { planRedo } from '../../src/engine/restore/plan-redo.ts';
+import { planRestore } from '../../src/engine/restore/plan-restore.ts';
+import { planUndo } from '../../src/engine/restore/plan-undo.ts';
 import { openProject } from '../../src/store/project.ts';
 
 /** Opened anew for each operation, as each command does. */

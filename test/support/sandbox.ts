@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { createContext } from '../../src/store/context.ts';
+import { createContext } from '../../src/context/context.ts';
 
 export const checkout = fileURLToPath(new URL('../..', import.meta.url));
 /** The built bundle, as npm installs it. `npm test` builds it first. */

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { startWatcher, stopWatcher, watcherStatus } from '../../src/daemon/client.ts';
+import { planRestore } from '../../src/engine/restore/plan-restore.ts';
 import { installHookScript } from '../../src/hosts/install/install.ts';
-import { planRestore } from '../../src/restore/plan-restore.ts';
-import { startWatcher, stopWatcher, watcherStatus } from '../../src/watch/client.ts';
 import { errorsOf } from '../hosts/agent.ts';
 import { writeAsAgent } from './hook.ts';
 import { assertNoGitLock, assertNothingLost, assertProjectClean, assertStoreSound } from './promises.ts';

@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
-import { verifySnapshots } from '../../src/history/verify.ts';
+import { planRestore } from '../../src/engine/restore/plan-restore.ts';
+import { planUndo } from '../../src/engine/restore/plan-undo.ts';
+import { verifySnapshots } from '../../src/features/repair/verify.ts';
 import { examine } from '../../src/hosts/doctor/examine.ts';
-import { planRestore } from '../../src/restore/plan-restore.ts';
-import { planUndo } from '../../src/restore/plan-undo.ts';
 import { agent } from '../hosts/agent.ts';
 import { killedAt } from '../state/agent.ts';
 import { assertProjectClean } from './promises.ts';

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { hookScript } from '../../src/runtime/hook-script.ts';
+import { hookScript } from '../../src/platform/runtime/hook-script.ts';
 
 /** One tool call that writes a file, between two runs of the installed hook. Returns the file as `filesIn` has it. */
 export async function writeAsAgent(world, session, name) {

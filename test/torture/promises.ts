@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import path from 'node:path';
-import { isTemporary } from '../../src/disk/temporary.ts';
-import { verifySnapshots } from '../../src/history/verify.ts';
+import { verifySnapshots } from '../../src/features/repair/verify.ts';
+import { isTemporary } from '../../src/platform/disk/temporary.ts';
 import { filesOf, pathsBelow } from './world.ts';
 
 /** The store verifies, and every snapshot whose id was handed out is in it. */

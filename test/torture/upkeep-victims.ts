@@ -1,10 +1,10 @@
 // The victims that work in the background. victims.ts says what each returns.
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { listeningWatcher } from '../../src/daemon/owner.ts';
+import { planUndo } from '../../src/engine/restore/plan-undo.ts';
+import { applyClean, planClean } from '../../src/features/retention/clean.ts';
 import { installHookScript } from '../../src/hosts/install/install.ts';
-import { planUndo } from '../../src/restore/plan-undo.ts';
-import { applyClean, planClean } from '../../src/retention/clean.ts';
-import { listeningWatcher } from '../../src/watch/owner.ts';
 import { errorsOf } from '../hosts/agent.ts';
 import { writeAsAgent } from './hook.ts';
 import { assertAcknowledgedExact, assertNothingLost, assertStoreSound } from './promises.ts';

@@ -2,13 +2,13 @@
 // success, and `recover`, which is the next command after one that did not. Runs of one `shape` are about as long.
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
-import { planRedo } from '../../src/restore/plan-redo.ts';
-import { planRestore } from '../../src/restore/plan-restore.ts';
-import { planUndo } from '../../src/restore/plan-undo.ts';
-import { checkpointState } from '../../src/state/checkpoint-state.ts';
-import { listStateCheckpoints } from '../../src/state/list-state.ts';
-import { restoreState } from '../../src/state/restore-state.ts';
-import { verifyState } from '../../src/state/verify-state.ts';
+import { planRedo } from '../../src/engine/restore/plan-redo.ts';
+import { planRestore } from '../../src/engine/restore/plan-restore.ts';
+import { planUndo } from '../../src/engine/restore/plan-undo.ts';
+import { checkpointState } from '../../src/features/ops-state/checkpoint-state.ts';
+import { listStateCheckpoints } from '../../src/features/ops-state/list-state.ts';
+import { restoreState } from '../../src/features/ops-state/restore-state.ts';
+import { verifyState } from '../../src/features/ops-state/verify-state.ts';
 import { openSnapshot } from '../../src/store/snapshot.ts';
 import { sql } from '../support/database.ts';
 import { assertNoGitLock } from './promises.ts';

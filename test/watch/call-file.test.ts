@@ -4,10 +4,10 @@ import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { test } from 'node:test';
-import { shellScript } from '../../src/runtime/hook-script.ts';
-import { answerCalls } from '../../src/watch/call-file.ts';
-import { askWatcher } from '../../src/watch/client.ts';
-import { becomeOwner } from '../../src/watch/owner.ts';
+import { answerCalls } from '../../src/daemon/call-file.ts';
+import { askWatcher } from '../../src/daemon/client.ts';
+import { becomeOwner } from '../../src/daemon/owner.ts';
+import { shellScript } from '../../src/platform/runtime/hook-script.ts';
 import { sandbox } from '../support/sandbox.ts';
 import { onLinux, until } from './support.ts';
 

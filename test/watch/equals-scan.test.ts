@@ -4,12 +4,12 @@ import path from 'node:path';
 import { test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
-import { capture } from '../../src/capture/capture.ts';
+import { Inotify } from '../../src/daemon/inotify.ts';
+import { ProjectWatch } from '../../src/daemon/project-watch.ts';
+import { WatchedProjects } from '../../src/daemon/watched-projects.ts';
+import { capture } from '../../src/engine/capture/capture.ts';
 import { openProject } from '../../src/store/project.ts';
 import { openSnapshot } from '../../src/store/snapshot.ts';
-import { Inotify } from '../../src/watch/inotify.ts';
-import { ProjectWatch } from '../../src/watch/project-watch.ts';
-import { WatchedProjects } from '../../src/watch/watched-projects.ts';
 import { gitProject, plainProject } from '../support/sandbox.ts';
 import { onLinux } from './support.ts';
 

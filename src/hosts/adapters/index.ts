@@ -1,5 +1,5 @@
 import path from 'node:path';
-import type { Context } from '../../store/context.ts';
+import type { Context } from '../../context/context.ts';
 import type { Fields, HookEvent, ToolCall } from '../events.ts';
 import type { HostName } from '../host-names.ts';
 import type { Adapter } from './adapter.ts';

@@ -1,12 +1,12 @@
-import { clearLeftovers } from '../../history/repair/clear-leftovers.ts';
-import { belongsTo, damagedFrame, mendFrame, namelessStores, reclaimStore } from '../../history/repair/mend-frame.ts';
-import { unlistedSnapshots } from '../../history/repair/mend-timeline.ts';
-import { repairContents, repairRecords } from '../../history/repair/repair-store.ts';
-import { countWrongRefs } from '../../history/repair/snapshot-refs.ts';
-import { verifySnapshots } from '../../history/verify.ts';
-import { interruptedOperation, leftJournal } from '../../restore/journal.ts';
-import { withUpkeepLock } from '../../retention/upkeep-lock.ts';
-import { plural } from '../../text/format.ts';
+import { interruptedOperation, leftJournal } from '../../engine/restore/journal.ts';
+import { clearLeftovers } from '../../features/repair/clear-leftovers.ts';
+import { belongsTo, damagedFrame, mendFrame, namelessStores, reclaimStore } from '../../features/repair/mend-frame.ts';
+import { unlistedSnapshots } from '../../features/repair/mend-timeline.ts';
+import { repairContents, repairRecords } from '../../features/repair/repair-store.ts';
+import { countWrongRefs } from '../../features/repair/snapshot-refs.ts';
+import { verifySnapshots } from '../../features/repair/verify.ts';
+import { withUpkeepLock } from '../../features/retention/upkeep-lock.ts';
+import { plural } from '../../platform/text/format.ts';
 import { type Check, FIX, type Result } from './finding.ts';
 
 const NAMED = 3;

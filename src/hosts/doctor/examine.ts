@@ -1,5 +1,5 @@
-import { explain } from '../../errors/system-error.ts';
-import type { Context } from '../../store/context.ts';
+import type { Context } from '../../context/context.ts';
+import { explain } from '../../platform/errors/system-error.ts';
 import { findProjectRoot } from '../../store/find-project.ts';
 import { openProject } from '../../store/project.ts';
 import { contentsCheck, frameCheck, leftoversCheck, lostStores, timelineCheck } from './damage-checks.ts';

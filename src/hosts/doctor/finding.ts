@@ -1,4 +1,4 @@
-import type { Context } from '../../store/context.ts';
+import type { Context } from '../../context/context.ts';
 import type { Project } from '../../store/project.ts';
 
 export const FIX = 'clawback doctor --fix';

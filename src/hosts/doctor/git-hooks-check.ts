@@ -1,10 +1,10 @@
 import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
-import { repositoryAt } from '../../commit/repository.ts';
-import { inspectHooks } from '../../commit/setup/hooks-folder.ts';
-import { installHooks } from '../../commit/setup/install-hooks.ts';
-import { launcherPath } from '../../runtime/install-runtime.ts';
-import type { Context } from '../../store/context.ts';
+import type { Context } from '../../context/context.ts';
+import { repositoryAt } from '../../features/repository/repository.ts';
+import { inspectHooks } from '../../features/setup/hooks-folder.ts';
+import { installHooks } from '../../features/setup/install-hooks.ts';
+import { launcherPath } from '../../platform/runtime/install-runtime.ts';
 import type { Check } from './finding.ts';
 
 /** Whether the copy of clawback that hooks run really starts. */

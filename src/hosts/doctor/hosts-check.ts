@@ -1,8 +1,8 @@
-import { readIfPresent } from '../../disk/read.ts';
-import { hookScript, shellScript } from '../../runtime/hook-script.ts';
-import { installRuntime, runtimeIsDamaged } from '../../runtime/install-runtime.ts';
-import type { Context } from '../../store/context.ts';
-import { localDateTime, timeAgo } from '../../text/time.ts';
+import type { Context } from '../../context/context.ts';
+import { readIfPresent } from '../../platform/disk/read.ts';
+import { hookScript, shellScript } from '../../platform/runtime/hook-script.ts';
+import { installRuntime, runtimeIsDamaged } from '../../platform/runtime/install-runtime.ts';
+import { localDateTime, timeAgo } from '../../platform/text/time.ts';
 import { HOST_TITLES } from '../host-names.ts';
 import { type HostStatus, hostStatuses } from '../host-status.ts';
 import { applyInstall, installHookScript, planInstall } from '../install/install.ts';

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
-import { upwards } from '../../disk/paths.ts';
 import { userGit } from '../../git/run-git.ts';
-import { formatBytes, shellWord } from '../../text/format.ts';
+import { upwards } from '../../platform/disk/paths.ts';
+import { formatBytes, shellWord } from '../../platform/text/format.ts';
 import type { Check, Result } from './finding.ts';
 
 const LOW_BYTES = 2 ** 30;

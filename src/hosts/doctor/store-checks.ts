@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { listIfPresent, lstatIfPresent } from '../../disk/read.ts';
+import { listIfPresent, lstatIfPresent } from '../../platform/disk/read.ts';
+import { formatBytes, plural } from '../../platform/text/format.ts';
 import { openSealer, sealKeyFile, spareKey } from '../../secrets/seal.ts';
-import { formatBytes, plural } from '../../text/format.ts';
 import { type Check, FIX } from './finding.ts';
 import { moment } from './hosts-check.ts';
 

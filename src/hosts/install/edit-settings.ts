@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Context } from '../../store/context.ts';
+import type { Context } from '../../context/context.ts';
 import { fields, items } from '../adapters/fields.ts';
 import type { HostName } from '../host-names.ts';
 import { type CommandHost, HOOK_EVENTS, hookEntry, isOurCommand } from './hook-entries.ts';

@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { writeAtomically } from '../../disk/durable.ts';
-import { resolveExisting, upwards } from '../../disk/paths.ts';
-import { readIfPresent } from '../../disk/read.ts';
-import { ClawbackError } from '../../errors/clawback-error.ts';
+import { writeAtomically } from '../../platform/disk/durable.ts';
+import { resolveExisting, upwards } from '../../platform/disk/paths.ts';
+import { readIfPresent } from '../../platform/disk/read.ts';
+import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 
 /** Undefined bytes mean that there is no file. */
 export interface FileChange {

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import type { Context } from '../../store/context.ts';
+import type { Context } from '../../context/context.ts';
 import { HOST_NAMES, type HostName } from '../host-names.ts';
 import { HOST_PROGRAMS, hostLayout } from './host-layout.ts';
 

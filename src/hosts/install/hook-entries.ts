@@ -1,6 +1,6 @@
-import { hookScript } from '../../runtime/hook-script.ts';
-import type { Context } from '../../store/context.ts';
-import { shellWord } from '../../text/format.ts';
+import type { Context } from '../../context/context.ts';
+import { hookScript } from '../../platform/runtime/hook-script.ts';
+import { shellWord } from '../../platform/text/format.ts';
 import type { HostName } from '../host-names.ts';
 import { HOST_TIMEOUT_SECONDS } from '../places.ts';
 

@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { hookScript, shellScript } from '../../runtime/hook-script.ts';
-import { readPackageFiles } from '../../runtime/package-files.ts';
-import { packageRoot } from '../../runtime/package-root.ts';
-import type { Context } from '../../store/context.ts';
+import type { Context } from '../../context/context.ts';
+import { packageRoot } from '../../platform/package-root.ts';
+import { hookScript, shellScript } from '../../platform/runtime/hook-script.ts';
+import { readPackageFiles } from '../../platform/runtime/package-files.ts';
 import type { HostName } from '../host-names.ts';
 import type { OwnedFiles } from './owned-files.ts';
 

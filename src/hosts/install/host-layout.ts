@@ -1,5 +1,5 @@
 import path from 'node:path';
-import type { Context } from '../../store/context.ts';
+import type { Context } from '../../context/context.ts';
 import type { HostName } from '../host-names.ts';
 
 /** Where a host keeps what `install` adds, for the user or for one project. */

@@ -1,5 +1,5 @@
-import type { ClawbackError } from '../../errors/clawback-error.ts';
-import { explain } from '../../errors/system-error.ts';
+import type { ClawbackError } from '../../platform/errors/clawback-error.ts';
+import { explain } from '../../platform/errors/system-error.ts';
 import type { HostName } from '../host-names.ts';
 import { changesSomething, checkWritable, type FileChange } from './file-change.ts';
 import type { HostLayout } from './host-layout.ts';

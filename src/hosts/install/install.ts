@@ -1,11 +1,11 @@
 import path from 'node:path';
-import { makePrivateFolder, writeAtomically } from '../../disk/durable.ts';
-import { upwards } from '../../disk/paths.ts';
-import { lstatIfPresent } from '../../disk/read.ts';
-import { ClawbackError } from '../../errors/clawback-error.ts';
-import { hookScript, shellScript } from '../../runtime/hook-script.ts';
-import { installRuntime } from '../../runtime/install-runtime.ts';
-import type { Context } from '../../store/context.ts';
+import type { Context } from '../../context/context.ts';
+import { makePrivateFolder, writeAtomically } from '../../platform/disk/durable.ts';
+import { upwards } from '../../platform/disk/paths.ts';
+import { lstatIfPresent } from '../../platform/disk/read.ts';
+import { ClawbackError } from '../../platform/errors/clawback-error.ts';
+import { hookScript, shellScript } from '../../platform/runtime/hook-script.ts';
+import { installRuntime } from '../../platform/runtime/install-runtime.ts';
 import type { HostName } from '../host-names.ts';
 import { clearMarks } from '../marks.ts';
 import { agentsFolder } from '../places.ts';

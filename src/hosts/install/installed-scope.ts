@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import type { Context } from '../../store/context.ts';
+import type { Context } from '../../context/context.ts';
 import type { HostName } from '../host-names.ts';
 import { hasOurs } from './edit-settings.ts';
 import { hostLayout } from './host-layout.ts';

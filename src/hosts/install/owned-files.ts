@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import path from 'node:path';
-import { isInside } from '../../disk/paths.ts';
-import { lstatIfPresent, readIfPresent, readJsonIfSound } from '../../disk/read.ts';
+import { isInside } from '../../platform/disk/paths.ts';
+import { lstatIfPresent, readIfPresent, readJsonIfSound } from '../../platform/disk/read.ts';
 import { fields } from '../adapters/fields.ts';
 import type { FileChange } from './file-change.ts';
 

@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import type { Context } from '../../store/context.ts';
+import type { Context } from '../../context/context.ts';
 import { deleteStores } from '../../store/delete-stores.ts';
 import { type KnownStore, knownStores } from '../../store/descriptor.ts';
 import { storeOfFolder } from '../../store/find-project.ts';

@@ -1,6 +1,6 @@
 import path from 'node:path';
+import type { Context } from '../../context/context.ts';
 import { readState, writeState } from '../../settings/state-file.ts';
-import type { Context } from '../../store/context.ts';
 import type { HostName } from '../host-names.ts';
 import { agentsFolder } from '../places.ts';
 

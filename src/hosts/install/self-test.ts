@@ -2,10 +2,10 @@ import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { removeScratch } from '../../disk/tidy-up.ts';
-import { ClawbackError } from '../../errors/clawback-error.ts';
-import { launcherPath } from '../../runtime/install-runtime.ts';
-import type { Context } from '../../store/context.ts';
+import type { Context } from '../../context/context.ts';
+import { removeScratch } from '../../platform/disk/tidy-up.ts';
+import { ClawbackError } from '../../platform/errors/clawback-error.ts';
+import { launcherPath } from '../../platform/runtime/install-runtime.ts';
 import { recentFaults } from '../faults.ts';
 import { hookCommand } from './hook-entries.ts';
 

@@ -1,9 +1,9 @@
 import fs from 'node:fs';
-import { lstatIfPresent } from '../../disk/read.ts';
-import { ClawbackError } from '../../errors/clawback-error.ts';
-import { errorMessage } from '../../errors/system-error.ts';
+import { lstatIfPresent } from '../../platform/disk/read.ts';
+import { ClawbackError } from '../../platform/errors/clawback-error.ts';
+import { errorMessage } from '../../platform/errors/system-error.ts';
+import { decodeTextFile } from '../../platform/text/text-file.ts';
 import { readSmallFile } from '../../settings/read-small-file.ts';
-import { decodeTextFile } from '../../text/text-file.ts';
 import type { HostName } from '../host-names.ts';
 import type { FileChange } from './file-change.ts';
 import { JsonText } from './json-text.ts';

@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { isInside, upwards } from '../../disk/paths.ts';
-import { listIfPresent, lstatIfPresent, readIfPresent } from '../../disk/read.ts';
-import type { Context } from '../../store/context.ts';
-import { decodeTextFile } from '../../text/text-file.ts';
+import type { Context } from '../../context/context.ts';
+import { isInside, upwards } from '../../platform/disk/paths.ts';
+import { listIfPresent, lstatIfPresent, readIfPresent } from '../../platform/disk/read.ts';
+import { decodeTextFile } from '../../platform/text/text-file.ts';
 import type { HostName } from '../host-names.ts';
 import { clearMarks } from '../marks.ts';
 import { removeOurs } from './edit-settings.ts';

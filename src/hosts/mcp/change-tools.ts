@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { planRestore } from '../../restore/plan-restore.ts';
-import { planUndo } from '../../restore/plan-undo.ts';
-import { parseMoment } from '../../text/time.ts';
+import { planRestore } from '../../engine/restore/plan-restore.ts';
+import { planUndo } from '../../engine/restore/plan-undo.ts';
+import { parseMoment } from '../../platform/text/time.ts';
 import { type AddTool, momentInput, tool } from './tool.ts';
 import { applyInput, TwoCalls } from './two-calls.ts';
 

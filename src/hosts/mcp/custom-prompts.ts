@@ -1,12 +1,12 @@
 import { type McpServer, type Prompt, ProtocolError, ProtocolErrorCode } from '@modelcontextprotocol/server';
-import { explain } from '../../errors/system-error.ts';
-import { bindArguments } from '../../extend/custom/bind-arguments.ts';
-import type { CustomCommand } from '../../extend/custom/custom-command.ts';
-import { findCustomCommand, listCustomCommands } from '../../extend/custom/list-custom-commands.ts';
-import { planCustomCommand, runCustomCommand } from '../../extend/custom/run-custom-command.ts';
-import { openScope } from '../../extend/scope.ts';
+import type { Context } from '../../context/context.ts';
+import { bindArguments } from '../../features/custom-commands/bind-arguments.ts';
+import type { CustomCommand } from '../../features/custom-commands/custom-command.ts';
+import { findCustomCommand, listCustomCommands } from '../../features/custom-commands/list-custom-commands.ts';
+import { planCustomCommand, runCustomCommand } from '../../features/custom-commands/run-custom-command.ts';
+import { openScope } from '../../features/extensions/scope.ts';
+import { explain } from '../../platform/errors/system-error.ts';
 import { maskSecrets } from '../../secrets/mask.ts';
-import type { Context } from '../../store/context.ts';
 import { openProject } from '../../store/project.ts';
 
 function promptOf({ name, title, description, args, variadic }: CustomCommand): Prompt {

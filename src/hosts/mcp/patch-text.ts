@@ -1,4 +1,4 @@
-import type { FilePatch } from '../../history/file-patch.ts';
+import type { FilePatch } from '../../features/history/file-patch.ts';
 
 /** A model's context is small, and hosts cut a long result short. */
 export const MOST_FILES = 200;

@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { compareSnapshots } from '../../history/compare.ts';
-import { listSnapshots } from '../../history/list-snapshots.ts';
-import { projectStatus } from '../../history/project-status.ts';
-import { parseMoment } from '../../text/time.ts';
+import { compareSnapshots } from '../../features/history/compare.ts';
+import { listSnapshots } from '../../features/history/list-snapshots.ts';
+import { projectStatus } from '../../features/history/project-status.ts';
+import { parseMoment } from '../../platform/text/time.ts';
 import { agentStatus } from '../agent-status.ts';
 import { MOST_FILES, showPatches } from './patch-text.ts';
 import { momentInput, tool } from './tool.ts';

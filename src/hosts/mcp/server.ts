@@ -1,6 +1,6 @@
 import { McpServer } from '@modelcontextprotocol/server';
 import manifest from '../../../package.json' with { type: 'json' };
-import type { Context } from '../../store/context.ts';
+import type { Context } from '../../context/context.ts';
 import { restoreTool, undoTool } from './change-tools.ts';
 import { customPrompts } from './custom-prompts.ts';
 import { diffTool, listTool, statusTool } from './read-tools.ts';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { snapshotReport } from '../../capture/snapshot-report.ts';
-import { takeSnapshot } from '../../capture/take-snapshot.ts';
+import { snapshotReport } from '../../engine/capture/snapshot-report.ts';
+import { takeSnapshot } from '../../engine/capture/take-snapshot.ts';
 import { tool } from './tool.ts';
 
 export const snapshotTool = tool({

@@ -1,13 +1,13 @@
 import path from 'node:path';
 import type { CallToolResult, McpServer } from '@modelcontextprotocol/server';
 import { z } from 'zod';
-import { explain } from '../../errors/system-error.ts';
+import { type Context, createContext } from '../../context/context.ts';
+import { explain } from '../../platform/errors/system-error.ts';
+import { toDocument } from '../../platform/text/json-document.ts';
+import { parseMoment } from '../../platform/text/time.ts';
 import { maskSecrets } from '../../secrets/mask.ts';
-import { type Context, createContext } from '../../store/context.ts';
 import type { Purpose } from '../../store/find-project.ts';
 import { openProject, type Project } from '../../store/project.ts';
-import { toDocument } from '../../text/json-document.ts';
-import { parseMoment } from '../../text/time.ts';
 
 /** Opens the project of the call, or the one at `folder`. */
 export type Open = (purpose?: Purpose, folder?: string) => Promise<Project>;

@@ -1,13 +1,13 @@
 import { randomBytes } from 'node:crypto';
 import { z } from 'zod';
-import { ClawbackError } from '../../errors/clawback-error.ts';
-import { planPatches } from '../../history/plan-patches.ts';
-import { applyPlan } from '../../restore/apply-plan.ts';
-import { drafts } from '../../restore/draft.ts';
-import type { Plan } from '../../restore/plan.ts';
+import { applyPlan } from '../../engine/restore/apply-plan.ts';
+import { drafts } from '../../engine/restore/draft.ts';
+import type { Plan } from '../../engine/restore/plan.ts';
+import { planPatches } from '../../features/history/plan-patches.ts';
+import { ClawbackError } from '../../platform/errors/clawback-error.ts';
+import { digestOf } from '../../platform/text/digest.ts';
 import { hasContent } from '../../store/entry.ts';
 import type { Project } from '../../store/project.ts';
-import { digestOf } from '../../text/digest.ts';
 import { MOST_FILES, showPatches } from './patch-text.ts';
 import type { Open } from './tool.ts';
 

@@ -1,5 +1,5 @@
-import type { ToolCall } from '../../capture/tool-call.ts';
-import { inTime } from '../../runtime/in-time.ts';
+import type { ToolCall } from '../../engine/capture/tool-call.ts';
+import { inTime } from '../../platform/runtime/in-time.ts';
 import type { OpenCall } from '../../store/open-calls.ts';
 import type { Project } from '../../store/project.ts';
 import type { Prompt } from '../../store/records.ts';
@@ -33,10 +33,10 @@ async function openWorktrees(run: HookRun, root: string, paths: string[]): Promi
 }
 
 async function begin(run: HookRun, event: BeforeTool, project: Project): Promise<void> {
-  const { beginCall } = await import('../../capture/tool-call.ts');
+  const { beginCall } = await import('../../engine/capture/tool-call.ts');
   const { id: key, kind, files, cwd } = event.call;
   const command = await run.command();
-  const targets = command && (await import('../../policy/named-paths.ts')).namedPaths(command);
+  const targets = command && (await import('../../features/policy/named-paths.ts')).namedPaths(command);
   const call: ToolCall = {
     key,
     actor: actorOf(event),
@@ -68,6 +68,6 @@ export async function dropIfDenied(run: HookRun): Promise<void> {
   if (event.type !== 'before_tool' || !reply.deny) return;
   const key = event.call.id;
   for (const project of await projectsWith(run, (call) => call.key === key && isOfSession(call, event))) {
-    await (await import('../../capture/tool-call.ts')).dropCall(project, { key, actor: actorOf(event) });
+    await (await import('../../engine/capture/tool-call.ts')).dropCall(project, { key, actor: actorOf(event) });
   }
 }

@@ -14,7 +14,7 @@ function reasonFor({ event, session }: HookRun): string {
 export async function checkpointOnStop(run: HookRun): Promise<void> {
   const project = run.event.subagent ? undefined : await run.project();
   if (!project?.settings.enabled || !project.settings.checkpoint_on_stop) return;
-  const { checkpoint, planCheckpoint } = await import('../../commit/checkpoint.ts');
+  const { checkpoint, planCheckpoint } = await import('../../features/commit/checkpoint.ts');
   // A checkpoint is kept for good, so a turn that left nothing to commit gets none.
   if ((await planCheckpoint(project)).status === 'unchanged') return;
   const { error } = await checkpoint(project, {

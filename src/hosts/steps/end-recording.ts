@@ -1,4 +1,4 @@
-import { startUpkeepIfDue } from '../../retention/start-upkeep.ts';
+import { startUpkeepIfDue } from '../../features/retention/start-upkeep.ts';
 import { actorOf, callText } from '../actor.ts';
 import type { HookRun } from '../hook-run.ts';
 import { markRecorded } from '../marks.ts';
@@ -16,7 +16,7 @@ export async function endRecording(run: HookRun): Promise<void> {
     if (project?.settings.enabled) projects.push(project);
   }
   for (const project of projects) {
-    const { endCall } = await import('../../capture/tool-call.ts');
+    const { endCall } = await import('../../engine/capture/tool-call.ts');
     const outcome = event.type === 'after_tool' ? 'ok' : 'failed';
     await endCall(project, { key, actor: actorOf(event), command: callText(event.call) }, { outcome });
     markRecorded(run.context, event.host, project.root);
@@ -28,7 +28,7 @@ export async function endRecording(run: HookRun): Promise<void> {
 export async function closeLostCalls(run: HookRun): Promise<void> {
   const { event } = run;
   for (const project of await projectsWith(run, (call) => isOver(call, event))) {
-    const { closeCalls } = await import('../../capture/tool-call.ts');
+    const { closeCalls } = await import('../../engine/capture/tool-call.ts');
     await closeCalls(project, `after a call of ${event.host} that did not report its end`, (call) =>
       isOver(call, event),
     );

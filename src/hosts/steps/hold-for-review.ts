@@ -1,4 +1,4 @@
-import { mayNeedReview } from '../../capture/review/review-files.ts';
+import { mayNeedReview } from '../../engine/review/review-files.ts';
 import { actorOf } from '../actor.ts';
 import { addContext } from '../events.ts';
 import type { HookRun } from '../hook-run.ts';
@@ -13,8 +13,8 @@ export async function holdForReview(run: HookRun): Promise<void> {
   const project = await run.project();
   if (!project?.settings.enabled) return;
   const [{ NOT_A_REQUEST, readRequest, takeRequest }, { pendingReview }] = await Promise.all([
-    import('../../capture/review/take-request.ts'),
-    import('../../capture/review/review-hold.ts'),
+    import('../../engine/review/take-request.ts'),
+    import('../../engine/review/review-hold.ts'),
   ]);
   const request = readRequest(project.root);
   if (request === 'invalid' && event.type === 'after_tool') {

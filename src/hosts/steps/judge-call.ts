@@ -6,7 +6,7 @@ export async function judgeCall(run: HookRun): Promise<void> {
   const { event, context, reply, session } = run;
   if (event.type !== 'before_tool' || event.call.kind === 'other' || reply.deny) return;
   const { call } = event;
-  const { enforce, judgeCommand, judgeEdit } = await import('../../policy/index.ts');
+  const { enforce, judgeCommand, judgeEdit } = await import('../../features/policy/index.ts');
   // A store that cannot be opened must not let a force push through.
   const project = await run.project().catch(() => undefined);
   const settings = await run.settings();

@@ -11,7 +11,7 @@ export async function briefSession(run: HookRun): Promise<void> {
   if (event.type !== moment || event.subagent || (moment === 'prompt' && session.state.briefed)) return;
   const project = await run.project();
   if (!project?.settings.lessons.enabled) return;
-  const { sessionBrief } = await import('../../assist/lessons/session-brief.ts');
+  const { sessionBrief } = await import('../../features/lessons/session-brief.ts');
   addContext(reply, await sessionBrief(project, event.session));
   if (moment === 'prompt') await session.update(() => ({ briefed: true }));
 }
@@ -22,7 +22,7 @@ export async function remindOfRollback(run: HookRun): Promise<void> {
   if (event.type !== 'before_tool' || event.call.kind !== 'edit' || reply.deny) return;
   const project = await run.project();
   if (!project?.settings.lessons.enabled) return;
-  const rollbacks = await (await import('../../assist/lessons/reverted-files.ts')).recentRollbacks(project.store);
+  const rollbacks = await (await import('../../features/lessons/reverted-files.ts')).recentRollbacks(project.store);
   if (rollbacks.length === 0) return;
   const { projectPath } = await import('../../store/path-selection.ts');
   const due = event.call.files.flatMap((named) => {
@@ -32,7 +32,7 @@ export async function remindOfRollback(run: HookRun): Promise<void> {
     return newest && !session.state.reminded?.includes(key) ? [{ file, key }] : [];
   });
   if (due.length === 0) return;
-  const { writeReminder } = await import('../../assist/lessons/reminder.ts');
+  const { writeReminder } = await import('../../features/lessons/reminder.ts');
   await session.update(({ reminded = [] }) => {
     const fresh = due.filter(({ key }) => !reminded.includes(key));
     addContext(
@@ -54,7 +54,7 @@ export async function storeLastMessage(run: HookRun): Promise<void> {
   if (!plan || event.type !== 'stop' || event.subagent || !event.lastMessage?.trim()) return;
   const project = await run.project();
   if (!project) return;
-  const { Memory } = await import('../../assist/memory/memory.ts');
+  const { Memory } = await import('../../features/memory/memory.ts');
   const { host, session } = event;
   await new Memory(project, plan).store(context.env.CLAWBACK_AGENT || host, event.lastMessage, { host, session });
 }

@@ -1,4 +1,4 @@
-import { mayHaveHooks } from '../../extend/hooks/may-have-hooks.ts';
+import { mayHaveHooks } from '../../features/hooks/may-have-hooks.ts';
 import { settingsDirIn } from '../../settings/places.ts';
 import type { HookRun } from '../hook-run.ts';
 

@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { makePrivateFolder } from '../../disk/durable.ts';
-import { loadRegistry } from '../../extend/hooks/load-registry.ts';
-import { runHooks } from '../../extend/hooks/run-hooks.ts';
-import { describeStop } from '../../extend/hooks/stopped-error.ts';
-import { runTelemetryHooks } from '../../extend/hooks/telemetry-hooks.ts';
+import { loadRegistry } from '../../features/hooks/load-registry.ts';
+import { runHooks } from '../../features/hooks/run-hooks.ts';
+import { describeStop } from '../../features/hooks/stopped-error.ts';
+import { runTelemetryHooks } from '../../features/hooks/telemetry-hooks.ts';
+import { makePrivateFolder } from '../../platform/disk/durable.ts';
 import { fields, items, number, text } from '../adapters/fields.ts';
 import type { Fields } from '../events.ts';
 import { sessionsFolder } from '../session.ts';

@@ -1,5 +1,5 @@
-import { loadRegistry } from '../../extend/hooks/load-registry.ts';
-import type { Scope } from '../../extend/scope.ts';
+import type { Scope } from '../../features/extensions/scope.ts';
+import { loadRegistry } from '../../features/hooks/load-registry.ts';
 import type { HookRun } from '../hook-run.ts';
 import { afterChunk, beforeRequest, wantModelEvents } from './gemini-model.ts';
 import { reportUsage } from './token-usage.ts';

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
-import type { TokenUsage } from '../../extend/hooks/events.ts';
-import type { Hook } from '../../extend/hooks/hook.ts';
-import { loadRegistry } from '../../extend/hooks/load-registry.ts';
-import { runTelemetryHooks, TELEMETRY_TYPES } from '../../extend/hooks/telemetry-hooks.ts';
+import type { TokenUsage } from '../../features/hooks/events.ts';
+import type { Hook } from '../../features/hooks/hook.ts';
+import { loadRegistry } from '../../features/hooks/load-registry.ts';
+import { runTelemetryHooks, TELEMETRY_TYPES } from '../../features/hooks/telemetry-hooks.ts';
 import { fields, number, text } from '../adapters/fields.ts';
 import type { Fields } from '../events.ts';
 import type { Visit } from './visit.ts';

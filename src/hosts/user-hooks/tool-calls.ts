@@ -1,11 +1,11 @@
 import { createHash } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { runErrorHooks } from '../../extend/hooks/error-hooks.ts';
-import type { ToolCallData } from '../../extend/hooks/events.ts';
-import { runHooks } from '../../extend/hooks/run-hooks.ts';
-import { describeStop, toolDenied } from '../../extend/hooks/stopped-error.ts';
-import { runTelemetryHooks } from '../../extend/hooks/telemetry-hooks.ts';
-import { runBeforeToolHooks } from '../../extend/hooks/tool-hooks.ts';
+import { runErrorHooks } from '../../features/hooks/error-hooks.ts';
+import type { ToolCallData } from '../../features/hooks/events.ts';
+import { runHooks } from '../../features/hooks/run-hooks.ts';
+import { describeStop, toolDenied } from '../../features/hooks/stopped-error.ts';
+import { runTelemetryHooks } from '../../features/hooks/telemetry-hooks.ts';
+import { runBeforeToolHooks } from '../../features/hooks/tool-hooks.ts';
 import { recordOperation } from '../../store/record-operation.ts';
 import { actorOf, callText } from '../actor.ts';
 import { callWithInput } from '../adapters/index.ts';

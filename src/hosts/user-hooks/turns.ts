@@ -1,6 +1,6 @@
-import { runHooks } from '../../extend/hooks/run-hooks.ts';
-import { describeStop } from '../../extend/hooks/stopped-error.ts';
-import { runTelemetryHooks } from '../../extend/hooks/telemetry-hooks.ts';
+import { runHooks } from '../../features/hooks/run-hooks.ts';
+import { describeStop } from '../../features/hooks/stopped-error.ts';
+import { runTelemetryHooks } from '../../features/hooks/telemetry-hooks.ts';
 import { addContext } from '../events.ts';
 import { reportUsage, skipEarlierUsage } from './token-usage.ts';
 import { type Visit, warnOfNoEffect } from './visit.ts';

@@ -1,5 +1,5 @@
-import type { HookOptions } from '../../extend/hooks/chain.ts';
-import type { Scope } from '../../extend/scope.ts';
+import type { Scope } from '../../features/extensions/scope.ts';
+import type { HookOptions } from '../../features/hooks/chain.ts';
 import type { HookRun } from '../hook-run.ts';
 
 /** One event of a host, on its way through the user's hooks. */

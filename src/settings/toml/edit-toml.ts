@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { parse, patch } from '@decimalturn/toml-patch';
-import { ClawbackError } from '../../errors/clawback-error.ts';
-import { asJson, isTable, type Table } from '../../text/json-values.ts';
+import { ClawbackError } from '../../platform/errors/clawback-error.ts';
+import { asJson, isTable, type Table } from '../../platform/text/json-values.ts';
 import { formatKey } from './mistakes.ts';
 import { parseToml } from './parse-toml.ts';
 

@@ -1,5 +1,5 @@
 import { parse, TomlError } from 'smol-toml';
-import type { Table } from '../../text/json-values.ts';
+import type { Table } from '../../platform/text/json-values.ts';
 import { type Fault, formatKey, type KeyPath, type Mistake } from './mistakes.ts';
 
 /** `file` only names the text in a mistake. */

@@ -1,6 +1,6 @@
 import path from 'node:path';
-import { listIfPresent } from '../../disk/read.ts';
-import { decodeTextFile } from '../../text/text-file.ts';
+import { listIfPresent } from '../../platform/disk/read.ts';
+import { decodeTextFile } from '../../platform/text/text-file.ts';
 import { readSmallFile } from '../read-small-file.ts';
 import type { TrustedKind } from './kind.ts';
 

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { isInside } from '../../disk/paths.ts';
+import { isInside } from '../../platform/disk/paths.ts';
 import { parseToml, valueAt } from '../toml/parse-toml.ts';
 import { readConfigText } from './commitlint-config.ts';
 import { hookFiles } from './definition-files.ts';

@@ -1,8 +1,8 @@
 // Whether a long timeline slows the everyday commands, and what a step costs on the disk.
 import fs from 'node:fs';
-import { diskUsage } from '../../../src/disk/disk-usage.ts';
-import { needsPacking } from '../../../src/retention/start-upkeep.ts';
-import { runUpkeep } from '../../../src/retention/upkeep.ts';
+import { needsPacking } from '../../../src/features/retention/start-upkeep.ts';
+import { runUpkeep } from '../../../src/features/retention/upkeep.ts';
+import { diskUsage } from '../../../src/platform/disk/disk-usage.ts';
 import { open, step } from '../../retention/support.ts';
 import { gitProject } from '../../support/sandbox.ts';
 import { interleave, ratio, succeeded } from '../timing.ts';

@@ -1,7 +1,7 @@
 // Snapshots taken by hand, beside the shadow recipe and jj.
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
-import { shellWord } from '../../../src/text/format.ts';
+import { shellWord } from '../../../src/platform/text/format.ts';
 import { plainProject } from '../../support/sandbox.ts';
 import { canMeasureMemory, peakMemory } from '../memory.ts';
 import { clawback, edit, filesToEdit, jj, lastLine, recordingAnEdit, shadowRecipe } from '../recorders.ts';

@@ -1,5 +1,5 @@
 // What every command pays before it does any work.
-import { installRuntime } from '../../../src/runtime/install-runtime.ts';
+import { installRuntime } from '../../../src/platform/runtime/install-runtime.ts';
 import { plainProject } from '../../support/sandbox.ts';
 import { bareNode, interleave, ratio, succeeded } from '../timing.ts';
 

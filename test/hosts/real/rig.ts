@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
-import { stopWatcher } from '../../../src/watch/client.ts';
+import { stopWatcher } from '../../../src/daemon/client.ts';
 import { gitProject } from '../../support/sandbox.ts';
 import { hostFolder, pathFor } from './download.ts';
 import { hosts } from './hosts.ts';

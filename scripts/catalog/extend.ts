@@ -1,6 +1,0 @@
-import type { CatalogEntry } from '../cli/command.ts';
-
-export const extendCommands: CatalogEntry[] = [
-  { name: 'hooks', summary: 'Manage the hooks that hold in every agent', load: () => import('../hooks.ts') },
-  { name: 'custom', summary: 'Run a command that the project or you defined', load: () => import('../custom.ts') },
-];

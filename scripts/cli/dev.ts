@@ -1,4 +1,0 @@
-// The entry point for development: `npx tsx scripts/cli/dev.ts COMMAND`.
-import { main } from './main.ts';
-
-await main('clawback', process.argv.slice(2));

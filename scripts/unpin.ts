@@ -1,3 +1,0 @@
-import { pinCommand } from './cli/pin-command.ts';
-
-export default pinCommand('unpin');

@@ -1,0 +1,3 @@
+import { pinCommand } from '../pin-command.ts';
+
+export default pinCommand('pin');

@@ -1,0 +1,47 @@
+import { pendingReview } from '../../engine/review/review-hold.ts';
+import { type ProjectStatus, projectStatus } from '../../features/history/project-status.ts';
+import { agentStatus } from '../../hosts/agent-status.ts';
+import { formatBytes, plural } from '../../platform/text/format.ts';
+import { localDateTime, timeAgo } from '../../platform/text/time.ts';
+import { openProject } from '../../store/project.ts';
+import { command, flag } from '../command.ts';
+import { agentRows } from '../terminal/agent-status.ts';
+import { printTable } from '../terminal/table.ts';
+
+function overview({ root, store, storeBytes, lastSnapshot: last, changes, unprotected }: ProjectStatus): string[][] {
+  const rows = [['Project:', root]];
+  rows.push([
+    'Last good snapshot:',
+    last ? `${last.id}, ${localDateTime(last.at)} (${timeAgo(last.at)}): ${last.reason}` : 'none',
+  ]);
+  if (changes) {
+    const parts = [...(changes.files > 0 ? [plural(changes.files, 'file')] : []), ...changes.git.slice(0, 3)];
+    rows.push(['Changed since:', parts.join('; ') || 'nothing']);
+  }
+  if (storeBytes > 0) rows.push(['Store:', `${formatBytes(storeBytes)} in ${store}`]);
+  if (unprotected.length > 0)
+    rows.push(['Not captured:', `${plural(unprotected.length, 'path')} (clawback status --unprotected)`]);
+  return rows;
+}
+
+export default command({
+  options: { unprotected: flag('List all that a snapshot does not hold, and why') },
+  examples: ['clawback status', 'clawback status --unprotected'],
+  async run({ context, options, terminal }) {
+    const project = await openProject(context, 'read');
+    const status = await projectStatus(project);
+    const agents = agentStatus(context, project.root);
+    const review = pendingReview(project);
+    const held = review ? [['Held for a review:', `${review.reason} (clawback continue)`]] : [];
+    printTable(terminal, [...overview(status), ...held, ...agentRows(agents)]);
+    if (options.unprotected && status.lastSnapshot) {
+      if (status.unprotected.length === 0) terminal.out('Everything in the project is captured.');
+      printTable(
+        terminal,
+        status.unprotected.map(({ path, why }) => [' ', path, why]),
+      );
+    }
+    for (const warning of status.warnings) terminal.warn(warning);
+    return { ...status, ...agents, review };
+  },
+});

@@ -1,0 +1,31 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import type { Context } from '../../../context/context.ts';
+import { guardSettings } from '../../../features/guard/guard-settings.ts';
+import { hookRepository } from '../../../features/guard/hook-repository.ts';
+import { allowances } from '../../../features/guard/inspect.ts';
+import { inspectMessage } from '../../../features/guard/inspect-message.ts';
+import { aboveScissors, cleanMessage } from '../../../features/messages/clean-message.ts';
+import { judgeMessages } from '../../../features/messages/judge-messages.ts';
+import { decodeTextFile } from '../../../platform/text/text-file.ts';
+import { printVerdict } from '../../terminal/message-verdict.ts';
+import { runHook, terminal } from './run-hook.ts';
+
+async function checkWording(context: Context, message: string): Promise<void> {
+  const { rules, messages } = await judgeMessages(context, [{ commit: null, message }]);
+  for (const verdict of messages) {
+    if (!verdict.valid || verdict.warnings.length > 0) printVerdict(terminal(), verdict, rules.name);
+    if (!verdict.valid) terminal().markFailed();
+  }
+}
+
+void runHook(async (context, [file = '', commentSettings]) => {
+  const { text } = decodeTextFile(fs.readFileSync(file));
+  const message = cleanMessage(text, commentSettings, context.env);
+  // A merge passes however it is worded, and git has its own words for an empty message.
+  if (message && !fs.existsSync(path.join(path.dirname(file), 'MERGE_HEAD'))) await checkWording(context, message);
+  const findings = await inspectMessage(aboveScissors(text));
+  if (findings.length === 0) return [];
+  const isAllowed = await allowances(await guardSettings(hookRepository(context), context));
+  return findings.filter((finding) => !isAllowed(finding));
+});

@@ -1,0 +1,17 @@
+import { createContext } from '../context/context.ts';
+import { answerHook } from '../daemon/answer-hook.ts';
+import { readPayload } from '../hosts/read-payload.ts';
+
+/** Answers the payload on stdin, and ends the process: work that ran out of time must not keep the host waiting. */
+export async function serveHook(host: string, waitedMs?: number): Promise<never> {
+  const { stdout, stderr, exitCode } = await answerHook(
+    host,
+    await readPayload(process.stdin),
+    createContext(),
+    waitedMs,
+  );
+  // Making a stream takes time, and most runs print nothing.
+  if (stdout) await new Promise((done) => process.stdout.on('error', done).write(stdout, done));
+  if (stderr) await new Promise((done) => process.stderr.on('error', done).write(stderr, done));
+  process.exit(exitCode);
+}

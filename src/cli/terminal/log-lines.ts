@@ -1,0 +1,77 @@
+import type { Diffstat } from '../../features/history/diffstat.ts';
+import type { Alert, LogStep, LogTurn } from '../../features/history/log.ts';
+import { plural } from '../../platform/text/format.ts';
+import { localDateTime, localTime } from '../../platform/text/time.ts';
+import { clip, lineWidth } from './clip.ts';
+import type { Span, Terminal } from './terminal.ts';
+
+const GIT_LINES = 3;
+const ALERTS_SHOWN = 5;
+
+function statSpans({ files, added, removed }: Diffstat, label = plural(files, 'file')): Span[] {
+  if (files === 0) return [];
+  const lines: Span[] = [' ', ['green', `+${added}`], ' ', ['red', `-${removed}`]];
+  return [label ? `  ${label}` : ' ', ...(added || removed ? lines : [])];
+}
+
+function alertSpans(alerts: Alert[], { deleted }: Diffstat): Span[] {
+  const words: Record<Alert, string> = {
+    mass_deletion: `DELETED ${plural(deleted, 'FILE', 'FILES')}`,
+    repository_lost: 'REPOSITORY LOST',
+    failed: 'FAILED',
+    blocked: 'BLOCKED',
+    damaged: 'DAMAGED IN THE STORE',
+  };
+  return alerts.map((alert): Span => ['red', `  ${words[alert]}`]);
+}
+
+const undoneSpans = (undone: boolean): Span[] => (undone ? [['cyan', '  undone']] : []);
+const lengthOf = (spans: Span[]): number =>
+  spans.map((span) => (typeof span === 'string' ? span : span[1])).join('').length;
+
+/** Who a turn is by: `claude 3f2a9c1b`, `clawback` or `outside`; and where, if not here. */
+export function authorOf({ kind, actor, machine }: Pick<LogTurn, 'kind' | 'actor' | 'machine'>): string {
+  const who = actor ? [actor.host, actor.session?.slice(0, 8)] : [kind === 'outside' ? 'outside' : 'clawback'];
+  return [...who, machine && `on ${machine}`].filter(Boolean).join(' ');
+}
+
+export const titleOf = ({ title }: Pick<LogTurn, 'title'>): string => title || '(the prompt was not reported)';
+
+export function printStep(terminal: Terminal, { id, at, tool, text, stat, git, alerts, undone }: LogStep): void {
+  const what = tool ? `${tool}: ${text}` : stat.paths.join(', ');
+  const isNamed = stat.files === 1 && what.endsWith(stat.paths[0] ?? '');
+  const head: Span[] = [['red', alerts.length > 0 ? '  ! ' : '    '], ['yellow', id], ` ${localTime(new Date(at))} `];
+  const tail: Span[] = [
+    ...(alerts.includes('mass_deletion') ? [] : statSpans(stat, isNamed ? '' : undefined)),
+    ...(git.length > 0 ? [['cyan', '  git'] as Span] : []),
+    ...alertSpans(alerts, stat),
+    ...undoneSpans(undone),
+  ];
+  terminal.out(...head, clip(what, Math.max(20, lineWidth(terminal) - lengthOf([...head, ...tail]))), ...tail);
+}
+
+/** A turn and its steps: all of them, or those that stand out. */
+export function printTurn(terminal: Terminal, turn: LogTurn, allSteps: boolean): void {
+  const { id, at, kind, stat, git, steps, alerts, undone } = turn;
+  const room = lineWidth(terminal) - 4;
+  const ownAlerts = alerts.filter((alert) => !steps.some((step) => step.alerts.includes(alert)));
+  terminal.out(
+    ['yellow', id],
+    `  ${localDateTime(at).slice(0, -3)}  ${authorOf(turn)}`,
+    kind === 'agent' ? `  ${plural(steps.length, 'call')}` : '',
+    ...statSpans(stat),
+    ...alertSpans(ownAlerts, stat),
+    ...undoneSpans(undone),
+  );
+  terminal.out('    ', ['bold', clip(titleOf(turn), room)]);
+  if (stat.files > 0 && !allSteps) terminal.out('    ', ['dim', clip(stat.paths.join(', '), room)]);
+  for (const line of git.slice(0, GIT_LINES)) terminal.out('    ', ['cyan', 'git: '], clip(line, room - 5));
+  if (git.length > GIT_LINES) terminal.out('    ', ['cyan', 'git: '], `… and ${git.length - GIT_LINES} more`);
+  const marked = steps.filter((step) => step.alerts.length > 0);
+  // Failed calls are common, so they are the first to make room.
+  const isGrave = (step: LogStep): boolean => step.alerts.some((alert) => alert !== 'failed');
+  const shown = allSteps ? steps : marked.filter((step, index) => isGrave(step) || index < ALERTS_SHOWN);
+  for (const step of shown) printStep(terminal, step);
+  if (shown.length < marked.length)
+    terminal.out(`    … and ${plural(marked.length - shown.length, 'more failed call')}`);
+}

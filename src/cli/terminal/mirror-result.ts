@@ -1,0 +1,50 @@
+import type { Received } from '../../features/mirror/receive.ts';
+import type { Sent } from '../../features/mirror/send.ts';
+import { formatBytes, plural } from '../../platform/text/format.ts';
+import { localDateTime } from '../../platform/text/time.ts';
+import { printTable } from './table.ts';
+import type { Terminal } from './terminal.ts';
+
+/** Said before anything leaves. */
+export function tellWhatGoes(terminal: Terminal): void {
+  terminal.note(
+    "Untracked and ignored files go too, with git's history and the agents' prompts, and none of it is encrypted.",
+  );
+  terminal.note("Sealed files (such as .env), git's config and hooks, and paths outside the project stay here.");
+}
+
+export function printSent(terminal: Terminal, prefix: string, sent: Sent, dryRun: boolean): Sent & { dryRun: boolean } {
+  const { to, snapshots, ref, bytes } = sent;
+  const what = plural(snapshots.length, 'snapshot');
+  if (dryRun) terminal.out(`DRY-RUN: Would send ${what} to ${to}`);
+  else
+    terminal.out(ref ? `${prefix}: Sent ${what} (${formatBytes(bytes)}) to ${to}` : `${prefix}: ${to} is up to date`);
+  return { ...sent, dryRun };
+}
+
+export function printReceived(
+  terminal: Terminal,
+  prefix: string,
+  received: Received,
+  dryRun: boolean,
+): Received & { dryRun: boolean } {
+  const { from, snapshots } = received;
+  terminal.out(
+    `${dryRun ? 'DRY-RUN: Would add' : `${prefix}: Added`} ${plural(snapshots.length, 'snapshot')} from ${from}`,
+  );
+  const newest = new Map(snapshots.map((snapshot) => [snapshot.machine, snapshot]));
+  printTable(
+    terminal,
+    [...newest.values()].map(({ machine = '', id, at, files }) => [
+      ' ',
+      machine,
+      id,
+      localDateTime(at),
+      plural(files, 'file'),
+    ]),
+  );
+  // The newest of all may show the project after it was wiped.
+  const last = snapshots.findLast(({ files }) => files > 0);
+  if (last && !dryRun) terminal.note(`The project is as it was. To get the newest files: clawback restore ${last.id}`);
+  return { ...received, dryRun };
+}

@@ -1,0 +1,95 @@
+import { explain } from '../../platform/errors/system-error.ts';
+import type { Project } from '../../store/project.ts';
+import { operationRecord } from '../../store/record-operation.ts';
+import type { Actor, OperationRecord, Role, SnapshotKind, SnapshotRecord } from '../../store/records.ts';
+import { capture } from './capture.ts';
+import { announce } from './lifecycle.ts';
+import { type LeftOut, tellOfSecrets } from './notices.ts';
+import { recordCapture, recordIfChanged } from './record-capture.ts';
+import { captureChecked } from './take-snapshot.ts';
+
+export interface Recording {
+  command: string;
+  reason: string;
+  /** `change` makes it a turn that `undo` reverses. What a `record` does to git stays. */
+  role: Extract<Role, 'change' | 'record'>;
+  /** Of the first snapshot: by default `safety` for a change and `auto` for a record. A `checkpoint` is listed once, as the second. */
+  kind?: SnapshotKind;
+  /** Set when a host's hook runs the command. Its snapshots then do not count as taken by hand. */
+  actor?: Actor;
+}
+
+/** What the work has to say for the timeline. `commit` is a full id; for a checkpoint, it names the snapshot too. */
+export type Findings = Partial<Pick<OperationRecord, 'id' | 'outcome' | 'commit' | 'detail'>>;
+
+export interface Recorded<Result> {
+  result: Result;
+  before: SnapshotRecord;
+  after: SnapshotRecord;
+  operation: OperationRecord;
+  /** The first of the files that a user would expect in the snapshots, and that are not. */
+  leftOut: LeftOut[];
+  /** How many of those there are in all. */
+  missed: number;
+}
+
+/**
+ * Takes a snapshot, does the work without the store's lock, takes another, and records one operation between them. If
+ * the work throws, all that is still recorded, as a failure. The work fills in `findings`.
+ */
+export async function recordAround<Result>(
+  project: Project,
+  { command, reason, role, actor, kind = role === 'change' ? 'safety' : 'auto' }: Recording,
+  work: (before: SnapshotRecord, findings: Findings) => Promise<Result>,
+): Promise<Recorded<Result>> {
+  const { store } = project;
+  await announce(project, { type: 'before_snapshot', command, reason });
+  const [before, leftOut, missed] = await store.withLock(async () => {
+    const captured = await captureChecked(project);
+    const facts = { kind, reason: kind === 'safety' ? `before ${command}: ${reason}` : reason };
+    const record = await (kind === 'auto' ? recordIfChanged : recordCapture)(store, captured, facts);
+    return [record, await tellOfSecrets(project, captured), captured.summary.missed ?? 0] as const;
+  });
+  await announce(project, { type: 'after_snapshot', command, reason, snapshot: before.id });
+
+  const at = new Date().toISOString();
+  const findings: Findings = {};
+  const finish = (): Promise<[SnapshotRecord, OperationRecord]> =>
+    store.withLock(async () => {
+      const operation = operationRecord({
+        at,
+        command,
+        reason,
+        role,
+        actor,
+        outcome: 'ok',
+        before: before.id,
+        ...findings,
+      });
+      const alongside = ({ id }: SnapshotRecord): OperationRecord[] => [Object.assign(operation, { after: id })];
+      const captured = await capture(project);
+      const after =
+        kind === 'checkpoint' && findings.commit
+          ? await recordCapture(
+              store,
+              captured,
+              { kind, reason, checkpoint: findings.commit, replaces: before.id },
+              alongside,
+            )
+          : await recordIfChanged(
+              store,
+              captured,
+              { kind: role === 'change' ? 'result' : 'auto', reason: `after ${command}: ${reason}` },
+              alongside,
+            );
+      return [after, operation];
+    });
+
+  const result = await work(before, findings).catch(async (error) => {
+    Object.assign(findings, { outcome: 'failed', detail: explain(error).message });
+    await finish().catch(() => {});
+    throw error;
+  });
+  const [after, operation] = await finish();
+  return { result, before, after, operation, leftOut, missed };
+}

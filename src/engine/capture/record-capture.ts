@@ -1,0 +1,71 @@
+import { branchOf, headCommit } from '../../git/read-refs.ts';
+import { fromRaw } from '../../platform/text/raw-path.ts';
+import { ownRepository } from '../../store/manifest.ts';
+import { ObjectBatch } from '../../store/object-batch.ts';
+import { label } from '../../store/record-operation.ts';
+import { newSnapshotId, type OperationRecord, type SnapshotRecord } from '../../store/records.ts';
+import type { Store } from '../../store/store.ts';
+import { stateHash, writeSnapshotCommit, writeSnapshotRef } from '../../store/write-snapshot.ts';
+import type { Capture } from './capture.ts';
+
+export type SnapshotFacts = Pick<SnapshotRecord, 'kind' | 'reason'> &
+  Partial<Pick<SnapshotRecord, 'scope' | 'hash' | 'files' | 'bytes' | 'expires' | 'tags' | 'checkpoint' | 'replaces'>>;
+
+/** Operations that go into the timeline with a snapshot, in the same write. */
+export type Alongside = (snapshot: SnapshotRecord) => OperationRecord[];
+
+/** Makes a capture a snapshot. The caller holds the store's lock. */
+export async function recordCapture(
+  store: Store,
+  captured: Capture,
+  facts: SnapshotFacts,
+  alongside?: Alongside,
+): Promise<SnapshotRecord> {
+  const now = new Date();
+  const own = ownRepository(captured.manifest);
+  const repository = own?.damaged ? undefined : own;
+  const branch = repository && branchOf(repository);
+  const batch = new ObjectBatch(store);
+  const record = writeSnapshotCommit(batch, {
+    type: 'snapshot',
+    id: newSnapshotId(now),
+    at: now.toISOString(),
+    tree: captured.tree,
+    inside: captured.inside,
+    hash: stateHash([['', captured.root]]),
+    files: captured.summary.files ?? 0,
+    bytes: captured.summary.bytes ?? 0,
+    unreadable: captured.summary.unreadable,
+    branch: branch && fromRaw(branch),
+    head: repository && headCommit(repository),
+    ...facts,
+    reason: label(facts.reason),
+  });
+  await batch.commit();
+  await store.timeline.append(record, ...(alongside?.(record) ?? []));
+  writeSnapshotRef(store, record);
+  return record;
+}
+
+/** The newest snapshot, if it holds all that the capture does. */
+export function unchangedSince(store: Store, { tree }: Capture): SnapshotRecord | undefined {
+  const newest = store.timeline.newest();
+  // A scoped one would not restore the whole project, and steps are told between one machine's snapshots.
+  return newest && !newest.scope && !newest.machine && (newest.tree === tree || newest.inside === tree)
+    ? newest
+    : undefined;
+}
+
+/** The same as `recordCapture`, but where nothing has changed, the newest snapshot serves. */
+export async function recordIfChanged(
+  store: Store,
+  captured: Capture,
+  facts: SnapshotFacts,
+  alongside?: Alongside,
+): Promise<SnapshotRecord> {
+  const same = unchangedSince(store, captured);
+  if (!same) return recordCapture(store, captured, facts, alongside);
+  const operations = alongside?.(same) ?? [];
+  if (operations.length > 0) await store.timeline.append(...operations);
+  return same;
+}

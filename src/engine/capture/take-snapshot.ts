@@ -1,0 +1,136 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { objectSizes } from '../../git/object-reader.ts';
+import { ClawbackError } from '../../platform/errors/clawback-error.ts';
+import { explain } from '../../platform/errors/system-error.ts';
+import { fromRaw } from '../../platform/text/raw-path.ts';
+import { hasContent } from '../../store/entry.ts';
+import { globBase, projectPath, rawPathOf } from '../../store/path-selection.ts';
+import type { Project } from '../../store/project.ts';
+import { label, operationRecord, recordOperation } from '../../store/record-operation.ts';
+import type { SnapshotKind, SnapshotRecord, Tags } from '../../store/records.ts';
+import { openSnapshot } from '../../store/snapshot.ts';
+import { seemsSound } from '../../store/snapshot-damage.ts';
+import { stateHash } from '../../store/write-snapshot.ts';
+import { type Capture, type CaptureOptions, capture } from './capture.ts';
+import { announce } from './lifecycle.ts';
+import { type LeftOut, leftOutOf, tellOfSecrets } from './notices.ts';
+import { recordCapture, type SnapshotFacts } from './record-capture.ts';
+import { entriesInScope } from './scope.ts';
+
+export interface SnapshotOptions {
+  reason?: string;
+  /** `manual` by default, which stays until it expires or is removed by hand. */
+  kind?: SnapshotKind;
+  /** Paths and globs, relative to the working folder. A restore of the snapshot touches only these. */
+  scope?: string[];
+  expires?: Date;
+  tags?: Tags;
+  /** The name under which `audit` shows it. */
+  command?: string;
+}
+
+export interface TakenSnapshot {
+  record: SnapshotRecord;
+  /** Whether it holds the state of the project's own repository. */
+  hasGit: boolean;
+  /** How many files in scope a user would expect in it are not, and the first of those. */
+  missed: number;
+  leftOut: LeftOut[];
+}
+
+/** Captures for a person who asked. What a capture writes it always reads back; this also checks what it reused. */
+export async function captureChecked(project: Project, options: CaptureOptions = {}): Promise<Capture> {
+  const { store, root } = project;
+  if (!fs.existsSync(root)) {
+    throw new ClawbackError('not_found', `${root} does not exist, so there is nothing to save`, {
+      hint: 'To get it back: clawback undo',
+    });
+  }
+  const captured = await capture(project, options);
+  if (await seemsSound(store, { tree: captured.tree, ...captured.summary })) return captured;
+  return capture(project, { ...options, afresh: true });
+}
+
+function scopeOf(project: Project, typed: string[]): string[] | undefined {
+  const scope = [...new Set(typed.map((pattern) => projectPath(project, pattern)))];
+  const outside = scope.find((pattern) => path.isAbsolute(pattern));
+  if (outside) {
+    throw new ClawbackError('usage', `${outside} lies outside the project ${project.root}`, {
+      hint: 'For state outside a project: clawback state-checkpoint --path PATH',
+    });
+  }
+  return scope.length === 0 || scope.includes('.') ? undefined : scope;
+}
+
+async function describeScope(
+  { store, root }: Project,
+  captured: Capture,
+  scope: string[],
+): Promise<{ facts: Partial<SnapshotFacts>; leftOut: LeftOut[] }> {
+  const snapshot = await openSnapshot(store, captured);
+  for (const pattern of scope) {
+    if ((await entriesInScope(snapshot, [pattern])).length === 0) {
+      throw new ClawbackError('not_found', `Nothing in ${root} matches the scope ${pattern}`, {
+        hint: 'Name a path that exists, or leave --scope out to save the whole project.',
+      });
+    }
+  }
+  const tops = await entriesInScope(snapshot, scope);
+  const ids: string[] = [];
+  const leftOut: LeftOut[] = [];
+  for (const [top] of tops) {
+    for await (const [at, entry] of snapshot.walk(top)) {
+      if (hasContent(entry)) ids.push(entry.id);
+      else if (entry.kind === 'skipped') leftOut.push(leftOutOf(at, entry));
+    }
+  }
+  const sizes = await objectSizes(store.git, ids);
+  const bytes = ids.reduce((sum, id) => sum + (sizes.get(id) ?? 0), 0);
+  return { facts: { scope, hash: stateHash(tops), files: ids.length, bytes }, leftOut };
+}
+
+/** The reason and scope that a snapshot would be given. It reads no file. */
+export function checkSnapshot(project: Project, options: SnapshotOptions): { reason: string; scope?: string[] } {
+  return { reason: options.reason?.trim() || 'manual snapshot', scope: scopeOf(project, options.scope ?? []) };
+}
+
+/** Records the project as it is now. It changes nothing in the project, and takes none of git's locks. */
+export async function takeSnapshot(project: Project, options: SnapshotOptions = {}): Promise<TakenSnapshot> {
+  const { store } = project;
+  const { kind = 'manual', command = 'snapshot' } = options;
+  const { reason, scope } = checkSnapshot(project, options);
+  const given = Object.entries(options.tags ?? {}).flatMap(([name, text]) => (text ? [[name, label(text)]] : []));
+  const tags = given.length > 0 ? Object.fromEntries(given) : undefined;
+  await announce(project, { type: 'before_snapshot', command, reason });
+  const take = async (): Promise<TakenSnapshot> => {
+    // What is named is wanted, even where it could be rebuilt.
+    const forced = scope?.map((pattern) => rawPathOf(globBase(pattern))).filter(Boolean);
+    const captured = await captureChecked(project, { forced });
+    const scoped = scope && (await describeScope(project, captured, scope));
+    const facts = { kind, reason, expires: options.expires?.toISOString(), tags, ...scoped?.facts };
+    const record = await recordCapture(store, captured, facts, ({ id, unreadable }) => [
+      operationRecord({ command, reason, outcome: unreadable ? 'partial' : 'ok', role: 'record', after: id }),
+    ]);
+    const leftOut = await tellOfSecrets(project, captured);
+    for (const { dir } of captured.manifest.repositories.filter(({ damaged }) => damaged))
+      project.context.warn(
+        `git cannot read all of ${fromRaw(dir)}, so the snapshot holds only part of its state. Run: git fsck`,
+      );
+    const hasGit = captured.manifest.repositories.some(({ workTree }) => workTree === '');
+    return {
+      record,
+      hasGit,
+      missed: scoped?.leftOut.length ?? captured.summary.missed ?? 0,
+      leftOut: scoped?.leftOut ?? leftOut,
+    };
+  };
+  const taken = await store.withLock(take).catch(async (error) => {
+    await recordOperation(project, { command, reason, outcome: 'failed', detail: explain(error).message }).catch(
+      () => {},
+    );
+    throw error;
+  });
+  await announce(project, { type: 'after_snapshot', command, reason, snapshot: taken.record.id });
+  return taken;
+}

@@ -1,0 +1,154 @@
+import path from 'node:path';
+import { toRaw } from '../../platform/text/raw-path.ts';
+import { callRecord, type OpenCall, readOpenCalls, writeOpenCalls } from '../../store/open-calls.ts';
+import { projectPath } from '../../store/path-selection.ts';
+import type { Project } from '../../store/project.ts';
+import { label, promptLabel } from '../../store/record-operation.ts';
+import {
+  type Actor,
+  newOperationId,
+  type OperationRecord,
+  type Prompt,
+  type SnapshotRecord,
+} from '../../store/records.ts';
+import { capture } from './capture.ts';
+import { announce } from './lifecycle.ts';
+import { recordIfChanged } from './record-capture.ts';
+
+/** A call that has been open this long has lost its host, whichever session comes next. */
+const ABANDONED_MS = 12 * 3600_000;
+
+export interface ToolCall {
+  /** The same for a call's beginning and its end. Calls with one key end in the order in which they began. */
+  key: string;
+  actor: Actor;
+  /** The same for every call of one prompt. Its id is what `undo --turn` takes. */
+  turn: Prompt;
+  /** The shell command, or what the tool was asked to do. */
+  command: string;
+  /** For an edit tool, the files that it names. Absolute. */
+  files?: string[];
+  /** For a shell command, the paths that it names as targets. Absolute; those outside the project are captured too. */
+  targets?: string[];
+}
+
+export interface CallEnd {
+  outcome: 'ok' | 'failed';
+  detail?: string;
+}
+
+/** Picks the open calls whose end can no longer come, such as all of a session's at its next prompt. */
+export type IsOver = (call: OpenCall) => boolean;
+
+interface Moment {
+  reason: string;
+  begin?: ToolCall;
+  end?: CallEnd & { key: string; actor: Actor };
+  isOver?: IsOver;
+  /** Look at every file, whatever a watcher says. */
+  scan?: boolean;
+}
+
+const isSameSession = (a: Actor, b: Actor): boolean => a.host === b.host && a.session === b.session;
+
+/** One snapshot, which ends some calls and may begin one. A call that changed nothing leaves no record, unless it failed. */
+async function mark(project: Project, { reason, begin, end, isOver, scan }: Moment): Promise<SnapshotRecord> {
+  const { store } = project;
+  const named = (paths: string[] = []): string[] => paths.map((target) => projectPath(project, target));
+  const files = begin?.files && named(begin.files);
+  const outside = [...(files ?? []), ...named(begin?.targets)]
+    .filter((at) => path.isAbsolute(at) && at !== '/')
+    .map(toRaw);
+  if (begin) await announce(project, { type: 'before_snapshot', command: 'agent-hook', reason });
+  const snapshot = await store.withLock(async () => {
+    const calls = readOpenCalls(store);
+    const ended = end && calls.find(({ key, actor }) => key === end.key && isSameSession(actor, end.actor));
+    const closing = calls.filter(
+      (call) => call === ended || isOver?.(call) || Date.now() - Date.parse(call.at) > ABANDONED_MS,
+    );
+    const close = ({ id: after }: SnapshotRecord): OperationRecord[] =>
+      closing
+        .filter((call) => call.before !== after || (call === ended && end?.outcome === 'failed'))
+        .map((call) =>
+          callRecord(
+            call,
+            end && call === ended
+              ? { after, outcome: end.outcome, detail: end.detail && label(end.detail) }
+              : { after, outcome: 'interrupted', uncertain: true },
+          ),
+        );
+    const record = await recordIfChanged(
+      store,
+      await capture(project, { outside, watched: !scan }),
+      { kind: 'auto', reason },
+      close,
+    );
+    const open = calls.filter((call) => !closing.includes(call));
+    if (begin) {
+      const { key, actor, turn, command } = begin;
+      const at = new Date().toISOString();
+      open.push({
+        id: newOperationId(),
+        at,
+        command: actor.tool ?? 'tool',
+        reason: label(command),
+        files,
+        actor,
+        turn: promptLabel(turn),
+        before: record.id,
+        key,
+        outside,
+      });
+    }
+    if (begin || closing.length > 0) writeOpenCalls(store, open);
+    return record;
+  });
+  if (begin) await announce(project, { type: 'after_snapshot', command: 'agent-hook', reason, snapshot: snapshot.id });
+  return snapshot;
+}
+
+/** An edit's own words repeat the tool's name and the project's path, which would crowd out the file's. */
+function summary({ root }: Project, { actor, command }: Pick<ToolCall, 'actor' | 'command'>): string {
+  const tool = actor.tool ?? 'tool';
+  const text = command.startsWith(`${tool} `) ? command.slice(tool.length + 1).replaceAll(`${root}/`, '') : command;
+  return `${actor.host} ${tool}: ${label(text).slice(0, 120)}`;
+}
+
+/** Takes the snapshot before a call, and opens the call. If it is then denied, `dropCall` it. */
+export function beginCall(project: Project, call: ToolCall, isOver?: IsOver): Promise<SnapshotRecord> {
+  return mark(project, { reason: `before ${summary(project, call)}`, begin: call, isOver });
+}
+
+/** Takes the snapshot after a call, and records the call if it failed or anything changed while it ran. */
+export function endCall(
+  project: Project,
+  call: Pick<ToolCall, 'key' | 'actor' | 'command'>,
+  end: CallEnd,
+): Promise<SnapshotRecord> {
+  return mark(project, {
+    reason: `after ${summary(project, call)}`,
+    end: { ...end, key: call.key, actor: call.actor },
+  });
+}
+
+/** Takes a snapshot, and closes calls whose end was never reported. */
+export function closeCalls(project: Project, reason: string, isOver: IsOver): Promise<SnapshotRecord> {
+  return mark(project, { reason, isOver });
+}
+
+/** Takes a snapshot if a look at every file finds a change. */
+export function scanFully(project: Project, reason: string): Promise<SnapshotRecord> {
+  return mark(project, { reason, scan: true });
+}
+
+/** Forgets a call that never ran, so that it owns nothing. */
+export async function dropCall({ store }: Project, { key, actor }: Pick<ToolCall, 'key' | 'actor'>): Promise<void> {
+  await store.withLock(async () => {
+    const calls = readOpenCalls(store);
+    const dropped = calls.findLast((call) => call.key === key && isSameSession(call.actor, actor));
+    writeOpenCalls(
+      store,
+      calls.filter((call) => call !== dropped),
+    );
+  });
+}

@@ -1,0 +1,64 @@
+import { ClawbackError } from '../../platform/errors/clawback-error.ts';
+import type { Project } from '../../store/project.ts';
+import type { OperationRecord } from '../../store/records.ts';
+import type { Store } from '../../store/store.ts';
+import { effectOf, openerFor } from '../turns/effect.ts';
+import { hasFinished } from '../turns/spans.ts';
+import { turnsOf } from '../turns/turns.ts';
+import { commandLine } from './command-line.ts';
+import { type Intent, makePlan } from './draft.ts';
+import type { Plan } from './plan.ts';
+import { momentOf, reverse } from './reversal.ts';
+
+/** The newest undo that no redo has reversed, then any attempts at the same that were killed before it. */
+function undosToReverse({ timeline }: Store): OperationRecord[] {
+  const redone = new Set<string>();
+  const undos: OperationRecord[] = [];
+  for (const operation of timeline.operations()) {
+    const { id, role, reverses = [] } = operation;
+    if (role === 'redo' && hasFinished(operation)) for (const undo of reverses) redone.add(undo);
+    if (role !== 'undo' || operation.machine || redone.has(id)) continue;
+    const [newest] = undos;
+    if (newest && (hasFinished(operation) || !reverses.some((step) => newest.reverses?.includes(step)))) break;
+    undos.push(operation);
+  }
+  return undos;
+}
+
+const nothingToRedo = (): ClawbackError =>
+  new ClawbackError('not_found', 'Nothing to redo: no undo is left to reverse', { hint: 'clawback log' });
+
+/** Works out what reverses the newest undo. Apply it with `applyPlan`. */
+export async function planRedo(project: Project, { force }: { force?: boolean } = {}): Promise<Plan> {
+  const { store } = project;
+  if (!store.timeline.newest()) throw nothingToRedo();
+  const resume = commandLine(project, 'redo');
+  return makePlan(project, async (present): Promise<Intent> => {
+    const undos = undosToReverse(store);
+    const [newest] = undos;
+    if (!newest) throw nothingToRedo();
+    const reverses = undos.map(({ id }) => id);
+    const steps = [];
+    let isNewest = true;
+    for (const turn of turnsOf(store, momentOf(present))) {
+      if (turn.at < (undos.at(-1)?.at ?? '')) break;
+      if (reverses.includes(turn.id)) steps.push(...turn.steps);
+      else if (turn.kind !== 'undo' && turn.kind !== 'redo') isNewest = false;
+    }
+    const effect = await effectOf(openerFor(store), steps);
+    const reversal = await reverse(project, present, steps, effect, {
+      what: newest.reason,
+      forceCommand: `${resume} --force`,
+      force,
+    });
+    // With later turns in the way, the undo's own command line would now pick one of those.
+    const again =
+      isNewest && newest.resume ? newest.resume : commandLine(project, 'undo', '--step', ...(newest.reverses ?? []));
+    return {
+      ...reversal,
+      operation: { command: 'redo', reason: newest.reason, role: 'redo', reverses, resume },
+      reverseCommand: again,
+      target: newest.reason,
+    };
+  });
+}

@@ -1,0 +1,87 @@
+import { plural } from '../../platform/text/format.ts';
+import { localDateTime } from '../../platform/text/time.ts';
+import { readOpenCalls } from '../../store/open-calls.ts';
+import type { Project } from '../../store/project.ts';
+import { noSnapshotsError } from '../../store/resolve-snapshot.ts';
+import { chooseSteps, type Selector } from '../turns/choose-steps.ts';
+import { openerFor } from '../turns/effect.ts';
+import type { Turn } from '../turns/turns.ts';
+import { commandLine } from './command-line.ts';
+import { type Intent, makePlan } from './draft.ts';
+import type { Plan } from './plan.ts';
+import { momentOf, reverse } from './reversal.ts';
+
+export interface UndoOptions extends Selector {
+  /** Where later changes clash, give them up. The safety snapshot keeps them. */
+  force?: boolean;
+}
+
+const oneLine = (text: string): string =>
+  text
+    .replace(/\s+/g, ' ')
+    .trim()
+    .replace(/^(.{77}).{4,}$/su, '$1…');
+
+function describe(turns: Turn[], step: boolean): string {
+  const [turn] = turns;
+  if (!turn || turns.length > 1) return plural(turns.length, 'turn');
+  const { operation, shares } = turn.steps.at(-1) ?? {};
+  if (turn.kind === 'outside') return `the changes since ${shares?.at(-1)?.from.id}`;
+  if (turn.kind !== 'agent') return `${oneLine(turn.title)} (${localDateTime(turn.at)})`;
+  const what =
+    step && turn.steps.length === 1
+      ? `${operation?.command} call "${oneLine(operation?.reason ?? '')}"`
+      : `turn${turn.title && ` "${oneLine(turn.title)}"`}`;
+  return `${turn.actor?.host}'s ${what} (${localDateTime(turn.at)})`;
+}
+
+function flagsOf({ step, ids = [], session, since, outside }: Selector): string[] {
+  return [
+    ...(step ? ['--step'] : []),
+    ...(ids.length > 0 && !step ? ['--turn', ...ids] : ids),
+    ...(session ? ['--session', session] : []),
+    ...(since ? ['--since', since.toISOString()] : []),
+    ...(outside ? ['--outside'] : []),
+  ];
+}
+
+/** Works out what reverses a turn, and keeps all that others have done since. Apply it with `applyPlan`. */
+export async function planUndo(project: Project, options: UndoOptions = {}): Promise<Plan> {
+  const { store } = project;
+  if (!store.timeline.newest()) throw noSnapshotsError(project);
+  const open = openerFor(store);
+  const resume = commandLine(project, 'undo', ...flagsOf(options));
+  return makePlan(project, async (present): Promise<Intent> => {
+    const { turns, effect, keptPersonal } = await chooseSteps(
+      project,
+      open,
+      momentOf(present),
+      present.snapshot,
+      options,
+    );
+    const steps = turns.flatMap((turn) => turn.steps);
+    const isOneStep = options.step || steps.some(({ id }) => options.ids?.includes(id));
+    const target = describe(turns, isOneStep);
+    const reversal = await reverse(project, present, steps, effect, {
+      what: target,
+      forceCommand: `${resume} --force`,
+      force: options.force,
+    });
+    return {
+      ...reversal,
+      operation: { command: 'undo', reason: target, role: 'undo', reverses: steps.map(({ id }) => id), resume },
+      reverseCommand: commandLine(project, 'redo'),
+      target,
+      turns: turns.map(({ id }) => id),
+      warnings: readOpenCalls(store).map(
+        ({ actor, reason }) =>
+          `A tool call of ${actor.host} is still open, and may go on changing files: ${oneLine(reason)}`,
+      ),
+      notes: keptPersonal
+        ? [
+            `Changes that no tool call made are taken for your own, and stay. To reverse those: ${commandLine(project, 'undo', '--outside')}`,
+          ]
+        : [],
+    };
+  });
+}

@@ -1,0 +1,114 @@
+import { formatBytes } from '../../platform/text/format.ts';
+import { fromRaw } from '../../platform/text/raw-path.ts';
+import { decodeTextFile } from '../../platform/text/text-file.ts';
+import { ALLOW_MARKER, scanText } from '../../secrets/scan.ts';
+import { checkDailyLog, isDailyLog } from '../notes/daily-log.ts';
+import { type Change, type Content, type Finding, SNIFF_BYTES } from './change.ts';
+import { classifyPath, isOftenShared, type PathRule } from './path-rules.ts';
+
+export interface Limits {
+  binaryBytes: number;
+  fileBytes: number;
+}
+
+export interface Surroundings {
+  limits: Limits;
+  isAllowed(finding: Finding): boolean;
+  /** Whether a line was in the repository already, in this file or in one that the commit moves. */
+  knownLines(change: Change): Promise<(line: string) => boolean>;
+}
+
+const KEEP_OUT = 'Keep it out of git: unstage it, and add it to .gitignore';
+const KINDS: Record<PathRule, string> = {
+  dependencies: 'installed dependencies',
+  cache: 'a cache',
+  log: 'a log',
+  database: 'a database',
+  'secret-file': 'a file that holds secrets',
+};
+const DATABASE_HEADER = /^(?:SQLite format 3\0|.{8}DUCK.\0|REDIS00\d\d)/s;
+/** Compressed, so that no key can be read in them. */
+const OPAQUE = /\.(?:png|jpe?g|gif|webp|avif|ico|woff2?|mp[34]|webm|mov|ogg|zip|t?gz|xz|bz2|zst|jar|docx|xlsx|pptx)$/i;
+const CONFLICT_MARKER = /^(?:<{7}|>{7}) \S/m;
+
+const isUtf16 = (bytes: Buffer): boolean => /^(?:\xff\xfe|\xfe\xff)/.test(bytes.toString('latin1', 0, 2));
+const isBinary = (bytes: Buffer): boolean => bytes.subarray(0, SNIFF_BYTES).includes(0) && !isUtf16(bytes);
+
+export function textOf(bytes: Buffer): string {
+  return isBinary(bytes) ? bytes.toString('latin1') : decodeTextFile(bytes).text;
+}
+
+function aboutFile(rule: string, path: string, message: string, advice = KEEP_OUT): Finding {
+  return { rule, path, message, advice, allow: `${rule}:${path}` };
+}
+
+function aboutWholeContent(path: string, change: Change, { size, bytes }: Content, limits: Limits): Finding[] {
+  const findings: Finding[] = [];
+  if (change.before.length === 0 && DATABASE_HEADER.test(bytes.toString('latin1', 0, 16))) {
+    findings.push(aboutFile('database', path, KINDS.database));
+  }
+  const [rule, what, limit, setting] = isBinary(bytes)
+    ? ['large-binary', 'a binary file', limits.binaryBytes, 'guard.max_binary_mb']
+    : ['large-file', 'a file', limits.fileBytes, 'max_file_size_mb'];
+  if (size > limit) {
+    const message = `${what} of ${formatBytes(size)}, above the limit of ${formatBytes(limit)}`;
+    findings.push(aboutFile(rule, path, message, `Keep it out of git, use Git LFS, or raise ${setting}`));
+  }
+  return findings;
+}
+
+async function aboutLines(path: string, text: string, change: Change, around: Surroundings): Promise<Finding[]> {
+  const secrets = await scanText(text, path);
+  const hasMarkers = CONFLICT_MARKER.test(text);
+  if (secrets.length === 0 && !hasMarkers) return [];
+  const lines = text.split('\n');
+  const isKnown = await around.knownLines(change);
+  const findings = secrets
+    .filter(({ line, endLine }) => !lines.slice(line - 1, endLine).every(isKnown))
+    .map(
+      ({ rule, line, masked, fingerprint }): Finding => ({
+        rule,
+        path,
+        line,
+        message: `a secret (${masked})`,
+        advice: `Take it out, and read it from the environment. If it is no secret, add "${ALLOW_MARKER}" to its line`,
+        allow: `secret:${fingerprint}`,
+      }),
+    );
+  const marker = lines.findIndex(
+    (line) => CONFLICT_MARKER.test(line) && !isKnown(line) && !line.includes(ALLOW_MARKER),
+  );
+  if (marker < 0) return findings;
+  const conflict = aboutFile('conflict-marker', path, 'a conflict marker', 'Resolve the conflict, and stage the file');
+  return [...findings, { ...conflict, line: marker + 1 }];
+}
+
+function aboutDailyLog(path: string, text: string): Finding[] {
+  return checkDailyLog(path, text)
+    .filter(({ level }) => level === 'block')
+    .map(({ message }) => aboutFile('daily-log', path, message, 'Move the detail to project files, and link to them'));
+}
+
+/** What the guard objects to in one file. The first rule that does ends the search, since the file stays out anyway. */
+export async function inspectChange(change: Change, around: Surroundings): Promise<Finding[]> {
+  if (!change.after) return [];
+  const path = fromRaw(change.path);
+  const standing = (findings: Finding[]): Finding[] => findings.filter((finding) => !around.isAllowed(finding));
+
+  const kind = classifyPath(path);
+  const named = kind && aboutFile(kind.rule, kind.subject, KINDS[kind.rule]);
+  const byName = named && !around.isAllowed({ ...named, path }) ? [named] : [];
+  const dependsOnContent = kind?.rule === 'secret-file' && !change.untracked;
+  if (byName.length > 0 && !dependsOnContent) return byName;
+  if (change.after.kind !== 'file') return [];
+
+  const content = await change.after.read(around.limits.fileBytes);
+  const whole = change.renamed ? [] : standing(aboutWholeContent(path, change, content, around.limits));
+  if (whole.length > 0) return whole.slice(0, 1);
+  if (content.size > around.limits.fileBytes || (isBinary(content.bytes) && OPAQUE.test(path))) return byName;
+
+  const text = textOf(content.bytes);
+  if (byName.length > 0 && !isOftenShared(path, text)) return byName;
+  const daily = isDailyLog(path) ? aboutDailyLog(path, text) : [];
+  return standing([...(await aboutLines(path, text, change, around)), ...daily]);
+}

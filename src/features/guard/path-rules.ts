@@ -1,0 +1,39 @@
+import { isSecretPath } from '../../secrets/secret-names.ts';
+import { CACHE_FOLDERS, DEPENDENCY_FOLDERS } from '../../sources/files/rebuildable.ts';
+
+export type PathRule = 'dependencies' | 'cache' | 'log' | 'database' | 'secret-file';
+
+const folders = (names: string[]): RegExp => new RegExp(`(?:^|/)(?:${names.join('|').replaceAll('.', '\\.')})(?:/|$)`);
+
+// Only names that mean one thing. `vendor`, `dist`, `build`, `cache` and `logs` are also what people call source folders.
+// `.terraform` and `.ipynb_checkpoints` belong in no commit, but can hold an only copy, so snapshots keep them.
+const FOLDERS: [PathRule, RegExp][] = [
+  [
+    'dependencies',
+    folders([...DEPENDENCY_FOLDERS, '.terraform', 'venv(?=/(?:bin|lib|lib64|include|pyvenv.cfg)(?:/|$))']),
+  ],
+  ['cache', folders([...CACHE_FOLDERS, '.ipynb_checkpoints'])],
+];
+
+const FILES: [PathRule, RegExp][] = [
+  ['log', /(?<!(?:^|\/)change)\.log(?:\.[\d-]+)?(?:\.gz)?$|(?:^|\/)nohup\.out$/i],
+  ['cache', /\.(?:py[co]|tsbuildinfo)$|(?:^|\/)(?:\.DS_Store|Thumbs\.db|\.eslintcache|\.stylelintcache|\..+\.sw[op])$/],
+  ['database', /\.(?:db|db3|sqlite3?)-(?:wal|shm|journal)$/i],
+];
+
+/** What a path is by its name alone, and the part of it that says so: the file, or a folder with its `/`. */
+export function classifyPath(file: string): { rule: PathRule; subject: string } | undefined {
+  for (const [rule, pattern] of FOLDERS) {
+    const match = pattern.exec(file);
+    if (match) return { rule, subject: file.slice(0, match.index + match[0].length) };
+  }
+  const rule = isSecretPath(file) ? 'secret-file' : FILES.find(([, pattern]) => pattern.test(file))?.[0];
+  return rule && { rule, subject: file };
+}
+
+/** Projects share these on purpose, so only what they contain can make one a secret. */
+export function isOftenShared(file: string, text: string): boolean {
+  if (/(?:^|\/)(?:\.npmrc|\.envrc)$|\.tfvars$/.test(file)) return true;
+  const isPublic = /-----BEGIN (?:CERTIFICATE|(?:PGP |RSA )?PUBLIC KEY)/.test(text) && !text.includes('PRIVATE KEY');
+  return /\.(?:pem|key)$/i.test(file) && isPublic;
+}

@@ -1,0 +1,98 @@
+import { capture } from '../../engine/capture/capture.ts';
+import { diffFiles } from '../../engine/turns/effect.ts';
+import { SYMBOLIC } from '../../git/read-refs.ts';
+import { ClawbackError } from '../../platform/errors/clawback-error.ts';
+import { plural } from '../../platform/text/format.ts';
+import { fromRaw, toRaw } from '../../platform/text/raw-path.ts';
+import { type RepositoryMove, repositoryMoves } from '../../sources/git/restore/repository-moves.ts';
+import { hasContent } from '../../store/entry.ts';
+import { projectPath, selectPaths } from '../../store/path-selection.ts';
+import type { Project } from '../../store/project.ts';
+import { resolveSnapshot } from '../../store/resolve-snapshot.ts';
+import { openSnapshot, type Snapshot } from '../../store/snapshot.ts';
+import type { Store } from '../../store/store.ts';
+import { diffOutside, type PathChange } from '../../store/tree-diff.ts';
+import { type FilePatch, filePatch } from './file-patch.ts';
+
+/** The project as it is now, with no snapshot recorded. Those of `paths` that are outside it are looked at too. */
+export async function lookAtProject(project: Project, paths: string[] = []): Promise<Snapshot> {
+  const outside = paths.filter((at) => at.startsWith('/') && at !== '/').map(toRaw);
+  return openSnapshot(project.store, await project.store.withLock(() => capture(project, { outside })));
+}
+
+/** Whether a change is to a file that a user would count: no folder, and nothing that could be rebuilt. */
+export function isFileChange({ before, after }: PathChange): boolean {
+  return [before, after].some((entry) => hasContent(entry) || (entry?.kind === 'skipped' && entry.size !== undefined));
+}
+
+export async function* patchesOf(changes: PathChange[], from: Store, to: Store = from): AsyncGenerator<FilePatch> {
+  for (const { path, before, after } of changes.filter(isFileChange))
+    yield filePatch(path, { store: from, entry: before }, { store: to, entry: after });
+}
+
+/** What happened to the repositories, a line each. */
+export function describeMoves(moves: RepositoryMove[]): string[] {
+  const short = (value: string | undefined): string =>
+    value?.startsWith(SYMBOLIC) ? value.replace(/^ref: refs\/heads\//, '') : (value?.slice(0, 7) ?? 'none');
+  return moves.flatMap(({ dir, before, after, lost, refs, stashes, index, files }) => {
+    const lines = [
+      ...(lost ? [`the repository is ${lost}`] : before ? [] : ['a new repository']),
+      ...refs.map(
+        (name) => `${name.replace(/^refs\/heads\//, '')}: ${short(before?.refs[name])} -> ${short(after?.refs[name])}`,
+      ),
+      ...(stashes ? [`stashes: ${before?.stashes.length} -> ${after?.stashes.length}`] : []),
+      // A commit or a reset moves the index too, which goes without saying.
+      ...(index.size > 0 && refs.length === 0 ? [`${plural(index.size, 'path')} in the index`] : []),
+      ...files.filter(isFileChange).map(({ path }) => path),
+    ];
+    return lines.map((line) => fromRaw((before ?? after)?.workTree ? `${dir}: ${line}` : line));
+  });
+}
+
+export interface DiffOptions {
+  /** The newest snapshot by default. */
+  from?: string;
+  /** The project as it is now by default. */
+  to?: string;
+  /** Paths and globs, relative to the working folder. */
+  paths?: string[];
+}
+
+export interface Comparison {
+  from: string;
+  /** Absent for the project as it is now. */
+  to?: string;
+  /** What differs in the git state, in words. */
+  git: string[];
+  /** Read one at a time, so that a large difference is never held whole. */
+  patches: AsyncGenerator<FilePatch>;
+}
+
+export async function compareSnapshots(
+  project: Project,
+  { from = '@0', to, paths = [] }: DiffOptions = {},
+): Promise<Comparison> {
+  const first = resolveSnapshot(project, from);
+  const second = to === undefined ? undefined : resolveSnapshot(project, to);
+  const old = await openSnapshot(first.store, first.record);
+  const current = second ? await openSnapshot(second.store, second.record) : await lookAtProject(project);
+  const patterns = paths.length > 0 ? paths.map((typed) => projectPath(project, typed)) : first.record.scope;
+  const selection = patterns && (await selectPaths(patterns, [old, current]));
+  for (const at of paths.length > 0 ? (selection?.literals ?? []) : []) {
+    if ((await old.entryAt(at)) || (await current.entryAt(at))) continue;
+    throw new ClawbackError('not_found', `${fromRaw(at)} is no snapshot, and no path on either side of the diff`, {
+      hint: 'clawback list',
+    });
+  }
+  const changes = [...(await diffFiles(old, current)), ...(await diffOutside(old, current))];
+  return {
+    from: first.record.id,
+    to: second?.record.id,
+    git: selection ? [] : describeMoves(await repositoryMoves(old, current)),
+    patches: patchesOf(
+      changes.filter(({ path }) => selection?.has(path) ?? true),
+      old.store,
+      current.store,
+    ),
+  };
+}

@@ -1,0 +1,88 @@
+import { fromRaw, type RawPath } from '../../platform/text/raw-path.ts';
+import { maskPatch } from '../../secrets/mask-patch.ts';
+import { type Entry, hasContent } from '../../store/entry.ts';
+import type { Store } from '../../store/store.ts';
+
+const TEXT_LIMIT_BYTES = 4 << 20;
+/** Past this, a line diff takes longer than it is worth, and the file is shown as rewritten. */
+export const EDIT_LIMIT = 5000;
+
+export interface Side {
+  store: Store;
+  entry: Entry | undefined;
+}
+
+export interface FilePatch {
+  path: string;
+  status: 'added' | 'deleted' | 'modified' | 'mode' | 'not_captured';
+  /** Why there are no hunks, where the content differs. */
+  withheld?: 'binary' | 'large' | 'secret';
+  /** In octal, where it changed. */
+  modes?: [before: string, after: string];
+  added: number;
+  removed: number;
+  /** The hunks of a unified diff, a line each, with secrets masked. */
+  lines: string[];
+}
+
+/** The content as text, or why it cannot be shown. What does not exist is empty. */
+export async function textOf({
+  store,
+  entry,
+}: Side): Promise<string | { withheld: NonNullable<FilePatch['withheld']> }> {
+  if (!hasContent(entry)) return '';
+  if (entry.kind === 'file' && entry.sealed) return { withheld: 'secret' };
+  const chunks: Buffer[] = [];
+  let size = 0;
+  const sound = await store.stream(entry, (chunk) => {
+    size += chunk.length;
+    if (size <= TEXT_LIMIT_BYTES) chunks.push(chunk);
+  });
+  // Reading it again reports the damage.
+  const bytes = sound ? Buffer.concat(chunks) : await store.read(entry);
+  if (bytes.subarray(0, 8000).includes(0)) return { withheld: 'binary' };
+  return size > TEXT_LIMIT_BYTES ? { withheld: 'large' } : bytes.toString();
+}
+
+function statusOf(before: Entry | undefined, after: Entry | undefined): FilePatch['status'] {
+  if (before?.kind === 'skipped' || after?.kind === 'skipped') return 'not_captured';
+  if (!hasContent(before)) return 'added';
+  if (!hasContent(after)) return 'deleted';
+  return before.id === after.id && before.kind === after.kind ? 'mode' : 'modified';
+}
+
+/** For counting only: its lines may hold secrets. */
+export async function unmaskedPatch(at: RawPath, before: Side, after: Side): Promise<FilePatch> {
+  const status = statusOf(before.entry, after.entry);
+  const patch: FilePatch = { path: fromRaw(at), status, added: 0, removed: 0, lines: [] };
+  const [from, to] = [before, after].map(({ entry }) => (entry?.kind === 'file' ? entry.mode.toString(8) : undefined));
+  if (from && to && from !== to) patch.modes = [from, to];
+  if (status === 'mode' || status === 'not_captured') return patch;
+  const [old, current] = await Promise.all([textOf(before), textOf(after)]);
+  if (typeof old !== 'string') return { ...patch, ...old };
+  if (typeof current !== 'string') return { ...patch, ...current };
+  const { structuredPatch } = await import('diff');
+  const hunks = structuredPatch('', '', old, current, '', '', { context: 3, maxEditLength: EDIT_LIMIT })?.hunks;
+  const linesOf = (text: string, sign: string): string[] =>
+    (text ? text.replace(/\n$/, '').split('\n') : []).map((line) => sign + line);
+  const [gone, come] = hunks ? [[], []] : [linesOf(old, '-'), linesOf(current, '+')];
+  for (const hunk of hunks ?? [
+    { oldStart: 1, oldLines: gone.length, newStart: 1, newLines: come.length, lines: [...gone, ...come] },
+  ]) {
+    const range = (start: number, count: number): string => `${count === 0 ? start - 1 : start},${count}`;
+    patch.lines.push(`@@ -${range(hunk.oldStart, hunk.oldLines)} +${range(hunk.newStart, hunk.newLines)} @@`);
+    for (const line of hunk.lines) {
+      if (line.startsWith('+')) patch.added++;
+      if (line.startsWith('-')) patch.removed++;
+      patch.lines.push(line);
+    }
+  }
+  return patch;
+}
+
+/** How one file changed. */
+export async function filePatch(at: RawPath, before: Side, after: Side): Promise<FilePatch> {
+  const patch = await unmaskedPatch(at, before, after);
+  if (patch.lines.length === 0) return patch;
+  return { ...patch, lines: maskPatch(patch.lines.join('\n')).split('\n') };
+}

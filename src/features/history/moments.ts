@@ -1,0 +1,24 @@
+import type { Moment } from '../../engine/turns/spans.ts';
+import { NOW } from '../../engine/turns/spans.ts';
+import type { SnapshotRecord } from '../../store/records.ts';
+import type { Snapshot } from '../../store/snapshot.ts';
+import type { Store } from '../../store/store.ts';
+
+/** The project as it is now, as a point of the timeline. */
+export const presentMoment = ({ tree }: Snapshot): Moment => ({
+  id: NOW,
+  at: new Date().toISOString(),
+  kind: 'safety',
+  tree,
+});
+
+/** Each machine's snapshots, newest first. This machine's come first, under `undefined`, even if there are none. */
+export function snapshotsByMachine(store: Store): Map<string | undefined, SnapshotRecord[]> {
+  const strands = new Map<string | undefined, SnapshotRecord[]>([[undefined, []]]);
+  for (const record of store.timeline.snapshots())
+    if (!strands.get(record.machine)?.push(record)) strands.set(record.machine, [record]);
+  return strands;
+}
+
+/** The items, each with the one after it. */
+export const pairsOf = <T>(items: T[]): [T, T][] => items.slice(1).map((item, index) => [items[index] as T, item]);

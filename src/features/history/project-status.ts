@@ -1,0 +1,87 @@
+import fs from 'node:fs';
+import type { LeftOut } from '../../engine/capture/notices.ts';
+import { interruptedOperation } from '../../engine/restore/journal.ts';
+import { diffFiles } from '../../engine/turns/effect.ts';
+import { diskUsage } from '../../platform/disk/disk-usage.ts';
+import { explain } from '../../platform/errors/system-error.ts';
+import { formatBytes } from '../../platform/text/format.ts';
+import { localDateTime } from '../../platform/text/time.ts';
+import { repositoryMoves } from '../../sources/git/restore/repository-moves.ts';
+import type { Project } from '../../store/project.ts';
+import type { SnapshotRecord } from '../../store/records.ts';
+import { noSnapshotsError } from '../../store/resolve-snapshot.ts';
+import { openSnapshot } from '../../store/snapshot.ts';
+import { seemsSound } from '../../store/snapshot-damage.ts';
+import { describeMoves, isFileChange, lookAtProject } from './compare.ts';
+import { type SnapshotInfo, snapshotInfo } from './list-snapshots.ts';
+import { skippedIn } from './show.ts';
+
+/** Looking further back than this for a sound snapshot is `verify`'s work. */
+const LOOK_BACK = 50;
+
+export interface ProjectStatus {
+  root: string;
+  exists: boolean;
+  store: string;
+  storeBytes: number;
+  /** The newest snapshot taken here that can be read. */
+  lastSnapshot: SnapshotInfo | null;
+  /** How the project differs from it. */
+  changes: { files: number; git: string[] } | null;
+  /** All that a snapshot taken now would not hold, and why. */
+  unprotected: LeftOut[];
+  /** Each with what to do about it. */
+  warnings: string[];
+}
+
+async function lastGood({ store }: Project, warnings: string[]): Promise<SnapshotRecord | undefined> {
+  let seen = 0;
+  for (const record of store.timeline.snapshots()) {
+    if (record.machine) continue;
+    if (seen++ === LOOK_BACK) break;
+    if (await seemsSound(store, record)) return record;
+    if (seen <= 3) warnings.push(`The snapshot ${record.id} is damaged. Run: clawback verify`);
+  }
+  return undefined;
+}
+
+export async function projectStatus(project: Project): Promise<ProjectStatus> {
+  const { root, store, settings } = project;
+  const warnings: string[] = [];
+  const last = await lastGood(project, warnings);
+  const storeBytes = diskUsage(store.dir);
+  const status: ProjectStatus = {
+    root,
+    exists: fs.existsSync(root),
+    store: store.dir,
+    storeBytes,
+    lastSnapshot: last ? snapshotInfo(last) : null,
+    changes: null,
+    unprotected: [],
+    warnings,
+  };
+  if (!store.timeline.newest()) {
+    const { message, details, hint } = noSnapshotsError(project);
+    warnings.push([`${message}.`, ...details, `Run: ${hint}`].join(' '));
+    return status;
+  }
+  const cut = interruptedOperation(store);
+  if (cut) warnings.push(`The ${cut.command} of ${localDateTime(cut.at)} was interrupted. To finish it: ${cut.resume}`);
+  if (!status.exists) warnings.push("The project's folder is gone. To get it back: clawback undo");
+  if (storeBytes > settings.max_store_gb * 2 ** 30)
+    warnings.push(`The store takes ${formatBytes(storeBytes)}, which is past max_store_gb. Run: clawback clean`);
+  try {
+    const now = await lookAtProject(project);
+    status.unprotected = await skippedIn(now);
+    const then = last && (await openSnapshot(store, last));
+    if (then)
+      status.changes = {
+        files: (await diffFiles(then, now)).filter(isFileChange).length,
+        git: describeMoves(await repositoryMoves(then, now)),
+      };
+  } catch (error) {
+    const { message, hint } = explain(error);
+    warnings.push(`A snapshot would fail now: ${message}. ${hint ?? ''}`.trim());
+  }
+  return status;
+}

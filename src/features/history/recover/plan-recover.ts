@@ -1,0 +1,125 @@
+import path from 'node:path';
+import { commandLine } from '../../../engine/restore/command-line.ts';
+import { type Intent, makePlan } from '../../../engine/restore/draft.ts';
+import type { Plan } from '../../../engine/restore/plan.ts';
+import { repositoriesFor } from '../../../engine/restore/plan-restore.ts';
+import { ClawbackError } from '../../../platform/errors/clawback-error.ts';
+import { ancestorsOf, fromRaw } from '../../../platform/text/raw-path.ts';
+import { localDateTime } from '../../../platform/text/time.ts';
+import type { Wish } from '../../../sources/files/restore/file-action.ts';
+import type { RepositoryPlan } from '../../../sources/git/restore/plan-git.ts';
+import { describeSkip } from '../../../store/entry.ts';
+import { projectPath, rawPathOf, selectPaths } from '../../../store/path-selection.ts';
+import { earlierStores, type Project } from '../../../store/project.ts';
+import { noSnapshotsError } from '../../../store/resolve-snapshot.ts';
+import type { Snapshot } from '../../../store/snapshot.ts';
+import { lookAtProject } from '../compare.ts';
+import { presentMoment } from '../moments.ts';
+import { type Deleted, findDeleted } from './find-deleted.ts';
+
+async function nothingToRecover(
+  project: Project,
+  now: Snapshot,
+  pattern: string,
+  typed: string,
+): Promise<ClawbackError> {
+  const there = await now.entryAt(rawPathOf(pattern));
+  if (there?.kind === 'skipped')
+    return new ClawbackError('not_found', `${pattern} is not captured: ${describeSkip(there)}`, {
+      hint: 'clawback status --unprotected',
+    });
+  if (!there)
+    return new ClawbackError('not_found', `No snapshot has ${pattern}`, {
+      hint: `To look for it in other folders: ${commandLine(project, 'search', '--file', path.basename(pattern))}`,
+    });
+  const what = there.kind === 'folder' ? `No file was deleted from ${pattern}` : `${pattern} is not deleted`;
+  return new ClawbackError('refused', what, {
+    hint: `To find the step that changed it: ${commandLine(project, 'log', typed)}`,
+  });
+}
+
+async function lastDeletion(project: Project, now: Snapshot, typed: string): Promise<Deleted> {
+  const pattern = projectPath(project, typed);
+  if (path.basename(pattern) === '.git')
+    throw new ClawbackError('usage', 'A repository comes back with undo or restore', {
+      hint: commandLine(project, 'undo'),
+    });
+  const there = await now.entryAt(rawPathOf(pattern));
+  for (const store of there && there.kind !== 'folder' ? [] : [project.store, ...earlierStores(project)]) {
+    const deleted = await findDeleted(store, now, pattern, store === project.store ? presentMoment(now) : undefined);
+    const skipped = deleted?.wishes.find(({ wanted }) => wanted?.kind === 'skipped')?.wanted;
+    if (skipped?.kind === 'skipped' && deleted?.wishes.length === 1)
+      throw new ClawbackError('not_found', `${pattern} was never captured: ${describeSkip(skipped)}`, {
+        hint: 'clawback status --unprotected',
+      });
+    if (deleted) return deleted;
+  }
+  throw await nothingToRecover(project, now, pattern, typed);
+}
+
+/** Whether it can be made with nothing replaced, neither at its path nor above it. */
+async function hasRoom(now: Snapshot, { path: at }: Wish): Promise<boolean> {
+  for (const folder of ancestorsOf(at)) {
+    const kind = (await now.entryAt(folder))?.kind;
+    if (kind === 'file' || kind === 'link') return false;
+  }
+  return (await now.entryAt(at)) === undefined;
+}
+
+function doubtsAbout(pattern: string, { record, isStale, beforeGap }: Deleted): string[] {
+  return [
+    isStale && `${pattern} was last seen in a state that was not captured. This is the one before that.`,
+    beforeGap && `This is the last that the store has of ${pattern}. The snapshots that came next have been removed.`,
+    record.machine && `No snapshot taken here has it, so ${pattern} comes as it was on ${record.machine}.`,
+  ].filter((line) => typeof line === 'string');
+}
+
+/** Works out what brings deleted files and folders back as they last were. It replaces nothing. Apply it with `applyPlan`. */
+export async function planRecover(project: Project, paths: string[]): Promise<Plan> {
+  if (!project.store.timeline.newest() && earlierStores(project).length === 0) throw noSnapshotsError(project);
+  const patterns = paths.map((typed) => projectPath(project, typed));
+  // The search can be long, so it is over before the plan takes the store's lock.
+  const seen = await lookAtProject(project, patterns);
+  const found: Deleted[] = [];
+  for (const typed of paths) found.push(await lastDeletion(project, seen, typed));
+  const wishes = new Map(found.flatMap((deleted) => deleted.wishes).map((wish) => [wish.path, wish]));
+
+  return makePlan(project, async (present): Promise<Intent> => {
+    const now = await present.lookOutside(patterns.filter((pattern) => path.isAbsolute(pattern)).map(rawPathOf));
+    const files: Wish[] = [];
+    const left: Plan['left'] = [];
+    for (const wish of wishes.values()) {
+      if (await hasRoom(now, wish)) files.push(wish);
+      else left.push({ path: fromRaw(wish.path), why: 'something else is in its place now', failed: true });
+    }
+    const repositories = new Map<string, RepositoryPlan>();
+    for (const [index, { record, wishes: own }] of found.entries()) {
+      for (const source of new Set(own.map((wish) => wish.source))) {
+        const selection = await selectPaths(patterns.slice(index, index + 1), [source]);
+        for (const plan of await repositoriesFor(project, record, source, now, selection, false)) {
+          const { dir, workTree = '' } = plan.state;
+          if (plan.rebuild === 'missing' && wishes.has(workTree) && !repositories.has(dir)) repositories.set(dir, plan);
+        }
+      }
+    }
+    const sources = found.map(
+      ({ record }, index) => `${patterns[index]} from ${record.id} (${localDateTime(record.at)})`,
+    );
+    return {
+      operation: {
+        command: 'recover',
+        reason: patterns.join(' '),
+        role: 'change',
+        resume: commandLine(project, 'recover', ...paths),
+      },
+      reverseCommand: commandLine(project, 'undo'),
+      target: sources.join(', '),
+      snapshot: found[0]?.record.id,
+      files,
+      left,
+      repositories: [...repositories.values()],
+      gitFiles: new Map(),
+      warnings: found.flatMap((deleted, index) => doubtsAbout(patterns[index] ?? '', deleted)),
+    };
+  });
+}

@@ -1,0 +1,32 @@
+import type { Origin } from '../extensions/layered-files.ts';
+import type { HookConfig, HookEvent, HookType } from './events.ts';
+
+export const DEFAULTS = { priority: 100, enabled: true, timeout: 10, failClosed: false };
+
+/** Whatever a hook asks for. */
+export const MAX_RETRIES = 5;
+
+/** A name is also part of a file's name, and a word on a command line. */
+export const HOOK_NAME = /^[\p{L}\p{N}][\p{L}\p{N}_.-]{0,63}$/u;
+export const HOOK_NAME_RULE = 'up to 64 letters, digits, dots, dashes and underscores, starting with a letter or digit';
+
+/** An entry of the registry. */
+export interface Hook {
+  name: string;
+  type: HookType;
+  priority: number;
+  enabled: boolean;
+  /** In seconds. */
+  timeout: number;
+  failClosed: boolean;
+  /** The tools that it is run for, by name or kind. All, if absent. */
+  tools?: string[];
+  config: HookConfig;
+  origin: Origin | 'code';
+  /** The file that defines it, and what its paths are relative to. A hook in code has neither. */
+  file?: string;
+  base?: string;
+  /** Absolute. With neither this nor `run`, it is a built-in. */
+  script?: string;
+  run?(event: HookEvent): unknown;
+}

@@ -1,0 +1,50 @@
+import { ClawbackError } from '../../../platform/errors/clawback-error.ts';
+import { errorMessage } from '../../../platform/errors/system-error.ts';
+import { hookFiles } from '../../../settings/trusted-files/definition-files.ts';
+import { type DefinitionFile, isOfProject, layeredFiles, readDefinition } from '../../extensions/layered-files.ts';
+import type { Scope } from '../../extensions/scope.ts';
+import type { Hook } from '../hook.ts';
+import type { ParsedHooks } from '../parse-hooks.ts';
+import { isModuleScript, whyNotRunnable } from '../scripts/script-kind.ts';
+import { readWritten } from './list-hooks.ts';
+
+/** Reads the script, and runs none of it. */
+async function scriptMistakes({ name, script, origin, file }: Hook): Promise<string[]> {
+  if (!script) return [];
+  const about = `${file}: the script of ${name}, ${script},`;
+  try {
+    const problem = whyNotRunnable(script, { runsFromCopy: isOfProject(origin) });
+    if (problem) return [`${about} ${problem}.`];
+    if (!isModuleScript(script)) return [];
+    const { transform } = await import('sucrase');
+    transform(readDefinition(script) ?? '', { transforms: script.endsWith('ts') ? ['typescript'] : [] });
+    return [];
+  } catch (error) {
+    return [`${about} cannot be read: ${errorMessage(error)}.`];
+  }
+}
+
+async function check(sources: DefinitionFile[]): Promise<ParsedHooks> {
+  const parsed = sources.map(readWritten);
+  const hooks = parsed.flatMap((each) => each.hooks);
+  const ofScripts = await Promise.all(hooks.filter(({ enabled }) => enabled).map(scriptMistakes));
+  return {
+    hooks,
+    mistakes: [...parsed.flatMap((each) => each.mistakes), ...ofScripts.flat()],
+    warnings: parsed.flatMap((each) => each.warnings),
+  };
+}
+
+/** Checks every `hooks.toml` as it is now, approved or not, and the scripts of its enabled hooks. */
+export async function validateHooks(scope: Scope): Promise<ParsedHooks & { files: string[]; waiting: string[] }> {
+  const { written, waiting } = layeredFiles(scope, hookFiles);
+  return { ...(await check(written)), files: written.map(({ file }) => file), waiting };
+}
+
+/** Approving a broken policy would replace one that works with one that does nothing. */
+export async function refuseBrokenHooks(scope: Scope): Promise<void> {
+  const { written } = layeredFiles(scope, hookFiles);
+  const [first, ...details] = (await check(written.filter(({ origin }) => isOfProject(origin)))).mistakes;
+  if (first)
+    throw new ClawbackError('settings', first, { details, hint: 'Correct it, then run `clawback trust` again.' });
+}

@@ -1,0 +1,36 @@
+import type { TimelineRecord } from '../../store/records.ts';
+
+/** Each record with the time by which it had been written, which never goes back in one machine's records. */
+function timed(records: TimelineRecord[], times: Map<string | undefined, string>): [string, TimelineRecord][] {
+  const clocks = new Map<string | undefined, string>();
+  return records.map((record) => {
+    const ended = record.type === 'operation' ? times.get(record.after) : undefined;
+    const time = [record.at, ended ?? '', clocks.get(record.machine) ?? ''].sort()[2] ?? '';
+    clocks.set(record.machine, time);
+    return [time, record];
+  });
+}
+
+/**
+ * Merges records into a timeline by their times, keeping each machine's order. `follows` says which snapshot came before
+ * each new one; where that is not the one before it here, there is a gap.
+ */
+export function mergeRecords(
+  own: TimelineRecord[],
+  added: TimelineRecord[],
+  follows: Map<string, string | undefined>,
+): TimelineRecord[] {
+  const times = new Map([...own, ...added].map(({ id, at }) => [id, at]));
+  // Parcels need not come in order: one that the remote lost is sent again, after its successors.
+  const merged = [...timed(own, times), ...added.flatMap((record) => timed([record], times))].sort(
+    ([a], [b]) => Number(a > b) - Number(a < b),
+  );
+  const last = new Map<string | undefined, string>();
+  return merged.map(([, record]) => {
+    if (record.type !== 'snapshot') return record;
+    const previous = last.get(record.machine);
+    last.set(record.machine, record.id);
+    const isCut = follows.has(record.id) ? follows.get(record.id) !== previous : follows.has(previous ?? '');
+    return isCut ? { ...record, gap: record.gap ?? record.at } : record;
+  });
+}

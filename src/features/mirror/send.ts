@@ -1,0 +1,94 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { makePrivateFolder, syncPath } from '../../platform/disk/durable.ts';
+import { lstatIfPresent } from '../../platform/disk/read.ts';
+import { temporaryName } from '../../platform/disk/temporary.ts';
+import { removeScratch } from '../../platform/disk/tidy-up.ts';
+import { ClawbackError } from '../../platform/errors/clawback-error.ts';
+import type { Project } from '../../store/project.ts';
+import { recordOperation } from '../../store/record-operation.ts';
+import { noSnapshotsError } from '../../store/resolve-snapshot.ts';
+import { withUpkeepLock } from '../retention/upkeep-lock.ts';
+import { addressOf, Courier } from './courier.ts';
+import { gather, machineOf } from './gather.ts';
+import { Receipts, writeReceipt } from './receipts.ts';
+import { refuseSecrets } from './scan-cargo.ts';
+import { type WrittenParcel, writeParcel } from './write-parcel.ts';
+
+export interface SendOptions {
+  /** Find out what would go, and scan it, but send nothing. */
+  dryRun?: boolean;
+}
+
+export interface Sent {
+  /** The remote, without any login in its URL, or the file. */
+  to: string;
+  machine: string;
+  /** The snapshots that were not there yet, oldest first. */
+  snapshots: string[];
+  /** Null if nothing was sent. */
+  ref: string | null;
+  bytes: number;
+}
+
+interface Route {
+  command: string;
+  /** Undefined for a file. */
+  address?: string;
+  file?: string;
+  deliver(courier: Courier, parcel: WrittenParcel): Promise<void>;
+}
+
+function send(project: Project, { command, address, file, deliver }: Route, { dryRun }: SendOptions): Promise<Sent> {
+  const { store } = project;
+  if (!store.timeline.newest()) throw noSnapshotsError(project);
+  return withUpkeepLock(store, async (scratch) => {
+    const courier = await Courier.open(project, scratch, address);
+    const cargo = await gather(store, new Receipts(store, courier.parcels.values()));
+    const to = file ?? courier.shown;
+    const sent = { to, machine: machineOf(store), snapshots: cargo.snapshots.map(({ id }) => id), ref: null, bytes: 0 };
+    await refuseSecrets(project, cargo.loads);
+    // The record of the last push is no reason for another.
+    if (dryRun || !cargo.records.some((record) => record.type === 'snapshot' || record.role)) return sent;
+    const parcel = await writeParcel(store, courier, cargo, scratch);
+    store.context.progress(`Sending to ${to}`);
+    await deliver(courier, parcel);
+    if (address) await writeReceipt(store, parcel.commit, cargo.records, parcel.indexes);
+    // Its being there is how `purge` knows that a copy has left.
+    makePrivateFolder(path.join(store.dir, 'mirror'));
+    await recordOperation(project, { command, reason: to, outcome: 'ok' });
+    return { ...sent, ref: parcel.ref, bytes: parcel.bytes };
+  });
+}
+
+/** Sends a git remote the part of the timeline that it lacks, under a new ref. Ignored files go too. */
+export async function pushMirror(project: Project, remote: string, options: SendOptions = {}): Promise<Sent> {
+  if (project.settings.guard.local_only) {
+    throw new ClawbackError('refused', 'guard.local_only is set, so nothing of this project goes to a remote', {
+      hint: 'To write the timeline to a file: clawback export FILE',
+    });
+  }
+  const address = await addressOf(project, remote, 'push');
+  return send(project, { command: 'mirror push', address, deliver: (courier, { ref }) => courier.push(ref) }, options);
+}
+
+/** Writes the whole timeline to a new file, which is a git bundle. */
+export async function exportTimeline(project: Project, typed: string, options: SendOptions = {}): Promise<Sent> {
+  const file = path.resolve(project.context.cwd, typed);
+  if (lstatIfPresent(file)) throw new ClawbackError('refused', `${file} exists`, { hint: 'Name a new file.' });
+  if (!fs.existsSync(path.dirname(file)))
+    throw new ClawbackError('not_found', `The folder ${path.dirname(file)} does not exist`, { hint: 'Make it first.' });
+  async function deliver({ git }: Courier, { ref }: WrittenParcel): Promise<void> {
+    const draft = path.join(path.dirname(file), temporaryName());
+    try {
+      await git.run(['bundle', 'create', '--quiet', draft, ref]);
+      fs.chmodSync(draft, 0o600);
+      await syncPath(draft);
+      fs.renameSync(draft, file);
+      await syncPath(path.dirname(file));
+    } finally {
+      removeScratch(draft);
+    }
+  }
+  return send(project, { command: 'export', file, deliver }, options);
+}

@@ -1,0 +1,101 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { lstatIfPresent } from '../../../platform/disk/read.ts';
+import { ClawbackError } from '../../../platform/errors/clawback-error.ts';
+import { isMissing } from '../../../platform/errors/system-error.ts';
+import { globSource, IgnoreRules } from '../../../platform/text/ignore-rules.ts';
+import { ancestorsOf, fromRaw, onDisk, type RawPath, toRaw } from '../../../platform/text/raw-path.ts';
+import { realPath, realPlace } from '../real-path.ts';
+import { trespass } from '../repository/boundaries.ts';
+import { givenPath, type OpsState } from '../repository/ops-state.ts';
+import { type Profile, profileNamed, type Wanted } from './profiles.ts';
+import { isSidecar, type Root } from './walk.ts';
+
+export interface Selection {
+  roots: Root[];
+  missing: string[];
+  profiles: string[];
+}
+
+export interface SelectOptions {
+  paths?: string[];
+  /** The default is `openclaw-core`, unless there are `paths`. */
+  profiles?: string[];
+  /** Encrypt everything, and not just what is known to hold credentials. */
+  seal?: boolean;
+}
+
+const rulesOf = (lines: string[] = []): IgnoreRules => new IgnoreRules(toRaw(lines.join('\n')));
+
+function namesIn(folder: RawPath): RawPath[] {
+  try {
+    return fs.readdirSync(onDisk(folder), 'latin1').sort();
+  } catch (error) {
+    if (isMissing(error)) return [];
+    throw error;
+  }
+}
+
+function expand([folder, pattern, except]: Wanted): RawPath[] {
+  const excepted = rulesOf(except);
+  let found = [toRaw(folder)];
+  for (const part of toRaw(pattern).split('/').filter(Boolean)) {
+    const glob = new RegExp(`^${globSource(part)}$`);
+    const matches = (parent: RawPath): RawPath[] =>
+      /[*?[]/.test(part) ? namesIn(parent).filter((name) => glob.test(name) && !excepted.verdict(name, true)) : [part];
+    found = found.flatMap((parent) => matches(parent).map((name) => path.join(parent, name)));
+  }
+  return found.filter((each) => lstatIfPresent(onDisk(each)));
+}
+
+/** A named symlink is taken with what it leads to: the link alone would save nothing. */
+function placesOf(ops: OpsState, named: RawPath, { lenient }: Profile): RawPath[] {
+  const places = [...new Set([realPlace(named), realPath(named)])];
+  const how = places.map((place) => trespass(ops, place)).find(Boolean);
+  if (!how) return places;
+  if (!lenient) {
+    throw new ClawbackError('refused', `Refusing ${fromRaw(named)}: it ${how}`, {
+      hint: 'Name only runtime state that lies outside it. For the project itself, use `clawback checkpoint`.',
+    });
+  }
+  ops.context.warn(`Left out ${fromRaw(named)}: it ${how}.`);
+  return [];
+}
+
+/** Turns paths and profiles into resolved roots, none of which lies within another. It changes nothing. */
+export async function selectPaths(ops: OpsState, options: SelectOptions): Promise<Selection> {
+  const { paths = [], profiles: given = [] } = options;
+  const names = given.length === 0 && paths.length === 0 ? ['openclaw-core'] : given;
+  const profiles: Profile[] = [{ paths: paths.map((each) => [givenPath(ops.context, each), '']) }];
+  for (const name of names) profiles.push(await profileNamed(ops, name));
+  if (profiles.every((profile) => profile.paths.length === 0)) {
+    throw new ClawbackError('usage', 'The profile "none" needs a --path', {
+      hint: 'clawback state-checkpoint --path P',
+    });
+  }
+  const roots = new Map<RawPath, Root>();
+  const missing: string[] = [];
+  for (const profile of profiles) {
+    const exclude = rulesOf(profile.exclude);
+    for (const wanted of [...profile.paths, ...(profile.optional ?? [])]) {
+      const found = expand(wanted);
+      if (found.length === 0 && profile.paths.includes(wanted)) {
+        if (!wanted[1]) placesOf(ops, toRaw(wanted[0]), profile);
+        missing.push(path.join(wanted[0], wanted[1]));
+      }
+      for (const place of found.flatMap((each) => placesOf(ops, each, profile))) {
+        const seal = Boolean(options.seal || profile.seal || roots.get(place)?.seal);
+        if (!isSidecar(place)) roots.set(place, { path: place, exclude, ...roots.get(place), seal });
+      }
+    }
+  }
+  for (const root of [...roots.values()]) {
+    const outer = ancestorsOf(root.path)
+      .flatMap((folder) => roots.get(folder) ?? [])
+      .at(-1);
+    if (!outer) continue;
+    outer.nested = [...(outer.nested ?? []), root];
+    roots.delete(root.path);
+  }
+  return { roots: [...roots.values()], missing, profiles: names.filter((name) => name !== 'none') };
+}

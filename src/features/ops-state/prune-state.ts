@@ -1,0 +1,140 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import type { Context } from '../../context/context.ts';
+import { syncPath } from '../../platform/disk/durable.ts';
+import { isInside } from '../../platform/disk/paths.ts';
+import { listIfPresent, lstatIfPresent, readIfPresent } from '../../platform/disk/read.ts';
+import { ClawbackError } from '../../platform/errors/clawback-error.ts';
+import { plural } from '../../platform/text/format.ts';
+import { decodeTextFile } from '../../platform/text/text-file.ts';
+import { audit } from './audit.ts';
+import { skippedOf } from './capture/write-checkpoint.ts';
+import { updateIndex } from './format/checkpoint-index.ts';
+import { chunkFile, chunkFolder } from './format/chunk-store.ts';
+import { parseRecipes, readRecipes } from './format/contents.ts';
+import { parseEntries, SPECIAL } from './format/entries.ts';
+import { type Manifest, readManifests, readRecord } from './format/manifest.ts';
+import { fileOf, hasManifest, removeCheckpointFiles } from './format/places.ts';
+import { type ListedStateCheckpoint, listed } from './list-state.ts';
+import { commitRecords } from './repository/commit-records.ts';
+import { beginTask, notedTasks, withOpsLock } from './repository/journal.ts';
+import { type OpsState, type OpsStateOptions, openOpsState } from './repository/ops-state.ts';
+
+export interface StatePruneOptions extends OpsStateOptions {
+  /** How many of the newest stay. Manifest-only checkpoints, and those taken before a restore, are counted apart. */
+  keep: number;
+}
+
+export interface StatePrunePlan {
+  opsState: string;
+  removed: ListedStateCheckpoint[];
+  kept: string[];
+  /** Paths that no checkpoint that stays has. */
+  lastCopies: string[];
+  freedBytes: number;
+}
+
+const kindOf = ({ mode, fields }: Manifest): string => (fields.before_restore ? 'safety' : mode);
+
+/** The chunks that nothing needs once these are gone. None, while it is unknown what some checkpoint needs. */
+function unusedChunks(ops: OpsState, going: Set<string>): string[] {
+  const used = new Set<string>();
+  const faults: ClawbackError[] = [];
+  const staying = readManifests(ops, (error) => faults.push(error)).filter(({ id }) => !going.has(id));
+  try {
+    for (const { id, format, mode } of staying) if (format > 1 && mode === 'snapshot') readRecipes(ops, id);
+    // Also the lists that have no manifest: git may bring that back.
+    for (const name of listIfPresent(path.join(ops.dir, 'snapshots'))) {
+      const id = path.basename(name, '.chunks');
+      if (id === name || going.has(id)) continue;
+      for (const names of parseRecipes(readRecord(ops, id, 'chunks')).values()) {
+        for (const chunk of names) used.add(chunkFile(ops, chunk));
+      }
+    }
+  } catch (error) {
+    if (!(error instanceof ClawbackError)) throw error;
+    faults.push(error);
+  }
+  for (const { message } of faults) ops.context.warn(`${message}. No shared contents are freed while it is there.`);
+  if (faults.length > 0) return [];
+  const children = (folder: string): string[] => listIfPresent(folder).map((name) => path.join(folder, name));
+  return children(chunkFolder(ops))
+    .flatMap(children)
+    .filter((file) => !used.has(file));
+}
+
+/** Nothing is known of a list that cannot be read. `state verify` is what reports that. */
+function gapsOf(ops: OpsState, { id, format }: Manifest): string[] {
+  const listing = format > 1 ? readIfPresent(fileOf(ops, id, 'files')) : undefined;
+  const entries = (listing && parseEntries(decodeTextFile(listing).text)) ?? [];
+  return skippedOf(entries).flatMap(({ path, reason }) => (reason === SPECIAL ? [] : path));
+}
+
+/** The paths that were named in what goes, or skipped in what stays, and that only what goes has. */
+function lastCopies(ops: OpsState, removed: Manifest[], kept: Manifest[]): string[] {
+  const reachOf = (manifests: Manifest[]) =>
+    manifests
+      .filter((each) => kindOf(each) === 'snapshot')
+      .map((each) => ({ items: listed(each).items, gaps: gapsOf(ops, each) }));
+  const [going, staying] = [reachOf(removed), reachOf(kept)];
+  const has = (reaches: typeof going, name: string): boolean => {
+    const covers = (folder: string): boolean => isInside(folder, name);
+    return reaches.some(({ items, gaps }) => items.some(covers) && !gaps.some(covers));
+  };
+  const names = new Set([...going.flatMap(({ items }) => items), ...staying.flatMap(({ gaps }) => gaps)]);
+  return [...names].filter((name) => has(going, name) && !has(staying, name));
+}
+
+const sizeOf = (files: string[]): number => files.reduce((sum, file) => sum + (lstatIfPresent(file)?.size ?? 0), 0);
+
+/** What `applyStatePrune` would delete. It changes nothing. */
+export async function planStatePrune(context: Context, options: StatePruneOptions): Promise<StatePrunePlan> {
+  if (!Number.isSafeInteger(options.keep) || options.keep < 0) {
+    throw new ClawbackError('usage', '--keep needs a whole number', { hint: 'clawback state prune --keep 10' });
+  }
+  const ops = openOpsState(context, options);
+  return withOpsLock(ops, async () => {
+    const needed = new Set(notedTasks(ops).flatMap(({ ids }) => ids));
+    const all = readManifests(ops).reverse();
+    const counts = new Map<string, number>();
+    const kept = all.filter((manifest) => {
+      const place = (counts.get(kindOf(manifest)) ?? 0) + 1;
+      counts.set(kindOf(manifest), place);
+      return place <= options.keep || needed.has(manifest.id);
+    });
+    const removed = all.filter((manifest) => !kept.includes(manifest));
+    const ids = removed.map(({ id }) => id);
+    return {
+      opsState: ops.dir,
+      removed: removed.map(listed),
+      kept: kept.map(({ id }) => id),
+      lastCopies: lastCopies(ops, removed, kept),
+      freedBytes: sizeOf([...unusedChunks(ops, new Set(ids)), ...ids.map((id) => fileOf(ops, id, 'tar.gz'))]),
+    };
+  });
+}
+
+/** Deletes the plan's checkpoints for good, and then the contents that no other needs. False if git could not commit. */
+export async function applyStatePrune(context: Context, plan: StatePrunePlan): Promise<boolean> {
+  const ops = openOpsState(context, plan);
+  const ids = plan.removed.map(({ id }) => id);
+  const reason = `prune ${plural(ids.length, 'state checkpoint')}`;
+  const committed = await withOpsLock(ops, async () => {
+    // A person may have taken long over the plan.
+    const isNeeded = notedTasks(ops).some((task) => task.ids.some((id) => ids.includes(id)));
+    if (isNeeded || !plan.kept.every((id) => hasManifest(ops, id))) {
+      throw new ClawbackError('conflict', 'The checkpoints have changed since the plan was made, so none was deleted', {
+        hint: 'Run the command again.',
+      });
+    }
+    const endTask = await beginTask(ops, { kind: 'prune', ids });
+    for (const id of ids) removeCheckpointFiles(ops, id);
+    // After a power cut, no manifest may come back without its contents.
+    await syncPath(path.join(ops.dir, 'manifests'));
+    for (const file of unusedChunks(ops, new Set())) fs.rmSync(file, { force: true });
+    await updateIndex(ops);
+    return commitRecords(ops, `chore: ${reason}`).finally(endTask);
+  });
+  await audit(ops, { command: 'state', reason, outcome: committed ? 'ok' : 'partial' });
+  return committed;
+}

@@ -1,0 +1,58 @@
+import type { Context } from '../../context/context.ts';
+import { ClawbackError } from '../../platform/errors/clawback-error.ts';
+import { forgetStamps } from './capture/stamp-cache.ts';
+import { ChunkStore } from './format/chunk-store.ts';
+import { openContents } from './format/contents.ts';
+import { checkpointIds, readManifest, resolveCheckpoint } from './format/manifest.ts';
+import { clearScratch, withOpsLock } from './repository/journal.ts';
+import { type OpsState, type OpsStateOptions, openOpsState } from './repository/ops-state.ts';
+import { findMismatches } from './restore/extract.ts';
+
+export interface StateVerdict {
+  id: string;
+  ok: boolean;
+  /** False for a manifest-only checkpoint too. */
+  restorable: boolean;
+  /** Recomputed: what `checkpointState` gave, or an archive's checksum. */
+  hash: string | null;
+  problems: string[];
+}
+
+async function verifyOne(ops: OpsState, id: string, verdicts: Map<string, boolean>): Promise<StateVerdict> {
+  try {
+    const manifest = readManifest(ops, id);
+    const { mode, format, fields } = manifest;
+    // An archive's databases were copied as files, so a sound archive can hold a torn one.
+    const problems: string[] = [];
+    const listening = { ...ops, context: { ...ops.context, warn: (message: string) => problems.push(message) } };
+    const contents = await openContents(listening, manifest, new ChunkStore(ops));
+    const entries = mode === 'snapshot' ? contents.entries : [];
+    const mismatches = await findMismatches(ops, contents, entries, format === 1 ? undefined : verdicts);
+    problems.push(...mismatches.map((name) => `Checksum mismatch in ${name}`));
+    const hash = format === 1 && mode !== 'snapshot' ? null : `sha256:${fields.files_sha256 ?? contents.checksum}`;
+    return { id, ok: problems.length === 0, restorable: problems.length === 0 && mode === 'snapshot', hash, problems };
+  } catch (error) {
+    if (!(error instanceof ClawbackError) || !['damaged', 'refused'].includes(error.kind)) throw error;
+    return { id, ok: false, restorable: false, hash: null, problems: [error.message] };
+  } finally {
+    clearScratch(ops);
+  }
+}
+
+/** Reads back these checkpoints, or all, and checks every checksum. */
+export async function verifyState(
+  context: Context,
+  ids: string[] = [],
+  options: OpsStateOptions = {},
+): Promise<StateVerdict[]> {
+  const ops = openOpsState(context, options);
+  return withOpsLock(ops, async () => {
+    const shared = new Map<string, boolean>();
+    const verdicts: StateVerdict[] = [];
+    for (const id of ids.length > 0 ? ids.map((given) => resolveCheckpoint(ops, given)) : checkpointIds(ops)) {
+      verdicts.push(await verifyOne(ops, id, shared));
+    }
+    if (verdicts.some(({ ok }) => !ok)) forgetStamps(ops);
+    return verdicts;
+  });
+}

@@ -1,0 +1,53 @@
+import { explain } from '../../platform/errors/system-error.ts';
+import { inTime } from '../../platform/runtime/in-time.ts';
+import { label, recordOperation } from '../../store/record-operation.ts';
+import type { Actor, Prompt } from '../../store/records.ts';
+import { identify, rememberBlocked, takeAllowance } from './allowances.ts';
+import type { Verdict } from './judge-command.ts';
+import type { Situation } from './situation.ts';
+
+const LOCK_WAIT_MS = 3000;
+
+/** The tool call that was judged. For an edit, `text` is the tool's name and its files. */
+export interface JudgedCall {
+  text: string;
+  cwd: string;
+  actor?: Actor;
+  turn?: Prompt;
+}
+
+/**
+ * Acts on a verdict. Returns what to tell the agent if the call is denied, and undefined if it may run, as it may once
+ * after `clawback allow`. A denial goes into the timeline, so the caller must not hold the store's lock.
+ */
+export async function enforce(
+  { denials }: Verdict,
+  { text, cwd, actor, turn }: JudgedCall,
+  { context, project }: Pick<Situation, 'context' | 'project'>,
+): Promise<string | undefined> {
+  if (denials.length === 0) return undefined;
+  const rules = denials.map(({ rule }) => rule);
+  const why = denials.map((denial) => denial.why);
+  const { id, digest } = identify(text, cwd, rules);
+  // A full disk, or a store that is damaged or busy, must not turn a denial into a pass.
+  const attempt = async <T>(work: () => T): Promise<Awaited<T> | undefined> => {
+    try {
+      return await work();
+    } catch (error) {
+      context.warn(`A denial could not be recorded: ${explain(error).message}`);
+      return undefined;
+    }
+  };
+  if (await attempt(() => takeAllowance(context, { id, digest }))) return undefined;
+  const at = new Date().toISOString();
+  const blocked = { id, digest, at, command: label(text), cwd, root: project?.root, rules, why };
+  await attempt(() => rememberBlocked(context, blocked));
+  const detail = `${rules.join(', ')}: ${why.join(' ')} (clawback allow ${id})`;
+  const facts = { command: 'agent-hook', reason: text, outcome: 'blocked', actor, turn, detail } as const;
+  const recording = project && recordOperation(project, { ...facts, denial: { id, rules } });
+  if (recording) await attempt(() => inTime(recording, Date.now() + LOCK_WAIT_MS, 'Writing to the timeline'));
+  return [
+    ...denials.map((denial) => `clawback blocked \`${denial.part}\` (${denial.rule}). ${denial.why} ${denial.safeWay}`),
+    `Nothing was run. Do not try another way round. If the user wants exactly this, they can run \`clawback allow ${id}\` in their own terminal; then send the same call again, unchanged.`,
+  ].join('\n');
+}

@@ -1,0 +1,105 @@
+import path from 'node:path';
+import parseSemver from 'semver/functions/parse.js';
+import type { Git } from '../../git/run-git.ts';
+import { isInside, resolveExisting } from '../../platform/disk/paths.ts';
+import { ClawbackError } from '../../platform/errors/clawback-error.ts';
+import { decodeTextFile } from '../../platform/text/text-file.ts';
+import { localDate, parseMoment } from '../../platform/text/time.ts';
+import { maskSecrets } from '../../secrets/mask.ts';
+import { readSmallFile } from '../../settings/read-small-file.ts';
+import type { Settings } from '../../settings/settings.ts';
+import { changedSince } from './list-files.ts';
+import { problem, type ReleaseProblem } from './problem.ts';
+import type { ReleaseBase } from './release-base.ts';
+
+type Files = Pick<Settings['release'], 'version_file' | 'changelog'>;
+
+function readText(root: string, name: string): string | undefined {
+  const file = resolveExisting(path.resolve(root, name));
+  if (!isInside(root, file)) {
+    throw new ClawbackError('refused', `${name} lies outside the project`, { hint: 'clawback config list' });
+  }
+  const bytes = readSmallFile(file, 16 << 20);
+  return bytes && decodeTextFile(bytes).text;
+}
+
+/** The library would also take `v1.0.0`, which is a tag's name and no version. */
+const isSemver = (text: string): boolean => /^\d/.test(text) && parseSemver(text) !== null;
+
+const quoted = (text: string): string => JSON.stringify(maskSecrets(text).slice(0, 40));
+
+/** Comments and fenced examples become empty lines. */
+const withoutExamples = (markdown: string): string =>
+  markdown.replace(/^<!--[\s\S]*?-->|^(```|~~~)[\s\S]*?^\1/gm, (hidden) => hidden.replace(/[^\n]/g, ''));
+
+function changelogProblems(root: string, file: string, version: string): ReleaseProblem[] {
+  const start = `## [${version}]`;
+  const hint = `Give it the line: ${start} - ${localDate(new Date())}`;
+  const text = readText(root, file);
+  if (text === undefined) return [problem('changelog-entry', file, `${file} is missing`, hint)];
+  const lines = withoutExamples(text).split('\n');
+  const index = lines.findIndex((line) => line.startsWith(start));
+  const date = /^ - (\d{4}-\d\d-\d\d)\s*$/.exec(lines[index]?.slice(start.length) ?? '')?.[1];
+  const line = index < 0 ? undefined : index + 1;
+  if (!date) return [problem('changelog-entry', file, `${file} has no line "${start} - YYYY-MM-DD"`, hint, line)];
+  if (parseMoment(date, 'start')) return [];
+  return [problem('changelog-date', file, `${file}:${line} has a date that does not exist: ${date}`, hint, line)];
+}
+
+function manifestProblems(root: string, versionFile: string, version: string): ReleaseProblem[] {
+  const file = path.join(path.dirname(versionFile), 'package.json');
+  const text = readText(root, file) ?? '{}';
+  let stated: unknown;
+  try {
+    stated = JSON.parse(text).version;
+  } catch {
+    return [problem('package-version', file, `${file} is not valid JSON`, 'Correct it.')];
+  }
+  if (stated === undefined || stated === version) return [];
+  const message = `${file} has version ${quoted(String(stated))}, but ${versionFile} has ${version}`;
+  return [problem('package-version', file, message, `npm version --no-git-tag-version ${version}`)];
+}
+
+/** What must hold whether or not anything changed. */
+export function checkVersion(root: string, files: Files): { version?: string; problems: ReleaseProblem[] } {
+  const file = files.version_file;
+  const version = readText(root, file)?.trim();
+  if (version !== undefined && isSemver(version)) {
+    const problems = [...changelogProblems(root, files.changelog, version), ...manifestProblems(root, file, version)];
+    return { version, problems };
+  }
+  const message = version === undefined ? `${file} is missing` : `${file} must be semver, and is ${quoted(version)}`;
+  return {
+    problems: [problem('version-format', file, message, 'Write one version in it, such as 1.2.0 or 1.2.0-rc.1.')],
+  };
+}
+
+/** Undefined if the base has none, as before a first release. */
+export async function versionAt(git: Git, commit: string, file: string): Promise<string | undefined> {
+  const { code, stdout } = await git.run(['cat-file', 'blob', `${commit}:./${file}`], { accept: 'any' });
+  const version = decodeTextFile(stdout).text.trim().replace(/^v/, '');
+  return code === 0 && isSemver(version) ? version : undefined;
+}
+
+/** What must hold once a skill file has changed. */
+export async function checkBump(
+  git: Git,
+  base: ReleaseBase,
+  files: Files,
+  { version, baseVersion }: { version?: string; baseVersion?: string },
+): Promise<ReleaseProblem[]> {
+  const problems: ReleaseProblem[] = [];
+  const mustChange = async (rule: string, file: string, hint: string): Promise<boolean> => {
+    const changed = (await changedSince(git, base.fork, [`:(literal)${file}`])).length > 0;
+    if (!changed) problems.push(problem(rule, file, `Skill files changed vs ${base.name}, but ${file} did not`, hint));
+    return changed;
+  };
+  const raise = `Raise the version in ${files.version_file}.`;
+  const bumped = await mustChange('version-unchanged', files.version_file, raise);
+  await mustChange('changelog-unchanged', files.changelog, `Describe the change in ${files.changelog}.`);
+  if (bumped && version && baseVersion && parseSemver(version)?.compare(baseVersion) !== 1) {
+    const message = `Version ${version} must be higher than ${baseVersion}, which ${base.name} has`;
+    problems.push(problem('version-not-higher', files.version_file, message, raise));
+  }
+  return problems;
+}

@@ -1,0 +1,106 @@
+import { plural } from '../../../platform/text/format.ts';
+import type { ReportFile, ReportStep } from '../report-data.ts';
+import { type Child, element, withAttributes } from './element.ts';
+import { fileView } from './file-view.ts';
+import { hasOwnSteps, type Item, partOf, textOfFile } from './items.ts';
+import { badges, clock, lineCounts, moment, period, textOf, titleOf } from './labels.ts';
+import { mentionsAny } from './search.ts';
+
+/** Files are open until this many lines are drawn, so that a turn of any size appears at once. */
+const OPEN_LINES = 600;
+/** A step with more files than this is easier to take in as a list. */
+const OPEN_FILES = 8;
+
+export interface View {
+  terms: string[];
+  found: Set<ReportStep>;
+  showCommand: string;
+  select(item: Item): void;
+}
+
+function undoBox(command: string, what: string): HTMLElement {
+  const code = element('code', command);
+  const button = withAttributes(element('button.copy', 'Copy'), { 'aria-live': 'polite' });
+  button.addEventListener('click', async () => {
+    try {
+      await navigator.clipboard.writeText(command);
+      button.textContent = 'Copied';
+    } catch {
+      // Some browsers keep the clipboard from a page on disk.
+      getSelection()?.selectAllChildren(code);
+      button.textContent = 'Selected';
+    }
+  });
+  return element('.undo', element('span', `Undo this ${what}`), code, button);
+}
+
+function header(item: Item, { select }: View): HTMLElement {
+  const { turn, step } = item;
+  const part = partOf(item);
+  const who = [
+    turn.actor?.host,
+    step?.subagent && `subagent ${step.subagent}`,
+    step?.tool,
+    turn.machine && `on ${turn.machine}`,
+  ];
+  const when = step ? moment(step.at) : period(turn.began, turn.at);
+  const facts = [...who, when, part.stat.files > 0 && plural(part.stat.files, 'file')].filter(Boolean).join(' · ');
+  const prompt = step && element('button.parent', titleOf(turn));
+  prompt?.addEventListener('click', () => select({ turn }));
+  return element(
+    'header',
+    prompt,
+    step ? element('h2', element('code', textOf(step))) : element('h2', titleOf(turn)),
+    element('p.facts', element('span', facts), lineCounts(part.stat), ...badges(part)),
+    part.undoCommand && undoBox(part.undoCommand, step ? 'step' : 'turn'),
+  );
+}
+
+function stepHeading(item: Item, step: ReportStep, { select }: View): HTMLElement {
+  const button = element(
+    'button.step-heading',
+    element('time', clock(step.at)),
+    step.tool && element('span.tool', step.tool),
+    element('code', textOf(step)),
+    ...badges(step),
+  );
+  button.addEventListener('click', () => select({ ...item, step }));
+  return element('h3', button);
+}
+
+/** A turn or a step: what was asked, the command that reverses it, and the diffs. */
+export function detailOf(item: Item, view: View): HTMLElement[] {
+  const { terms, found, showCommand } = view;
+  let room = OPEN_LINES;
+
+  function changes(step: ReportStep): Child[] {
+    const { id, files, stat, git, detail, alerts, outcome } = step;
+    const showAll = `${showCommand} ${id} --diff`;
+    const hits = files.filter((file) => terms.length > 0 && mentionsAny(textOfFile(file), terms));
+    const draw = (file: ReportFile): HTMLElement => {
+      const isOpen = room > 0 && (hits.length > 0 ? hits.includes(file) : files.length <= OPEN_FILES);
+      if (isOpen) room -= file.lines.length + 2;
+      return fileView(file, isOpen, terms, showAll);
+    };
+    const unlisted = stat.files - files.length;
+    const notes = [
+      detail,
+      outcome === 'interrupted' && !detail && 'Its end was never reported, so some of these changes may be another’s.',
+      ...git.map((line) => `git: ${line}`),
+      alerts.includes('damaged') && 'The store cannot give all of this back. Run: clawback verify',
+      !alerts.includes('damaged') && stat.files + git.length === 0 && 'No file changed.',
+    ];
+    return [
+      ...notes.map((note) => note && element('p.note', note)),
+      ...files.map(draw),
+      unlisted > 0 && element('p.note', `${plural(unlisted, 'more file')}. To see them: ${showAll}`),
+    ];
+  }
+
+  const steps = item.step ? [item.step] : item.turn.steps.filter((step) => found.has(step));
+  const isListed = !item.step && hasOwnSteps(item.turn);
+  const sections = steps.map((step) => element('section', isListed && stepHeading(item, step, view), ...changes(step)));
+  const hidden = item.step ? 0 : item.turn.steps.length - steps.length;
+  if (hidden > 0) sections.push(element('p.note', `The search hides ${plural(hidden, 'step')} of this turn.`));
+  return [header(item, view), ...sections];
+}

@@ -1,0 +1,99 @@
+import { plural } from '../../../platform/text/format.ts';
+import type { ReportStep, ReportTurn } from '../report-data.ts';
+import { element, withAttributes } from './element.ts';
+import { hasOwnSteps, type Item, keyOf, partOf } from './items.ts';
+import { badges, clock, isGrave, lineCounts, period, textOf, titleOf } from './labels.ts';
+
+function sessionsOf(turns: ReportTurn[]): ReportTurn[][] {
+  const sessions = new Map<string, ReportTurn[]>();
+  for (const turn of turns) {
+    const key = `${turn.machine} ${turn.actor?.host} ${turn.actor?.session}`;
+    if (!sessions.get(key)?.push(turn)) sessions.set(key, [turn]);
+  }
+  return [...sessions.values()];
+}
+
+function heading(turns: ReportTurn[]): HTMLElement {
+  const [{ actor, began, machine }] = turns as [ReportTurn];
+  return element(
+    '.session',
+    element('strong', actor?.host ?? 'You and clawback'),
+    actor?.session && withAttributes(element('code', actor.session.slice(0, 8)), { title: actor.session }),
+    machine && element('code', `on ${machine}`),
+    element('span.when', period(began, turns.at(-1)?.at ?? began)),
+  );
+}
+
+function turnRow(turn: ReportTurn): HTMLElement {
+  const sizes = [hasOwnSteps(turn) && plural(turn.steps.length, 'step'), plural(turn.stat.files, 'file')];
+  const tone = turn.alerts.some(isGrave) ? '.grave' : turn.alerts.length > 0 ? '.warning' : '';
+  return element(
+    `.row.turn${tone}`,
+    element('time', clock(turn.began)),
+    element('span.title', titleOf(turn)),
+    element('span.facts', element('span', sizes.filter(Boolean).join(' · ')), lineCounts(turn.stat), ...badges(turn)),
+  );
+}
+
+function stepRow(step: ReportStep): HTMLElement {
+  const tool = step.tool && element('span.tool', step.tool);
+  return element('.row.step', tool, element('code', textOf(step)), ...badges(step), lineCounts(step.stat));
+}
+
+/** The turns of each session, as a tree whose rows open to their steps. Only open turns have their steps drawn. */
+export class Timeline {
+  readonly node = withAttributes(element('nav.timeline'), { role: 'tree', 'aria-label': 'Turns and steps' });
+  readonly opened = new Set<ReportTurn>();
+  /** What is shown, from the top. */
+  items: Item[] = [];
+  readonly #turns: ReportTurn[];
+  readonly #onClick: (item: Item) => void;
+  readonly #rows = new Map<string, HTMLElement>();
+  #current: HTMLElement | undefined;
+
+  constructor(turns: ReportTurn[], onClick: (item: Item) => void) {
+    this.#turns = turns;
+    this.#onClick = onClick;
+  }
+
+  #row(item: Item): HTMLElement {
+    const { turn, step } = item;
+    let row = this.#rows.get(keyOf(item));
+    if (!row) {
+      row = step ? stepRow(step) : turnRow(turn);
+      withAttributes(row, { role: 'treeitem', tabindex: '-1', 'aria-level': step ? '2' : '1' });
+      row.classList.toggle('undone', partOf(item).undone);
+      row.addEventListener('click', () => this.#onClick(item));
+      this.#rows.set(keyOf(item), row);
+    }
+    if (!step && hasOwnSteps(turn)) row.ariaExpanded = String(this.opened.has(turn));
+    return row;
+  }
+
+  draw(found: Set<ReportStep>): void {
+    const itemsOf = (turn: ReportTurn): Item[] => {
+      const steps = turn.steps.filter((step) => found.has(step));
+      const shown = this.opened.has(turn) && hasOwnSteps(turn) ? steps : [];
+      return steps.length > 0 ? [{ turn }, ...shown.map((step) => ({ turn, step }))] : [];
+    };
+    const sessions = sessionsOf(this.#turns).map((turns) => ({ turns, items: turns.flatMap(itemsOf) }));
+    const groups = sessions
+      .filter(({ items }) => items.length > 0)
+      .map(({ turns, items }) => {
+        const head = heading(turns);
+        const group = element('section', head, ...items.map((item) => this.#row(item)));
+        return withAttributes(group, { role: 'group', 'aria-label': head.textContent ?? '' });
+      });
+    this.items = sessions.flatMap(({ items }) => items);
+    const { scrollTop } = this.node;
+    this.node.replaceChildren(...groups);
+    this.node.scrollTop = scrollTop;
+  }
+
+  mark(item: Item, takeFocus: boolean): void {
+    if (this.#current) withAttributes(this.#current, { tabindex: '-1', 'aria-selected': 'false' });
+    this.#current = withAttributes(this.#row(item), { tabindex: '0', 'aria-selected': 'true' });
+    if (takeFocus) this.#current.focus({ preventScroll: true });
+    this.#current.scrollIntoView({ block: 'nearest' });
+  }
+}

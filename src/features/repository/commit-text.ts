@@ -1,0 +1,19 @@
+import { escapeControls } from '../../platform/text/format.ts';
+import { localDate, localTime } from '../../platform/text/time.ts';
+import { maskSecrets } from '../../secrets/mask.ts';
+
+/** Words that a user typed, made fit for a commit's subject or a log: on one line, with no secret. */
+export function commitText(text: string): string {
+  const lines = maskSecrets(text).split(/[\r\n\t\u2028\u2029]+/);
+  return escapeControls(
+    lines
+      .map((line) => line.trim())
+      .filter(Boolean)
+      .join(' '),
+  );
+}
+
+/** Local `YYYY-MM-DD-HHMM`, as in the subjects of checkpoints and rollbacks. */
+export function commitStamp(date = new Date()): string {
+  return `${localDate(date)}-${localTime(date).slice(0, 5).replace(':', '')}`;
+}

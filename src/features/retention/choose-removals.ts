@@ -1,0 +1,96 @@
+import { turnsOf } from '../../engine/turns/turns.ts';
+import { readOpenCalls } from '../../store/open-calls.ts';
+import type { Project } from '../../store/project.ts';
+import { isByHand, type SnapshotRecord } from '../../store/records.ts';
+import type { Store } from '../../store/store.ts';
+import { type Chain, chainsOf } from './chain.ts';
+import { holdersOfLastVersions } from './last-versions.ts';
+import { thinForSize } from './thin-for-size.ts';
+
+export const DAY_MS = 86_400_000;
+const KEPT_TURNS = 50;
+export const DELETED_FILE_DAYS = 90;
+
+/** `old`: past `retention_days`. `expired`: past its own expiry. `size`: past `max_store_gb`. `named`: on request. */
+export type RemovalCause = 'old' | 'expired' | 'size' | 'named';
+
+/** By machine, the snapshots at which its last turns begin. */
+function startsOfLastTurns(store: Store): Map<string | undefined, string[]> {
+  const starts = new Map<string | undefined, string[]>();
+  for (const { kind, steps } of turnsOf(store)) {
+    const from = steps.at(-1)?.shares.at(-1)?.from;
+    if (!from || kind === 'undo' || kind === 'redo') continue;
+    const known = starts.get(from.machine) ?? [];
+    if (known.length < KEPT_TURNS) starts.set(from.machine, [...known, from.id]);
+  }
+  return starts;
+}
+
+/** What no request can remove: pins, the newest snapshot, and all since a tool call that is still open began. */
+export function heldIn(store: Store, chain: Chain): Set<string> {
+  const open = readOpenCalls(store).flatMap(({ before }) => chain.positionOf(before) ?? []);
+  const from = Math.min(chain.snapshots.length - 1, ...open);
+  return new Set(chain.snapshots.filter(({ pinned }, position) => pinned || position >= from).map(({ id }) => id));
+}
+
+/** The snapshots that a job still at work, or a command that was killed, would go back to. */
+function startsOfUnfinished({ timeline }: Store, since: number): string[] {
+  return [...timeline.operations()].flatMap(({ outcome, before, at }) =>
+    outcome === 'started' && before && Date.parse(at) >= since ? before : [],
+  );
+}
+
+/** Sorts a chain's snapshots into those that are due to go, and those that may go for want of room. */
+function sortOut(
+  { store, settings }: Project,
+  chain: Chain,
+  turnStarts: string[],
+  now: number,
+): Map<string, RemovalCause> {
+  const { snapshots } = chain;
+  const held = heldIn(store, chain);
+  const lastTurns = chain.wholeFrom(
+    Math.min(snapshots.length - 1, ...turnStarts.flatMap((id) => chain.positionOf(id) ?? [])),
+  );
+  const young = snapshots.findIndex(({ at }) => Date.parse(at) > now - settings.retention_days * DAY_MS);
+  // The snapshot before the first young one is what that one's changes are told against.
+  const recent = young < 0 ? snapshots.length : chain.wholeFrom(Math.max(0, young - 1));
+  const causes = new Map<string, RemovalCause>();
+  for (const [position, record] of snapshots.entries()) {
+    if (held.has(record.id)) continue;
+    if (record.expires && Date.parse(record.expires) <= now) {
+      const isInStep = position >= lastTurns && chain.knots.some(([from, to]) => from <= position && position <= to);
+      if (!isInStep) causes.set(record.id, 'expired');
+    } else if (!isByHand(record) && position < lastTurns) causes.set(record.id, position < recent ? 'old' : 'size');
+  }
+  return causes;
+}
+
+/** The snapshots that the rules of retention let go, oldest first. It takes no lock. */
+export async function chooseRemovals(project: Project, now: number): Promise<[SnapshotRecord, RemovalCause][]> {
+  const { store, settings } = project;
+  const records = [...store.timeline.records()].reverse();
+  const snapshots = records.filter((record) => record.type === 'snapshot');
+  const starts = startsOfLastTurns(store);
+  const chains = chainsOf(records);
+  const causes = new Map(
+    [...chains].flatMap(([name, chain]) => [...sortOut(project, chain, starts.get(name) ?? [], now)]),
+  );
+  const longAgo = now - DELETED_FILE_DAYS * DAY_MS;
+  for (const id of startsOfUnfinished(store, longAgo)) causes.delete(id);
+  const having = (...wanted: (RemovalCause | undefined)[]): SnapshotRecord[] =>
+    snapshots.filter(({ id }) => wanted.includes(causes.get(id)));
+  const spareLastVersions = async (among: SnapshotRecord[]): Promise<void> => {
+    const candidates = new Set(among.map(({ id }) => id));
+    for (const chain of chains.values())
+      for (const id of await holdersOfLastVersions(store, chain.snapshots, candidates, longAgo)) causes.delete(id);
+  };
+  await spareLastVersions(having('old', 'expired'));
+  const thinned = new Set(await thinForSize(store, having(undefined), having('size'), settings.max_store_gb * 2 ** 30));
+  for (const record of having('size')) if (!thinned.has(record)) causes.delete(record.id);
+  await spareLastVersions([...thinned]);
+  return snapshots.flatMap((record) => {
+    const cause = causes.get(record.id);
+    return cause ? [[record, cause]] : [];
+  });
+}

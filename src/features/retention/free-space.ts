@@ -1,0 +1,97 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { objectFilesIn } from '../../git/object-files.ts';
+import { listIfPresent } from '../../platform/disk/read.ts';
+import { isOrphaned } from '../../platform/disk/temporary.ts';
+import { borrowedDirs } from '../../store/borrowed.ts';
+import type { Project } from '../../store/project.ts';
+import { type OperationFacts, operationRecord } from '../../store/record-operation.ts';
+import type { SnapshotRecord } from '../../store/records.ts';
+import { findDamage } from '../../store/snapshot-damage.ts';
+import type { Store } from '../../store/store.ts';
+import { BorrowedFold } from './borrowed-fold.ts';
+import { HistoryRoots } from './history-roots.ts';
+import { Reach, type Top } from './reach.ts';
+import { Repacking } from './repacking.ts';
+import { packSnapshotRefs, strayRefs } from './snapshot-refs.ts';
+
+/** Every snapshot, those that only a ref still names, and the last capture. */
+async function topsOf(store: Store, records: SnapshotRecord[]): Promise<Top[]> {
+  const tops: Top[] = records.flatMap((record) => [record, ...(record.inside ? [{ tree: record.inside }] : [])]);
+  for (const commit of strayRefs(store, new Set(records.map(({ id }) => id))).values()) {
+    const tree = await store.git.query(['rev-parse', '--quiet', '--verify', `${commit}^{tree}`]);
+    if (tree) tops.push({ tree, commit });
+  }
+  const cached = store.cachedTree();
+  return cached ? [...tops, { tree: cached }] : tops;
+}
+
+/** A cache that names what is damaged would stop every clean-up. */
+async function dropDamagedCache(store: Store): Promise<void> {
+  const tree = store.cachedTree();
+  const isRecorded = !tree || tree === store.timeline.newest()?.tree;
+  if (!isRecorded && (await findDamage(store, { tree })).length > 0)
+    await store.withLock(async () => store.dropCache());
+}
+
+function clearDrafts(folder: string): void {
+  for (const name of listIfPresent(folder)) if (isOrphaned(name)) fs.rmSync(path.join(folder, name), { force: true });
+}
+
+/**
+ * Packs all that snapshots reach, and removes the rest. The caller holds the upkeep lock.
+ *
+ * Only files that were there at the start are removed. The long work is done beside snapshots; under the store's lock,
+ * whatever those have come to need of the old files is packed too.
+ */
+export async function freeSpace(
+  project: Project,
+  scratch: string,
+  operation: Pick<OperationFacts, 'command' | 'reason'>,
+): Promise<Reach> {
+  const { store } = project;
+  const { git, objects, timeline } = store;
+  await dropDamagedCache(store);
+  const [files, sealed] = [objectFilesIn(objects.dir), listIfPresent(store.sealed.dir)];
+  const reach = new Reach(store);
+  const histories = new HistoryRoots(store);
+  const mark = async (records: SnapshotRecord[]): Promise<string[]> => {
+    const tops = await topsOf(store, records);
+    const found = await reach.add(tops);
+    await histories.add(tops);
+    return found;
+  };
+  const reached = await mark([...timeline.snapshots()]);
+
+  store.context.progress('Packing the store');
+  const folds: BorrowedFold[] = [];
+  // With the folder gone, nothing tells what its repositories have dropped.
+  for (const dir of fs.existsSync(project.root) ? borrowedDirs(store) : [])
+    folds.push(await BorrowedFold.begin(project, dir, histories.lent.get(dir), scratch));
+  const place = { git, format: objects.format, objectsDir: objects.dir, prefix: 'pack/pack-' };
+  const own = new Repacking({ ...place, scratch: path.join(scratch, 'own') }, files);
+  const keep = async (ids: string[]): Promise<void> => {
+    const needed = new Set(ids.filter((id) => reach.objects.has(id) && own.old.has(id)));
+    for (const fold of folds) {
+      for (const id of await fold.lends([...needed])) needed.delete(id);
+      await fold.keep(reach.objects, histories.lent.get(fold.dir));
+    }
+    await own.keep([...needed].map((id) => [id, reach.objects.get(id) ?? '']));
+  };
+  await keep(reached);
+  await keep(await mark([...timeline.snapshots()]));
+
+  await store.withLock(async () => {
+    const records = [...timeline.snapshots()];
+    await keep(await mark(records));
+    // First, so that a restore which was planned before this plans again.
+    await timeline.append(operationRecord({ ...operation, outcome: 'ok' }));
+    await packSnapshotRefs(store, records);
+    for (const repacking of [own, ...folds.map((fold) => fold.repacking)]) await repacking.finish();
+    for (const name of sealed)
+      if (!reach.sealed.has(name)) fs.rmSync(path.join(store.sealed.dir, name), { force: true });
+    clearDrafts(store.dir);
+    objects.refresh();
+  });
+  return reach;
+}

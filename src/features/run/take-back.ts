@@ -1,0 +1,41 @@
+import { capture } from '../../engine/capture/capture.ts';
+import { recordIfChanged } from '../../engine/capture/record-capture.ts';
+import { applyAndRecord } from '../../engine/restore/apply-plan.ts';
+import type { Applied } from '../../engine/restore/plan.ts';
+import { planRestore } from '../../engine/restore/plan-restore.ts';
+import { explain } from '../../platform/errors/system-error.ts';
+import type { Project } from '../../store/project.ts';
+import { planRegression, type Regression, writeRegression } from '../notes/regression-log.ts';
+
+const PRINCIPLE = 'Keep only work that passes its check';
+
+export interface TakenBack {
+  restored: Applied;
+  /** Absent if the log could not be written. */
+  regression?: { number: number; log: string };
+}
+
+/** Returns the files to the snapshot from before a job, and logs why. One `undo` reverses both. */
+export async function takeBack(
+  project: Project,
+  failure: Pick<Regression, 'what' | 'why' | 'target'>,
+): Promise<TakenBack> {
+  const { root, store, context } = project;
+  const plan = await planRestore(project, { target: failure.target, actor: { host: 'clawback', tool: 'run' } });
+  const [restored, operation] = await applyAndRecord(project, plan);
+  try {
+    const entry = planRegression(root, { ...failure, principle: PRINCIPLE, prompted: false });
+    await writeRegression(root, entry);
+    const facts = { kind: 'result', reason: `after logging the failure: ${failure.what}` } as const;
+    const after = await store.withLock(async () =>
+      recordIfChanged(store, await capture(project), facts, ({ id }) => [{ ...operation, after: id }]),
+    );
+    return {
+      restored: { ...restored, resultSnapshot: after.id },
+      regression: { number: entry.number, log: entry.log },
+    };
+  } catch (error) {
+    context.warn(`The files are back, but the regression was not logged: ${explain(error).message}`);
+    return { restored };
+  }
+}

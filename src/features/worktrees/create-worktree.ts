@@ -1,0 +1,114 @@
+import path from 'node:path';
+import type { Context } from '../../context/context.ts';
+import { gitFailure } from '../../git/run-git.ts';
+import { isInside } from '../../platform/disk/paths.ts';
+import { listIfPresent, lstatIfPresent } from '../../platform/disk/read.ts';
+import { ClawbackError } from '../../platform/errors/clawback-error.ts';
+import { explain } from '../../platform/errors/system-error.ts';
+import { shellWord } from '../../platform/text/format.ts';
+import { fromRaw } from '../../platform/text/raw-path.ts';
+import { recordOperation } from '../../store/record-operation.ts';
+import { currentBranch } from '../repository/repository.ts';
+import { type Base, branchTip, originTip, resolveBase } from '../repository/resolve-base.ts';
+import { copyFiles, copyHooks, filesToCopy, runSetup } from './furnish.ts';
+import { baseKey } from './merged.ts';
+import { registeredFolders } from './registry.ts';
+import { shareApprovals } from './share-approvals.ts';
+import { ignoreWorktrees, mainProject, openSite, removeEmptyParents, type Site, takeTurn } from './site.ts';
+
+export interface CreateOptions {
+  base?: string;
+  /** Ignored files to copy, as .gitignore patterns, beside those of `.worktreeinclude` and the settings. */
+  copy?: string[];
+  /** False passes over the `[worktree] setup` command. */
+  setup?: boolean;
+  dryRun?: boolean;
+}
+
+export interface CreatedWorktree {
+  path: string;
+  branch: string;
+  base: Base;
+  copied: string[];
+  /** The set-up command, if it ran and passed. */
+  setup: string | null;
+  /** What went wrong once the worktree was there. It stays, and can be used. */
+  problems: Pick<ClawbackError, 'message' | 'details'>[];
+  dryRun: boolean;
+}
+
+async function refuseIfTaken(site: Site, branch: string, root: string): Promise<void> {
+  const valid = await site.main.git.query(['check-ref-format', `refs/heads/${branch}`]);
+  if (valid === undefined || /^(-|HEAD$|@$)/.test(branch))
+    throw new ClawbackError('usage', `"${branch}" is not a valid branch name`, { hint: 'Use one such as fix/login.' });
+  if (await branchTip(site.main, branch)) {
+    throw new ClawbackError('refused', `Branch ${branch} already exists`, {
+      hint: `Choose another name, or find its worktree: clawback worktree path ${shellWord(branch)}`,
+    });
+  }
+  const stat = lstatIfPresent(root);
+  const isUsed = stat && (!stat.isDirectory() || listIfPresent(root).length > 0);
+  const isHeld = registeredFolders(site).some((each) => isInside(site.folder, each.root) && isInside(each.root, root));
+  if (isUsed || isHeld)
+    throw new ClawbackError('refused', `The folder ${root} is taken`, {
+      hint: 'Choose another name, or see: clawback worktree list',
+    });
+}
+
+/** The branch that the new one will be merged into, if its base was one. */
+async function baseBranch({ here }: Site, { name }: Base): Promise<string | undefined> {
+  if (name === 'HEAD') return currentBranch(here);
+  for (const each of [name, name.replace(/^origin\//, '')])
+    if ((await branchTip(here, each)) ?? (await originTip(here, each))) return each;
+  return undefined;
+}
+
+/** Returns git's complaint if the worktree was made but a `post-checkout` hook failed. */
+async function addWorktree(site: Site, branch: string, root: string, base: Base): Promise<ClawbackError[]> {
+  const { git } = site.main;
+  await refuseIfTaken(site, branch, root);
+  await ignoreWorktrees(site);
+  await git.run(['branch', '--no-track', branch, base.commit]);
+  const args = ['worktree', 'add', '--quiet', root, branch];
+  const { code, stderr } = await git.run(args, { accept: 'any' });
+  if (!registeredFolders(site).some((each) => each.root === root)) {
+    await git.run(['update-ref', '-d', `refs/heads/${branch}`, base.commit]);
+    removeEmptyParents(site, root);
+    throw gitFailure(args, stderr, code);
+  }
+  const target = await baseBranch(site, base);
+  if (target) await git.run(['config', baseKey(branch), target]);
+  return code === 0 ? [] : [gitFailure(args, stderr, code)];
+}
+
+/** Makes a new branch, and a worktree for it at `.worktrees/BRANCH` under the main checkout. */
+export async function createWorktree(
+  context: Context,
+  branch: string,
+  options: CreateOptions = {},
+): Promise<CreatedWorktree> {
+  const { copy = [], setup = true, dryRun = false } = options;
+  const site = await openSite(context);
+  const root = path.join(site.folder, branch);
+  await refuseIfTaken(site, branch, root);
+  const [base, project] = await Promise.all([resolveBase(site.here, options.base), mainProject(site)]);
+  const files = await filesToCopy(site, [...project.settings.worktree.copy, ...copy]);
+  if (copy.length > 0 && files.length === 0) context.warn(`No ignored file matches ${copy.join(', ')}.`);
+  const result: CreatedWorktree = { path: root, branch, base, copied: [], setup: null, problems: [], dryRun };
+  if (dryRun) return { ...result, copied: files.map(fromRaw) };
+  const problems = await takeTurn(site, 'worktree', () => addWorktree(site, branch, root, base));
+  try {
+    await recordOperation(project, {
+      command: 'worktree',
+      reason: `create ${branch} from ${base.used}`,
+      outcome: 'ok',
+    });
+    await copyHooks(site, root);
+    await shareApprovals(project, root);
+    result.copied = await copyFiles(site, root, files);
+    if (setup) result.setup = await runSetup(site, project, root);
+  } catch (error) {
+    problems.push(explain(error));
+  }
+  return { ...result, problems: problems.map(({ message, details }) => ({ message, details })) };
+}

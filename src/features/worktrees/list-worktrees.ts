@@ -1,0 +1,94 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import type { Context } from '../../context/context.ts';
+import { ClawbackError } from '../../platform/errors/clawback-error.ts';
+import { fromRaw, splitNul } from '../../platform/text/raw-path.ts';
+import { aheadAndBehind } from '../repository/resolve-base.ts';
+import { baseOf, findMerge, type MergedBy } from './merged.ts';
+import { findWorktree, readWorktrees, type Worktree } from './registry.ts';
+import { openSite, type Site } from './site.ts';
+import { surveyUsers, type User } from './users.ts';
+
+export interface WorktreeStatus {
+  path: string;
+  /** Null when HEAD is detached. */
+  branch: string | null;
+  head: string | null;
+  main: boolean;
+  /** The command was run in it. */
+  current: boolean;
+  /** Null for the main checkout. */
+  createdAt: string | null;
+  /** Files that are changed, staged or untracked. Null if git cannot tell, as when the folder is missing. */
+  dirty: string[] | null;
+  base: string | null;
+  ahead: number;
+  behind: number;
+  merged: boolean;
+  mergedBy: MergedBy | null;
+  locked: boolean;
+  lockReason: string | null;
+  missing: boolean;
+  inUse: boolean;
+  usedBy: User[];
+}
+
+const STATUS = ['status', '--porcelain', '-z', '--no-renames', '--untracked-files=all', '--ignore-submodules=none'];
+
+export async function dirtyFiles({ missing, repository }: Worktree): Promise<string[] | null> {
+  if (missing) return null;
+  const { code, stdout } = await repository.git.run(STATUS, { accept: 'any' });
+  return code === 0 ? splitNul(stdout).map((entry) => fromRaw(entry.slice(3))) : null;
+}
+
+export async function statusOf({ main, here }: Site, worktree: Worktree, usedBy: User[]): Promise<WorktreeStatus> {
+  const { branch, head, isMain, repository } = worktree;
+  const [base, dirty] = await Promise.all([baseOf(main, branch), dirtyFiles(worktree)]);
+  const [ahead, behind] = base && head ? await aheadAndBehind(main, head, base.commit) : [0, 0];
+  const mergedBy = head && (base && ahead === 0 ? 'ancestor' : await findMerge(main, head, base));
+  // Git writes this file once, when it adds the worktree.
+  const made = isMain ? undefined : fs.statSync(path.join(repository.gitDir, 'commondir'), { throwIfNoEntry: false });
+  return {
+    path: worktree.path,
+    branch: branch ?? null,
+    head: head ?? null,
+    main: isMain,
+    current: worktree.path === here.root,
+    createdAt: made?.mtime.toISOString() ?? null,
+    dirty,
+    base: base?.name ?? null,
+    ahead,
+    behind,
+    merged: Boolean(mergedBy),
+    mergedBy: mergedBy || null,
+    locked: worktree.locked !== undefined,
+    lockReason: worktree.locked || null,
+    missing: worktree.missing,
+    inUse: usedBy.length > 0,
+    usedBy,
+  };
+}
+
+/** Every checkout of the repository, the main one first. It changes nothing. */
+export async function listWorktrees(context: Context): Promise<WorktreeStatus[]> {
+  const site = await openSite(context);
+  const [worktrees, usersOf] = [await readWorktrees(site), await surveyUsers(context)];
+  const inLinked = new Set(worktrees.flatMap((each) => (each.isMain ? [] : usersOf(each.path).map(({ pid }) => pid))));
+  const statuses: WorktreeStatus[] = [];
+  for (const worktree of worktrees) {
+    const users = usersOf(worktree.path).filter(
+      ({ pid }) => pid !== process.pid && !(worktree.isMain && inLinked.has(pid)),
+    );
+    statuses.push(await statusOf(site, worktree, users));
+  }
+  return statuses;
+}
+
+/** The absolute path of a branch's worktree. */
+export async function worktreePath(context: Context, branch: string): Promise<string> {
+  const { path: root, missing } = await findWorktree(await openSite(context), branch);
+  if (!missing) return root;
+  throw new ClawbackError('not_found', `The worktree of ${branch} is missing from ${root}`, {
+    hint: 'clawback worktree list',
+  });
+}

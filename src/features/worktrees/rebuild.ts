@@ -1,0 +1,93 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { userGit } from '../../git/run-git.ts';
+import { listIfPresent, lstatIfPresent } from '../../platform/disk/read.ts';
+import { uniqueName } from '../../platform/disk/temporary.ts';
+import { removeScratch } from '../../platform/disk/tidy-up.ts';
+import { ClawbackError } from '../../platform/errors/clawback-error.ts';
+import { fromRaw, isWithin, joinNul, nameOf, onDisk, toRaw } from '../../platform/text/raw-path.ts';
+import { describeSkip } from '../../store/entry.ts';
+import { followFolder } from '../../store/project.ts';
+import type { Remains } from './find-remains.ts';
+import { type BranchPlan, returnBranch } from './recover-branch.ts';
+import type { Worktree } from './registry.ts';
+import { mainProject, type Site } from './site.ts';
+import { returnOwnObjects, unpackFiles, unpackGitDir } from './unpack.ts';
+
+export interface NotRestored {
+  path: string;
+  reason: string;
+}
+
+const DRAFT = /^\.recovering-\d+-[0-9a-f]{12}$/;
+
+/** Fills a new folder beside `target`, and renames it into place, so that a kill leaves no half of it there. */
+async function viaDraft<Result>(
+  target: string,
+  beside: string,
+  fill: (draft: string) => Promise<Result>,
+): Promise<Result> {
+  // Recoveries take turns, so any draft that is here was left by one that was killed.
+  for (const name of listIfPresent(beside).filter((each) => DRAFT.test(each)))
+    fs.rmSync(path.join(beside, name), { recursive: true, force: true });
+  const draft = path.join(beside, `.recovering-${uniqueName()}`);
+  fs.mkdirSync(draft, { recursive: true });
+  try {
+    const result = await fill(draft);
+    fs.mkdirSync(path.dirname(target), { recursive: true });
+    fs.renameSync(draft, target);
+    return result;
+  } finally {
+    removeScratch(draft);
+  }
+}
+
+/** Its old name if that is free, since its submodules point there. */
+function gitDirFor({ main }: Site, { snapshot, state }: Remains): string {
+  const usual = path.join(main.commonDir, 'worktrees', fromRaw(nameOf(state.dir)));
+  if (!lstatIfPresent(usual)) return usual;
+  if (!snapshot.manifest.repositories.some(({ dir }) => dir !== state.dir && isWithin(state.dir, dir)))
+    return `${usual}-${uniqueName()}`;
+  throw new ClawbackError('refused', `Its submodules belong in ${usual}, which another worktree has taken`, {
+    hint: 'Merge or remove that worktree, then run the command again.',
+  });
+}
+
+export async function fromSnapshot(
+  site: Site,
+  remains: Remains,
+  plan: BranchPlan,
+  known?: Worktree,
+): Promise<NotRestored[]> {
+  const { root, snapshot } = remains;
+  const gitDir = known?.repository.gitDir ?? gitDirFor(site, remains);
+  const project = await mainProject(site);
+  await returnOwnObjects(site, remains);
+  const skipped = await viaDraft(root, path.dirname(root), async (files) => {
+    fs.writeFileSync(path.join(files, '.git'), `gitdir: ${gitDir}\n`);
+    const left = await unpackFiles(project, remains, files);
+    if (known) return left;
+    await viaDraft(gitDir, site.main.commonDir, async (draft) => {
+      await unpackGitDir(project, remains, remains.state.dir, draft);
+      fs.writeFileSync(path.join(draft, 'gitdir'), `${root}/.git\n`);
+      await returnBranch(site, remains, plan);
+      const git = site.main.git.with({ GIT_DIR: draft, GIT_COMMON_DIR: site.main.commonDir });
+      if (plan.branch !== plan.was) await git.run(['symbolic-ref', 'HEAD', `refs/heads/${plan.branch}`]);
+    });
+    return left;
+  });
+  await followFolder(snapshot.store, root);
+  // A tracked file that was too large for the snapshot is in git. The others are unknown to it, and are passed over.
+  const input = joinNul(skipped.flatMap(([at, { folder }]) => (folder ? [] : at)));
+  await userGit(root, site.context.env).run(['checkout-index', '--quiet', '-z', '--stdin'], { input, accept: 'any' });
+  return skipped
+    .filter(([at, { size }]) => size === undefined || lstatIfPresent(onDisk(`${toRaw(root)}/${at}`))?.size !== size)
+    .map(([at, entry]) => ({ path: fromRaw(at), reason: describeSkip(entry) }));
+}
+
+export async function fromIndex({ path: root, repository }: Worktree): Promise<void> {
+  await viaDraft(root, path.dirname(root), async (files) => {
+    fs.writeFileSync(path.join(files, '.git'), `gitdir: ${repository.gitDir}\n`);
+    await repository.git.run(['checkout-index', '--all'], { cwd: files, env: { GIT_WORK_TREE: files } });
+  });
+}

@@ -1,0 +1,55 @@
+import fs from 'node:fs';
+import { objectId } from '../../../git/object-format.ts';
+import { chunksOf, lstatIfPresent } from '../../../platform/disk/read.ts';
+import { blobIdOfFile, firstBytes } from '../../../store/object-batch.ts';
+import type { Store } from '../../../store/store.ts';
+import type { FileAction } from './file-action.ts';
+
+export class ChangedMeanwhile extends Error {
+  constructor() {
+    super('it changed after the safety snapshot, so it stays as it is');
+  }
+}
+
+/**
+ * Runs `replace` only if the path is still what the safety snapshot holds. If a write gets in between the check and
+ * the replacement, the bytes that it left are put back, through the free name `spare`.
+ */
+export async function replaceSafely(
+  store: Store,
+  file: fs.PathLike,
+  expected: FileAction['now'],
+  spare: fs.PathLike,
+  replace: () => void,
+): Promise<void> {
+  const { format } = store.objects;
+  const stat = lstatIfPresent(file);
+  if (expected?.kind !== 'file' || !stat?.isFile()) {
+    const isLink =
+      expected?.kind === 'link' &&
+      stat?.isSymbolicLink() &&
+      objectId(format, 'blob', fs.readlinkSync(file, 'buffer')) === expected.id;
+    // Where nothing is, nothing is lost.
+    if (stat && !isLink && !(expected?.kind === 'folder' && stat.isDirectory())) throw new ChangedMeanwhile();
+    return replace();
+  }
+  const descriptor = fs.openSync(file, fs.constants.O_RDONLY | fs.constants.O_NOFOLLOW);
+  try {
+    const read = fs.fstatSync(descriptor);
+    const isAsRead = (now: fs.Stats | undefined): boolean =>
+      now?.ino === read.ino && now.size === read.size && now.mtimeMs === read.mtimeMs;
+    const id = expected.sealed
+      ? await store.sealed.nameOf(firstBytes(descriptor, read.size))
+      : blobIdOfFile(format, descriptor, read.size);
+    if (id !== expected.id || !isAsRead(lstatIfPresent(file))) throw new ChangedMeanwhile();
+    replace();
+    const late = fs.fstatSync(descriptor);
+    if (isAsRead(late)) return;
+    fs.writeFileSync(spare, '', { mode: late.mode & 0o7777 });
+    for (const chunk of chunksOf(descriptor, late.size)) fs.appendFileSync(spare, chunk);
+    fs.renameSync(spare, file);
+    throw new ChangedMeanwhile();
+  } finally {
+    fs.closeSync(descriptor);
+  }
+}

@@ -1,0 +1,75 @@
+import type { FileMove } from '../../../engine/turns/effect.ts';
+import { foldersAbove, type RawPath } from '../../../platform/text/raw-path.ts';
+import { type Entry, hasContent } from '../../../store/entry.ts';
+import { isSameOnDisk } from '../../../store/same-content.ts';
+import type { Snapshot } from '../../../store/snapshot.ts';
+import { diffSnapshots } from '../../../store/tree-diff.ts';
+import type { Wish } from './file-action.ts';
+import { mergeContent } from './merge-content.ts';
+import { isOwnNote } from './own-notes.ts';
+
+export interface Reversal {
+  wishes: Wish[];
+  /** Each path that cannot be reversed without losing a later change, and why. */
+  clashes: Map<RawPath, string>;
+}
+
+type Outcome = { wanted: Entry | undefined; merged?: boolean } | { clash: string };
+
+async function reverseOne(current: Entry | undefined, { before, after, from: { store } }: FileMove): Promise<Outcome> {
+  const same = (a: Entry | undefined, b: Entry | undefined): Promise<boolean> => isSameOnDisk(store, a, store, b);
+  if (await same(current, before)) return { wanted: current };
+  if (after?.kind === 'skipped' && after.reason === 'too_large' && hasContent(current) && before?.kind !== 'skipped')
+    return { clash: 'changed since' };
+  // Where a side was not captured, there is nothing to merge. The plan names what that leaves.
+  if ((await same(current, after)) || [before, after, current].some((entry) => entry?.kind === 'skipped'))
+    return { wanted: before };
+  if (current?.kind === 'folder' && before?.kind !== 'file' && before?.kind !== 'link')
+    return { wanted: after?.kind === 'folder' && before ? current : before };
+  // A restore that was killed can have taken one kind away, and not yet put the other there.
+  if (!current && before?.kind !== after?.kind) return { wanted: before };
+  if (!current) return before?.kind === 'folder' ? { wanted: undefined } : { clash: 'deleted since' };
+  if (!after) return { clash: 'made again since' };
+  if (current.kind !== 'file' || after.kind !== 'file' || before?.kind !== 'file') return { clash: 'changed since' };
+  const content = await mergeContent(store, current, after, before);
+  if (!content) return { clash: 'the same part was changed since' };
+  const { id, sealed, database } = content;
+  return {
+    wanted: { kind: 'file', id, sealed, database, mode: current.mode === after.mode ? before.mode : current.mode },
+    merged: true,
+  };
+}
+
+/** Reverses moves, newest first, by a three-way merge with what is there now. With `force`, a clash gives way. */
+export async function reverseFiles(now: Snapshot, moves: FileMove[], force = false): Promise<Reversal> {
+  const wishes = new Map<RawPath, Wish>();
+  const clashes = new Map<RawPath, string>();
+  for (const move of moves) {
+    const { path, from: source, doubt } = move;
+    const earlier = wishes.get(path);
+    const present = earlier ? earlier.now : await now.entryAt(path);
+    if (isOwnNote(path) && present) continue;
+    const outcome = await reverseOne(earlier ? earlier.wanted : present, move);
+    if ('clash' in outcome && !force) clashes.set(path, outcome.clash);
+    const { wanted, merged } = 'clash' in outcome ? { wanted: move.before, merged: false } : outcome;
+    wishes.set(path, {
+      path,
+      now: present,
+      wanted,
+      source,
+      merged: merged || earlier?.merged,
+      doubt: doubt ?? earlier?.doubt,
+    });
+    // The step took a folder out of sight, so what it did inside is not known. What was there comes back.
+    if (move.after?.kind !== 'skipped' || wanted?.kind !== 'folder') continue;
+    for (const { path: inner, before, after } of await diffSnapshots(source, now, path)) {
+      if (before && !wishes.has(inner)) wishes.set(inner, { path: inner, now: after, wanted: before, source });
+    }
+  }
+  const coming = [...wishes.values()].filter(({ wanted }) => wanted && wanted.kind !== 'skipped' && !force);
+  for (const folder of foldersAbove(coming.map(({ path }) => path))) {
+    const there = folder && !wishes.has(folder) ? await now.entryAt(folder) : undefined;
+    if (there?.kind === 'file' || there?.kind === 'link') clashes.set(folder, 'no longer a folder');
+  }
+  return { wishes: [...wishes.values()], clashes };
+}

@@ -1,0 +1,25 @@
+import fs from 'node:fs';
+import type { ContentEntry } from '../../../store/entry.ts';
+import type { Store } from '../../../store/store.ts';
+
+/** Makes a new file or link. Root gives it the owner of `like`, so that a restore through sudo takes nothing from the user. */
+export async function writeContent(
+  store: Store,
+  entry: ContentEntry,
+  file: fs.PathLike,
+  like?: fs.Stats,
+): Promise<void> {
+  if (entry.kind === 'link') fs.symlinkSync(await store.read(entry), file);
+  else await store.extract(entry, file);
+  keepOwner(file, like);
+  if (entry.kind === 'file') fs.chmodSync(file, entry.mode);
+}
+
+export function keepOwner(file: fs.PathLike, like: fs.Stats | undefined): void {
+  if (!like || process.getuid?.() !== 0 || (like.uid === 0 && like.gid === 0)) return;
+  try {
+    fs.lchownSync(file, like.uid, like.gid);
+  } catch {
+    // In a container, the owner may have no id to give.
+  }
+}

@@ -1,0 +1,110 @@
+import fs from 'node:fs';
+import { onDisk, type RawPath } from '../../platform/text/raw-path.ts';
+import type { FileEntry, SkippedEntry } from '../../store/entry.ts';
+import type { ObjectBatch } from '../../store/object-batch.ts';
+import type { Store } from '../../store/store.ts';
+import { databaseStamp, settledStamp } from '../sqlite/database-stamp.ts';
+import { addDatabase, addFile, type Content, fromProject, isDatabase } from './read-content.ts';
+import type { Verdict } from './rules.ts';
+import type { Item, Row } from './scanned-folder.ts';
+import { hasStamp } from './stamp.ts';
+
+export interface FileScan {
+  store: Store;
+  batch: ObjectBatch;
+  maxFileBytes: number;
+  /** Files to read, whatever the cache or git's index says of them. */
+  reread?: Set<RawPath>;
+  standIn?: { path: RawPath; copy: string };
+  beforeRead?(): Promise<void>;
+  /** Whether a file that must fit in `max_ignored_mb` does. `held` says that the store has it already. */
+  admit(path: RawPath, size: number, held: boolean): boolean;
+}
+
+export interface FoundFile {
+  path: RawPath;
+  stat: fs.Stats;
+  verdict: Verdict;
+  old: Row | undefined;
+  /** A SQLite journal may lie beside it. */
+  hasSidecar: boolean;
+  seed(): string | undefined;
+}
+
+const EXPECTED = new Set(['too_large', 'ignored_limit', 'secret', 'unreadable']);
+
+export function skippedItem(path: RawPath, facts: Omit<SkippedEntry, 'kind'>): Item {
+  const { reason } = facts;
+  const item: Item = { entry: { kind: 'skipped', ...facts } };
+  if (EXPECTED.has(reason)) Object.assign(item, { missed: 1, notable: [[path, reason]] });
+  if (reason === 'unreadable') item.unreadable = 1;
+  if (reason === 'unreadable' || reason === 'vanished') item.restless = true;
+  // No watcher is in it, and the loss of its `.git` makes it part of this project.
+  if (reason === 'worktree') item.linked = true;
+  return item;
+}
+
+/** What the cache holds of the file, if that is still so. */
+function heldContent({ old, stat, verdict }: FoundFile, asDatabase: string | undefined): Content | undefined {
+  const entry = old?.item.entry;
+  if (!old || entry?.kind !== 'file' || (!verdict.suspect && !entry.sealed !== !verdict.sealed)) return undefined;
+  const same = entry.database
+    ? asDatabase !== undefined && asDatabase === old.item.databaseStamp
+    : asDatabase === undefined && hasStamp(stat, old.stamp);
+  return same ? { id: entry.id, sealed: entry.sealed, size: old.item.bytes ?? 0 } : undefined;
+}
+
+/** Captures anything but a folder. */
+export async function scanFile(scan: FileScan, found: FoundFile): Promise<Item> {
+  const { store, batch } = scan;
+  const { path, stat, verdict } = found;
+  const { size } = stat;
+  const file = onDisk(path);
+  const ignored = verdict.ignored || undefined;
+  if (stat.isSymbolicLink()) {
+    const target = fromProject(() => fs.readlinkSync(file, 'buffer'));
+    return { entry: { kind: 'link', id: batch.add('blob', target), ignored }, files: 1 };
+  }
+  if (!stat.isFile()) return skippedItem(path, { reason: 'special' });
+  const modified = Math.floor(stat.mtimeMs);
+  if (size > scan.maxFileBytes) return skippedItem(path, { reason: 'too_large', size, modified });
+
+  const copy = scan.standIn?.path === path ? scan.standIn.copy : undefined;
+  const inUse = copy !== undefined || (found.hasSidecar && isDatabase(file));
+  // With no stamp, a stand-in is never taken for the database's present state.
+  let stamp = inUse && !copy ? databaseStamp(store.reach(path)) : undefined;
+  const mustRead = copy !== undefined || scan.reread?.has(path);
+  let content = mustRead ? undefined : heldContent(found, stamp);
+  const wanted = (verdict.budgeted && size) || undefined;
+  if (wanted && !scan.admit(path, size, content !== undefined)) {
+    return { ...skippedItem(path, { reason: 'ignored_limit', size, modified }), wanted };
+  }
+  if (copy) content = await addFile(store, batch, copy, verdict, Number.POSITIVE_INFINITY);
+  else if (inUse && !content) {
+    stamp = await settledStamp(store.reach(path));
+    content = await addDatabase(store, batch, path, verdict);
+  }
+  const database = (inUse && content !== undefined) || undefined;
+  const seeded = content || mustRead || verdict.sealed ? undefined : found.seed();
+  if (!content && !seeded) await scan.beforeRead?.();
+  content ??= seeded ? { id: seeded, size } : await addFile(store, batch, file, verdict, scan.maxFileBytes);
+  const entry: FileEntry = {
+    kind: 'file',
+    id: content.id,
+    mode: stat.mode & 0o7777,
+    ignored,
+    sealed: content.sealed,
+    database,
+  };
+  return {
+    entry,
+    files: 1,
+    bytes: content.size,
+    wanted,
+    kept: wanted,
+    notable: verdict.sealed && !verdict.suspect ? [[path, 'sealed']] : undefined,
+    restless: database,
+    linked: stat.nlink > 1 || undefined,
+    databaseStamp: database && stamp,
+  };
+}

@@ -1,0 +1,47 @@
+import type { RawPath } from '../../platform/text/raw-path.ts';
+import type { RepositoryState } from '../../store/manifest.ts';
+
+/** What git's config says that bears on a scan, and the files that it was read from. */
+export interface ConfigMemory {
+  files: string[];
+  stamp?: string;
+  excludesFile: string;
+  attributesFile: string;
+  ignoreCase: boolean;
+}
+
+export interface IndexMemory {
+  stamp?: string;
+  /** Absent if the index cannot be read. */
+  tree?: string;
+  paths: string;
+}
+
+export interface RepositoryMemory {
+  /** Stands for the git files and the index that `state` was read from. */
+  key: string;
+  state: RepositoryState;
+}
+
+/** What a scan keeps for the next, beside its folders. Paths are absolute. */
+export interface ScanMemory {
+  /** The folders that were scanned as wholes: the project's, then its git directories. */
+  roots?: RawPath[];
+  /** How many scans have changed the cache. */
+  scans?: number;
+  /** The private index of stamps: the scan that it is of, its time and checksum, and whether most files were too new for it. */
+  stamps?: { scan: number; at: number; sum: string; unsettled: boolean } | null;
+  /** The paths that were captured against the rules. */
+  forced?: RawPath[];
+  /** The room that ignored files asked for, and the room that there was. */
+  room?: string;
+  /** The loose objects that the last scan wrote, which a power cut is most likely to have hurt. */
+  written?: string[];
+  /** Some files were taken on the word of git's index, and have not been hashed yet. */
+  seeded?: boolean;
+  /** For each checkout, a key to the rules and the index that lie behind its `.git`. */
+  checkouts?: Record<RawPath, string>;
+  configs?: Record<RawPath, ConfigMemory>;
+  indexes?: Record<RawPath, IndexMemory>;
+  repositories?: Record<RawPath, RepositoryMemory>;
+}

@@ -1,0 +1,39 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { isSoundObjectFile, objectFilesIn, objectFolders } from '../../git/object-files.ts';
+import { isolatedGit } from '../../git/run-git.ts';
+import { borrowedDir } from '../../store/borrowed.ts';
+import type { RepositoryState } from '../../store/manifest.ts';
+import type { Store } from '../../store/store.ts';
+
+/** Packs of objects that the project has dropped, and that snapshots still need, begin with this. */
+export const KEPT_PACK = 'pack/kept-';
+
+/**
+ * Whether the repository has lost objects that it needs, which nothing else in a git directory shows. Git is asked only
+ * if a file has gone, or has been hurt, since the store copied it.
+ */
+export async function hasLostObjects(
+  store: Store,
+  state: RepositoryState,
+  gitDir: string,
+  commonDir: string,
+): Promise<boolean> {
+  const copies = path.join(borrowedDir(store, state), 'objects');
+  const folders = objectFolders(path.join(commonDir, 'objects'));
+  const statOf = (file: string): fs.Stats | undefined => fs.statSync(file, { throwIfNoEntry: false });
+  let gone = false;
+  let hurt = false;
+  for (const name of objectFilesIn(copies).filter((file) => !file.startsWith(KEPT_PACK))) {
+    const file = folders.map((folder) => path.join(folder, name)).find((candidate) => fs.existsSync(candidate));
+    const [original, copy] = [file ? statOf(file) : undefined, statOf(path.join(copies, name))];
+    if (!file || !original) gone = true;
+    else if (!copy || original.ctimeMs >= copy.ctimeMs)
+      hurt ||= !(await isSoundObjectFile(file, name, state.format).catch(() => false));
+  }
+  if (!gone && !hurt) return false;
+  store.context.progress("Checking the repository's objects");
+  const check = ['rev-list', '--quiet', '--objects', '--all', '--indexed-objects', '--missing=allow-promisor'];
+  const git = isolatedGit(gitDir, store.context.env);
+  return (await git.query(hurt ? ['fsck', '--no-dangling', '--no-reflogs'] : check)) === undefined;
+}

@@ -1,0 +1,24 @@
+import { objectSizes } from '../../../git/object-reader.ts';
+import { type Git, isolatedGit } from '../../../git/run-git.ts';
+import { fromRaw, type RawPath, resolveRaw, toRaw } from '../../../platform/text/raw-path.ts';
+import { borrowedDir } from '../../../store/borrowed.ts';
+import type { RepositoryState } from '../../../store/manifest.ts';
+import type { Project } from '../../../store/project.ts';
+import type { Store } from '../../../store/store.ts';
+
+/** Where a snapshot's path is on disk. */
+export const placeOf = ({ root }: Project, path: RawPath): string => fromRaw(resolveRaw(toRaw(root), path));
+
+/** Git on one of the project's repositories, with no hook, filter or setting of the user's. */
+export function liveGit(project: Project, { dir }: RepositoryState): Git {
+  // A submodule's config names its checkout, and git will not start if that is gone.
+  return isolatedGit(placeOf(project, dir), project.context.env).with({ GIT_WORK_TREE: placeOf(project, dir) });
+}
+
+/** Git on the store's copy of a repository's objects. */
+export const borrowedGit = (store: Store, state: RepositoryState): Git =>
+  isolatedGit(borrowedDir(store, state), store.context.env);
+
+export async function heldBy(git: Git, ids: Iterable<string>): Promise<string[]> {
+  return [...(await objectSizes(git, [...new Set(ids)])).keys()];
+}
