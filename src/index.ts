@@ -95,7 +95,7 @@ export { type StateVerdict, verifyState } from './features/ops-state/verify-stat
 export { checkRelease, type ReleaseReport } from './features/release/check-release.ts';
 export { type SnapshotCheck, type Verification, verifySnapshots } from './features/repair/verify.ts';
 export { type ReportOptions, type WrittenReport, writeReport } from './features/report/write-report.ts';
-export type { FileChange as CommittedFile } from './features/repository/file-changes.ts';
+export type { CommittedFile } from './features/repository/file-changes.ts';
 export {
   applyClean,
   type CleanOptions,

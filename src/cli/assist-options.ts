@@ -28,10 +28,10 @@ export const askOptions = {
   maxTokens: value('N', 'The longest reply'),
 };
 
-type Range = { min: number; max: number; whole?: boolean };
-const COUNT: Range = { min: 1, max: 1e9, whole: true };
+type NumberRange = { min: number; max: number; whole?: boolean };
+const COUNT: NumberRange = { min: 1, max: 1e9, whole: true };
 
-export function numberIn(flag: string, text: string | undefined, { min, max, whole }: Range): number | undefined {
+export function numberIn(flag: string, text: string | undefined, { min, max, whole }: NumberRange): number | undefined {
   if (text === undefined) return undefined;
   const number = (whole ? /^\d+$/ : /^\d*\.?\d+$/).test(text) ? Number(text) : Number.NaN;
   if (number >= min && number <= max) return number;

@@ -2,7 +2,7 @@ import { Command as Parser, Option as ParserOption } from 'commander';
 import { ClawbackError } from '../platform/errors/clawback-error.ts';
 import type { CatalogEntry, Command, CommandGroup, Option } from './command.ts';
 
-export type Action = (definition: Command, args: string[], options: Record<string, unknown>) => Promise<void>;
+export type CommandAction = (definition: Command, args: string[], options: Record<string, unknown>) => Promise<void>;
 
 const kebab = (key: string): string => key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
 
@@ -43,7 +43,7 @@ export function addSharedOptions(parser: Parser): Parser {
     .option('--debug', 'Show the stack trace of an error');
 }
 
-function fill(parser: Parser, definition: Command | CommandGroup, action: Action): void {
+function fill(parser: Parser, definition: Command | CommandGroup, action: CommandAction): void {
   if ('subcommands' in definition) {
     for (const [name, subcommand] of Object.entries(definition.subcommands)) {
       const [summary = ''] = (subcommand.description ?? '').split('\n');
@@ -68,7 +68,7 @@ function fill(parser: Parser, definition: Command | CommandGroup, action: Action
 export function addCommand(
   program: Parser,
   entry: CatalogEntry,
-  loaded?: { definition: Command | CommandGroup; action: Action },
+  loaded?: { definition: Command | CommandGroup; action: CommandAction },
 ): Parser {
   const parser = new Parser(entry.name).copyInheritedSettings(program).summary(entry.summary);
   parser.description([entry.summary, loaded?.definition.description].filter(Boolean).join('\n\n'));

@@ -29,21 +29,21 @@ export const list = (placeholder: string, help: string): Option<string[]> => ({ 
 /** For a command that changes something and never asks, so that it has no `--yes`. */
 export const dryRunOption = { dryRun: flag('Show the plan, and change nothing', 'n') };
 
-type Options = Record<string, Option<unknown>>;
-type Values<Declared extends Options> = {
+type OptionSpecs = Record<string, Option<unknown>>;
+type OptionValues<Declared extends OptionSpecs> = {
   [Key in keyof Declared]: Declared[Key] extends Option<infer Value> ? Value : never;
 } & { dryRun: boolean; yes: boolean };
 
-export interface Invocation<Declared extends Options = Options> {
+export interface Invocation<Declared extends OptionSpecs = OptionSpecs> {
   context: Context;
   args: string[];
-  options: Values<Declared>;
+  options: OptionValues<Declared>;
   terminal: Terminal;
   /** The catalog's public commands. A command cannot import the list that loads it. */
   commands: CatalogEntry[];
 }
 
-export interface Command<Declared extends Options = Options> {
+export interface Command<Declared extends OptionSpecs = OptionSpecs> {
   /** In commander's notation: `<needed> [optional] [rest...]`. */
   arguments?: string;
   /** What `--help` says beyond the summary in the catalog. A subcommand's first line is its summary. */
@@ -65,7 +65,7 @@ export interface CommandGroup {
   fallback?: string;
 }
 
-export function command<Declared extends Options = Record<never, never>>(definition: Command<Declared>): Command {
+export function command<Declared extends OptionSpecs = Record<never, never>>(definition: Command<Declared>): Command {
   return definition as Command;
 }
 

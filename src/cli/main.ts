@@ -4,7 +4,7 @@ import { createContext } from '../context/context.ts';
 import { lifecycleHooks } from '../features/hooks/lifecycle.ts';
 import { ClawbackError } from '../platform/errors/clawback-error.ts';
 import { explain } from '../platform/errors/system-error.ts';
-import { type Action, addCommand, addSharedOptions } from './build-command.ts';
+import { addCommand, addSharedOptions, type CommandAction } from './build-command.ts';
 import { catalog } from './catalog/index.ts';
 import type { Invocation } from './command.ts';
 import { Terminal } from './terminal/terminal.ts';
@@ -35,7 +35,7 @@ async function dispatch(programName: string, given: string[], terminal: Terminal
   const word = argv[position] ?? '';
   const chosen = entries.find(({ name, aliases }) => name === word || aliases?.includes(word));
 
-  const action: Action = async (definition, args, options) => {
+  const action: CommandAction = async (definition, args, options) => {
     const context = createContext({
       cwd: options.C as string | undefined,
       warn: (message) => terminal.warn(message),

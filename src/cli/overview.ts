@@ -1,15 +1,18 @@
 import { catalog, everyday } from './catalog/index.ts';
 import { type CatalogEntry, leavesOf } from './command.ts';
 
-type Row = [term: string, text: string];
+type OverviewRow = [term: string, text: string];
 
 const WIDTH = 20;
 
-const line = ([term, text]: Row): string => `  ${term.padEnd(WIDTH)}${text}`;
-const summaryOf = ({ name, aliases = [], summary }: CatalogEntry): Row => [[name, ...aliases].join(', '), summary];
+const line = ([term, text]: OverviewRow): string => `  ${term.padEnd(WIDTH)}${text}`;
+const summaryOf = ({ name, aliases = [], summary }: CatalogEntry): OverviewRow => [
+  [name, ...aliases].join(', '),
+  summary,
+];
 
 /** The first example of these commands that shows more than a name, if any does. */
-async function exampleOf(entries: CatalogEntry[]): Promise<Row> {
+async function exampleOf(entries: CatalogEntry[]): Promise<OverviewRow> {
   let example: string | undefined;
   for (const entry of entries) {
     example = leavesOf(entry.name, (await entry.load()).default)[0]?.command.examples[0];
@@ -19,10 +22,10 @@ async function exampleOf(entries: CatalogEntry[]): Promise<Row> {
 }
 
 /** What `--help` prints when no command is named. Its examples are the commands' own. */
-export async function overview(programName: string, description: string, options: Row[]): Promise<string> {
+export async function overview(programName: string, description: string, options: OverviewRow[]): Promise<string> {
   const shown = catalog.flatMap(({ commands }) => commands).filter(({ internal }) => !internal);
   const first = everyday.flatMap((name) => shown.filter((entry) => entry.name === name));
-  const sections: [string, Row[]][] = [
+  const sections: [string, OverviewRow[]][] = [
     ['Every day', (await Promise.all(first.map(async (entry) => [summaryOf(entry), await exampleOf([entry])]))).flat()],
   ];
   for (const { title, commands } of catalog) {
@@ -31,7 +34,7 @@ export async function overview(programName: string, description: string, options
   }
   sections.push(['Options', options]);
   if (programName === 'ckpt') {
-    const letters = shown.flatMap(({ letter, name }): Row[] => (letter ? [[letter, name]] : []));
+    const letters = shown.flatMap(({ letter, name }): OverviewRow[] => (letter ? [[letter, name]] : []));
     sections.push(['Short forms', [...letters, ['h', 'help']]]);
   }
   return [

@@ -32,14 +32,19 @@ export interface Call {
 export type Answerer = (call: Call) => Promise<string | undefined>;
 
 /** Undefined if the watcher declines or has ended, and `silent` if it has stalled. */
-export type Answer = { text: string } | 'silent' | undefined;
+export type WatcherAnswer = { text: string } | 'silent' | undefined;
 
 function readAt(file: number, position: number, length: number): Buffer {
   const bytes = Buffer.allocUnsafe(length);
   return bytes.subarray(0, fs.readSync(file, bytes, 0, length, position));
 }
 
-export async function makeCall(folder: string, watcher: ProcessIdentity, words: string, body: string): Promise<Answer> {
+export async function makeCall(
+  folder: string,
+  watcher: ProcessIdentity,
+  words: string,
+  body: string,
+): Promise<WatcherAnswer> {
   if (body.includes('\0')) return undefined;
   const name = path.join(folder, `call-${watcher.pid}-${process.pid}-${uniqueName()}`);
   const file = fs.openSync(name, 'wx+', 0o600);

@@ -8,7 +8,7 @@ export type Fields = Record<string, unknown>;
  */
 export type ToolKind = 'read' | 'edit' | 'shell' | 'other';
 
-export interface ToolCall {
+export interface HostToolCall {
   /** The same before and after the call. Where the host gives none, it is made from the name and the arguments. */
   id: string;
   /** As the host spells it. */
@@ -40,9 +40,9 @@ export interface Origin {
 export type Happening =
   | { type: 'session_start' }
   | { type: 'prompt'; prompt: string }
-  | { type: 'before_tool'; call: ToolCall }
+  | { type: 'before_tool'; call: HostToolCall }
   /** `result` is the text that the model gets, and for `tool_failed` the error. */
-  | { type: 'after_tool' | 'tool_failed'; call: ToolCall; result: string; durationMs?: number }
+  | { type: 'after_tool' | 'tool_failed'; call: HostToolCall; result: string; durationMs?: number }
   /** The end of a turn or, with `subagent`, of a subagent's work. A plugin adds each reply's tokens as `spent`. */
   | { type: 'stop'; lastMessage?: string; spent?: Fields[] }
   | { type: 'session_end' }
@@ -51,10 +51,10 @@ export type Happening =
   | { type: 'after_model'; request: Fields; response: Fields };
 
 /** What a host reported, in the same words for every host. */
-export type HookEvent = Origin & Happening;
+export type HostEvent = Origin & Happening;
 
 /** What to tell the host. Empty means no objection. A part that a host cannot take at that event is left out. */
-export interface HookReply {
+export interface HostReply {
   /** Stops the tool call, prompt or model request, for this reason. */
   deny?: string;
   /** For the model to read. */
@@ -74,6 +74,6 @@ export interface HookReply {
 }
 
 /** Adds a paragraph to what the model is told. */
-export function addContext(reply: HookReply, text: string | undefined): void {
+export function addContext(reply: HostReply, text: string | undefined): void {
   if (text) reply.context = reply.context ? `${reply.context}\n\n${text}` : text;
 }

@@ -6,15 +6,15 @@ import { explain } from '../platform/errors/system-error.ts';
 import type { Settings } from '../settings/settings.ts';
 import type { Project } from '../store/project.ts';
 import type { SnapshotRecord } from '../store/records.ts';
-import type { HookEvent, HookReply } from './events.ts';
+import type { HostEvent, HostReply } from './events.ts';
 import type { Fault } from './faults.ts';
 import { Session } from './session.ts';
 
 /** One run of the hook, which the steps of the pipeline read and fill in. */
 export class HookRun {
   /** A step that changes a call's arguments also replaces the call here, so that later steps see the change. */
-  event: HookEvent;
-  readonly reply: HookReply = {};
+  event: HostEvent;
+  readonly reply: HostReply = {};
   /** Its `cwd` is the agent's, and its warnings go to the fault log. */
   readonly context: Context;
   readonly session: Session;
@@ -28,7 +28,7 @@ export class HookRun {
   #command: ParsedCommand | undefined;
   #project: Promise<Project | undefined> | undefined;
 
-  constructor(event: HookEvent, context: Context, deadline: number) {
+  constructor(event: HostEvent, context: Context, deadline: number) {
     this.event = event;
     const lifecycle = lifecycleHooks(() => this.hookOptions());
     this.context = {

@@ -1,4 +1,4 @@
-import type { HookEvent } from './events.ts';
+import type { HostEvent } from './events.ts';
 import type { HookRun } from './hook-run.ts';
 import { beginRecording, dropIfDenied } from './steps/begin-recording.ts';
 import { checkpointOnStop } from './steps/checkpoint-on-stop.ts';
@@ -12,10 +12,10 @@ import { scanAtStop } from './steps/scan-at-stop.ts';
 import { tellOfRestores } from './steps/tell-of-restores.ts';
 import { userHooks } from './steps/user-hooks.ts';
 
-type Step = (run: HookRun) => Promise<void>;
+type PipelineStep = (run: HookRun) => Promise<void>;
 
 /** What happens at each event, in order. A step loads what it needs only once it knows that it has work to do. */
-const STEPS: Record<HookEvent['type'], Step[]> = {
+const STEPS: Record<HostEvent['type'], PipelineStep[]> = {
   session_start: [followSession, briefSession],
   prompt: [closeLostCalls, followSession, briefSession, tellOfRestores, holdForReview],
   before_tool: [
@@ -35,7 +35,7 @@ const STEPS: Record<HookEvent['type'], Step[]> = {
 };
 
 /** A call that only reads costs no snapshot, and does not even open the project. */
-function unlessReading(step: Step): Step {
+function unlessReading(step: PipelineStep): PipelineStep {
   return async (run) => ((await run.onlyReads().catch(() => false)) ? undefined : step(run));
 }
 

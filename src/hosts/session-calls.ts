@@ -1,17 +1,17 @@
 import { type OpenCall, readOpenCalls } from '../store/open-calls.ts';
 import type { Project } from '../store/project.ts';
 import { adapters } from './adapters/index.ts';
-import type { HookEvent } from './events.ts';
+import type { HostEvent } from './events.ts';
 import type { HookRun } from './hook-run.ts';
 
 /** A subagent may go on working after the main agent's turn, but no host lets one of its calls run this long. */
 const SUBAGENT_CALL_MS = 15 * 60_000;
 
-export const isOfSession = ({ actor }: OpenCall, { host, session }: HookEvent): boolean =>
+export const isOfSession = ({ actor }: OpenCall, { host, session }: HostEvent): boolean =>
   actor.host === host && actor.session === session;
 
 /** Whether this event shows that the end of a call will never be reported. */
-export function isOver(call: OpenCall, event: HookEvent): boolean {
+export function isOver(call: OpenCall, event: HostEvent): boolean {
   if (!isOfSession(call, event)) return false;
   if (event.type === 'session_end') return true;
   if (call.actor.subagent !== event.subagent) {

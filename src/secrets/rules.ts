@@ -10,16 +10,16 @@ export interface SecretSpan {
   certain: boolean;
 }
 
-type Parts = Record<string, string | undefined>;
+type RuleParts = Record<string, string | undefined>;
 
-interface Rule {
+interface SecretRule {
   name: string;
   needs: KeyShape['needs'];
   /** The secret is the group `value`, which ends the match, or else the whole match. */
   pattern: RegExp;
   /** Values that are plainly no secret, and are not even masked. */
-  passes?(value: string, parts: Parts): boolean;
-  certain(value: string, parts: Parts): boolean;
+  passes?(value: string, parts: RuleParts): boolean;
+  certain(value: string, parts: RuleParts): boolean;
 }
 
 const PASSWORD_NAME = 'passw(?:or)?d|passphrase|[_-]pass|[_-]pwd';
@@ -33,7 +33,7 @@ const CODE = /^[A-Za-z_$][\w$]*(?:[.([<?]|->|::|[)\]}!]+$)/;
 const PATH_OR_HASH =
   /^(?:[.~]{0,2}\/[\w.-]+\/|[a-z]+:\/\/|sha\d+[-:]|\$2[aby]\$|arn:|0x[0-9a-fA-F]{40}$|pk_(?:live|test)_)/;
 
-function isAssignedSecret(value: string, { quote, password }: Parts): boolean {
+function isAssignedSecret(value: string, { quote, password }: RuleParts): boolean {
   if (isPlaceholder(value) || /\s/.test(value) || PATH_OR_HASH.test(value)) return false;
   if (!quote && CODE.test(value)) return false;
   if (looksGenerated(value) && /\d/.test(value)) return true;
@@ -42,15 +42,15 @@ function isAssignedSecret(value: string, { quote, password }: Parts): boolean {
 }
 
 /** `token = read(file)`, or `fix the token: refresh it earlier`. */
-function isCallOrProse(value: string, { sign, password }: Parts): boolean {
+function isCallOrProse(value: string, { sign, password }: RuleParts): boolean {
   return /^[A-Za-z_.]+[([]/.test(value) || (sign === ':' && !password && /^[A-Z]?[a-z]{1,12}$/.test(value));
 }
 
 const isSetting = (value: string): boolean => isReference(value) || NO_VALUE.test(value);
 
-const RULES: Rule[] = [
+const RULES: SecretRule[] = [
   ...Object.entries(PROVIDER_KEYS).map(
-    ([name, shape]): Rule => ({ name, ...shape, certain: (value) => !isPlaceholder(value) }),
+    ([name, shape]): SecretRule => ({ name, ...shape, certain: (value) => !isPlaceholder(value) }),
   ),
   {
     name: 'private-key',

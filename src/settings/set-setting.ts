@@ -29,7 +29,7 @@ export interface SettingChange {
   changed: boolean;
 }
 
-interface Edit {
+interface SettingEdit {
   change: SettingChange;
   bytes: Buffer;
 }
@@ -43,7 +43,7 @@ async function checkValue(key: string, value: unknown): Promise<void> {
   });
 }
 
-async function planEdit(file: string, key: string, value: unknown): Promise<Edit> {
+async function planEdit(file: string, key: string, value: unknown): Promise<SettingEdit> {
   const { text, encode } = decodeTextFile(readSmallFile(file, MAX_SETTINGS_BYTES) ?? Buffer.alloc(0));
   const { table, mistakes } = parseToml(file, text);
   refuseMistakes(mistakes);
@@ -61,7 +61,7 @@ async function planEdit(file: string, key: string, value: unknown): Promise<Edit
   return { change: { file, key, before, after: value, changed: edited !== text }, bytes };
 }
 
-async function write({ change: { file, changed }, bytes }: Edit): Promise<void> {
+async function write({ change: { file, changed }, bytes }: SettingEdit): Promise<void> {
   if (!changed) return;
   fs.mkdirSync(path.dirname(file), { recursive: true });
   await writeAtomically(file, bytes);

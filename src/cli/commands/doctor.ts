@@ -1,10 +1,10 @@
 import { examine } from '../../hosts/doctor/examine.ts';
-import type { Finding } from '../../hosts/doctor/finding.ts';
+import type { DoctorFinding } from '../../hosts/doctor/finding.ts';
 import { plural } from '../../platform/text/format.ts';
 import { command, flag } from '../command.ts';
 import type { Style } from '../terminal/terminal.ts';
 
-const STYLES: Record<Finding['status'], Style> = {
+const STYLES: Record<DoctorFinding['status'], Style> = {
   ok: 'green',
   note: 'dim',
   warning: 'yellow',
@@ -30,7 +30,8 @@ export default command({
       if (repair && options.fix) terminal.out(' '.repeat(STATUS_WIDTH + width), '--fix would try to repair this.');
       else if (fix) terminal.out(' '.repeat(STATUS_WIDTH + width), ['bold', 'Fix: '], fix);
     }
-    const count = (wanted: Finding['status']): number => findings.filter(({ status }) => status === wanted).length;
+    const count = (wanted: DoctorFinding['status']): number =>
+      findings.filter(({ status }) => status === wanted).length;
     const [faults, warnings, repaired] = [count('fault'), count('warning'), count('repaired')];
     terminal.out();
     terminal.out(

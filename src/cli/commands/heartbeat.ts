@@ -22,13 +22,13 @@ const options = {
   uninstall: flag("Remove this project's line from your crontab"),
 };
 
-type Call = Invocation<typeof options>;
+type HeartbeatCall = Invocation<typeof options>;
 
 const misuse = (message: string): ClawbackError =>
   new ClawbackError('usage', message, { hint: 'clawback heartbeat --help' });
 
 async function install(
-  { context, options: given, terminal }: Call,
+  { context, options: given, terminal }: HeartbeatCall,
   project: Project,
   flags: string[],
 ): Promise<unknown> {
@@ -48,7 +48,7 @@ async function install(
   return { dryRun, changed, root, job };
 }
 
-async function uninstall({ context, options: { dryRun }, terminal }: Call): Promise<unknown> {
+async function uninstall({ context, options: { dryRun }, terminal }: HeartbeatCall): Promise<unknown> {
   // A folder that is gone stands for itself, and never for a project around it.
   const root = (fs.existsSync(context.cwd) && findProjectRoot(context)) || context.cwd;
   const found = await uninstallJob(context, root, { dryRun });

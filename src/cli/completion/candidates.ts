@@ -8,7 +8,7 @@ import { addCommand, addSharedOptions } from '../build-command.ts';
 import type { CatalogEntry } from '../command.ts';
 import { SHELLS } from './shells.ts';
 
-export interface Candidate {
+export interface Completion {
   word: string;
   help: string;
 }
@@ -17,10 +17,10 @@ export interface Candidate {
 const SNAPSHOT = /^(SNAPSHOT|FROM|TO|TARGET)\b/;
 const MOST_SNAPSHOTS = 50;
 
-const commandNames = (entries: CatalogEntry[]): Candidate[] =>
+const commandNames = (entries: CatalogEntry[]): Completion[] =>
   entries.flatMap(({ name, aliases = [], summary }) => [name, ...aliases].map((word) => ({ word, help: summary })));
 
-async function snapshots(context: Context, typed: string): Promise<Candidate[]> {
+async function snapshots(context: Context, typed: string): Promise<Completion[]> {
   // A lone `c` is more likely the start of `chk_` than of six hex digits.
   const isShort = /^[0-9a-f]+$/.test(typed) && typed !== 'c';
   return listSnapshots(await openProject(context, 'read')).map(({ id, at, reason }) => ({
@@ -30,7 +30,7 @@ async function snapshots(context: Context, typed: string): Promise<Candidate[]> 
 }
 
 /** What the words before the cursor have chosen. */
-interface Place {
+interface CommandPosition {
   parser: Parser;
   /** The subcommand that runs if none is named. */
   fallback?: Parser;
@@ -41,11 +41,11 @@ interface Place {
   folder?: string;
 }
 
-const optionsAt = (program: Parser, { parser, fallback = parser }: Place): Parser['options'] =>
+const optionsAt = (program: Parser, { parser, fallback = parser }: CommandPosition): Parser['options'] =>
   parser === program ? program.options : [...fallback.options, ...program.options];
 
-async function follow(program: Parser, entries: CatalogEntry[], words: string[]): Promise<Place> {
-  const place: Place = { parser: program, count: 0 };
+async function follow(program: Parser, entries: CatalogEntry[], words: string[]): Promise<CommandPosition> {
+  const place: CommandPosition = { parser: program, count: 0 };
   for (const [position, word] of words.entries()) {
     if (place.awaited) {
       if (words[position - 1] === '-C') place.folder = word;
@@ -79,7 +79,7 @@ async function offered(
   entries: CatalogEntry[],
   [name = '', ...words]: string[],
   typed: string,
-): Promise<Candidate[]> {
+): Promise<Completion[]> {
   if (words.includes('--')) return [];
   const program = addSharedOptions(new Parser(name)).option('--help', 'Show the arguments, options and examples');
   const place = await follow(program, entries, words);
@@ -102,7 +102,7 @@ async function offered(
 }
 
 /** What the last of these words may become. The first is the program's name. With none, the shell offers files. */
-export async function candidates(context: Context, entries: CatalogEntry[], words: string[]): Promise<Candidate[]> {
+export async function candidates(context: Context, entries: CatalogEntry[], words: string[]): Promise<Completion[]> {
   const typed = words.at(-1) ?? '';
   const matching = (await offered(context, entries, words.slice(0, -1), typed)).filter(({ word }) =>
     word.startsWith(typed),

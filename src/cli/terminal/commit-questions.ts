@@ -1,7 +1,7 @@
 import type { NamedCheck } from '../../features/commit/named-checks.ts';
 import { lintMessage } from '../../features/messages/lint-message.ts';
 import type { MessageRequest } from '../../features/messages/message-writer.ts';
-import type { FileChange } from '../../features/repository/file-changes.ts';
+import type { CommittedFile } from '../../features/repository/file-changes.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { escapeControls } from '../../platform/text/format.ts';
 import { fileLine } from './commit-result.ts';
@@ -13,7 +13,7 @@ function answered<Answer>(answer: Answer): Exclude<Answer, symbol> {
   return answer as Exclude<Answer, symbol>;
 }
 
-export async function pickFiles(files: FileChange[]): Promise<number[]> {
+export async function pickFiles(files: CommittedFile[]): Promise<number[]> {
   const { multiselect } = await import('@clack/prompts');
   const options = files.map((file, value) => ({ value, label: escapeControls(fileLine(file)) }));
   return answered(await multiselect({ message: 'Which files? Space picks one, and Enter goes on.', options, output }));

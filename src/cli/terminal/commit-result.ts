@@ -1,16 +1,16 @@
 import type { CommitResult } from '../../features/commit/commit-paths.ts';
 import { subjectOf } from '../../features/messages/exempt.ts';
-import type { FileChange } from '../../features/repository/file-changes.ts';
+import type { CommittedFile } from '../../features/repository/file-changes.ts';
 import { plural, shellWord } from '../../platform/text/format.ts';
 import { printLeftOut } from './findings.ts';
 import type { Terminal } from './terminal.ts';
 
 const SHOWN = 50;
 
-export const fileLine = ({ status, path, from }: FileChange): string =>
+export const fileLine = ({ status, path, from }: CommittedFile): string =>
   `${status.padEnd(8)} ${from === undefined ? '' : `${from} → `}${path}`;
 
-export function printFiles(terminal: Terminal, files: FileChange[]): void {
+export function printFiles(terminal: Terminal, files: CommittedFile[]): void {
   for (const file of files.slice(0, SHOWN)) terminal.out(`  ${fileLine(file)}`);
   if (files.length > SHOWN) terminal.out(`  and ${files.length - SHOWN} more`);
 }

@@ -1,10 +1,10 @@
 import type { Finding } from '../../features/guard/change.ts';
 import { plural, shellWord } from '../../platform/text/format.ts';
-import type { Span, Terminal } from './terminal.ts';
+import type { Terminal, TextSpan } from './terminal.ts';
 
 const SHOWN = 50;
 
-function describe({ rule, path, line, commit, message }: Finding): Span[] {
+function describe({ rule, path, line, commit, message }: Finding): TextSpan[] {
   const place = [commit && `commit ${commit}`, path && (line ? `${path}:${line}` : path)].filter(Boolean).join(', ');
   return [place && `${place}: `, `${message} `, ['dim', `[${rule}]`]];
 }

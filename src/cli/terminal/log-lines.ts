@@ -3,18 +3,18 @@ import type { Alert, LogStep, LogTurn } from '../../features/history/log.ts';
 import { plural } from '../../platform/text/format.ts';
 import { localDateTime, localTime } from '../../platform/text/time.ts';
 import { clip, lineWidth } from './clip.ts';
-import type { Span, Terminal } from './terminal.ts';
+import type { Terminal, TextSpan } from './terminal.ts';
 
 const GIT_LINES = 3;
 const ALERTS_SHOWN = 5;
 
-function statSpans({ files, added, removed }: Diffstat, label = plural(files, 'file')): Span[] {
+function statSpans({ files, added, removed }: Diffstat, label = plural(files, 'file')): TextSpan[] {
   if (files === 0) return [];
-  const lines: Span[] = [' ', ['green', `+${added}`], ' ', ['red', `-${removed}`]];
+  const lines: TextSpan[] = [' ', ['green', `+${added}`], ' ', ['red', `-${removed}`]];
   return [label ? `  ${label}` : ' ', ...(added || removed ? lines : [])];
 }
 
-function alertSpans(alerts: Alert[], { deleted }: Diffstat): Span[] {
+function alertSpans(alerts: Alert[], { deleted }: Diffstat): TextSpan[] {
   const words: Record<Alert, string> = {
     mass_deletion: `DELETED ${plural(deleted, 'FILE', 'FILES')}`,
     repository_lost: 'REPOSITORY LOST',
@@ -22,11 +22,11 @@ function alertSpans(alerts: Alert[], { deleted }: Diffstat): Span[] {
     blocked: 'BLOCKED',
     damaged: 'DAMAGED IN THE STORE',
   };
-  return alerts.map((alert): Span => ['red', `  ${words[alert]}`]);
+  return alerts.map((alert): TextSpan => ['red', `  ${words[alert]}`]);
 }
 
-const undoneSpans = (undone: boolean): Span[] => (undone ? [['cyan', '  undone']] : []);
-const lengthOf = (spans: Span[]): number =>
+const undoneSpans = (undone: boolean): TextSpan[] => (undone ? [['cyan', '  undone']] : []);
+const lengthOf = (spans: TextSpan[]): number =>
   spans.map((span) => (typeof span === 'string' ? span : span[1])).join('').length;
 
 /** Who a turn is by: `claude 3f2a9c1b`, `clawback` or `outside`; and where, if not here. */
@@ -40,10 +40,14 @@ export const titleOf = ({ title }: Pick<LogTurn, 'title'>): string => title || '
 export function printStep(terminal: Terminal, { id, at, tool, text, stat, git, alerts, undone }: LogStep): void {
   const what = tool ? `${tool}: ${text}` : stat.paths.join(', ');
   const isNamed = stat.files === 1 && what.endsWith(stat.paths[0] ?? '');
-  const head: Span[] = [['red', alerts.length > 0 ? '  ! ' : '    '], ['yellow', id], ` ${localTime(new Date(at))} `];
-  const tail: Span[] = [
+  const head: TextSpan[] = [
+    ['red', alerts.length > 0 ? '  ! ' : '    '],
+    ['yellow', id],
+    ` ${localTime(new Date(at))} `,
+  ];
+  const tail: TextSpan[] = [
     ...(alerts.includes('mass_deletion') ? [] : statSpans(stat, isNamed ? '' : undefined)),
-    ...(git.length > 0 ? [['cyan', '  git'] as Span] : []),
+    ...(git.length > 0 ? [['cyan', '  git'] as TextSpan] : []),
     ...alertSpans(alerts, stat),
     ...undoneSpans(undone),
   ];

@@ -1,6 +1,6 @@
 import type { FilePatch } from '../../features/history/file-patch.ts';
-import type { Changes } from '../../features/history/show.ts';
-import type { Span, Style, Terminal } from './terminal.ts';
+import type { ShownChanges } from '../../features/history/show.ts';
+import type { Style, Terminal, TextSpan } from './terminal.ts';
 
 const LINE_STYLES: Record<string, Style> = { '+': 'green', '-': 'red', '@': 'cyan' };
 const WITHHELD = {
@@ -10,7 +10,7 @@ const WITHHELD = {
 };
 
 /** A file's change as a unified diff, a span for each line. */
-export function patchLines({ path, status, withheld, modes, lines }: FilePatch): Span[] {
+export function patchLines({ path, status, withheld, modes, lines }: FilePatch): TextSpan[] {
   const side = (prefix: string, exists: boolean): string =>
     exists ? `${prefix}/${path.replace(/^\//, '')}` : '/dev/null';
   return [
@@ -19,7 +19,7 @@ export function patchLines({ path, status, withheld, modes, lines }: FilePatch):
     ...(modes ? [`The mode goes from ${modes[0]} to ${modes[1]}`] : []),
     ...(withheld ? [WITHHELD[withheld]] : []),
     ...(status === 'not_captured' ? ['One side was not captured'] : []),
-    ...lines.map((line): Span => {
+    ...lines.map((line): TextSpan => {
       const style = LINE_STYLES[line.charAt(0)];
       return style ? [style, line] : line;
     }),
@@ -41,7 +41,7 @@ const LETTERS: Record<FilePatch['status'], string> = {
 /** Prints changes as whole patches or a line a file, then what happened to git. Returns the patches for `--json`. */
 export async function printChangeSet(
   terminal: Terminal,
-  { git, patches }: Changes,
+  { git, patches }: ShownChanges,
   stat: boolean,
 ): Promise<Partial<FilePatch>[]> {
   const kept: Partial<FilePatch>[] = [];

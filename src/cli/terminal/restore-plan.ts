@@ -16,7 +16,7 @@ const VERBS: Record<string, string> = { undo: 'reverse', redo: 'bring back' };
 
 export const previewOptions = { diff: flag('Show the whole diff of what changes') };
 
-interface Options {
+interface ApprovalOptions {
   dryRun: boolean;
   diff: boolean;
 }
@@ -56,7 +56,11 @@ export function printRemarks(terminal: Terminal, { left, warnings, notes }: Plan
 }
 
 /** Shows a plan with its diff. Returns the patches, for `--json`. */
-export async function previewPlan(terminal: Terminal, plan: Plan, { dryRun, diff }: Options): Promise<FilePatch[]> {
+export async function previewPlan(
+  terminal: Terminal,
+  plan: Plan,
+  { dryRun, diff }: ApprovalOptions,
+): Promise<FilePatch[]> {
   terminal.out([
     'bold',
     `${dryRun ? 'DRY-RUN: Would' : 'This will'} ${VERBS[plan.command] ?? 'restore'} ${plan.target}`,
@@ -77,7 +81,7 @@ export async function previewPlan(terminal: Terminal, plan: Plan, { dryRun, diff
 }
 
 /** Shows the plan to whoever can answer. False for a dry run, and if they decline. */
-export async function approvePlan(terminal: Terminal, plan: Plan, options: Options): Promise<boolean> {
+export async function approvePlan(terminal: Terminal, plan: Plan, options: ApprovalOptions): Promise<boolean> {
   const asks = terminal.interactive && !terminal.assumeYes && plan.files.length + plan.git.length > 0;
   if (options.dryRun || options.diff || asks) Object.assign(plan, { diff: await previewPlan(terminal, plan, options) });
   if (options.dryRun) return false;
@@ -116,7 +120,12 @@ export function reportApplied(terminal: Terminal, applied: Applied): void {
 }
 
 /** Previews, asks, applies and reports. Returns the `--json` document. */
-export async function runPlan(terminal: Terminal, project: Project, plan: Plan, options: Options): Promise<object> {
+export async function runPlan(
+  terminal: Terminal,
+  project: Project,
+  plan: Plan,
+  options: ApprovalOptions,
+): Promise<object> {
   if (!(await approvePlan(terminal, plan, options))) return { dryRun: options.dryRun, ...plan };
   const applied = await applyPlan(project, plan);
   reportApplied(terminal, applied);

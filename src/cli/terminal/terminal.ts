@@ -6,13 +6,13 @@ import { errorAsData, toJson } from './json.ts';
 const STYLES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, cyan: 36 };
 export type Style = keyof typeof STYLES;
 /** A piece of a line, plain or styled. Its control characters are escaped either way. */
-export type Span = string | [style: Style, text: string];
+export type TextSpan = string | [style: Style, text: string];
 
 const QUIET_MS = 1000;
 const REDRAW_MS = 100;
 
 /** A line as this stream is to be given it. */
-export function render(stream: NodeJS.WriteStream, spans: Span[]): string {
+export function render(stream: NodeJS.WriteStream, spans: TextSpan[]): string {
   const colour = stream.isTTY && !process.env.NO_COLOR && process.env.TERM !== 'dumb';
   const parts = spans.map((span) => {
     const text = escapeControls(typeof span === 'string' ? span : span[1], '\t');
@@ -46,7 +46,7 @@ export class Terminal {
   }
 
   /** One line of the result. Silent under `--json`. */
-  out(...spans: Span[]): void {
+  out(...spans: TextSpan[]): void {
     if (!this.json) this.#line(process.stdout, spans);
   }
 
@@ -57,7 +57,7 @@ export class Terminal {
   }
 
   /** One line that is not part of the result. */
-  note(...spans: Span[]): void {
+  note(...spans: TextSpan[]): void {
     this.#line(process.stderr, spans);
   }
 
@@ -119,7 +119,7 @@ export class Terminal {
     else this.markFailed();
   }
 
-  #line(stream: NodeJS.WriteStream, spans: Span[]): void {
+  #line(stream: NodeJS.WriteStream, spans: TextSpan[]): void {
     this.#clearProgress();
     stream.write(`${render(stream, spans)}\n`);
   }

@@ -16,7 +16,7 @@ export function momentOf({ captured: { tree, inside } }: Present): Moment {
   return { id: NOW, at: new Date().toISOString(), kind: 'safety', tree, inside };
 }
 
-interface Options {
+interface ReversalOptions {
   /** What is being reversed, in words, and the command line that would force it. */
   what: string;
   forceCommand: string;
@@ -29,7 +29,7 @@ export async function reverse(
   present: Present,
   steps: Step[],
   effect: Effect,
-  { what, forceCommand, force }: Options,
+  { what, forceCommand, force }: ReversalOptions,
 ): Promise<Pick<Intent, 'files' | 'repositories' | 'gitFiles'>> {
   const outside = effect.files.flatMap(({ path, from }) => (path.startsWith('/') ? [...from.outside.keys()] : []));
   const now = await present.lookOutside([...new Set(outside)]);

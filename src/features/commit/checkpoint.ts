@@ -10,7 +10,7 @@ import { guardSettings } from '../guard/guard-settings.ts';
 import { inspectWorking } from '../guard/inspect-working.ts';
 import { acquireCommitLock } from '../repository/commit-lock.ts';
 import { commitStamp, commitText } from '../repository/commit-text.ts';
-import { asFileChange, type FileChange, stagedFiles } from '../repository/file-changes.ts';
+import { asFileChange, type CommittedFile, stagedFiles } from '../repository/file-changes.ts';
 import { findCommitObstacle, findReadOnlyObstacle } from '../repository/obstacles.ts';
 import { withPrivateIndex } from '../repository/private-index.ts';
 import { commitNamed, type Repository, repositoryAt, shortHash } from '../repository/repository.ts';
@@ -32,7 +32,7 @@ export interface CheckpointCommit {
   /** Git's short form: of the new commit, or of HEAD if nothing had changed. */
   hash?: string;
   subject: string;
-  files: FileChange[];
+  files: CommittedFile[];
   /** What the guard kept out of the commit. */
   leftOut: Finding[];
   /** What the project's git hooks printed. */

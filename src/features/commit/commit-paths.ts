@@ -5,7 +5,7 @@ import { subjectOf } from '../messages/exempt.ts';
 import { activeRules } from '../messages/message-rules.ts';
 import { type MessageWriter, stagedPatch } from '../messages/message-writer.ts';
 import { withCommitLock } from '../repository/commit-lock.ts';
-import { asFileChange, type FileChange, stagedFiles } from '../repository/file-changes.ts';
+import { asFileChange, type CommittedFile, stagedFiles } from '../repository/file-changes.ts';
 import { findReadOnlyObstacle } from '../repository/obstacles.ts';
 import { withPrivateIndex } from '../repository/private-index.ts';
 import type { Repository } from '../repository/repository.ts';
@@ -14,13 +14,13 @@ import { findValidation, runCheck, type Validation } from '../repository/run-val
 import { tellFreshClone } from '../setup/fresh-clone.ts';
 import { checkedMessage } from './checked-message.ts';
 import { type NamedCheck, namedChecks } from './named-checks.ts';
-import { type CommitPlan, guardRefusal, nothingToCommit, planCommit, type Selection } from './plan-commit.ts';
+import { type CommitPlan, type CommitSelection, guardRefusal, nothingToCommit, planCommit } from './plan-commit.ts';
 import { type PushResult, pushBranch } from './push-branch.ts';
 import { recordCommits } from './record-commits.ts';
 import { stageGuarded } from './stage-guarded.ts';
 import { refuseIfChanged } from './tree-status.ts';
 
-export interface CommitRequest extends Selection {
+export interface CommitRequest extends CommitSelection {
   message?: string;
   /** Asked when there is no `message`. What it writes must pass the same rules. */
   writeMessage?: MessageWriter;
@@ -45,7 +45,7 @@ export interface CommitResult {
   onDefaultBranch: boolean;
   /** Null in a dry run whose message is still to be written. */
   message: string | null;
-  files: FileChange[];
+  files: CommittedFile[];
   leftOut: Finding[];
   /** `offered` has the checks that the project's own files name, where none is set. */
   validation: Validation & { offered: NamedCheck[] };

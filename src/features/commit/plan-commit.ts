@@ -5,7 +5,7 @@ import type { Finding } from '../guard/change.ts';
 import { guardSettings } from '../guard/guard-settings.ts';
 import type { GuardSettings } from '../guard/inspect.ts';
 import { inspectWorking } from '../guard/inspect-working.ts';
-import { asFileChange, type FileChange } from '../repository/file-changes.ts';
+import { asFileChange, type CommittedFile } from '../repository/file-changes.ts';
 import { findCommitObstacle } from '../repository/obstacles.ts';
 import type { Repository } from '../repository/repository.ts';
 import type { WorkingChange } from '../repository/working-changes.ts';
@@ -13,13 +13,13 @@ import { findPushTarget, type PushTarget } from './push-branch.ts';
 import { type Names, resolveNames, selectChanges } from './select-changes.ts';
 import { readTreeStatus, type TreeStatus } from './tree-status.ts';
 
-export interface Selection {
+export interface CommitSelection {
   /** Files or folders, from the working folder. */
   paths?: string[];
   all?: boolean;
   push?: boolean;
   /** Asked when no path is named. It gives the positions of the files to commit. */
-  pick?(files: FileChange[]): Promise<number[]>;
+  pick?(files: CommittedFile[]): Promise<number[]>;
 }
 
 export interface CommitPlan {
@@ -55,7 +55,7 @@ async function namesFor(
   cwd: string,
   repository: Repository,
   changes: WorkingChange[],
-  selection: Selection,
+  selection: CommitSelection,
 ): Promise<Names> {
   const { paths = [], all, pick } = selection;
   const hint = 'clawback commit PATH... -m MESSAGE';
@@ -72,7 +72,11 @@ async function namesFor(
 }
 
 /** Records the status, and finds every reason to refuse that can be known beforehand. It changes nothing. */
-export async function planCommit(project: Project, repository: Repository, selection: Selection): Promise<CommitPlan> {
+export async function planCommit(
+  project: Project,
+  repository: Repository,
+  selection: CommitSelection,
+): Promise<CommitPlan> {
   const obstacle = await findCommitObstacle(repository);
   if (obstacle) throw obstacle;
   const status = await readTreeStatus(repository);

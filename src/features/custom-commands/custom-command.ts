@@ -1,6 +1,6 @@
 import type { Settings } from '../../settings/settings.ts';
-import type { Origin } from '../extensions/layered-files.ts';
-import type { Part } from './template.ts';
+import type { FileOrigin } from '../extensions/layered-files.ts';
+import type { TemplatePart } from './template.ts';
 
 export interface Argument {
   name: string;
@@ -19,11 +19,11 @@ export interface CustomCommand {
   args: Argument[];
   /** True if it takes any number of further arguments, through `{{args}}`. */
   variadic: boolean;
-  parts: Part[];
+  parts: TemplatePart[];
   /** In seconds, for each shell part. */
   timeout: number;
   sandbox: Partial<Settings['sandbox']>;
-  origin: Origin;
+  origin: FileOrigin;
   file: string;
 }
 

@@ -7,7 +7,7 @@ import { locateFaults } from '../../settings/toml/parse-toml.ts';
 import type { DefinitionFile } from '../extensions/layered-files.ts';
 import type { Argument, CustomCommand } from './custom-command.ts';
 import { parseTemplate } from './parse-template.ts';
-import { type Part, slotsOf } from './template.ts';
+import { slotsOf, type TemplatePart } from './template.ts';
 
 const POSITIONAL = /^arg([1-9]\d?)$/;
 
@@ -35,7 +35,7 @@ function schema(zod: typeof z) {
   });
 }
 
-function argumentsOf(parts: Part[], declared: Argument[]): Pick<CustomCommand, 'args' | 'variadic'> {
+function argumentsOf(parts: TemplatePart[], declared: Argument[]): Pick<CustomCommand, 'args' | 'variadic'> {
   const used = slotsOf(parts).map(({ name }) => name);
   const known = ['args', ...declared.map(({ name }) => name)];
   const unknown = used.find((name) => !known.includes(name) && !POSITIONAL.test(name));

@@ -1,5 +1,5 @@
 import { readShellPart } from './read-shell-part.ts';
-import { addText, matchAt, type Part, type Piece, PLACEHOLDER } from './template.ts';
+import { addText, matchAt, type Piece, PLACEHOLDER, type TemplatePart } from './template.ts';
 
 const ESCAPED = /\\(\{\{|[!@]\{)/y;
 // In `hello!{{name}}` and `@{{user}}`, the braces belong to the argument.
@@ -25,9 +25,9 @@ function readFilePart(template: string, from: number): { pieces: Piece[]; end: n
 }
 
 /** Throws a message that reads on from "template". */
-export function parseTemplate(template: string): Part[] {
+export function parseTemplate(template: string): TemplatePart[] {
   let text: Piece[] = [];
-  const parts: Part[] = [{ kind: 'text', pieces: text }];
+  const parts: TemplatePart[] = [{ kind: 'text', pieces: text }];
   for (let at = 0; at < template.length; ) {
     if (!matchAt(OPENING, template, at)) {
       at = readOne(template, at, text);

@@ -1,9 +1,16 @@
 import { addText, matchAt, type Piece, PLACEHOLDER, type Quoting } from './template.ts';
 
 /** What is open at some place, by the sign that opened it. `<<'` is a here-document that expands nothing. */
-type Open = '{' | '(' | '((' | '`' | "'" | '"' | '#' | '<<' | "<<'";
+type OpenConstruct = '{' | '(' | '((' | '`' | "'" | '"' | '#' | '<<' | "<<'";
 
-const CLOSED_BY: Partial<Record<Open, string>> = { '{': '}', '(': ')', '((': '))', '`': '`', "'": "'", '"': '"' };
+const CLOSED_BY: Partial<Record<OpenConstruct, string>> = {
+  '{': '}',
+  '(': ')',
+  '((': '))',
+  '`': '`',
+  "'": "'",
+  '"': '"',
+};
 const DEEPEST = 100;
 const HERE_DOCUMENT = /<<-?[ \t]*(['"\\]?)([\w.-]+)['"]?/y;
 const WHOLE_LINE = /\t*([^\n}]*)/y;
@@ -15,9 +22,9 @@ const WHOLE_LINE = /\t*([^\n}]*)/y;
 class ShellReader {
   readonly pieces: Piece[] = [];
   readonly #text: string;
-  readonly #open: Open[] = [];
+  readonly #open: OpenConstruct[] = [];
   /** The here-documents that have been announced and have not ended. */
-  readonly #documents: { kind: Open; word: string }[] = [];
+  readonly #documents: { kind: OpenConstruct; word: string }[] = [];
   #at: number;
 
   constructor(text: string, from: number) {
@@ -36,7 +43,7 @@ class ShellReader {
 
   #has = (sign: string): boolean => this.#text.startsWith(sign, this.#at);
 
-  #take(length: number, opens?: Open): void {
+  #take(length: number, opens?: OpenConstruct): void {
     addText(this.pieces, this.#text.slice(this.#at, this.#at + length));
     this.#at += length;
     if (opens && this.#open.push(opens) > DEEPEST) throw new Error(`has a !{ that is nested more than ${DEEPEST} deep`);
@@ -113,7 +120,7 @@ class ShellReader {
       this.#take(document[0].length);
     } else if (this.#has('((') && !this.#open.includes('((')) this.#take(2, '((');
     else if (sign === '#') this.#take(1, /[\s;]/.test(this.#text.charAt(this.#at - 1)) ? '#' : undefined);
-    else this.#take(1, `{('"`.includes(sign) ? (sign as Open) : undefined);
+    else this.#take(1, `{('"`.includes(sign) ? (sign as OpenConstruct) : undefined);
   }
 }
 

@@ -1,16 +1,16 @@
 /** How the shell would read a variable at some place in a command. `word` is unquoted, with a space on both sides. */
 export type Quoting = 'word' | 'none' | 'single' | 'double';
 
-export interface Slot {
+export interface TemplateSlot {
   /** `args`, `arg1` and so on, or the name of a declared argument. */
   name: string;
   quoting: Quoting;
 }
 
-export type Piece = string | Slot;
+export type Piece = string | TemplateSlot;
 
 /** A template, taken apart once. What is later put into it is never read again. */
-export interface Part {
+export interface TemplatePart {
   kind: 'text' | 'shell' | 'file';
   pieces: Piece[];
 }
@@ -28,8 +28,8 @@ export function addText(pieces: Piece[], text: string): void {
   else pieces.push(text);
 }
 
-export const fill = (pieces: Piece[], valueFor: (slot: Slot) => string): string =>
+export const fill = (pieces: Piece[], valueFor: (slot: TemplateSlot) => string): string =>
   pieces.map((piece) => (typeof piece === 'string' ? piece : valueFor(piece))).join('');
 
-export const slotsOf = (parts: Part[]): Slot[] =>
+export const slotsOf = (parts: TemplatePart[]): TemplateSlot[] =>
   parts.flatMap(({ pieces }) => pieces.filter((piece) => typeof piece !== 'string'));

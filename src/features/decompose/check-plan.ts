@@ -21,7 +21,7 @@ export interface PlannedCommit {
 }
 
 /** A planned commit, with its names turned into hunks. */
-export interface Step {
+export interface SplitStep {
   subject: string;
   message: string;
   build: boolean;
@@ -38,7 +38,7 @@ function messageProblems(subject: string, message: string): string[] {
   ].filter((problem) => problem !== false);
 }
 
-function placementProblems(hunks: Hunk[], steps: Step[]): string[] {
+function placementProblems(hunks: Hunk[], steps: SplitStep[]): string[] {
   const places = indexBy([...steps.keys()], (index) => steps[index]?.hunks ?? []);
   return hunks.flatMap((hunk) => {
     const [first, ...others] = (places.get(hunk) ?? []).map((index) => index + 1);
@@ -52,14 +52,14 @@ function placementProblems(hunks: Hunk[], steps: Step[]): string[] {
 }
 
 /** Every plan passes through here, whoever wrote it. It throws unless each hunk is used exactly once. */
-export function checkPlan(hunks: Hunk[], commits: PlannedCommit[], hint: string): Step[] {
+export function checkPlan(hunks: Hunk[], commits: PlannedCommit[], hint: string): SplitStep[] {
   const byId = indexBy(hunks, ({ id }) => [id]);
   const byPath = indexBy(
     hunks,
     ({ file }) => new Set([file.path, file.oldPath, ...ancestorsOf(file.path).map((folder) => `${folder}/`)]),
   );
   const problems: string[] = [];
-  const steps = commits.map(({ files = [], hunks: ids = [], body = '', build = true, ...commit }, index): Step => {
+  const steps = commits.map(({ files = [], hunks: ids = [], body = '', build = true, ...commit }, index): SplitStep => {
     const complain = (problem: string): Hunk[] => {
       problems.push(`commit ${index + 1} ${problem}`);
       return [];

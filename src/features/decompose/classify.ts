@@ -1,6 +1,6 @@
 import { fromRaw, parentOf } from '../../platform/text/raw-path.ts';
 import type { ChangeKind, Clue } from './clues.ts';
-import type { Origin } from './origins.ts';
+import type { HunkOrigin } from './origins.ts';
 
 export interface Guess {
   kind: ChangeKind;
@@ -13,7 +13,7 @@ export interface Guess {
 const NOISE = /^(wip|tmp|temp|checkpoint|auto|fixup!|squash!|amend!|oops|misc|stuff|more|updates?$|changes?$)\b/i;
 
 /** A subject that says what its commit does, which "wip" and "fix" do not. */
-export const isTelling = (origin?: Origin): origin is Origin =>
+export const isTelling = (origin?: HunkOrigin): origin is HunkOrigin =>
   origin !== undefined && !NOISE.test(origin.subject) && /\S+\s+\S+\s+\S/.test(origin.subject);
 
 export function kindInSubject(subject: string): ChangeKind | undefined {

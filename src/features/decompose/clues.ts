@@ -1,7 +1,7 @@
-import type { Origin } from './origins.ts';
+import type { HunkOrigin } from './origins.ts';
 import { type PathRole, roleOf } from './path-roles.ts';
 import type { Hunk } from './read-hunks.ts';
-import { type Scan, scanLines } from './scan-lines.ts';
+import { type LineScan, scanLines } from './scan-lines.ts';
 
 export const KINDS = ['refactor', 'structure', 'behaviour', 'fix', 'test'] as const;
 export type ChangeKind = (typeof KINDS)[number];
@@ -10,18 +10,18 @@ export type ChangeKind = (typeof KINDS)[number];
 export interface Clue {
   hunk: Hunk;
   role: PathRole;
-  origin?: Origin;
-  gone: Scan;
-  come: Scan;
+  origin?: HunkOrigin;
+  gone: LineScan;
+  come: LineScan;
   /** The hunks that must come no later. Two that need each other stay together. */
   needs: Set<Clue>;
   /** Set when the hunk only renames, moves or reformats: "rename a to b". */
   refactoring?: string;
 }
 
-export function clueOf(hunk: Hunk, origin: Origin | undefined): Clue {
+export function clueOf(hunk: Hunk, origin: HunkOrigin | undefined): Clue {
   const role = roleOf(hunk.file.path);
-  const scan = (lines: string[]): Scan => scanLines(role === 'docs' ? [] : lines, hunk.heading);
+  const scan = (lines: string[]): LineScan => scanLines(role === 'docs' ? [] : lines, hunk.heading);
   return { hunk, role, origin, gone: scan(hunk.removed), come: scan(hunk.added), needs: new Set() };
 }
 

@@ -3,7 +3,7 @@ import { type Clue, clueOf, indexBy, KINDS } from './clues.ts';
 import { findRefactorings } from './find-refactorings.ts';
 import { knotsOf } from './knots.ts';
 import { linkClues } from './link-clues.ts';
-import type { Origin } from './origins.ts';
+import type { HunkOrigin } from './origins.ts';
 import type { Hunk } from './read-hunks.ts';
 
 export interface Group extends Guess {
@@ -43,7 +43,7 @@ function nextKnots(waiting: Map<string, Group[]>, placed: Set<Clue>): Group[] {
 }
 
 /** A guess at the commits that the hunks should make, each after those that it needs. */
-export function groupHunks(hunks: Hunk[], origins: Map<Hunk, Origin>): Group[] {
+export function groupHunks(hunks: Hunk[], origins: Map<Hunk, HunkOrigin>): Group[] {
   const clues = hunks.map((hunk) => clueOf(hunk, origins.get(hunk)));
   findRefactorings(clues);
   linkClues(clues);

@@ -11,7 +11,7 @@ import { MAX_SUBJECT, type PlannedCommit } from './check-plan.ts';
 import { describeHunk } from './describe-hunk.ts';
 import type { Hunk } from './read-hunks.ts';
 
-export interface Plan {
+export interface DecomposePlan {
   branch: string;
   base: string;
   commits: PlannedCommit[];
@@ -38,7 +38,7 @@ export function isAsWritten(text: string): boolean {
   return start > 0 && text.slice(start) === sealOf(text.slice(0, start));
 }
 
-export function formatPlan({ branch, base, commits }: Plan, all: Hunk[]): string {
+export function formatPlan({ branch, base, commits }: DecomposePlan, all: Hunk[]): string {
   const notes = new Map(all.map((hunk) => [hunk.id, hunk]));
   const list = (key: string, items: string[], line: (item: string) => string): string[] =>
     items.length === 0 ? [] : [`${key} = [`, ...items.map((item) => `  ${line(item)}`), ']'];
@@ -60,9 +60,9 @@ export function formatPlan({ branch, base, commits }: Plan, all: Hunk[]): string
   return text + sealOf(text);
 }
 
-type Written = Omit<Plan, 'commits'> & { commit: PlannedCommit[] };
+type PlanDocument = Omit<DecomposePlan, 'commits'> & { commit: PlannedCommit[] };
 
-function schema(zod: typeof z): z.ZodType<Written> {
+function schema(zod: typeof z): z.ZodType<PlanDocument> {
   const names = zod.array(zod.string()).optional();
   const commit = zod.strictObject({
     subject: zod.string(),
@@ -76,7 +76,7 @@ function schema(zod: typeof z): z.ZodType<Written> {
 
 export const readPlanBytes = (file: string): Buffer | undefined => readSmallFile(file, MAX_BYTES);
 
-export function readPlan(file: string): Plan {
+export function readPlan(file: string): DecomposePlan {
   const bytes = readPlanBytes(file);
   if (!bytes) throw new ClawbackError('not_found', `There is no plan at ${file}`, { hint: 'clawback decompose plan' });
   const { value, mistakes } = parseTomlAs(schema, file, decodeTextFile(bytes).text);

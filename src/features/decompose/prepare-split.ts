@@ -7,7 +7,7 @@ import { activeRules } from '../messages/message-rules.ts';
 import { checkoutAt } from '../repository/checkout.ts';
 import { missingIdentity } from '../repository/obstacles.ts';
 import { branchTip } from '../repository/resolve-base.ts';
-import { checkPlan, type Step } from './check-plan.ts';
+import { checkPlan, type SplitStep } from './check-plan.ts';
 import { defaultPlanFile, readPlan } from './plan-file.ts';
 import { type BranchDiff, branchToSplit, readBranch } from './read-branch.ts';
 
@@ -24,11 +24,11 @@ export interface Split {
   diff: BranchDiff;
   /** The branch that will be made. */
   target: string;
-  steps: Step[];
+  steps: SplitStep[];
   buildCommand?: string;
 }
 
-async function warnOfStyle(project: Project, steps: Step[]): Promise<void> {
+async function warnOfStyle(project: Project, steps: SplitStep[]): Promise<void> {
   const rules = activeRules(project);
   for (const [index, { message }] of steps.entries()) {
     const { valid, corrected } = await lintMessage(rules, message);

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { ancestorsOf, type RawPath, splitNul } from '../../platform/text/raw-path.ts';
 import { ABSENT, type Version } from '../repository/raw-diff.ts';
 import type { Repository } from '../repository/repository.ts';
-import { DIFF_TREE, type Edit, readPatches } from './read-patches.ts';
+import { DIFF_TREE, type LineEdit, readPatches } from './read-patches.ts';
 
 export interface ChangedFile {
   /** The two paths differ only in a rename. */
@@ -17,7 +17,7 @@ export interface ChangedFile {
 export type HunkType = 'edit' | 'add' | 'delete' | 'rename' | 'mode' | 'replace';
 
 /** The smallest change that a plan can place. */
-export interface Hunk extends Edit {
+export interface Hunk extends LineEdit {
   id: string;
   type: HunkType;
   file: ChangedFile;
@@ -25,7 +25,7 @@ export interface Hunk extends Edit {
   requires: Hunk[];
 }
 
-const NO_LINES: Edit = { oldStart: 0, newStart: 0, removed: [], added: [], heading: '' };
+const NO_LINES: LineEdit = { oldStart: 0, newStart: 0, removed: [], added: [], heading: '' };
 const isRegular = ({ mode }: Version): boolean => mode.startsWith('100');
 
 async function changedFiles({ git }: Repository, from: string, to: string): Promise<ChangedFile[]> {
@@ -42,18 +42,18 @@ async function changedFiles({ git }: Repository, from: string, to: string): Prom
   return files;
 }
 
-function partsOf({ oldPath, path, before, after }: ChangedFile, edits: Edit[] | undefined): [HunkType, Edit][] {
+function partsOf({ oldPath, path, before, after }: ChangedFile, edits: LineEdit[] | undefined): [HunkType, LineEdit][] {
   if (before.mode === ABSENT) return [['add', edits?.[0] ?? NO_LINES]];
   if (after.mode === ABSENT) return [['delete', edits?.[0] ?? NO_LINES]];
-  const parts: [HunkType, Edit][] = oldPath === path ? [] : [['rename', NO_LINES]];
+  const parts: [HunkType, LineEdit][] = oldPath === path ? [] : [['rename', NO_LINES]];
   const regular = isRegular(before) && isRegular(after);
   if (regular && before.mode !== after.mode) parts.push(['mode', NO_LINES]);
-  if (regular && edits) return [...parts, ...edits.map((edit): [HunkType, Edit] => ['edit', edit])];
+  if (regular && edits) return [...parts, ...edits.map((edit): [HunkType, LineEdit] => ['edit', edit])];
   return before.id !== after.id || (!regular && before.mode !== after.mode) ? [...parts, ['replace', NO_LINES]] : parts;
 }
 
 /** No line number goes into an id, so it outlives other changes to the branch and to the file. */
-function idOf(file: ChangedFile, type: HunkType, { removed, added }: Edit, taken: Map<string, number>): string {
+function idOf(file: ChangedFile, type: HunkType, { removed, added }: LineEdit, taken: Map<string, number>): string {
   const content = type === 'edit' ? [removed, added] : [type === 'replace' && file.after.id];
   let seed = JSON.stringify([type, file.path, content]);
   for (;;) {

@@ -1,7 +1,7 @@
 import type { Repository } from '../repository/repository.ts';
 
 /** A run of changed lines, with no context. Lines hold one character for each byte, and keep their ends. */
-export interface Edit {
+export interface LineEdit {
   /** How many lines of the old file come before it, and of the new one. */
   oldStart: number;
   newStart: number;
@@ -17,12 +17,12 @@ const PATCH = ['-p', '-U0', '--inter-hunk-context=0', '--histogram', '--indent-h
 const HEADER = /^@@ -(\d+)(?:,(\d+))? \+(\d+)(?:,(\d+))? @@ ?(.*)/;
 
 /** The edits of each text file, by `OLD_BLOB..NEW_BLOB`, so that no quoted name has to be read. */
-export async function readPatches({ git }: Repository, from: string, to: string): Promise<Map<string, Edit[]>> {
+export async function readPatches({ git }: Repository, from: string, to: string): Promise<Map<string, LineEdit[]>> {
   const args = ['-c', 'core.bigFileThreshold=8m', ...DIFF_TREE, ...PATCH, '--no-textconv', from, to, '--'];
   const { stdout } = await git.run(args, { env: { GIT_DIFF_OPTS: undefined } });
-  const patches = new Map<string, Edit[]>();
+  const patches = new Map<string, LineEdit[]>();
   let blobs = '';
-  let edits: Edit[] = [];
+  let edits: LineEdit[] = [];
   let side: string[] | undefined;
   for (const line of stdout.toString('latin1').split('\n')) {
     const edit = edits.at(-1);

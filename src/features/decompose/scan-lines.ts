@@ -1,5 +1,5 @@
 /** What one side of a hunk says, as far as patterns that fit most languages can tell. */
-export interface Scan {
+export interface LineScan {
   /** The names that it defines, each with its line. */
   defines: Map<string, string>;
   /** The names that it imports, which count in its own file alone. */
@@ -34,15 +34,15 @@ const MAX_LINE = 400;
 
 const count = (text: string, pattern: RegExp): number => text.match(pattern)?.length ?? 0;
 
-function noteImport(scan: Scan, line: string, names: string[]): void {
+function noteImport(scan: LineScan, line: string, names: string[]): void {
   for (const name of names) if (!IMPORT_WORDS.has(name)) scan.imports.add(name);
   const quoted = /['"<]([^'">]+)['">]/.exec(line)?.[1];
   const last = quoted?.replace(/\/index(\.\w+)?$/, '').replace(/.*\/|(?<=\w)\.[^/]*$/g, '');
   for (const name of last === undefined ? names : [last]) scan.modules.add(name);
 }
 
-export function scanLines(lines: string[], heading: string): Scan {
-  const scan: Scan = {
+export function scanLines(lines: string[], heading: string): LineScan {
+  const scan: LineScan = {
     defines: new Map(),
     imports: new Set(),
     modules: new Set(),

@@ -9,7 +9,7 @@ import { type Analysis, analyzeDiff } from './analyze-branch.ts';
 import { checkPlan, type PlannedCommit } from './check-plan.ts';
 import { indexBy } from './clues.ts';
 import { roleOf } from './path-roles.ts';
-import { defaultPlanFile, formatPlan, isAsWritten, type Plan, readPlanBytes } from './plan-file.ts';
+import { type DecomposePlan, defaultPlanFile, formatPlan, isAsWritten, readPlanBytes } from './plan-file.ts';
 import { type BranchChoice, readBranch } from './read-branch.ts';
 import type { Hunk } from './read-hunks.ts';
 
@@ -31,7 +31,7 @@ export interface PlanOptions extends BranchChoice {
   propose?: Proposer;
 }
 
-export interface WrittenPlan extends Plan {
+export interface WrittenPlan extends DecomposePlan {
   file: string;
   /** Where the edited plan that stood there has been kept. */
   backup: string | null;

@@ -7,7 +7,7 @@ import { findKey } from './keys.ts';
 import type { EngineRegistry } from './registry.ts';
 
 /** A project, or the user's settings alone. */
-export type Surroundings = Pick<Project, 'context' | 'settings'>;
+export type EngineScope = Pick<Project, 'context' | 'settings'>;
 
 /** What the settings say of an engine, over the engine's own defaults. */
 export interface EngineSettings {
@@ -18,7 +18,7 @@ export interface EngineSettings {
   timeout: number;
 }
 
-export function settingsOf({ settings }: Surroundings, { metadata, defaultModel }: Engine): EngineSettings {
+export function settingsOf({ settings }: EngineScope, { metadata, defaultModel }: Engine): EngineSettings {
   const own = Object.hasOwn(settings.engines, metadata.id) ? settings.engines[metadata.id] : undefined;
   return {
     model: own?.default_model || defaultModel,
@@ -30,7 +30,7 @@ export function settingsOf({ settings }: Surroundings, { metadata, defaultModel 
 }
 
 export async function setupOf(
-  where: Surroundings,
+  where: EngineScope,
   engine: Engine,
   signal: AbortSignal = new AbortController().signal,
 ): Promise<EngineSetup> {
@@ -40,7 +40,7 @@ export async function setupOf(
 }
 
 /** Without a setting, only an engine that was given a key or an address is picked: never a program, never the mock. */
-export async function defaultEngineId(where: Surroundings, registry: EngineRegistry): Promise<string | undefined> {
+export async function defaultEngineId(where: EngineScope, registry: EngineRegistry): Promise<string | undefined> {
   if (where.settings.engines.default) return where.settings.engines.default;
   for (const engine of registry.list().filter(({ metadata }) => metadata.keyVariables)) {
     // One whose key or address is broken is picked too, so that its error is seen and no other provider gets the prompt.
@@ -51,7 +51,7 @@ export async function defaultEngineId(where: Surroundings, registry: EngineRegis
 }
 
 /** A local server's address under a name of its own would be passed over, and the prompt would go elsewhere. */
-export function warnOfStrayTables({ context, settings }: Surroundings, registry: EngineRegistry): void {
+export function warnOfStrayTables({ context, settings }: EngineScope, registry: EngineRegistry): void {
   const known = ['default', ...registry.list().map(({ metadata }) => metadata.id)];
   for (const id of Object.keys(settings.engines).filter((name) => !known.includes(name))) {
     const meant = nearestKey(id, known.slice(1));
@@ -60,7 +60,7 @@ export function warnOfStrayTables({ context, settings }: Surroundings, registry:
   }
 }
 
-export async function chooseEngine(where: Surroundings, registry: EngineRegistry, named?: string): Promise<Engine> {
+export async function chooseEngine(where: EngineScope, registry: EngineRegistry, named?: string): Promise<Engine> {
   if (named === undefined) warnOfStrayTables(where, registry);
   const id = named ?? (await defaultEngineId(where, registry));
   if (id !== undefined) return registry.get(id);

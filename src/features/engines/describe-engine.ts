@@ -1,5 +1,5 @@
 import { explain } from '../../platform/errors/system-error.ts';
-import { type Surroundings, settingsOf, setupOf } from './configure.ts';
+import { type EngineScope, settingsOf, setupOf } from './configure.ts';
 import type { Engine } from './engine.ts';
 import { findKey } from './keys.ts';
 
@@ -20,7 +20,7 @@ export interface EngineDescription {
 }
 
 /** An engine as it is set up here. No program is started, and nothing is sent. */
-export async function describeEngine(where: Surroundings, engine: Engine): Promise<EngineDescription> {
+export async function describeEngine(where: EngineScope, engine: Engine): Promise<EngineDescription> {
   const { id, name, description, keyVariables = [] } = engine.metadata;
   const { model, temperature = null, maxTokens = null, baseUrl = null, timeout } = settingsOf(where, engine);
   let status: EngineDescription['status'] = 'ready';

@@ -1,6 +1,6 @@
 import { explain } from '../../platform/errors/system-error.ts';
 import { withinTime } from '../../platform/runtime/within-time.ts';
-import { type Surroundings, setupOf } from './configure.ts';
+import { type EngineScope, setupOf } from './configure.ts';
 import type { Engine } from './engine.ts';
 import { keyMasker } from './keys.ts';
 
@@ -12,7 +12,7 @@ export interface EngineHealth {
 }
 
 /** Never rejects, and spends no tokens. */
-export async function checkHealth(where: Surroundings, engine: Engine, seconds = 10): Promise<EngineHealth> {
+export async function checkHealth(where: EngineScope, engine: Engine, seconds = 10): Promise<EngineHealth> {
   const { id, keyVariables } = engine.metadata;
   let key: string | undefined;
   try {

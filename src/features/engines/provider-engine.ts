@@ -5,7 +5,7 @@ import { webAddress } from './http.ts';
 import { providerFetch } from './provider-fetch.ts';
 import type { SdkModel } from './stream-reply.ts';
 
-interface Connection {
+interface ProviderConnection {
   baseURL: string;
   apiKey: string;
   fetch: typeof fetch;
@@ -22,7 +22,7 @@ export interface Provider {
   /** True if a server at another address may ask for no key. */
   keyless?: boolean;
   headers(key: string): Record<string, string>;
-  connect(model: string, connection: Connection): Promise<SdkModel>;
+  connect(model: string, connection: ProviderConnection): Promise<SdkModel>;
 }
 
 function merge(body: Table, extra: Table): Table {

@@ -10,11 +10,11 @@ const MAX_BYTES = 4 << 20;
 
 /** From the weakest to the strongest. */
 const ORIGINS = ['user_extension', 'project_extension', 'user', 'project'] as const;
-export type Origin = (typeof ORIGINS)[number];
+export type FileOrigin = (typeof ORIGINS)[number];
 
 /** A file that defines hooks or a custom command. */
 export interface DefinitionFile {
-  origin: Origin;
+  origin: FileOrigin;
   /** Where a person edits it. */
   file: string;
   /** What is read: for a project's file that is in force, its approved copy. */

@@ -14,7 +14,7 @@ const GIT_CONFIG = /(^|\/)\.git\/(.*\/)?config(\.worktree)?$/;
 
 const holdsSecrets = (name: string): boolean => isSecretPath(name) || GIT_CONFIG.test(name);
 
-interface ReadOptions {
+interface TextReadOptions {
   /** The folder that the file must lie in, once links are followed. */
   within?: string;
   maxBytes?: number;
@@ -49,7 +49,7 @@ export class TextReader {
     return new ClawbackError('refused', `${this.shown(file)} ${problem}`, { hint });
   }
 
-  read(file: string, { within, maxBytes = MAX_BYTES }: ReadOptions = {}): string {
+  read(file: string, { within, maxBytes = MAX_BYTES }: TextReadOptions = {}): string {
     const refuse = (problem: string): ClawbackError => this.#refusal(file, problem);
     const real = this.locate(file, within);
     if (!fs.existsSync(real)) {

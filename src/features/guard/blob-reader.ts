@@ -1,5 +1,5 @@
 import { type Git, type GitProcess, gitFailure } from '../../git/run-git.ts';
-import { type Content, type ReadContent, SNIFF_BYTES } from './change.ts';
+import { type InspectedContent, type ReadContent, SNIFF_BYTES } from './change.ts';
 
 const ARGS = ['cat-file', '--batch'];
 const READ_AHEAD_BYTES = 4 << 20;
@@ -68,7 +68,7 @@ export class BlobReader {
     return line.trimEnd();
   }
 
-  async #read(name: string, limit: number): Promise<Content> {
+  async #read(name: string, limit: number): Promise<InspectedContent> {
     const ready = this.#ready.get(name);
     if (ready && ready.length <= limit) return { size: ready.length, bytes: ready };
     this.#start().child.stdin.write(`${name}\n`);

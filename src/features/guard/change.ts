@@ -1,6 +1,6 @@
 import type { RawPath } from '../../platform/text/raw-path.ts';
 
-export interface Content {
+export interface InspectedContent {
   size: number;
   /** All of it, or only its start if it is larger than the limit that was asked for. */
   bytes: Buffer;
@@ -9,7 +9,7 @@ export interface Content {
 /** How much of a file that is too large is still read, to tell its kind. */
 export const SNIFF_BYTES = 8000;
 
-export type ReadContent = (limit: number) => Promise<Content>;
+export type ReadContent = (limit: number) => Promise<InspectedContent>;
 
 /** One path that a commit would change, wherever its bytes are: in the index, in a commit or on disk. */
 export interface Change {

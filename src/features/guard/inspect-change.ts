@@ -3,16 +3,16 @@ import { fromRaw } from '../../platform/text/raw-path.ts';
 import { decodeTextFile } from '../../platform/text/text-file.ts';
 import { ALLOW_MARKER, scanText } from '../../secrets/scan.ts';
 import { checkDailyLog, isDailyLog } from '../notes/daily-log.ts';
-import { type Change, type Content, type Finding, SNIFF_BYTES } from './change.ts';
+import { type Change, type Finding, type InspectedContent, SNIFF_BYTES } from './change.ts';
 import { classifyPath, isOftenShared, type PathRule } from './path-rules.ts';
 
-export interface Limits {
+export interface SizeLimits {
   binaryBytes: number;
   fileBytes: number;
 }
 
-export interface Surroundings {
-  limits: Limits;
+export interface InspectionContext {
+  limits: SizeLimits;
   isAllowed(finding: Finding): boolean;
   /** Whether a line was in the repository already, in this file or in one that the commit moves. */
   knownLines(change: Change): Promise<(line: string) => boolean>;
@@ -42,7 +42,12 @@ function aboutFile(rule: string, path: string, message: string, advice = KEEP_OU
   return { rule, path, message, advice, allow: `${rule}:${path}` };
 }
 
-function aboutWholeContent(path: string, change: Change, { size, bytes }: Content, limits: Limits): Finding[] {
+function aboutWholeContent(
+  path: string,
+  change: Change,
+  { size, bytes }: InspectedContent,
+  limits: SizeLimits,
+): Finding[] {
   const findings: Finding[] = [];
   if (change.before.length === 0 && DATABASE_HEADER.test(bytes.toString('latin1', 0, 16))) {
     findings.push(aboutFile('database', path, KINDS.database));
@@ -57,7 +62,7 @@ function aboutWholeContent(path: string, change: Change, { size, bytes }: Conten
   return findings;
 }
 
-async function aboutLines(path: string, text: string, change: Change, around: Surroundings): Promise<Finding[]> {
+async function aboutLines(path: string, text: string, change: Change, around: InspectionContext): Promise<Finding[]> {
   const secrets = await scanText(text, path);
   const hasMarkers = CONFLICT_MARKER.test(text);
   if (secrets.length === 0 && !hasMarkers) return [];
@@ -90,7 +95,7 @@ function aboutDailyLog(path: string, text: string): Finding[] {
 }
 
 /** What the guard objects to in one file. The first rule that does ends the search, since the file stays out anyway. */
-export async function inspectChange(change: Change, around: Surroundings): Promise<Finding[]> {
+export async function inspectChange(change: Change, around: InspectionContext): Promise<Finding[]> {
   if (!change.after) return [];
   const path = fromRaw(change.path);
   const standing = (findings: Finding[]): Finding[] => findings.filter((finding) => !around.isAllowed(finding));

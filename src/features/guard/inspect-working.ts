@@ -8,7 +8,7 @@ import { isOpsState } from '../ops-state/repository/rules.ts';
 import type { Repository } from '../repository/repository.ts';
 import type { WorkingChange } from '../repository/working-changes.ts';
 import { withBlobs } from './blob-reader.ts';
-import { type Change, type Content, type Finding, SNIFF_BYTES } from './change.ts';
+import { type Change, type Finding, type InspectedContent, SNIFF_BYTES } from './change.ts';
 import { distinct, type GuardSettings, inspectChanges } from './inspect.ts';
 import { inspectOpsStateChanges } from './inspect-ops-state.ts';
 import { readersOf } from './stored-changes.ts';
@@ -23,7 +23,7 @@ export interface WorkingVerdict {
 
 const signature = (stat: fs.Stats | undefined): string => [stat?.ino, stat?.size, stat?.mtimeMs, stat?.ctimeMs].join();
 
-function readFile(file: fs.PathLike, limit: number): Content {
+function readFile(file: fs.PathLike, limit: number): InspectedContent {
   const descriptor = fs.openSync(file, 'r');
   try {
     const { size } = fs.fstatSync(descriptor);
@@ -80,7 +80,7 @@ export async function inspectWorking(
       objections.set(raw, [{ rule: 'special-file', path: fromRaw(raw), message, advice: 'Git cannot hold it' }]);
       return undefined;
     }
-    const read = async (limit: number): Promise<Content> => {
+    const read = async (limit: number): Promise<InspectedContent> => {
       try {
         return readFile(located(raw), limit);
       } catch (error) {

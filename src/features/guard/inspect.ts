@@ -1,6 +1,6 @@
 import type { Settings } from '../../settings/settings.ts';
 import type { Change, Finding, ReadContent } from './change.ts';
-import { inspectChange, type Limits, type Surroundings, textOf } from './inspect-change.ts';
+import { type InspectionContext, inspectChange, type SizeLimits, textOf } from './inspect-change.ts';
 
 export type GuardSettings = Pick<Settings, 'guard' | 'max_file_size_mb'>;
 
@@ -47,12 +47,12 @@ async function linesOf(versions: ReadContent[], budget: number): Promise<Set<str
  * Added lines are told by comparing contents here, not by `git diff`, which attributes and settings can blind.
  */
 export async function inspectChanges(changes: Change[], settings: GuardSettings): Promise<Map<Change, Finding[]>> {
-  const limits: Limits = {
+  const limits: SizeLimits = {
     binaryBytes: settings.guard.max_binary_mb * MB,
     fileBytes: Math.min(settings.max_file_size_mb * MB, MAX_SCANNED_BYTES),
   };
   let moved: Set<string> | undefined;
-  const around: Surroundings = {
+  const around: InspectionContext = {
     limits,
     isAllowed: await allowances(settings),
     async knownLines({ before }) {

@@ -3,7 +3,7 @@ import { plural } from '../../platform/text/format.ts';
 import type { MessageParts } from '../messages/compose-message.ts';
 import { capitalised } from '../messages/subject.ts';
 import { commitText } from '../repository/commit-text.ts';
-import type { FileChange } from '../repository/file-changes.ts';
+import type { CommittedFile } from '../repository/file-changes.ts';
 import { foldersOf } from './group-changes.ts';
 
 const NAME_LIMIT = 60;
@@ -34,7 +34,7 @@ function quoted(name: string): string {
   return `\`${kept.length < characters.length ? '…' : ''}${kept.join('')}\``;
 }
 
-const sentence = ({ path: file, status, from }: FileChange, name = quoted): string =>
+const sentence = ({ path: file, status, from }: CommittedFile, name = quoted): string =>
   `${VERBS[status]} ${from === undefined ? '' : `${name(from)} to `}${name(file)}`;
 
 function topicsIn(file: string, lines: string[]): string[] {
@@ -43,7 +43,7 @@ function topicsIn(file: string, lines: string[]): string[] {
   return names.map((name) => (isProse ? `"${name}"` : `\`${name}\``));
 }
 
-function describeOne(change: FileChange, patch: string): Omit<MessageParts, 'type'> {
+function describeOne(change: CommittedFile, patch: string): Omit<MessageParts, 'type'> {
   const hunks = patch.split('\n@@').slice(1).join('\n@@').split('\n').slice(1);
   const side = (sign: string): string[] => hunks.filter((line) => line.startsWith(sign)).map((line) => line.slice(1));
   const [added, removed] = [side('+'), side('-')];
@@ -64,7 +64,7 @@ function describeOne(change: FileChange, patch: string): Omit<MessageParts, 'typ
   return { summary, shorter, body: `A heartbeat found this change uncommitted${counts}.` };
 }
 
-function describeMany(files: FileChange[]): Omit<MessageParts, 'type'> {
+function describeMany(files: CommittedFile[]): Omit<MessageParts, 'type'> {
   const shared = files
     .map((file) => foldersOf(file.path))
     .reduce((common, folders) => {
@@ -83,7 +83,7 @@ function describeMany(files: FileChange[]): Omit<MessageParts, 'type'> {
 }
 
 /** Says what changed, from the names and, for a single file, from its patch. */
-export function describeChange(files: FileChange[], patch: string): MessageParts {
+export function describeChange(files: CommittedFile[], patch: string): MessageParts {
   const [type = 'chore', other] = new Set(files.map((file) => typeOf(file.path)));
   const [only] = files;
   return {

@@ -1,11 +1,11 @@
-import type { FileChange } from '../repository/file-changes.ts';
+import type { CommittedFile } from '../repository/file-changes.ts';
 
 const MAX_COMMITS = 50;
 
 export const foldersOf = (file: string): string[] => file.split('/').slice(0, -1);
 
 /** One commit's worth in each group: a file, or past 50 files a folder, or a higher one while there are still too many. */
-export function groupChanges<Change extends { file: FileChange }>(changes: Change[], together: boolean): Change[][] {
+export function groupChanges<Change extends { file: CommittedFile }>(changes: Change[], together: boolean): Change[][] {
   if (changes.length === 0) return [];
   if (together) return [changes];
   if (changes.length <= MAX_COMMITS) {

@@ -3,7 +3,7 @@ import { explain } from '../../platform/errors/system-error.ts';
 import type { Project } from '../../store/project.ts';
 import { activeRules } from '../messages/message-rules.ts';
 import { type MessageWriter, stagedPatch } from '../messages/message-writer.ts';
-import type { FileChange } from '../repository/file-changes.ts';
+import type { CommittedFile } from '../repository/file-changes.ts';
 import { findCommitObstacle } from '../repository/obstacles.ts';
 import { type NewCommit, type PrivateIndex, withPrivateIndex } from '../repository/private-index.ts';
 import type { Repository } from '../repository/repository.ts';
@@ -18,7 +18,7 @@ export interface HeartbeatCommit {
   commit: string | null;
   hash: string | null;
   message: string;
-  files: FileChange[];
+  files: CommittedFile[];
 }
 
 export interface HeartbeatFailure {
@@ -29,7 +29,7 @@ export interface HeartbeatFailure {
   hint: string | undefined;
 }
 
-export function failureOf(error: unknown, files: FileChange[]): HeartbeatFailure {
+export function failureOf(error: unknown, files: CommittedFile[]): HeartbeatFailure {
   const { message, details, hint } = explain(error);
   return { paths: files.map(({ path }) => path), message, details, hint };
 }

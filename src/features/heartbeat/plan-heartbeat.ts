@@ -3,7 +3,7 @@ import type { Project } from '../../store/project.ts';
 import { stageGuarded } from '../commit/stage-guarded.ts';
 import type { Finding } from '../guard/change.ts';
 import { guardSettings } from '../guard/guard-settings.ts';
-import { type FileChange, stagedFiles } from '../repository/file-changes.ts';
+import { type CommittedFile, stagedFiles } from '../repository/file-changes.ts';
 import { withPrivateIndex } from '../repository/private-index.ts';
 import type { Version } from '../repository/raw-diff.ts';
 import type { Repository } from '../repository/repository.ts';
@@ -11,15 +11,15 @@ import { listWorkingChanges } from '../repository/working-changes.ts';
 import { groupChanges } from './group-changes.ts';
 import { isSettled } from './is-settled.ts';
 
-export interface PlannedCommit {
-  files: FileChange[];
+export interface HeartbeatCommit {
+  files: CommittedFile[];
   entries: { path: RawPath; version: Version }[];
 }
 
 export interface HeartbeatPlan {
   /** The commit that the changes were compared with. */
   parent: string;
-  commits: PlannedCommit[];
+  commits: HeartbeatCommit[];
   /** Changed too lately. */
   unsettled: string[];
   leftOut: Finding[];

@@ -11,7 +11,7 @@ import type { Finding } from '../guard/change.ts';
 import type { MessageWriter } from '../messages/message-writer.ts';
 import { type DailyLogProblem, lintDailyLogs, listDailyLogs } from '../notes/daily-log.ts';
 import { acquireCommitLock } from '../repository/commit-lock.ts';
-import { asFileChange, type FileChange } from '../repository/file-changes.ts';
+import { asFileChange, type CommittedFile } from '../repository/file-changes.ts';
 import { findCommitObstacle } from '../repository/obstacles.ts';
 import { currentBranch, type Repository } from '../repository/repository.ts';
 import { requireRepository } from '../repository/require-repository.ts';
@@ -35,7 +35,7 @@ export interface HeartbeatOptions {
 export interface HeartbeatCheck {
   /** Whether nothing was uncommitted at the start. */
   clean: boolean;
-  changes: FileChange[];
+  changes: CommittedFile[];
   /** What is too long in the daily logs that changed. */
   dailyLogs: DailyLogProblem[];
 }

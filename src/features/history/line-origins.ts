@@ -11,29 +11,29 @@ import { type Owner, ownerOfPath, ownersOf } from './owners.ts';
 const RETURNING = new Set(['undo', 'redo', 'restore', 'recover', 'rollback']);
 
 /** A step; or a time before the oldest snapshot; or one that the snapshots do not show. */
-export type Origin = Owner | 'older' | 'unknown';
+export type LineOrigin = Owner | 'older' | 'unknown';
 
 interface Line {
   text: string;
-  origin: Origin;
+  origin: LineOrigin;
 }
 
-interface Written extends FileVersion {
-  origin: Origin;
+interface WrittenLines extends FileVersion {
+  origin: LineOrigin;
 }
 
 export const linesOf = (text: string): string[] => (text ? text.replace(/\r?\n$/, '').split(/\r?\n/) : []);
 
-const isReturn = ({ origin }: Written): boolean =>
+const isReturn = ({ origin }: WrittenLines): boolean =>
   typeof origin === 'object' && RETURNING.has(origin.step.operation?.command ?? '');
 
-async function withOrigins(store: Store, versions: FileVersion[], now: Moment): Promise<Written[]> {
+async function withOrigins(store: Store, versions: FileVersion[], now: Moment): Promise<WrittenLines[]> {
   const owners = ownersOf(
     store,
     versions.flatMap(({ follows, moment }) => (follows === 'change' ? moment : [])),
     now,
   );
-  const written: Written[] = [];
+  const written: WrittenLines[] = [];
   for (const version of versions) {
     const { follows, moment, path } = version;
     const owner = await ownerOfPath(store, owners.get(moment.id) ?? [], moment.id, path);
@@ -57,7 +57,7 @@ class Replay {
     this.#others = others;
   }
 
-  async play(store: Store, versions: Written[]): Promise<this> {
+  async play(store: Store, versions: WrittenLines[]): Promise<this> {
     let wasPassedOver = false;
     for (const version of versions) {
       const text = await unlessDamaged(textOf({ store, entry: version.entry }));
@@ -69,7 +69,7 @@ class Replay {
     return this;
   }
 
-  async #advance(version: Written, texts: string[], origin: Origin): Promise<void> {
+  async #advance(version: WrittenLines, texts: string[], origin: LineOrigin): Promise<void> {
     const { diffArrays } = await import('diff');
     const { id } = version.entry;
     const oldTexts = this.lines.map(({ text }) => text);
@@ -94,9 +94,9 @@ class Replay {
 }
 
 /** Where each line of a text file, as it is now, came from. */
-export async function lineOrigins(store: Store, now: Moment, path: RawPath): Promise<Origin[]> {
+export async function lineOrigins(store: Store, now: Moment, path: RawPath): Promise<LineOrigin[]> {
   const [own = [], ...pulled] = snapshotsByMachine(store).values();
-  const versionsIn = async (moments: Moment[]): Promise<Written[]> =>
+  const versionsIn = async (moments: Moment[]): Promise<WrittenLines[]> =>
     withOrigins(store, await fileVersions(store, moments, path), now);
   const versions = await versionsIn([now, ...own]);
   const returned = new Set(versions.filter(isReturn).map(({ entry }) => entry.id));

@@ -18,7 +18,7 @@ import { describeMoves, patchesOf } from './compare.ts';
 import type { FilePatch } from './file-patch.ts';
 import { loggedTurns } from './logged-turns.ts';
 
-export interface Changes {
+export interface ShownChanges {
   git: string[];
   patches: AsyncGenerator<FilePatch>;
 }
@@ -44,7 +44,7 @@ function snapshotBefore({ store, record }: FoundSnapshot): SnapshotRecord | unde
 }
 
 /** What a snapshot has that the one before it had not. Undefined for the first. */
-export async function changesIn(found: FoundSnapshot): Promise<(Changes & { since: string }) | undefined> {
+export async function changesIn(found: FoundSnapshot): Promise<(ShownChanges & { since: string }) | undefined> {
   const previous = snapshotBefore(found);
   if (!previous) return undefined;
   const [from, to] = await Promise.all([openSnapshot(found.store, previous), openSnapshot(found.store, found.record)]);
@@ -65,7 +65,7 @@ export function findTurn({ store }: Project, id: string): Turn | undefined {
   return undefined;
 }
 
-export async function changesBy(store: Store, steps: Step[]): Promise<Changes> {
+export async function changesBy(store: Store, steps: Step[]): Promise<ShownChanges> {
   const { files, git } = await effectOf(openerFor(store), steps);
   return {
     git: describeMoves(git.toReversed()),

@@ -1,4 +1,4 @@
-import type { Origin } from '../extensions/layered-files.ts';
+import type { FileOrigin } from '../extensions/layered-files.ts';
 import type { HookConfig, HookEvent, HookType } from './events.ts';
 
 export const DEFAULTS = { priority: 100, enabled: true, timeout: 10, failClosed: false };
@@ -22,7 +22,7 @@ export interface Hook {
   /** The tools that it is run for, by name or kind. All, if absent. */
   tools?: string[];
   config: HookConfig;
-  origin: Origin | 'code';
+  origin: FileOrigin | 'code';
   /** The file that defines it, and what its paths are relative to. A hook in code has neither. */
   file?: string;
   base?: string;

@@ -19,14 +19,14 @@ export interface Registry {
   warnings: string[];
 }
 
-interface Checked extends ParsedHooks {
+interface CheckedHooks extends ParsedHooks {
   stamp: string;
 }
 
 /** Keeps the last reading of each file: the parsers take longer to load than all the rest of an agent's hook. */
 async function readHooks(home: string, source: DefinitionFile): Promise<ParsedHooks> {
   const cache = path.join(home, 'settings', 'hooks', `${digestOf(Buffer.from(source.file)).slice(0, 32)}.json`);
-  const { hooks: lastGood = [], ...last } = readState<Checked>(cache);
+  const { hooks: lastGood = [], ...last } = readState<CheckedHooks>(cache);
   let text: string | undefined;
   try {
     text = readDefinition(source.readFrom);

@@ -6,7 +6,7 @@ const FIELDS = ['stop', 'data', 'retry', 'delay_ms'];
 const OBJECT_FIELDS = ['args', 'attributes'];
 const MAX_DELAY_MS = 30_000;
 
-interface Reply {
+interface ParsedReply {
   stop?: string;
   changes?: Table;
   retryAfterMs?: number;
@@ -32,7 +32,7 @@ function changesIn(type: HookType, before: Table, data: unknown): Table | undefi
 }
 
 /** Checks what a hook answered. A reply that is not understood throws: it may have been meant as a refusal. */
-export function readReply(type: HookType, before: object, reply: unknown): Reply {
+export function readReply(type: HookType, before: object, reply: unknown): ParsedReply {
   if (reply === undefined || reply === null) return {};
   if (!isTable(reply)) throw new Error('its reply is not an object');
   const { stop, data, retry, delay_ms: delay } = reply;

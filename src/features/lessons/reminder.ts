@@ -3,7 +3,7 @@ import { localDate } from '../../platform/text/time.ts';
 import { maskSecrets } from '../../secrets/mask.ts';
 import { findRegressionLog, readRegressions } from '../notes/regression-log.ts';
 import { commitText } from '../repository/commit-text.ts';
-import type { Rollback } from './reverted-files.ts';
+import type { PastRollback } from './reverted-files.ts';
 
 const ROLLBACKS_NAMED = 2;
 
@@ -11,7 +11,7 @@ const ROLLBACKS_NAMED = 2;
  * Why these files were reverted, in under 2,000 characters. A lesson counts while its entry is in the log: undoing the
  * rollback, or deleting the entry, ends it.
  */
-export function writeReminder(root: string, files: string[], rollbacks: Rollback[]): string | undefined {
+export function writeReminder(root: string, files: string[], rollbacks: PastRollback[]): string | undefined {
   const { log, archive } = findRegressionLog(root);
   const { active } = readRegressions(root);
   const paragraphs = rollbacks.flatMap(({ at, what, why, files: reverted }) => {

@@ -12,7 +12,7 @@ const FILES_KEPT = 1000;
 const SMALL_BYTES = 1 << 16;
 const SEARCHED_BYTES = 8 << 20;
 
-export interface Rollback {
+export interface PastRollback {
   id: string;
   at: string;
   what: string;
@@ -25,7 +25,7 @@ export interface Rollback {
 interface Index {
   inode: number;
   size: number;
-  rollbacks: Rollback[];
+  rollbacks: PastRollback[];
 }
 
 function mentionsRollback(file: string, from: number, to: number): boolean {
@@ -52,8 +52,8 @@ async function filesOf(store: Store, { before = '', after = '' }: OperationRecor
   return files.slice(0, FILES_KEPT).map((change) => fromRaw(change.path));
 }
 
-async function readRollbacks(store: Store, known: Rollback[]): Promise<Rollback[]> {
-  const found = new Map<string, Rollback>();
+async function readRollbacks(store: Store, known: PastRollback[]): Promise<PastRollback[]> {
+  const found = new Map<string, PastRollback>();
   for (const record of store.timeline.records(MENTION)) {
     if (found.size >= ROLLBACKS_KEPT) break;
     if (record.type !== 'operation' || !['ok', 'partial'].includes(record.outcome) || found.has(record.id)) continue;
@@ -66,7 +66,7 @@ async function readRollbacks(store: Store, known: Rollback[]): Promise<Rollback[
 }
 
 /** The latest rollbacks, newest first. It runs before every edit, so it reads only what the timeline has gained. */
-export async function recentRollbacks(store: Store): Promise<Rollback[]> {
+export async function recentRollbacks(store: Store): Promise<PastRollback[]> {
   const stat = lstatIfPresent(store.timeline.file);
   if (!stat) return [];
   const file = path.join(store.dir, 'rollbacks.json');

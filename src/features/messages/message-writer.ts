@@ -1,12 +1,12 @@
 import { maskSecrets } from '../../secrets/mask.ts';
-import type { FileChange } from '../repository/file-changes.ts';
+import type { CommittedFile } from '../repository/file-changes.ts';
 import type { PrivateIndex } from '../repository/private-index.ts';
 import type { MessageRules } from './message-rules.ts';
 
 const MAX_DIFF_BYTES = 1 << 20;
 
 export interface MessageRequest {
-  files: FileChange[];
+  files: CommittedFile[];
   /** What the message will be judged by. */
   rules: MessageRules;
   /** The patch that is about to be committed: past the guard, with secrets masked, and cut at 1 MB. */

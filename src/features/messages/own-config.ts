@@ -9,7 +9,7 @@ import { conventional, type RuleSet, stock } from './styles.ts';
 
 // commitlint's own loader cannot be bundled, and finds only what is installed in the project. This follows its rules.
 
-interface Written extends Omit<RuleSet, 'rules' | 'plugins' | 'parserPreset'> {
+interface WrittenConfig extends Omit<RuleSet, 'rules' | 'plugins' | 'parserPreset'> {
   extends?: string | string[];
   rules?: Record<string, unknown>;
   plugins?: (string | Plugin)[];
@@ -56,7 +56,7 @@ class ConfigLoader {
 
   async load(file: string, depth = 0): Promise<RuleSet> {
     if (depth > MAX_DEPTH) throw new Error('it extends itself');
-    const written = (await settle(await this.#read(file))) as Written | undefined;
+    const written = (await settle(await this.#read(file))) as WrittenConfig | undefined;
     if (typeof written !== 'object' || written === null || Array.isArray(written)) {
       throw new Error('it must hold an object, with "extends" or "rules"');
     }

@@ -6,7 +6,7 @@ import type { RepositoryState } from '../../store/manifest.ts';
 import type { ObjectBatch } from '../../store/object-batch.ts';
 import type { Snapshot } from '../../store/snapshot.ts';
 import { diffStagedIndexes } from '../../store/staged-index.ts';
-import type { Edit } from '../retention/rewrite-snapshot.ts';
+import type { SnapshotEdit } from '../retention/rewrite-snapshot.ts';
 import { checkoutAround, isDotGit, isObjectId, isPlainPath, isPortable } from './safe-paths.ts';
 
 /** What is only data in a git directory. Config, hooks and the to-do list of a rebase can run programs. */
@@ -107,7 +107,7 @@ async function leadsHome(
  * Leaves of a snapshot what may go from one machine to another: nothing sealed, nothing outside the project, and
  * nothing that makes git run a program. The sender does this to keep its secrets, and the receiver to stay safe.
  */
-export function portableEdit(): Edit {
+export function portableEdit(): SnapshotEdit {
   const stripper = new Stripper();
   return async (snapshot, batch, { scope }) => {
     const { mode, excludes } = snapshot.manifest;

@@ -5,9 +5,9 @@ import { fromRaw } from '../../platform/text/raw-path.ts';
 import { audit } from './audit.ts';
 import { type Selection, type SelectOptions, selectPaths } from './capture/select-paths.ts';
 import { StateReader } from './capture/state-reader.ts';
-import { type Found, walk } from './capture/walk.ts';
+import { type FoundPath, walk } from './capture/walk.ts';
 import { skippedOf, writeCheckpoint } from './capture/write-checkpoint.ts';
-import { type Entry, hasContent, isSealed, SPECIAL, totalSize } from './format/entries.ts';
+import { hasContent, isSealed, SPECIAL, type StateEntry, totalSize } from './format/entries.ts';
 import { fileOf } from './format/places.ts';
 import { makeFolders, refuseUnfitFolder, setUp } from './init-ops-state.ts';
 import { refuseRemotes } from './repository/commit-records.ts';
@@ -55,7 +55,7 @@ export interface StateCheckpoint extends StateCheckpointPlan {
   complete: boolean;
 }
 
-function refuseNothing(entries: Entry[], { missing, profiles }: Selection): void {
+function refuseNothing(entries: StateEntry[], { missing, profiles }: Selection): void {
   if (entries.some((entry) => hasContent(entry) || entry.kind === 'symlink')) return;
   const details = [
     ...missing.map((name) => `${name} does not exist`),
@@ -68,7 +68,12 @@ function refuseNothing(entries: Entry[], { missing, profiles }: Selection): void
   throw new ClawbackError('not_found', 'Nothing to checkpoint', { details: details.slice(0, 20), hint });
 }
 
-function summarise(ops: OpsState, options: StateCheckpointOptions, selection: Selection, entries: (Entry | Found)[]) {
+function summarise(
+  ops: OpsState,
+  options: StateCheckpointOptions,
+  selection: Selection,
+  entries: (StateEntry | FoundPath)[],
+) {
   const files = entries.filter(hasContent);
   return {
     opsState: ops.dir,
@@ -120,7 +125,7 @@ export async function checkpointState(
       fields: { profile: selection.profiles.join(',') || undefined },
       roots: selection.roots.map(({ path }) => path),
       async read() {
-        const read: Entry[] = [];
+        const read: StateEntry[] = [];
         // Walked again, since the wait for the lock may have been long.
         for (const found of walk(selection.roots)) read.push(...(await reader.read(found)));
         refuseNothing(read, selection);

@@ -6,12 +6,12 @@ import { fromRaw } from '../../platform/text/raw-path.ts';
 import { countRows } from '../../sources/sqlite/inspect-copy.ts';
 import { StateReader } from './capture/state-reader.ts';
 import { openContents } from './format/contents.ts';
-import { type Entry, hasContent, SPECIAL } from './format/entries.ts';
+import { hasContent, SPECIAL, type StateEntry } from './format/entries.ts';
 import { readManifest, resolveCheckpoint } from './format/manifest.ts';
 import { realPlace } from './real-path.ts';
 import { scratchPath, withOpsLock } from './repository/journal.ts';
 import { commandFor, type OpsState, type OpsStateOptions, openOpsState } from './repository/ops-state.ts';
-import { compare, type Step } from './restore/compare.ts';
+import { compare, type StateStep } from './restore/compare.ts';
 import { extract } from './restore/extract.ts';
 
 /** A table's rows in the checkpoint and now. Null where the table does not exist. */
@@ -37,16 +37,16 @@ export interface StateDiff {
   changes: StateChange[];
 }
 
-function changeOf({ action, entry, now }: Step): StateChange['status'] | undefined {
+function changeOf({ action, entry, now }: StateStep): StateChange['status'] | undefined {
   if (action === 'same') return undefined;
   if (action === 'keep' || action === 'remove') return 'added';
   if (!now) return 'deleted';
   return now.kind === 'skipped' && entry.kind !== 'skipped' ? 'unreadable' : 'modified';
 }
 
-const sizeOf = (entry: Entry | undefined): number | null => (entry && hasContent(entry) ? entry.size : null);
+const sizeOf = (entry: StateEntry | undefined): number | null => (entry && hasContent(entry) ? entry.size : null);
 
-async function tablesOf(ops: OpsState, reader: StateReader, step: Step, write: (file: string) => Promise<void>) {
+async function tablesOf(ops: OpsState, reader: StateReader, step: StateStep, write: (file: string) => Promise<void>) {
   const { env, warn } = ops.context;
   const none = new Map<string, number>();
   const copy = scratchPath(ops);

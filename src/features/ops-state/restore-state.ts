@@ -16,7 +16,7 @@ import { makeFolders } from './init-ops-state.ts';
 import { commitRecords } from './repository/commit-records.ts';
 import { notedTasks, withOpsLock } from './repository/journal.ts';
 import { commandFor, givenPath, type OpsState, type OpsStateOptions, openOpsState } from './repository/ops-state.ts';
-import { type Action, compare, type Step } from './restore/compare.ts';
+import { compare, type StateAction, type StateStep } from './restore/compare.ts';
 import { findMismatches } from './restore/extract.ts';
 import { takeSafetyCheckpoint } from './restore/safety-checkpoint.ts';
 import { draftBeside, StateWriter } from './restore/state-writer.ts';
@@ -57,7 +57,7 @@ export interface StateRestore extends StateRestorePlan {
 interface Prepared {
   manifest: Manifest;
   contents: Contents;
-  steps: Step[];
+  steps: StateStep[];
   describe(): StateRestorePlan;
 }
 
@@ -78,9 +78,9 @@ async function prepare(ops: OpsState, given: string, options: StateRestoreOption
     throw damaged(id, `checksum mismatch in ${plural(mismatches.length, 'file')}`, mismatches.slice(0, 20));
   }
   const steps = await compare(reader, targets);
-  const isFolder = ({ entry, now }: Step): boolean => (entry.kind === 'absent' ? now : entry)?.kind === 'dir';
-  const shown = (step: Step): string => fromRaw(step.path) + (isFolder(step) ? '/' : '');
-  const withAction = (action: Action): Step[] => steps.filter((step) => step.action === action);
+  const isFolder = ({ entry, now }: StateStep): boolean => (entry.kind === 'absent' ? now : entry)?.kind === 'dir';
+  const shown = (step: StateStep): string => fromRaw(step.path) + (isFolder(step) ? '/' : '');
+  const withAction = (action: StateAction): StateStep[] => steps.filter((step) => step.action === action);
   const flags = [
     ...(options.only ?? []).flatMap((each) => ['--only', each]),
     ...(options.to === undefined ? [] : ['--to', givenPath(ops.context, options.to)]),

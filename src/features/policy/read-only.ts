@@ -11,27 +11,27 @@ const ALWAYS = new Set(
   sleep stat strings tac tail test tr true type uname wc whereis which whoami`.split(/\s+/),
 );
 
-type Check = (args: Word[]) => boolean;
+type ArgumentCheck = (args: Word[]) => boolean;
 
 const without =
-  (writes: RegExp): Check =>
+  (writes: RegExp): ArgumentCheck =>
   (args) =>
     !args.some((word) => writes.test(word));
 
 const only =
-  (reads: RegExp): Check =>
+  (reads: RegExp): ArgumentCheck =>
   (args) =>
     args.every((word) => reads.test(word));
 
 const startsWith =
-  (verbs: RegExp): Check =>
+  (verbs: RegExp): ArgumentCheck =>
   (args) =>
     verbs.test(args[0] ?? '');
 
 const LINE = String.raw`(\d+|\$|/[^/\\]*/)`;
 const PRINTS_LINES = new RegExp(`^(${LINE}(,(${LINE}|\\+\\d+))?[pq];?)+$`);
 
-const SOMETIMES = byName<Check>({
+const SOMETIMES = byName<ArgumentCheck>({
   find: without(/^-(delete|exec|execdir|ok|okdir|fprint0?|fprintf|fls)$/),
   rg: without(/^--(pre|hostname-bin)/),
   'sort tree': without(/^(-[^-]*[oR]|--(o|com))/),
@@ -44,7 +44,7 @@ const SOMETIMES = byName<Check>({
   },
 });
 
-const GIT = byName<Check>({
+const GIT = byName<ArgumentCheck>({
   'status log show diff blame shortlog describe rev-parse rev-list ls-files ls-tree cat-file merge-base show-ref for-each-ref name-rev check-ignore count-objects diff-tree grep version':
     without(/^(--(ou|op|ext|textc|filters)|-[^-]*O)/),
   branch: only(/^(-[arv]+|--(all|remotes|list|verbose|show-current|merged|no-merged))$/),

@@ -3,21 +3,24 @@ import type { PrivateIndex } from './private-index.ts';
 import type { WorkingChange } from './working-changes.ts';
 
 /** What a commit does to one file, as it is shown to people and programs. */
-export interface FileChange {
+export interface CommittedFile {
   path: string;
   status: 'added' | 'modified' | 'deleted' | 'renamed';
   /** Its earlier path, if it was renamed. */
   from?: string;
 }
 
-export function asFileChange({ path, committed, deleted }: WorkingChange): FileChange {
+export function asFileChange({ path, committed, deleted }: WorkingChange): CommittedFile {
   return { path: fromRaw(path), status: deleted ? 'deleted' : committed ? 'modified' : 'added' };
 }
 
-const STATUS: Record<string, FileChange['status']> = { A: 'added', D: 'deleted', R: 'renamed' };
+const STATUS: Record<string, CommittedFile['status']> = { A: 'added', D: 'deleted', R: 'renamed' };
 
 /** What a private index would commit, with a rename as one change of two paths. */
-export async function stagedFiles({ view, parent }: PrivateIndex): Promise<{ file: FileChange; paths: RawPath[] }[]> {
+export async function stagedFiles({
+  view,
+  parent,
+}: PrivateIndex): Promise<{ file: CommittedFile; paths: RawPath[] }[]> {
   const flags = ['--cached', '--name-status', '-z', '-M', '--ignore-submodules=none'];
   const fields = splitNul((await view.git.run(['diff-index', ...flags, parent, '--'])).stdout).values();
   const found = [];

@@ -3,7 +3,7 @@ import { type Entry, hasContent } from '../../store/entry.ts';
 import { writeFolder } from '../../store/folder-codec.ts';
 import type { ObjectBatch } from '../../store/object-batch.ts';
 import type { Snapshot } from '../../store/snapshot.ts';
-import type { Edit } from './rewrite-snapshot.ts';
+import type { SnapshotEdit } from './rewrite-snapshot.ts';
 
 /** A path, and the paths below it that a snapshot keeps apart: git directories, and what lies outside the project. */
 export const topsAt = ({ git, outside }: Snapshot, target: RawPath): RawPath[] => [
@@ -17,7 +17,7 @@ interface Purged {
 }
 
 /** Marks a path as purged wherever a snapshot has it. `sizes` are those of its contents. */
-export function purgeEdit(target: RawPath, sizes: Map<string, number>): Edit {
+export function purgeEdit(target: RawPath, sizes: Map<string, number>): SnapshotEdit {
   async function purge(snapshot: Snapshot, batch: ObjectBatch, at: RawPath, entry: Entry): Promise<Purged> {
     const result = { entry, files: 0, bytes: 0 };
     if (entry.kind === 'skipped') return result;

@@ -7,7 +7,7 @@ import { installPack, type LoosePack, type NamedObjects, writePack } from '../..
 import { listIfPresent } from '../../platform/disk/read.ts';
 import { damagedError } from '../../store/objects.ts';
 
-interface Place {
+interface PackLocation {
   git: Git;
   format: ObjectFormat;
   objectsDir: string;
@@ -21,12 +21,12 @@ interface Place {
 export class Repacking {
   /** What the old files hold. */
   readonly old: ObjectIndex;
-  readonly #place: Place;
+  readonly #place: PackLocation;
   readonly #files: string[];
   readonly #packs: LoosePack[] = [];
   readonly #packed = new Set<string>();
 
-  constructor(place: Place, files: string[]) {
+  constructor(place: PackLocation, files: string[]) {
     this.#place = place;
     this.#files = files;
     this.old = new ObjectIndex(place.objectsDir, files, place.format);

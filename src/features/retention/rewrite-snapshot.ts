@@ -9,7 +9,11 @@ import { type SnapshotContent, stateHash, writeSnapshotCommit, writeSnapshotTree
 export type Edited = SnapshotContent & Partial<Pick<SnapshotRecord, 'files' | 'bytes'>>;
 
 /** Undefined leaves the snapshot as it is. */
-export type Edit = (snapshot: Snapshot, batch: ObjectBatch, record: SnapshotRecord) => Promise<Edited | undefined>;
+export type SnapshotEdit = (
+  snapshot: Snapshot,
+  batch: ObjectBatch,
+  record: SnapshotRecord,
+) => Promise<Edited | undefined>;
 
 /**
  * Writes other snapshots under the same ids, and returns their records, which are not yet in the timeline.
@@ -18,7 +22,7 @@ export type Edit = (snapshot: Snapshot, batch: ObjectBatch, record: SnapshotReco
 export async function rewriteSnapshots(
   store: Store,
   records: SnapshotRecord[],
-  edit: Edit,
+  edit: SnapshotEdit,
 ): Promise<Map<string, SnapshotRecord>> {
   const batch = new ObjectBatch(store);
   const drafts: SnapshotRecord[] = [];

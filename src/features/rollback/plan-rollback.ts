@@ -19,7 +19,7 @@ import { commitWishes } from './commit-wishes.ts';
 export type RollbackRequest = Omit<Regression, 'date' | 'prompted'> & { prompted?: boolean };
 
 /** A commit, a snapshot, or a checkpoint, which is both. */
-interface Target {
+interface RollbackTarget {
   commit?: string;
   snapshot?: FoundSnapshot;
 }
@@ -35,7 +35,7 @@ export interface RollbackPlan {
   holds(path: RawPath): Promise<boolean>;
 }
 
-async function resolveTarget(project: Project, name: string): Promise<Target> {
+async function resolveTarget(project: Project, name: string): Promise<RollbackTarget> {
   const repository = repositoryAt(project.root, project.context.env);
   const commit = repository && (await commitNamed(repository, name));
   const byDigits = /^[0-9a-f]{6}$/.test(name) ? findSnapshot(project, name) : undefined;

@@ -27,7 +27,7 @@ export interface JobOptions extends Watching {
   onStart?(job: { signal(name: NodeJS.Signals, delivered?: boolean): void }): void;
 }
 
-interface Verdict {
+interface JobVerdict {
   /** `interrupted`: it was told to stop, which is no failure, so its result stays. */
   outcome: 'ok' | 'failed' | 'interrupted' | 'not_started';
   /** As a shell would give it: the job's own, 128 plus a signal's number, or 1 if only `verify` failed. */
@@ -38,7 +38,7 @@ interface Verdict {
   verifyOutput?: string[];
 }
 
-export interface JobResult extends Verdict, Partial<TakenBack> {
+export interface JobResult extends JobVerdict, Partial<TakenBack> {
   command: string;
   /** What `undo --turn` takes. */
   turn: string;
@@ -63,7 +63,7 @@ export const jobLabel = (command: string[]): string => label(command.map(shellWo
 
 const statusOf = (signal: NodeJS.Signals): number => 128 + constants.signals[signal];
 
-function judge({ code, signal, error }: JobExit, job: JobProcess): Verdict {
+function judge({ code, signal, error }: JobExit, job: JobProcess): JobVerdict {
   if (error?.code === 'ENOENT') return { outcome: 'not_started', exitCode: 127, detail: 'it was not found' };
   if (error) return { outcome: 'not_started', exitCode: 126, detail: `it cannot be executed (${error.code})` };
   if (code === 0) return { outcome: 'ok', exitCode: 0 };
@@ -74,7 +74,7 @@ function judge({ code, signal, error }: JobExit, job: JobProcess): Verdict {
   return { outcome, exitCode: code ?? 1, detail: `exit ${code}` };
 }
 
-async function check(project: Project, job: JobProcess, verify: string): Promise<Verdict> {
+async function check(project: Project, job: JobProcess, verify: string): Promise<JobVerdict> {
   try {
     await runCheck(project, verify, project.context.cwd, 'Verification', job.stopAfterwards);
     return { outcome: 'ok', exitCode: 0 };

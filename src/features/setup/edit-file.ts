@@ -28,7 +28,7 @@ export function removeFile(root: string, name: string): void {
   }
 }
 
-interface Edit {
+interface TextEdit {
   part: SetupPart;
   name: string;
   /** From the file's text to what it should be. With nothing left, the file goes. */
@@ -39,7 +39,7 @@ interface Edit {
 }
 
 /** The step that an edit needs, if it needs one. The file keeps its encoding and its line ends. */
-export function planEdit({ root, context }: Project, { part, name, edit, detail, mode }: Edit): SetupStep[] {
+export function planEdit({ root, context }: Project, { part, name, edit, detail, mode }: TextEdit): SetupStep[] {
   const file = path.join(root, name);
   const before = textAt(root, name);
   if (edit(before) === before) return [];

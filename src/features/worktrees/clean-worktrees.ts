@@ -1,7 +1,7 @@
 import type { Context } from '../../context/context.ts';
 import { isInside } from '../../platform/disk/paths.ts';
 import { explain } from '../../platform/errors/system-error.ts';
-import type { Objection } from './objections.ts';
+import type { RemovalBlocker } from './objections.ts';
 import { nameOfWorktree, readWorktrees, type Worktree } from './registry.ts';
 import { examine, type RemovedWorktree, type RemoveOptions, removeCandidate, standing } from './remove-worktree.ts';
 import { sweepScratch } from './scratch.ts';
@@ -11,7 +11,7 @@ import { surveyUsers } from './users.ts';
 export interface KeptWorktree {
   name: string;
   path: string;
-  objections: Objection[];
+  objections: RemovalBlocker[];
 }
 
 export interface Cleanup {
@@ -20,13 +20,13 @@ export interface Cleanup {
 }
 
 /** These may be another agent's, or on their way back, so they go only when they are named. */
-const NEVER_OVERRULED: Objection['kind'][] = ['locked', 'in_use', 'missing'];
+const NEVER_OVERRULED: RemovalBlocker['kind'][] = ['locked', 'in_use', 'missing'];
 
 async function tryToRemove(
   site: Site,
   worktree: Worktree,
   options: RemoveOptions,
-): Promise<RemovedWorktree | Objection[]> {
+): Promise<RemovedWorktree | RemovalBlocker[]> {
   if (!worktree.missing && !isInside(site.folder, worktree.path))
     return [{ kind: 'elsewhere', message: `not under ${WORKTREES}`, items: [] }];
   try {

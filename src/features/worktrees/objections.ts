@@ -10,7 +10,7 @@ import type { Worktree } from './registry.ts';
 import type { Site } from './site.ts';
 
 /** A reason not to remove a worktree. */
-export interface Objection {
+export interface RemovalBlocker {
   kind:
     | 'dirty'
     | 'ignored'
@@ -29,7 +29,7 @@ export interface Objection {
 
 const ITEMS_SHOWN = 10;
 
-export function describeObjections(objections: Objection[]): string[] {
+export function describeObjections(objections: RemovalBlocker[]): string[] {
   return objections.flatMap(({ message, items }) => [
     items.length > 0 ? `${message}:` : message,
     ...items.slice(0, ITEMS_SHOWN).map((item) => `  ${item}`),
@@ -38,10 +38,14 @@ export function describeObjections(objections: Objection[]): string[] {
 }
 
 /** All that speaks against removing a worktree. */
-export async function findObjections(site: Site, worktree: Worktree, status: WorktreeStatus): Promise<Objection[]> {
+export async function findObjections(
+  site: Site,
+  worktree: Worktree,
+  status: WorktreeStatus,
+): Promise<RemovalBlocker[]> {
   const { dirty, usedBy, missing } = status;
-  const found: Objection[] = [];
-  const object = (kind: Objection['kind'], message: string, items: string[] = []): void => {
+  const found: RemovalBlocker[] = [];
+  const object = (kind: RemovalBlocker['kind'], message: string, items: string[] = []): void => {
     found.push({ kind, message, items });
   };
   if (missing) object('missing', 'its folder is missing, and may be on a disk that is not plugged in');

@@ -10,7 +10,7 @@ import { recordOperation } from '../../store/record-operation.ts';
 import { diffIndex, emptyTree } from '../repository/raw-diff.ts';
 import { branchTip, findBase } from '../repository/resolve-base.ts';
 import { statusOf, type WorktreeStatus } from './list-worktrees.ts';
-import { describeObjections, findObjections, type Objection } from './objections.ts';
+import { describeObjections, findObjections, type RemovalBlocker } from './objections.ts';
 import { findWorktree, nameOfWorktree, type Worktree } from './registry.ts';
 import { withSafeguard } from './safeguard.ts';
 import { mainProject, openSite, removeEmptyParents, type Site, takeTurn } from './site.ts';
@@ -36,20 +36,20 @@ export interface RemovedWorktree {
   /** The snapshot that holds it. Null in a dry run, and when its folder was missing. */
   snapshot: string | null;
   /** What a flag overruled. */
-  overruled: Objection[];
+  overruled: RemovalBlocker[];
   /** What could not be done once the removal had begun. */
   problems: string[];
 }
 
 /** A worktree, looked at once. */
-export interface Candidate {
+export interface RemovalCandidate {
   worktree: Worktree;
   name: string;
   status: WorktreeStatus;
-  objections: Objection[];
+  objections: RemovalBlocker[];
 }
 
-export async function examine(site: Site, worktree: Worktree, users: User[]): Promise<Candidate> {
+export async function examine(site: Site, worktree: Worktree, users: User[]): Promise<RemovalCandidate> {
   const status = await statusOf(site, worktree, users);
   return {
     worktree,
@@ -60,12 +60,15 @@ export async function examine(site: Site, worktree: Worktree, users: User[]): Pr
 }
 
 /** `--force` is about the folder, so it never deletes commits that only the branch has. */
-export function standing({ objections }: Candidate, { force, pruneBranch, forceBranch }: RemoveOptions): Objection[] {
+export function standing(
+  { objections }: RemovalCandidate,
+  { force, pruneBranch, forceBranch }: RemoveOptions,
+): RemovalBlocker[] {
   return objections.filter(({ kind }) => (kind === 'unmerged' ? !forceBranch && (!force || pruneBranch) : !force));
 }
 
 /** Git's own checks stay on unless a flag overruled ours. If git refuses, that is the end: nothing else deletes the folder. */
-async function askGitToRemove(site: Site, { worktree, objections }: Candidate): Promise<string[]> {
+async function askGitToRemove(site: Site, { worktree, objections }: RemovalCandidate): Promise<string[]> {
   const forced = objections.some(({ kind }) => kind !== 'unmerged');
   const args = ['worktree', 'remove', ...(forced ? ['--force', '--force'] : []), worktree.path];
   const { code, stderr } = await site.main.git.run(args, { accept: 'any' });
@@ -75,7 +78,10 @@ async function askGitToRemove(site: Site, { worktree, objections }: Candidate): 
 }
 
 /** With no folder to snapshot, only the index can hold work. The main checkout's snapshot keeps the branch. */
-async function guardMissing(site: Site, { worktree: { repository, head, path }, name }: Candidate): Promise<void> {
+async function guardMissing(
+  site: Site,
+  { worktree: { repository, head, path }, name }: RemovalCandidate,
+): Promise<void> {
   const staged = await diffIndex(repository, head ?? emptyTree(repository));
   if (staged.length > 0) {
     throw new ClawbackError(
@@ -109,7 +115,7 @@ async function deleteBranch({ main }: Site, branch: string, head: string | undef
 /** Removes a worktree against which nothing stands. Call it in a turn. */
 export async function removeCandidate(
   site: Site,
-  candidate: Candidate,
+  candidate: RemovalCandidate,
   options: RemoveOptions,
 ): Promise<RemovedWorktree> {
   const { worktree, name, status, objections } = candidate;

@@ -1,4 +1,4 @@
-import type { Fields, Happening, HookEvent, HookReply, ToolKind } from '../events.ts';
+import type { Fields, Happening, HostEvent, HostReply, ToolKind } from '../events.ts';
 
 /** What a host's tools do, by name. Any tool that is not listed may write. */
 export type Tools = Record<Exclude<ToolKind, 'other'>, string[]>;
@@ -18,7 +18,7 @@ export type RawHappening = WithRawCall<Happening>;
 export interface Adapter {
   tools: Tools;
   /** The events at which context reaches the model. Context from any other is held for the next of these. */
-  hearsAt: HookEvent['type'][];
+  hearsAt: HostEvent['type'][];
   /** An agent's calls that write run one after another, so the start of one shows that the last is over. */
   writesInTurn?: boolean;
   origin(payload: Fields): {
@@ -31,7 +31,7 @@ export interface Adapter {
   /** Undefined for an event that is of no interest. */
   happening(payload: Fields): RawHappening | undefined;
   /** The document to print, if any. */
-  answer(reply: HookReply, event: HookEvent, payload: Fields): object | undefined;
+  answer(reply: HostReply, event: HostEvent, payload: Fields): object | undefined;
   /** What to print when there is nothing to say, for a host that does not take silence. */
   silence?(payload: Fields): object;
 }

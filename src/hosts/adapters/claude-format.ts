@@ -1,4 +1,4 @@
-import type { Fields, HookEvent, HookReply } from '../events.ts';
+import type { Fields, HostEvent, HostReply } from '../events.ts';
 import type { Adapter, RawHappening } from './adapter.ts';
 import { contextWithPrompt, number, text, unlessEmpty } from './fields.ts';
 
@@ -37,7 +37,7 @@ export function happening(payload: Fields, result: () => string): RawHappening |
 }
 
 /** `specific` is what the one host adds to `hookSpecificOutput`. */
-export function answer(reply: HookReply, { type }: HookEvent, payload: Fields, specific: Fields): object | undefined {
+export function answer(reply: HostReply, { type }: HostEvent, payload: Fields, specific: Fields): object | undefined {
   // Context or a decision at a stop would make the agent carry on.
   if (type === 'stop' || type === 'session_end') return unlessEmpty({ systemMessage: reply.notice });
   const denial = type === 'before_tool' && reply.deny;

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import path from 'node:path';
-import type { Fields, ToolCall, ToolKind } from '../events.ts';
+import type { Fields, HostToolCall, ToolKind } from '../events.ts';
 import type { RawCall, Tools } from './adapter.ts';
 import { fields, items, text } from './fields.ts';
 
@@ -27,7 +27,7 @@ function namedFiles(input: Fields): string[] {
 }
 
 /** Works out what a call will run, or which files it will write. `cwd` is the agent's working folder. */
-export function describeCall(tools: Tools, raw: RawCall, cwd: string, userHome: string): ToolCall {
+export function describeCall(tools: Tools, raw: RawCall, cwd: string, userHome: string): HostToolCall {
   const resolve = (name: string): string =>
     path.resolve(
       cwd,

@@ -1,4 +1,4 @@
-import type { Fields, HookReply } from '../events.ts';
+import type { Fields, HostReply } from '../events.ts';
 
 // Hosts add and change fields between versions, so nothing in a payload is taken to have a shape.
 
@@ -23,7 +23,7 @@ export const paragraphs = (...parts: (string | undefined)[]): string | undefined
   text(parts.filter(Boolean).join('\n\n'));
 
 /** The context, with a changed prompt in it for hosts that cannot replace one. */
-export const contextWithPrompt = ({ context, prompt }: HookReply): string | undefined =>
+export const contextWithPrompt = ({ context, prompt }: HostReply): string | undefined =>
   paragraphs(context, prompt && `A hook rewrote the prompt. Follow this version:\n${prompt}`);
 
 /** Undefined if no field has a value. */

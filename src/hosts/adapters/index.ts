@@ -1,6 +1,6 @@
 import path from 'node:path';
 import type { Context } from '../../context/context.ts';
-import type { Fields, HookEvent, ToolCall } from '../events.ts';
+import type { Fields, HostEvent, HostToolCall } from '../events.ts';
 import type { HostName } from '../host-names.ts';
 import type { Adapter } from './adapter.ts';
 import { claude } from './claude.ts';
@@ -15,7 +15,7 @@ import { opencode } from './opencode.ts';
 export const adapters: Record<HostName, Adapter> = { claude, codex, gemini, cursor, opencode, openclaw };
 
 /** The neutral event in a host's payload. Undefined for one that is of no interest. */
-export function readEvent(host: HostName, payload: Fields, context: Context): HookEvent | undefined {
+export function readEvent(host: HostName, payload: Fields, context: Context): HostEvent | undefined {
   const adapter = adapters[host];
   const happening = adapter.happening(payload);
   if (!happening) return undefined;
@@ -33,6 +33,10 @@ export function readEvent(host: HostName, payload: Fields, context: Context): Ho
 }
 
 /** The call as it will be with other arguments: its command and files are worked out anew. */
-export function callWithInput(event: HookEvent & { call: ToolCall }, input: Fields, context: Context): ToolCall {
+export function callWithInput(
+  event: HostEvent & { call: HostToolCall },
+  input: Fields,
+  context: Context,
+): HostToolCall {
   return describeCall(adapters[event.host].tools, { ...event.call, input }, event.cwd, context.userHome);
 }

@@ -3,7 +3,7 @@ import { explain } from '../../platform/errors/system-error.ts';
 import { findProjectRoot } from '../../store/find-project.ts';
 import { openProject } from '../../store/project.ts';
 import { contentsCheck, frameCheck, leftoversCheck, lostStores, timelineCheck } from './damage-checks.ts';
-import type { Check, Finding, Patient } from './finding.ts';
+import type { Check, DoctorFinding, Patient } from './finding.ts';
 import { gitHooks } from './git-hooks-check.ts';
 import { hostsCheck, runtimeCheck } from './hosts-check.ts';
 import { disk, gitVersion, homeFolder, nodeVersion } from './machine-checks.ts';
@@ -31,7 +31,7 @@ const CHECKS: [name: string, check: Check][] = [
 ];
 
 /** A check that cannot be made is a fault of its own, and the others still run. */
-async function run(name: string, check: Check, patient: Patient): Promise<Finding[]> {
+async function run(name: string, check: Check, patient: Patient): Promise<DoctorFinding[]> {
   try {
     return (await check(patient)).map((result) => ({ check: name, ...result }));
   } catch (error) {
@@ -41,10 +41,10 @@ async function run(name: string, check: Check, patient: Patient): Promise<Findin
 }
 
 /** Makes one check's repairs, and looks again: only what is then gone counts as repaired. */
-async function treat(name: string, look: () => Promise<Finding[]>): Promise<Finding[]> {
+async function treat(name: string, look: () => Promise<DoctorFinding[]>): Promise<DoctorFinding[]> {
   const before = await look();
   if (!before.some(({ repair }) => repair)) return before;
-  const failures: Finding[] = [];
+  const failures: DoctorFinding[] = [];
   for (const { repair } of before) {
     await repair?.().catch((error) => {
       const { message, hint } = explain(error);
@@ -52,7 +52,7 @@ async function treat(name: string, look: () => Promise<Finding[]>): Promise<Find
     });
   }
   const after = await look();
-  const remains = ({ check }: Finding): boolean => after.some((each) => each.check === check && each.repair);
+  const remains = ({ check }: DoctorFinding): boolean => after.some((each) => each.check === check && each.repair);
   const repaired = before.filter((each) => each.repair && !remains(each));
   const untreatable = after.map(({ repair: _, ...finding }) => finding);
   return [
@@ -63,7 +63,10 @@ async function treat(name: string, look: () => Promise<Finding[]>): Promise<Find
 }
 
 /** A `quick` look reads little. A `thorough` one reads the whole store, and `repair` also mends what it can. */
-export async function examine(given: Context, depth: 'quick' | 'thorough' | 'repair' = 'quick'): Promise<Finding[]> {
+export async function examine(
+  given: Context,
+  depth: 'quick' | 'thorough' | 'repair' = 'quick',
+): Promise<DoctorFinding[]> {
   // The findings say all that the warnings would.
   const context = { ...given, warn: () => {} };
   const patient: Patient = { context, thorough: depth !== 'quick' };
@@ -77,7 +80,7 @@ export async function examine(given: Context, depth: 'quick' | 'thorough' | 'rep
   };
   const findings = await run('project', open, patient);
   for (const [name, check] of CHECKS) {
-    const look = (): Promise<Finding[]> => run(name, check, patient);
+    const look = (): Promise<DoctorFinding[]> => run(name, check, patient);
     const found = await (depth === 'repair' ? treat(name, look) : look());
     // A repair may have given the project its store back.
     if (found.some(({ status }) => status === 'repaired')) await run('project', open, patient);

@@ -3,7 +3,7 @@ import type { Project } from '../../store/project.ts';
 
 export const FIX = 'clawback doctor --fix';
 
-export interface Finding {
+export interface DoctorFinding {
   /** What was looked at: `git`, `store`, a host's name. */
   check: string;
   /** A `fault` is broken. A `warning` works, but protects less than it could. A `note` needs nothing. */
@@ -23,7 +23,7 @@ export interface Patient {
   thorough?: boolean;
 }
 
-export type Result = Omit<Finding, 'check'> & { check?: string };
+export type Result = Omit<DoctorFinding, 'check'> & { check?: string };
 
 /** Looks, and changes nothing. It returns nothing where it does not apply. */
 export type Check = (patient: Patient) => Result[] | Promise<Result[]>;

@@ -6,7 +6,7 @@ import { readIfPresent } from '../../platform/disk/read.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 
 /** Undefined bytes mean that there is no file. */
-export interface FileChange {
+export interface HostFileChange {
   file: string;
   before: Buffer | undefined;
   after: Buffer | undefined;
@@ -16,15 +16,15 @@ export interface FileChange {
 
 const same = (a: Buffer | undefined, b: Buffer | undefined): boolean => (a && b ? a.equals(b) : a === b);
 
-export const changesSomething = ({ before, after }: FileChange): boolean => !same(before, after);
+export const changesSomething = ({ before, after }: HostFileChange): boolean => !same(before, after);
 
 /** Throws now what would stop the changes halfway, such as settings that link to a read-only disk. */
-export function checkWritable(changes: FileChange[]): void {
+export function checkWritable(changes: HostFileChange[]): void {
   const folders = new Set(changes.map(({ file }) => path.dirname(resolveExisting(file))));
   for (const folder of folders) fs.accessSync([...upwards(folder)].find(fs.existsSync) ?? '/', fs.constants.W_OK);
 }
 
-export async function applyChanges(changes: FileChange[]): Promise<void> {
+export async function applyChanges(changes: HostFileChange[]): Promise<void> {
   for (const { file, before, after, mode } of changes) {
     // A running host writes its own settings, and the plan may have waited for an answer.
     if (!same(readIfPresent(file), before)) {

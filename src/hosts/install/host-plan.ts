@@ -1,7 +1,7 @@
 import type { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { explain } from '../../platform/errors/system-error.ts';
 import type { HostName } from '../host-names.ts';
-import { changesSomething, checkWritable, type FileChange } from './file-change.ts';
+import { changesSomething, checkWritable, type HostFileChange } from './file-change.ts';
 import type { HostLayout } from './host-layout.ts';
 import type { Receipt } from './receipts.ts';
 
@@ -11,7 +11,7 @@ export interface HostPlan {
   /** The project, with `--project`. */
   root?: string;
   layout: HostLayout;
-  changes: FileChange[];
+  changes: HostFileChange[];
   /** Files that someone else wrote or edited, which stay as they are. */
   kept: string[];
   receipt?: Receipt;
@@ -19,10 +19,10 @@ export interface HostPlan {
   error?: ClawbackError;
 }
 
-export type Target = Pick<HostPlan, 'host' | 'root' | 'layout'>;
+export type InstallTarget = Pick<HostPlan, 'host' | 'root' | 'layout'>;
 export type Work = Pick<HostPlan, 'changes' | 'kept' | 'receipt'>;
 
-export function planHost(target: Target, plan: () => Work): HostPlan {
+export function planHost(target: InstallTarget, plan: () => Work): HostPlan {
   try {
     const work = plan();
     const changes = work.changes.filter(changesSomething);

@@ -10,10 +10,10 @@ import type { HostName } from '../host-names.ts';
 import { clearMarks } from '../marks.ts';
 import { agentsFolder } from '../places.ts';
 import { addOurs, hasOurs, keysInUse } from './edit-settings.ts';
-import { applyChanges, type FileChange } from './file-change.ts';
+import { applyChanges, type HostFileChange } from './file-change.ts';
 import { pluginFiles, skillFiles } from './host-files.ts';
 import { hostLayout } from './host-layout.ts';
-import { applyEach, type HostPlan, planHost, type Target, type Work } from './host-plan.ts';
+import { applyEach, type HostPlan, type InstallTarget, planHost, type Work } from './host-plan.ts';
 import { type FolderPlan, hasOwnedFiles, type OwnedFiles, planFolder } from './owned-files.ts';
 import { findReceipt, type Original, readReceipts, saveReceipt } from './receipts.ts';
 import { openSettings } from './settings-file.ts';
@@ -25,7 +25,7 @@ function planSkill(folder: string, files: OwnedFiles): FolderPlan {
   return isForeign ? { changes: [], foreign: [folder] } : plan;
 }
 
-function planPlugin(context: Context, { host, layout }: Target): FileChange[] {
+function planPlugin(context: Context, { host, layout }: InstallTarget): HostFileChange[] {
   if (!layout.plugin) return [];
   const { changes, foreign } = planFolder(layout.plugin, pluginFiles(context, host));
   if (foreign.length === 0) return changes;
@@ -34,7 +34,7 @@ function planPlugin(context: Context, { host, layout }: Target): FileChange[] {
   });
 }
 
-function planSettings(context: Context, host: HostName, file: string): { change: FileChange; original?: Original } {
+function planSettings(context: Context, host: HostName, file: string): { change: HostFileChange; original?: Original } {
   const { json, exists, blank, change } = openSettings(file, host);
   const original = hasOurs(json)
     ? readReceipts(context).find((receipt) => receipt.original?.file === file)?.original
@@ -42,7 +42,7 @@ function planSettings(context: Context, host: HostName, file: string): { change:
   return { original, change: change(() => void addOurs(json, context, host)) };
 }
 
-function planOne(context: Context, target: Target, skill: OwnedFiles): Work {
+function planOne(context: Context, target: InstallTarget, skill: OwnedFiles): Work {
   const { host, root, layout } = target;
   const settings = layout.settings ? planSettings(context, host, layout.settings) : undefined;
   const skillPlan = planSkill(layout.skill, skill);

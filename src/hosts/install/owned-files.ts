@@ -3,7 +3,7 @@ import path from 'node:path';
 import { isInside } from '../../platform/disk/paths.ts';
 import { lstatIfPresent, readIfPresent, readJsonIfSound } from '../../platform/disk/read.ts';
 import { fields } from '../adapters/fields.ts';
-import type { FileChange } from './file-change.ts';
+import type { HostFileChange } from './file-change.ts';
 
 /** Lists the files that `install` wrote in a folder, with their hashes, so that no other is ever replaced or removed. */
 const LIST = '.clawback-installed';
@@ -11,7 +11,7 @@ const LIST = '.clawback-installed';
 export type OwnedFiles = Map<string, Buffer>;
 
 export interface FolderPlan {
-  changes: FileChange[];
+  changes: HostFileChange[];
   /** Files in the way that someone else wrote or edited. They stay. */
   foreign: string[];
 }

@@ -5,7 +5,7 @@ import { errorMessage } from '../../platform/errors/system-error.ts';
 import { decodeTextFile } from '../../platform/text/text-file.ts';
 import { readSmallFile } from '../../settings/read-small-file.ts';
 import type { HostName } from '../host-names.ts';
-import type { FileChange } from './file-change.ts';
+import type { HostFileChange } from './file-change.ts';
 import { JsonText } from './json-text.ts';
 
 const MAX_BYTES = 4 << 20;
@@ -17,7 +17,7 @@ export interface SettingsFile {
   /** Its text, if that is only white space. */
   blank?: string;
   /** Runs an edit of `json`. It may return other text for the file, or null to have no file. */
-  change(edit: () => string | null | undefined): FileChange;
+  change(edit: () => string | null | undefined): HostFileChange;
 }
 
 /** Refuses a file that it cannot parse: whatever is written over one is lost. */

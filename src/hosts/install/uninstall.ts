@@ -7,9 +7,9 @@ import { decodeTextFile } from '../../platform/text/text-file.ts';
 import type { HostName } from '../host-names.ts';
 import { clearMarks } from '../marks.ts';
 import { removeOurs } from './edit-settings.ts';
-import { applyChanges, type FileChange } from './file-change.ts';
+import { applyChanges, type HostFileChange } from './file-change.ts';
 import { hostLayout } from './host-layout.ts';
-import { applyEach, type HostPlan, planHost, type Target, type Work } from './host-plan.ts';
+import { applyEach, type HostPlan, type InstallTarget, planHost, type Work } from './host-plan.ts';
 import { planFolder } from './owned-files.ts';
 import { findReceipt, type Original, readReceipts, saveReceipt } from './receipts.ts';
 import { NO_SETTINGS, openSettings } from './settings-file.ts';
@@ -18,7 +18,12 @@ function mentionsUs(file: string): boolean {
   return /clawback|agent-hook/.test(decodeTextFile(readIfPresent(file) ?? Buffer.alloc(0)).text);
 }
 
-function planSettings(context: Context, { host, root }: Target, file: string, original?: Original): FileChange[] {
+function planSettings(
+  context: Context,
+  { host, root }: InstallTarget,
+  file: string,
+  original?: Original,
+): HostFileChange[] {
   // OpenClaw has one entry for the user and for every workspace.
   const isShared = readReceipts(context).some((other) => other.original?.file === file && other.root !== root);
   // Settings that never named clawback are not ours to find fault with.
@@ -32,7 +37,7 @@ function planSettings(context: Context, { host, root }: Target, file: string, or
   return [change(edit)];
 }
 
-function planOne(context: Context, target: Target): Work {
+function planOne(context: Context, target: InstallTarget): Work {
   const { host, root, layout } = target;
   const receipt = findReceipt(context, host, root);
   const settings = layout.settings ? planSettings(context, target, layout.settings, receipt?.original) : [];

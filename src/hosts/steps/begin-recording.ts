@@ -4,12 +4,12 @@ import type { OpenCall } from '../../store/open-calls.ts';
 import type { Project } from '../../store/project.ts';
 import type { Prompt } from '../../store/records.ts';
 import { actorOf, callText } from '../actor.ts';
-import type { HookEvent } from '../events.ts';
+import type { HostEvent } from '../events.ts';
 import type { HookRun } from '../hook-run.ts';
 import { markRecorded } from '../marks.ts';
 import { isOfSession, projectsWith } from '../session-calls.ts';
 
-type BeforeTool = Extract<HookEvent, { type: 'before_tool' }>;
+type BeforeTool = Extract<HostEvent, { type: 'before_tool' }>;
 
 /** Of the time that is left. The rest is for the verdict, which matters most when there is no snapshot. */
 const SHARE = 0.8;

@@ -9,19 +9,19 @@ import { runBeforeToolHooks } from '../../features/hooks/tool-hooks.ts';
 import { recordOperation } from '../../store/record-operation.ts';
 import { actorOf, callText } from '../actor.ts';
 import { callWithInput } from '../adapters/index.ts';
-import { addContext, type Fields, type HookEvent, type ToolCall } from '../events.ts';
+import { addContext, type Fields, type HostEvent, type HostToolCall } from '../events.ts';
 import { type Visit, warnOfNoEffect } from './visit.ts';
 
-type CallEvent = Extract<HookEvent, { call: ToolCall }>;
+type CallEvent = Extract<HostEvent, { call: HostToolCall }>;
 
-function dataOf({ name, kind, input, command, files, cwd }: ToolCall): ToolCallData {
+function dataOf({ name, kind, input, command, files, cwd }: HostToolCall): ToolCallData {
   return { tool: name, kind, args: input, command, paths: files, cwd };
 }
 
 export async function beforeTool({ run, scope, options }: Visit, event: CallEvent): Promise<void> {
   // Gemini CLI's calls are known by their arguments, and it reports the end of this one with the new ones.
   const id = event.host === 'gemini' ? '' : event.call.id;
-  const callWith = (args: Fields): ToolCall =>
+  const callWith = (args: Fields): HostToolCall =>
     callWithInput({ ...event, call: { ...event.call, id } }, args, run.context);
   const settle = ({ args, command }: ToolCallData, before: ToolCallData): ToolCallData => {
     if (command === before.command) return dataOf(callWith(args));
@@ -42,7 +42,7 @@ export async function beforeTool({ run, scope, options }: Visit, event: CallEven
 }
 
 /** How many times in a row this very call has now failed. */
-async function countFailure({ run: { session } }: Visit, call: ToolCall): Promise<number> {
+async function countFailure({ run: { session } }: Visit, call: HostToolCall): Promise<number> {
   const text = JSON.stringify([call.name, call.command ?? call.input]);
   const digest = createHash('sha256').update(text).digest('hex');
   await session.update(({ failing }) => ({
@@ -52,7 +52,7 @@ async function countFailure({ run: { session } }: Visit, call: ToolCall): Promis
 }
 
 /** Returns the text that the model should get for the error. */
-async function handleFailure(visit: Visit, call: ToolCall, text: string): Promise<string> {
+async function handleFailure(visit: Visit, call: HostToolCall, text: string): Promise<string> {
   const { run, scope, options } = visit;
   const attempt = await countFailure(visit, call);
   const error = { message: text, during: 'tool', name: call.name, kind: 'execution', attempt } as const;

@@ -1,6 +1,6 @@
 import { nameOf, type RawPath } from './raw-path.ts';
 
-interface Rule {
+interface IgnoreRule {
   pattern: RegExp;
   negated: boolean;
   foldersOnly: boolean;
@@ -91,7 +91,7 @@ function literalRuns(glob: RawPath, ignoreCase: boolean): string[] {
   return runs;
 }
 
-function parseRule(line: RawPath, ignoreCase: boolean): Rule | undefined {
+function parseRule(line: RawPath, ignoreCase: boolean): IgnoreRule | undefined {
   if (line.length > LONGEST_RULE) return undefined;
   let glob = /^(?:\\[\s\S]|[^\\])*?(?:\\$)?(?= *$)/.exec(line)?.[0] ?? line;
   if (!glob || glob.startsWith('#')) return undefined;
@@ -116,9 +116,9 @@ function parseRule(line: RawPath, ignoreCase: boolean): Rule | undefined {
  * snapshot's rules can be asked about files that it never saw. A test holds the answers to git's own.
  */
 export class IgnoreRules {
-  readonly #lastFirst: Rule[];
+  readonly #lastFirst: IgnoreRule[];
   /** By a path's last character, the rules that could match it. Most files are done with after a few. */
-  readonly #byEnding = new Map<string, Rule[]>();
+  readonly #byEnding = new Map<string, IgnoreRule[]>();
   readonly #ignoreCase: boolean;
 
   constructor(text: RawPath, ignoreCase = false) {

@@ -6,7 +6,7 @@ import type { FileEntry } from '../../store/entry.ts';
 import { firstBytes, type ObjectBatch } from '../../store/object-batch.ts';
 import type { Store } from '../../store/store.ts';
 import { hasDatabaseHeader } from '../sqlite/database-file.ts';
-import type { Verdict } from './rules.ts';
+import type { PathVerdict } from './rules.ts';
 
 const STREAM_ABOVE_BYTES = 4 << 20;
 const TRIES = 3;
@@ -32,7 +32,7 @@ async function addOnce(
   batch: ObjectBatch,
   descriptor: number,
   size: number,
-  verdict: Verdict,
+  verdict: PathVerdict,
 ): Promise<Content | undefined> {
   if (size > STREAM_ABOVE_BYTES) {
     const id = verdict.sealed
@@ -59,7 +59,7 @@ export async function addFile(
   store: Store,
   batch: ObjectBatch,
   file: fs.PathLike,
-  verdict: Verdict,
+  verdict: PathVerdict,
   limit: number,
 ): Promise<Content> {
   const descriptor = fromProject(() => fs.openSync(file, OPEN_FLAGS));
@@ -94,7 +94,7 @@ export async function addDatabase(
   store: Store,
   batch: ObjectBatch,
   path: RawPath,
-  verdict: Verdict,
+  verdict: PathVerdict,
 ): Promise<Content | undefined> {
   const { copyDatabase } = await import('../sqlite/copy-database.ts');
   const copy = store.scratchPath();

@@ -3,7 +3,7 @@ import type { RawPath } from '../../platform/text/raw-path.ts';
 import type { SkipReason } from '../../store/entry.ts';
 
 /** What a snapshot does with one name. */
-export interface Verdict {
+export interface PathVerdict {
   /** Passed over in silence: clawback's own files, and what is captured in another way. */
   omit?: boolean;
   /** It is a `.git`, or a git directory inside another. */
@@ -26,7 +26,7 @@ export interface Rules {
   key: string;
   /** Changes whenever the set of tracked paths does. */
   indexKey: string;
-  judge(name: RawPath, isFolder: boolean): Verdict;
+  judge(name: RawPath, isFolder: boolean): PathVerdict;
   /** The blob that git's index vouches for as a file's content. */
   seed?(name: RawPath, stat: fs.Stats): string | undefined;
 }

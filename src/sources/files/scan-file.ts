@@ -5,7 +5,7 @@ import type { ObjectBatch } from '../../store/object-batch.ts';
 import type { Store } from '../../store/store.ts';
 import { databaseStamp, settledStamp } from '../sqlite/database-stamp.ts';
 import { addDatabase, addFile, type Content, fromProject, isDatabase } from './read-content.ts';
-import type { Verdict } from './rules.ts';
+import type { PathVerdict } from './rules.ts';
 import type { Item, Row } from './scanned-folder.ts';
 import { hasStamp } from './stamp.ts';
 
@@ -24,7 +24,7 @@ export interface FileScan {
 export interface FoundFile {
   path: RawPath;
   stat: fs.Stats;
-  verdict: Verdict;
+  verdict: PathVerdict;
   old: Row | undefined;
   /** A SQLite journal may lie beside it. */
   hasSidecar: boolean;

@@ -9,7 +9,7 @@ import type { ChangedPaths } from './changed-paths.ts';
 import { fromProject, UnreadableFile } from './read-content.ts';
 import type { Rules, RulesFor } from './rules.ts';
 import { type FileScan, scanFile, skippedItem } from './scan-file.ts';
-import { type Check, type FolderFacts, type Item, type Row, ScannedFolder, sumUp } from './scanned-folder.ts';
+import { type FolderCheck, type FolderFacts, type Item, type Row, ScannedFolder, sumUp } from './scanned-folder.ts';
 import { hasStamp, peek, stampOf, UNSETTLED } from './stamp.ts';
 
 export interface Scan extends FileScan {
@@ -47,7 +47,7 @@ export async function scanName(
     const stat = fromProject(() => fs.lstatSync(onDisk(path)));
     isFolder = stat.isDirectory();
     const verdict = rules.judge(name, isFolder);
-    const row = (check: Check, item: Item): Row => {
+    const row = (check: FolderCheck, item: Item): Row => {
       if (verdict.askedIndex) item.askedIndex = true;
       return { name, check, item, stamp: check === 'f' ? stampOf(stat, lookedAt) : [0, 0, Number(isFolder), stat.ino] };
     };

@@ -34,11 +34,11 @@ export interface Item extends Summary {
 }
 
 /** How to tell that a name has changed: by its own record (a folder), by its stamp, or by its folder's stamp alone. */
-export type Check = 'd' | 'f' | '-';
+export type FolderCheck = 'd' | 'f' | '-';
 
 export interface Row {
   name: RawPath;
-  check: Check;
+  check: FolderCheck;
   stamp: Stamp;
   item: Item;
 }
@@ -177,7 +177,7 @@ export class ScannedFolder {
     const items: PackedItem[] = JSON.parse(this.#text(4));
     return this.checks().map((text, row) => ({
       name: text.slice(1),
-      check: text[0] as Check,
+      check: text[0] as FolderCheck,
       stamp: this.stamp(row),
       item: unpackItem(items[row] ?? {}),
     }));

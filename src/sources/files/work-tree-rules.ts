@@ -9,11 +9,11 @@ import { globBase } from '../../store/path-selection.ts';
 import type { Project } from '../../store/project.ts';
 import { type Checkouts, readRulesFile } from './checkouts.ts';
 import { declaresRebuildable, isRebuildable } from './rebuildable.ts';
-import type { RulesFor, Verdict } from './rules.ts';
+import type { PathVerdict, RulesFor } from './rules.ts';
 import { convertingPatterns, type Seed } from './seeds.ts';
 
 /** What a folder takes over from the checkout that it is in. */
-interface Scope {
+interface RuleScope {
   workTree: RawPath;
   ignores: IgnoreStack;
   index(): IndexFile | undefined;
@@ -35,7 +35,7 @@ interface Standing {
   wanted?: boolean;
 }
 
-interface Options {
+interface WorkTreeOptions {
   checkouts: Checkouts;
   /** Absolute paths to capture, with all below them, even if they are rebuildable, excluded or past the budget. */
   forced: RawPath[];
@@ -44,7 +44,7 @@ interface Options {
 }
 
 /** The rules for the project's files, as the table "What is captured" in references/recovery.md has them. */
-export function workTreeRules({ root: rootText, settings, context }: Project, options: Options): RulesFor {
+export function workTreeRules({ root: rootText, settings, context }: Project, options: WorkTreeOptions): RulesFor {
   const { checkouts } = options;
   const root = toRaw(rootText);
   const home = toRaw(context.home);
@@ -56,12 +56,12 @@ export function workTreeRules({ root: rootText, settings, context }: Project, op
   const bases = anchored.map((pattern) => `${root}/${toRaw(globBase(pattern).replace(/^\/|\/$/g, ''))}/*`);
   const onTheWay = foldersAbove([...forced, ...bases]);
 
-  async function checkoutScope(folder: RawPath): Promise<[Scope, key: string]> {
+  async function checkoutScope(folder: RawPath): Promise<[RuleScope, key: string]> {
     const { location, excludes: own, attributesFiles } = await checkouts.at(folder);
     const gitDirs = location ? [location.gitDir, location.commonDir].map(toRaw) : [];
     const converting = (): RawPath =>
       attributesFiles.map((file) => convertingPatterns(readRulesFile(toRaw(file), true))).join('\n');
-    const scope: Scope = {
+    const scope: RuleScope = {
       workTree: folder,
       ignores: new IgnoreStack(folder, own.text, own.ignoreCase),
       index: () => location && checkouts.indexFile(location.gitDir),
@@ -76,7 +76,7 @@ export function workTreeRules({ root: rootText, settings, context }: Project, op
   }
 
   const rulesIn =
-    (folder: RawPath, outer: Scope | undefined, inherited: Standing, outerKey: string): RulesFor =>
+    (folder: RawPath, outer: RuleScope | undefined, inherited: Standing, outerKey: string): RulesFor =>
     async (names) => {
       const startsCheckout = !outer || names.includes('.git');
       const [base, checkoutKey] = startsCheckout ? await checkoutScope(folder) : [outer, ''];
@@ -95,10 +95,10 @@ export function workTreeRules({ root: rootText, settings, context }: Project, op
         ...base.seeds,
         converting: base.seeds.converting.with(folder, convertingPatterns(read('.gitattributes'))),
       };
-      const scope: Scope = { ...base, ignores: base.ignores.with(folder, ignoreFile), seeds };
+      const scope: RuleScope = { ...base, ignores: base.ignores.with(folder, ignoreFile), seeds };
       const key = digestOf(JSON.stringify([outerKey, checkoutKey, standing, ignoreFile]));
 
-      function judge(name: RawPath, isFolder: boolean): Verdict {
+      function judge(name: RawPath, isFolder: boolean): PathVerdict {
         const path = `${folder}/${name}`;
         if (name === '.git') return { omit: true, gitPath: true };
         if (isTemporary(name) || path === home || scope.gitDirs.includes(path)) return { omit: true };

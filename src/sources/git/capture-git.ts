@@ -71,7 +71,7 @@ export interface GitState {
   memory: Record<RawPath, RepositoryMemory>;
 }
 
-interface Options {
+interface GitCaptureOptions {
   checkouts: Checkouts;
   known: Record<RawPath, RepositoryMemory>;
   /** Also look for objects that have been lost. */
@@ -82,7 +82,7 @@ interface Options {
 export async function readGitState(
   { store, context, root }: Project,
   { items, dirs }: GitFiles,
-  options: Options,
+  options: GitCaptureOptions,
 ): Promise<GitState> {
   const place = (absolute: RawPath): RawPath => relativeRaw(toRaw(root), absolute);
   const result: GitState = { git: new Map(), indexes: new Map(), repositories: [], memory: {} };

@@ -1,7 +1,7 @@
 import { isTemporary } from '../../platform/disk/temporary.ts';
 import { joinRaw, type RawPath } from '../../platform/text/raw-path.ts';
 import type { Settings } from '../../settings/settings.ts';
-import type { RulesFor, Verdict } from '../files/rules.ts';
+import type { PathVerdict, RulesFor } from '../files/rules.ts';
 import { peek } from '../files/stamp.ts';
 
 /** Objects are borrowed, and the index is kept entry by entry. The rest belongs to a process that is running. */
@@ -12,7 +12,7 @@ const CONFIG = /^config(\.worktree)?$/;
 
 /** The rules for the files of one git directory. */
 export function gitDirRules(gitDir: RawPath, { max_file_size_mb }: Settings): RulesFor {
-  function judge(inside: RawPath, name: RawPath, isFolder: boolean): Verdict {
+  function judge(inside: RawPath, name: RawPath, isFolder: boolean): PathVerdict {
     if (NOT_AS_FILES.test(inside) || isTemporary(name)) return { omit: true };
     if (!isFolder) {
       const budgeted = LARGE_CONTENT.test(inside);

@@ -1,5 +1,5 @@
 import { errorMessage } from '../../platform/errors/system-error.ts';
-import { type Access, BEGIN_READ, databaseUri, type Engine, lockedError, sqliteFailure } from './engine.ts';
+import { type Access, BEGIN_READ, databaseUri, lockedError, type SqliteEngine, sqliteFailure } from './engine.ts';
 
 // Node 20's types do not know this module.
 interface Database {
@@ -33,7 +33,7 @@ const firstColumn = (database: Database, sql: string): string[] =>
     .map((row) => String(Object.values(row)[0]));
 
 /** `node:sqlite`, on a Node whose version of it can make backups. */
-export function builtinEngine(): Engine | undefined {
+export function builtinEngine(): SqliteEngine | undefined {
   const { DatabaseSync, backup } = loadQuietly() ?? {};
   if (!DatabaseSync || !backup) return undefined;
 

@@ -5,7 +5,7 @@ import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { isMissing } from '../../platform/errors/system-error.ts';
 import { databaseStamp, settledStamp } from './database-stamp.ts';
 import { cloneFile, removeSidecars, withDraft } from './draft.ts';
-import { type Engine, sqliteFailure } from './engine.ts';
+import { type SqliteEngine, sqliteFailure } from './engine.ts';
 import { editHeader, readHeader, resetCounters } from './header.ts';
 import { openEngine } from './open-engine.ts';
 import type { Variables } from './program-engine.ts';
@@ -20,7 +20,7 @@ export const journalsOf = (database: string): string[] =>
   ['-wal', '-journal'].filter((suffix) => lstatIfPresent(database + suffix)?.size);
 
 /** Throws if a database with no journal is damaged, or stays locked. False if it was written meanwhile. */
-export async function probeAtRest(engine: Engine, source: string, stamp: string): Promise<boolean> {
+export async function probeAtRest(engine: SqliteEngine, source: string, stamp: string): Promise<boolean> {
   // A writer whose journal is off, or in memory, shows only by its lock. In WAL mode there is none such.
   const access = readHeader(source)?.isWal ? 'frozen' : 'read';
   try {
@@ -38,7 +38,7 @@ export async function probeAtRest(engine: Engine, source: string, stamp: string)
  * a power cut. Opening the source instead would lock out writers in rollback mode, leave new sidecars in WAL mode, and
  * fail on a crashed writer's journal. Returns false if there was a write after all.
  */
-async function copyAtRest(engine: Engine, source: string, draft: string): Promise<boolean> {
+async function copyAtRest(engine: SqliteEngine, source: string, draft: string): Promise<boolean> {
   const stamp = await settledStamp(source);
   if (stamp === undefined) return false;
   const journals = journalsOf(source);
@@ -54,7 +54,7 @@ async function copyAtRest(engine: Engine, source: string, draft: string): Promis
   return true;
 }
 
-async function copyConsistently(engine: Engine, source: string, draft: string): Promise<void> {
+async function copyConsistently(engine: SqliteEngine, source: string, draft: string): Promise<void> {
   for (let tries = 0; tries < TRIES_AT_REST && !hasSharedLog(source); tries++) {
     if (await copyAtRest(engine, source, draft)) return;
     removeSidecars(draft);

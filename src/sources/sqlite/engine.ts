@@ -25,7 +25,7 @@ export async function holding<T>(connection: Connection, use: (connection: Conne
 }
 
 /** A way to run SQLite. A call that meets a lock soon fails with the kind `busy`. */
-export interface Engine {
+export interface SqliteEngine {
   /** Runs statements on one connection, and returns the first column of every row. */
   query(file: string, access: Access, statements: string[]): Promise<string[]>;
   connect(file: string, access: Access, statements: string[]): Promise<Connection>;

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { builtinEngine } from './builtin-engine.ts';
-import type { Engine } from './engine.ts';
+import type { SqliteEngine } from './engine.ts';
 import { programEngine, type Variables } from './program-engine.ts';
 
 const LOCK_WAIT_MS = 5_000;
@@ -20,7 +20,7 @@ export async function patiently<T>(attempt: () => Promise<T>): Promise<T> {
 }
 
 /** The best SQLite at hand. Each call waits up to five seconds for a lock. */
-export function openEngine(env: Variables): Engine {
+export function openEngine(env: Variables): SqliteEngine {
   const engine = builtinEngine() ?? programEngine(env);
   return {
     query: (file, access, statements) => patiently(() => engine.query(file, access, statements)),

@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { errorCode } from '../../platform/errors/system-error.ts';
-import { type Access, BEGIN_READ, type Connection, databaseUri, type Engine, sqliteFailure } from './engine.ts';
+import { type Access, BEGIN_READ, type Connection, databaseUri, type SqliteEngine, sqliteFailure } from './engine.ts';
 
 export type Variables = Record<string, string | undefined>;
 
@@ -71,7 +71,7 @@ export async function connectProgram(
 }
 
 /** The `sqlite3` program on PATH. */
-export function programEngine(env: Variables): Engine {
+export function programEngine(env: Variables): SqliteEngine {
   return {
     query: (file, access, statements) => run(file, access, terminated(statements), env),
     connect: (file, access, statements) => connectProgram(file, access, statements, env),

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { copyDatabase, hasSharedLog, journalsOf, probeAtRest } from './copy-database.ts';
 import { databaseStamp, settledStamp } from './database-stamp.ts';
 import { withDraft, withOpenFile } from './draft.ts';
-import { BEGIN_READ, type Engine, holding, sqliteFailure } from './engine.ts';
+import { BEGIN_READ, holding, type SqliteEngine, sqliteFailure } from './engine.ts';
 import { headerIn } from './header.ts';
 import { type Image, imageOf } from './image.ts';
 import { openEngine } from './open-engine.ts';
@@ -15,7 +15,7 @@ type Use<T> = (image: Image) => Promise<T>;
 class Unsteady extends Error {}
 
 /** Takes no lock, and gives up at the first sign of a write. */
-async function readAtRest<T>(engine: Engine, source: string, use: Use<T>): Promise<T> {
+async function readAtRest<T>(engine: SqliteEngine, source: string, use: Use<T>): Promise<T> {
   const stamp = await settledStamp(source);
   if (stamp === undefined || journalsOf(source).length > 0 || !(await probeAtRest(engine, source, stamp))) {
     throw new Unsteady();
@@ -43,7 +43,7 @@ async function readAtRest<T>(engine: Engine, source: string, use: Use<T>): Promi
  * 3. The log starts afresh, with a new header, only when all of it is in the file. A copy made across that is refused.
  * 4. The database as of any commit is each page's last frame up to that commit, and the file for the other pages.
  */
-function readLive<T>(engine: Engine, source: string, draft: string, use: Use<T>): Promise<T> {
+function readLive<T>(engine: SqliteEngine, source: string, draft: string, use: Use<T>): Promise<T> {
   // Closed last: closing any descriptor of a file drops this process's locks on it, those of `node:sqlite` too.
   return withOpenFile(source, 'r', async (database) =>
     holding(await engine.connect(source, 'read', BEGIN_READ), async ({ rows }) => {

@@ -6,7 +6,7 @@ import { lstatIfPresent } from '../../platform/disk/read.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { databaseStamp } from './database-stamp.ts';
 import { cloneFile, removeSidecars, withDraft } from './draft.ts';
-import { type Engine, sqliteFailure } from './engine.ts';
+import { type SqliteEngine, sqliteFailure } from './engine.ts';
 import { editHeader, type Header, markAsRollbackMode, readHeader } from './header.ts';
 import { openEngine } from './open-engine.ts';
 import type { Variables } from './program-engine.ts';
@@ -28,7 +28,7 @@ async function putInPlace(copy: string, target: string): Promise<void> {
 
 /** Lends the copy in a form that leaves the target's journal mode as it is. */
 async function withFitted(
-  engine: Engine,
+  engine: SqliteEngine,
   copy: string,
   from: Header,
   to: Header,

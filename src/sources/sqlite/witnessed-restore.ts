@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { databaseStamp } from './database-stamp.ts';
 import { withOpenFile } from './draft.ts';
-import { BEGIN_READ, type Engine, holding, lockedError } from './engine.ts';
+import { BEGIN_READ, holding, lockedError, type SqliteEngine } from './engine.ts';
 import { HEADER_BYTES, headerIn } from './header.ts';
 import { type Image, imageOf } from './image.ts';
 import { patiently } from './open-engine.ts';
@@ -45,7 +45,7 @@ function isRestoreOf(copy: number, log: number, pageSize: number, { offsets, pag
  * log cannot start afresh. So the file, with the commits before the restore's own, is what was replaced.
  */
 export async function restoreAndLookBack(
-  engine: Engine,
+  engine: SqliteEngine,
   copy: string,
   target: string,
   witness: Witness,
@@ -82,7 +82,7 @@ export async function restoreAndLookBack(
 
 /** For rollback mode: one lock covers the last look and the restore. `node:sqlite` cannot restore under a lock. */
 export async function restoreUnderLock(
-  engine: Engine,
+  engine: SqliteEngine,
   copy: string,
   target: string,
   witness: Witness,

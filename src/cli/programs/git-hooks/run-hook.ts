@@ -5,13 +5,13 @@ import { printBlocks } from '../../terminal/findings.ts';
 import { Terminal } from '../../terminal/terminal.ts';
 
 /** `args` are git's. */
-type Check = (context: Context, args: string[]) => Promise<Finding[]>;
+type GitHookCheck = (context: Context, args: string[]) => Promise<Finding[]>;
 
 let opened: Terminal | undefined;
 /** Opening the output streams takes time, and a hook that passes prints nothing. */
 export const terminal = (): Terminal => (opened ??= new Terminal({ json: false, debug: false }));
 
-export async function runHook(check: Check): Promise<void> {
+export async function runHook(check: GitHookCheck): Promise<void> {
   try {
     const warnings: string[] = [];
     const context = createContext({

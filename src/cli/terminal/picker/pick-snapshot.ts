@@ -9,7 +9,7 @@ import { noSnapshotsError } from '../../../store/resolve-snapshot.ts';
 import type { Snapshot } from '../../../store/snapshot.ts';
 import { type DamageMemo, seemsSound } from '../../../store/snapshot-damage.ts';
 import { patchLines } from '../patch.ts';
-import { render, type Span } from '../terminal.ts';
+import { render, type TextSpan } from '../terminal.ts';
 import { listHeight, type PickerState, screenOf, visibleChoices } from './screen.ts';
 
 // The other screen, with no cursor, and with long lines cut at the edge; and back.
@@ -27,7 +27,7 @@ function matching(choices: RestoreChoice[], filter: string): RestoreChoice[] {
   });
 }
 
-async function diffLines(now: Snapshot, { record }: RestoreChoice): Promise<Span[]> {
+async function diffLines(now: Snapshot, { record }: RestoreChoice): Promise<TextSpan[]> {
   const { files, patches } = await wayBack(now, record);
   if (files === 0) return ['The files are as they are now.'];
   const rest = files > patches.length ? [`… and ${plural(files - patches.length, 'more file')}`] : [];
@@ -77,7 +77,7 @@ export async function pickSnapshot(project: Project): Promise<string | undefined
       const choice = state.matches[state.selected];
       const unchecked = visibleChoices(state, rows()).find(({ record }) => !state.sound.has(record.id));
       if (choice && !state.diff) {
-        const diff = await diffLines(now, choice).catch((error): Span[] => [['red', explain(error).message]]);
+        const diff = await diffLines(now, choice).catch((error): TextSpan[] => [['red', explain(error).message]]);
         if (choice === state.matches[state.selected]) state.diff = diff;
       } else if (unchecked) await isSound(unchecked);
       else break;

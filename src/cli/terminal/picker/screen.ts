@@ -3,7 +3,7 @@ import { formatBytes, plural } from '../../../platform/text/format.ts';
 import { localDateTime, timeAgo } from '../../../platform/text/time.ts';
 import { shortId } from '../../../store/records.ts';
 import { clip } from '../clip.ts';
-import type { Span } from '../terminal.ts';
+import type { TextSpan } from '../terminal.ts';
 
 export interface PickerState {
   filter: string;
@@ -15,7 +15,7 @@ export interface PickerState {
   /** By snapshot id. One that has not been read yet has no entry. */
   sound: Map<string, boolean>;
   /** The diff of the selected snapshot, once it has been read. */
-  diff?: Span[];
+  diff?: TextSpan[];
 }
 
 /** The search line, the rule under the list, and the keys. */
@@ -29,14 +29,14 @@ export function visibleChoices({ matches, selected }: PickerState, rows: number)
   return matches.slice(first, first + listHeight(rows));
 }
 
-function rowOf({ record }: RestoreChoice, isSelected: boolean, isDamaged: boolean, columns: number): Span {
+function rowOf({ record }: RestoreChoice, isSelected: boolean, isDamaged: boolean, columns: number): TextSpan {
   const start = `${isSelected ? '>' : ' '} ${shortId(record.id)}  ${localDateTime(record.at).slice(5)}  `;
   const marks = `${isDamaged ? '(damaged) ' : ''}${record.machine ? `(from ${record.machine}) ` : ''}`;
   const text = start + clip(marks + record.reason, columns - start.length);
   return isDamaged ? ['dim', text] : isSelected ? ['cyan', text] : text;
 }
 
-function detailsOf({ record, prompt }: RestoreChoice, columns: number): Span[] {
+function detailsOf({ record, prompt }: RestoreChoice, columns: number): TextSpan[] {
   const { id, at, kind, files, bytes, branch, scope } = record;
   const facts = [id, timeAgo(at), kind, plural(files, 'file'), formatBytes(bytes), branch].filter(Boolean);
   return [
@@ -46,7 +46,7 @@ function detailsOf({ record, prompt }: RestoreChoice, columns: number): Span[] {
   ];
 }
 
-function panelOf({ matches, selected, sound, diff, scrolled }: PickerState, columns: number): Span[] {
+function panelOf({ matches, selected, sound, diff, scrolled }: PickerState, columns: number): TextSpan[] {
   const choice = matches[selected];
   if (!choice) return ['No snapshot matches.'];
   const details = detailsOf(choice, columns);
@@ -59,9 +59,10 @@ function panelOf({ matches, selected, sound, diff, scrolled }: PickerState, colu
 }
 
 /** The whole screen, a span for each row. */
-export function screenOf(state: PickerState, columns: number, rows: number): Span[] {
+export function screenOf(state: PickerState, columns: number, rows: number): TextSpan[] {
   const { filter, total, matches, selected, sound } = state;
-  const fill = (lines: Span[], height: number): Span[] => Array.from({ length: height }, (_, row) => lines[row] ?? '');
+  const fill = (lines: TextSpan[], height: number): TextSpan[] =>
+    Array.from({ length: height }, (_, row) => lines[row] ?? '');
   const list = visibleChoices(state, rows).map((choice) =>
     rowOf(choice, choice === matches[selected], sound.get(choice.record.id) === false, columns),
   );

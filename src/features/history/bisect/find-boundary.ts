@@ -3,7 +3,7 @@ import type { Probe } from './run-probe.ts';
 const GAPS_TRIED = 8;
 
 /** Positions count back from the point that fails, which is 0. */
-type Test = (position: number) => Promise<Probe['verdict']>;
+type SnapshotTest = (position: number) => Promise<Probe['verdict']>;
 
 /**
  * Finds a point that passes, and the next one that fails. With no point known to pass, it steps back twice as far each
@@ -11,7 +11,7 @@ type Test = (position: number) => Promise<Probe['verdict']>;
  */
 export async function findBoundary(
   count: number,
-  test: Test,
+  test: SnapshotTest,
   passing?: number,
 ): Promise<{ good: number; bad: number } | undefined> {
   const skipped = new Set<number>();

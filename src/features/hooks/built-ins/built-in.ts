@@ -3,7 +3,7 @@ import type { Scope } from '../../extensions/scope.ts';
 import type { HookConfig, HookEvent, HookReply, HookType } from '../events.ts';
 import type { Hook } from '../hook.ts';
 
-export interface Surroundings {
+export interface BuiltInContext {
   scope: Scope;
   hook: Hook;
 }
@@ -16,7 +16,7 @@ export interface BuiltIn<Type extends HookType = HookType, Options = HookConfig>
   options(zod: typeof z): ZodType<Options>;
   /** The ending of the file that it writes, if it writes one. */
   writes?: string;
-  run(event: HookEvent<Type, Options>, surroundings: Surroundings): Promise<HookReply | undefined>;
+  run(event: HookEvent<Type, Options>, surroundings: BuiltInContext): Promise<HookReply | undefined>;
 }
 
 export function builtIn<Type extends HookType, Options>(definition: BuiltIn<Type, Options>): BuiltIn {

@@ -7,12 +7,12 @@ import { lstatIfPresent } from '../../../platform/disk/read.ts';
 import { readSmallFile } from '../../../settings/read-small-file.ts';
 import { digestOf } from '../../../settings/trusted-files/review-files.ts';
 import { isOfProject } from '../../extensions/layered-files.ts';
-import type { Surroundings } from './built-in.ts';
+import type { BuiltInContext } from './built-in.ts';
 
-const dataFolder = ({ scope }: Surroundings): string => path.join(scope.context.home, 'hook-data');
+const dataFolder = ({ scope }: BuiltInContext): string => path.join(scope.context.home, 'hook-data');
 
 /** Where a built-in writes: its `file`, or else a place outside the project, where no undo takes a log back. */
-export function outputPath(surroundings: Surroundings, ending: string): string {
+export function outputPath(surroundings: BuiltInContext, ending: string): string {
   const { scope, hook } = surroundings;
   const { file } = hook.config;
   if (typeof file === 'string') return path.resolve(hook.base ?? '', expandHome(file, scope.context.userHome));
@@ -20,7 +20,7 @@ export function outputPath(surroundings: Surroundings, ending: string): string {
   return path.join(dataFolder(surroundings), owner, hook.name + ending);
 }
 
-function checkPlace(file: string, { scope: { root }, hook }: Surroundings): void {
+function checkPlace(file: string, { scope: { root }, hook }: BuiltInContext): void {
   const stat = lstatIfPresent(file);
   if (stat && !stat.isFile()) throw new Error(`${file} is not a regular file`);
   if (!root || !isOfProject(hook.origin) || !isInside(root, file)) return;
@@ -32,7 +32,7 @@ function checkPlace(file: string, { scope: { root }, hook }: Surroundings): void
 
 /** Lets one process at a time work on the file, since agents make tool calls side by side. */
 export async function withOutputFile<Result>(
-  surroundings: Surroundings,
+  surroundings: BuiltInContext,
   ending: string,
   work: (file: string) => Promise<Result>,
 ): Promise<Result> {
@@ -52,7 +52,7 @@ export async function withOutputFile<Result>(
 
 /** Replaces the file's text with what `update` makes of it, which throws if the file is not ours. */
 export function updateOutputFile(
-  surroundings: Surroundings,
+  surroundings: BuiltInContext,
   ending: string,
   update: (text: string, file: string) => string,
 ): Promise<void> {

@@ -8,7 +8,7 @@ import { openHasher } from './hasher.ts';
 const CHUNKS_AT_ONCE = 8;
 const { O_RDONLY, O_NOFOLLOW, O_NONBLOCK } = fs.constants;
 
-export interface Content {
+export interface StateContent {
   digest: string;
   size: number;
   chunks: string[];
@@ -22,7 +22,7 @@ export interface ReadOptions {
 }
 
 /** Hashes a file's bytes, and stores them in chunks. Several chunks are under way at once, which keeps two cores busy. */
-export async function readContent(store: ChunkStore, source: Image, options: ReadOptions): Promise<Content> {
+export async function readContent(store: ChunkStore, source: Image, options: ReadOptions): Promise<StateContent> {
   const { seal, keep, progress } = options;
   const whole = openHasher(source.size);
   const each = keep ? openHasher(source.size) : undefined;
@@ -55,7 +55,7 @@ export async function readContent(store: ChunkStore, source: Image, options: Rea
 }
 
 /** Reads as much as the file held at first, so a transcript that grows meanwhile gives an earlier state of itself. */
-export function readFileContent(store: ChunkStore, file: fs.PathLike, options: ReadOptions): Promise<Content> {
+export function readFileContent(store: ChunkStore, file: fs.PathLike, options: ReadOptions): Promise<StateContent> {
   return withOpenFile(file, O_RDONLY | O_NOFOLLOW | O_NONBLOCK, (descriptor) => {
     const read: Image['read'] = (buffer, position) => fs.readSync(descriptor, buffer, 0, buffer.length, position);
     return readContent(store, { size: fs.fstatSync(descriptor).size, read }, options);

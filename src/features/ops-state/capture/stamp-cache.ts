@@ -7,9 +7,9 @@ import { onDisk, type RawPath } from '../../../platform/text/raw-path.ts';
 import { chunkFile } from '../format/chunk-store.ts';
 import { isSealed } from '../format/entries.ts';
 import type { OpsState } from '../repository/ops-state.ts';
-import type { Content } from './read-content.ts';
+import type { StateContent } from './read-content.ts';
 
-interface Known extends Content {
+interface Known extends StateContent {
   stamp: string;
   /** The sealing key that it was stored under. */
   key: string;
@@ -39,14 +39,14 @@ export class StampCache {
   }
 
   /** Only while its chunks are all there, and untouched. `key` is empty for content that is not sealed. */
-  recall(name: RawPath, stamp: string, key: string): Content | undefined {
+  recall(name: RawPath, stamp: string, key: string): StateContent | undefined {
     const known = this.#known.get(name);
     if (known?.stamp !== stamp || known.key !== key || isSealed(known.digest) !== Boolean(key)) return undefined;
     const { digest, size, chunks, storedMs } = known;
     return this.#storedMs(chunks) === storedMs ? { digest, size, chunks } : undefined;
   }
 
-  remember(name: RawPath, stamp: string, key: string, content: Content): void {
+  remember(name: RawPath, stamp: string, key: string, content: StateContent): void {
     this.#known.set(name, { ...content, stamp, key, storedMs: this.#storedMs(content.chunks) });
   }
 

@@ -10,12 +10,12 @@ import type { Image } from '../../../sources/sqlite/image.ts';
 import { readDatabase } from '../../../sources/sqlite/read-database.ts';
 import { ChunkStore } from '../format/chunk-store.ts';
 import type { Recipes } from '../format/contents.ts';
-import { type Entry, entryOf, hasContent } from '../format/entries.ts';
+import { entryOf, hasContent, type StateEntry } from '../format/entries.ts';
 import { scratchPath } from '../repository/journal.ts';
 import type { OpsState } from '../repository/ops-state.ts';
-import { type Content, type ReadOptions, readContent, readFileContent } from './read-content.ts';
+import { type ReadOptions, readContent, readFileContent, type StateContent } from './read-content.ts';
 import { StampCache } from './stamp-cache.ts';
-import { type Found, look, unreadable } from './walk.ts';
+import { type FoundPath, look, unreadable } from './walk.ts';
 
 const TRIES = 3;
 /** File times move in ticks, of up to two seconds, so a file this fresh could change again and look the same. */
@@ -27,24 +27,24 @@ export function fileStamp(file: fs.PathLike): string {
 }
 
 /** `store` keeps the content; `afresh` does too, and takes nothing as unchanged; `digest` only hashes it. */
-type Purpose = 'store' | 'afresh' | 'digest';
+type ReadPurpose = 'store' | 'afresh' | 'digest';
 
 /** Reads the files that a walk found. The caller holds the lock. */
 export class StateReader {
   readonly chunks: ChunkStore;
   readonly recipes: Recipes = new Map();
   readonly #ops: OpsState;
-  readonly #purpose: Purpose;
+  readonly #purpose: ReadPurpose;
   readonly #cache: StampCache;
 
-  constructor(ops: OpsState, purpose: Purpose) {
+  constructor(ops: OpsState, purpose: ReadPurpose) {
     this.#ops = ops;
     this.#purpose = purpose;
     this.chunks = new ChunkStore(ops);
     this.#cache = new StampCache(ops);
   }
 
-  #optionsFor({ path, seal }: Found): ReadOptions {
+  #optionsFor({ path, seal }: FoundPath): ReadOptions {
     const progress = (step: string): void => this.#ops.context.progress(`${step}: ${fromRaw(path)}`);
     return { seal, keep: this.#purpose !== 'digest', progress };
   }
@@ -71,7 +71,12 @@ export class StateReader {
   }
 
   /** `stamp` is undefined for a file that is too fresh to be known by its looks. */
-  async #cached(found: Found, stamp: string | undefined, stampNow: () => string, read: () => Promise<Content>) {
+  async #cached(
+    found: FoundPath,
+    stamp: string | undefined,
+    stampNow: () => string,
+    read: () => Promise<StateContent>,
+  ) {
     const key = found.seal ? await this.chunks.keyId() : '';
     const known = stamp && this.#purpose !== 'afresh' && this.#cache.recall(found.path, stamp, key);
     if (known) return known;
@@ -81,9 +86,9 @@ export class StateReader {
     return content;
   }
 
-  async #readDatabase(found: Found): Promise<Content> {
+  async #readDatabase(found: FoundPath): Promise<StateContent> {
     const file = fromRaw(found.path);
-    const read = (): Promise<Content> =>
+    const read = (): Promise<StateContent> =>
       this.#ticking(file, (stop) =>
         readDatabase(file, scratchPath(this.#ops), this.#ops.context.env, (image) => {
           stop();
@@ -93,12 +98,12 @@ export class StateReader {
     return this.#cached(found, await settledStamp(file), () => databaseStamp(file), read);
   }
 
-  async #readFile(found: Found): Promise<Content> {
+  async #readFile(found: FoundPath): Promise<StateContent> {
     const file = onDisk(found.path);
     for (let tries = 1; ; tries++) {
       const stamp = fileStamp(file);
       const isSettled = Date.now() - fs.lstatSync(file).ctimeMs > SETTLED_MS;
-      const read = (): Promise<Content> => readFileContent(this.chunks, file, this.#optionsFor(found));
+      const read = (): Promise<StateContent> => readFileContent(this.chunks, file, this.#optionsFor(found));
       const content = await this.#cached(found, isSettled ? stamp : undefined, () => fileStamp(file), read);
       if (fileStamp(file) === stamp) return content;
       if (tries < TRIES) continue;
@@ -108,9 +113,9 @@ export class StateReader {
   }
 
   /** What SQLite cannot open may still be worth salvaging, so it is kept byte for byte, with its journals. */
-  async #readDamaged(found: Found): Promise<Entry[]> {
+  async #readDamaged(found: FoundPath): Promise<StateEntry[]> {
     this.#ops.context.warn(`SQLite finds ${fromRaw(found.path)} damaged, so it is read as an ordinary file.`);
-    const entries: Entry[] = [];
+    const entries: StateEntry[] = [];
     for (const part of ['', ...SIDECAR_SUFFIXES].flatMap((suffix) => look(found.path + suffix) ?? [])) {
       entries.push(
         ...(await this.read({ ...part, kind: part.kind === 'database' ? 'file' : part.kind, seal: found.seal })),
@@ -120,7 +125,7 @@ export class StateReader {
   }
 
   /** The entry with its digest. None if it has vanished, and several for a damaged database. */
-  async read(found: Found): Promise<Entry[]> {
+  async read(found: FoundPath): Promise<StateEntry[]> {
     const { seal: _, ...entry } = found;
     if (!hasContent(found)) return [entry];
     try {
@@ -145,7 +150,7 @@ export class StateReader {
   }
 
   /** The entry of a database, from an image that the caller has. */
-  async readImage(found: Found, image: Image): Promise<Entry> {
+  async readImage(found: FoundPath, image: Image): Promise<StateEntry> {
     const { seal: _, ...entry } = found;
     const { digest, size, chunks } = await readContent(this.chunks, image, this.#optionsFor(found));
     this.recipes.set(digest, chunks);

@@ -7,7 +7,7 @@ import { below, fromRaw, onDisk, type RawPath, toRaw } from '../../../platform/t
 import { isSecretPath } from '../../../secrets/secret-names.ts';
 import { SIDECAR_SUFFIXES } from '../../../sources/sqlite/database-file.ts';
 import { readHeader } from '../../../sources/sqlite/header.ts';
-import { byPath, type Entry, entryOf, SPECIAL } from '../format/entries.ts';
+import { byPath, entryOf, SPECIAL, type StateEntry } from '../format/entries.ts';
 
 export interface Root {
   path: RawPath;
@@ -18,7 +18,7 @@ export interface Root {
 }
 
 /** An entry whose content has not been read yet. */
-export type Found = Entry & { seal: boolean };
+export type FoundPath = StateEntry & { seal: boolean };
 
 /** OpenClaw's settings and databases hold credentials, under whatever profile they are taken. */
 const CREDENTIALS = /\/openclaw(-agent)?\.(json|sqlite)[^/]*$/;
@@ -47,11 +47,11 @@ export function isSidecar(name: RawPath): boolean {
   return database !== undefined && isDatabase(database);
 }
 
-export const unreadable = (name: RawPath, error: unknown): Entry =>
+export const unreadable = (name: RawPath, error: unknown): StateEntry =>
   entryOf('skipped', name, { detail: `it cannot be read (${errorCode(error)})` });
 
 /** What lies at one path now. Undefined if nothing does. */
-export function look(name: RawPath): Entry | undefined {
+export function look(name: RawPath): StateEntry | undefined {
   try {
     const stat = fs.lstatSync(onDisk(name));
     const facts = { mode: stat.mode & 0o7777, modifiedMs: Math.round(stat.mtimeMs) };
@@ -65,8 +65,8 @@ export function look(name: RawPath): Entry | undefined {
 }
 
 /** Everything at and below the roots, in order. Symlinks are not followed, and what vanishes meanwhile is left out. */
-export function walk(roots: Root[]): Found[] {
-  const found = new Map<RawPath, Found>();
+export function walk(roots: Root[]): FoundPath[] {
+  const found = new Map<RawPath, FoundPath>();
   const visit = (root: Root, name: RawPath): void => {
     const entry = look(name);
     if (!entry || (entry.kind === 'file' && isSidecar(name))) return;

@@ -3,8 +3,8 @@ import { fromRaw, type RawPath } from '../../../platform/text/raw-path.ts';
 import { label } from '../../../store/record-operation.ts';
 import { updateIndex } from '../format/checkpoint-index.ts';
 import { formatRecipes, openContents } from '../format/contents.ts';
-import { byPath, type Entry, formatEntries, hasContent, isSealed, sha256, totalSize } from '../format/entries.ts';
-import { formatManifest, type Item, type Manifest, readManifest, STATE_FORMAT } from '../format/manifest.ts';
+import { byPath, formatEntries, hasContent, isSealed, type StateEntry, sha256, totalSize } from '../format/entries.ts';
+import { formatManifest, type Manifest, type ManifestItem, readManifest, STATE_FORMAT } from '../format/manifest.ts';
 import { fileOf, newStateId, relativeFileOf, removeCheckpointFiles } from '../format/places.ts';
 import { commitRecords } from '../repository/commit-records.ts';
 import { beginTask } from '../repository/journal.ts';
@@ -12,30 +12,36 @@ import type { OpsState } from '../repository/ops-state.ts';
 import type { StateReader } from './state-reader.ts';
 import { databaseOfSidecar } from './walk.ts';
 
-export interface Draft {
+export interface CheckpointDraft {
   name: string;
   manifestOnly?: boolean;
   /** More lines for the manifest. */
   fields: Record<string, string | undefined>;
   roots: RawPath[];
   /** Reads the entries, and throws if they are not worth keeping. */
-  read(): Promise<Entry[]>;
+  read(): Promise<StateEntry[]>;
 }
 
-export interface Written {
+export interface WrittenCheckpoint {
   manifest: Manifest;
-  entries: Entry[];
+  entries: StateEntry[];
   committed: boolean;
 }
 
-function itemsOf(roots: RawPath[], entries: Entry[]): Item[] {
+function itemsOf(roots: RawPath[], entries: StateEntry[]): ManifestItem[] {
   const named = new Set(roots);
   return entries
     .filter(({ path }) => named.has(path) || named.has(databaseOfSidecar(path) ?? ''))
     .map(({ kind, path, digest }) => ({ type: kind === 'database' ? 'file' : kind, path, stored: digest || '-' }));
 }
 
-async function writeRecords(ops: OpsState, reader: StateReader, draft: Draft, id: string, at: Date): Promise<void> {
+async function writeRecords(
+  ops: OpsState,
+  reader: StateReader,
+  draft: CheckpointDraft,
+  id: string,
+  at: Date,
+): Promise<void> {
   const entries = [...new Map((await draft.read()).map((entry) => [entry.path, entry])).values()].sort(byPath);
   await reader.finish();
   const files = entries.filter(hasContent);
@@ -67,13 +73,17 @@ async function writeRecords(ops: OpsState, reader: StateReader, draft: Draft, id
 }
 
 /** Writes contents, then records, then the manifest, and reads the records back. The caller holds the lock. */
-export async function writeCheckpoint(ops: OpsState, reader: StateReader, draft: Draft): Promise<Written> {
+export async function writeCheckpoint(
+  ops: OpsState,
+  reader: StateReader,
+  draft: CheckpointDraft,
+): Promise<WrittenCheckpoint> {
   const at = new Date();
   const id = newStateId(at);
   const endTask = await beginTask(ops, { kind: 'checkpoint', ids: [id] });
   try {
     let manifest: Manifest;
-    let entries: Entry[];
+    let entries: StateEntry[];
     try {
       await writeRecords(ops, reader, draft, id, at);
       manifest = readManifest(ops, id);
@@ -95,5 +105,5 @@ export async function writeCheckpoint(ops: OpsState, reader: StateReader, draft:
   }
 }
 
-export const skippedOf = (entries: Entry[]): { path: string; reason: string }[] =>
+export const skippedOf = (entries: StateEntry[]): { path: string; reason: string }[] =>
   entries.filter(({ kind }) => kind === 'skipped').map(({ path, detail }) => ({ path: fromRaw(path), reason: detail }));

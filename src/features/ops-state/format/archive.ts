@@ -16,12 +16,12 @@ import { findDamage } from '../../../sources/sqlite/inspect-copy.ts';
 import { realPlace } from '../real-path.ts';
 import { scratchPath } from '../repository/journal.ts';
 import type { OpsState } from '../repository/ops-state.ts';
-import { byPath, type Contents, type Entry, entryOf, SPECIAL } from './entries.ts';
+import { byPath, type Contents, entryOf, SPECIAL, type StateEntry } from './entries.ts';
 import { damaged, escapeError, type Manifest, recordedChecksum } from './manifest.ts';
 import { fileOf, relativeFileOf } from './places.ts';
 
 /** Members are unpacked under names of our own, so no name in an archive is ever used as a path. */
-type Unpacked = Map<RawPath, Entry & { copy?: string }>;
+type Unpacked = Map<RawPath, StateEntry & { copy?: string }>;
 
 function hashFile(file: string, onBytes?: (bytes: Buffer) => void): string {
   const hash = createHash('sha256');

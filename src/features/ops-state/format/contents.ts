@@ -6,7 +6,7 @@ import { ancestorsOf } from '../../../platform/text/raw-path.ts';
 import { sealKeyFile } from '../../../secrets/seal.ts';
 import type { OpsState } from '../repository/ops-state.ts';
 import { CHUNK_NAME, type ChunkStore } from './chunk-store.ts';
-import { type Contents, type Entry, isSealed, parseEntries, sha256 } from './entries.ts';
+import { type Contents, isSealed, parseEntries, type StateEntry, sha256 } from './entries.ts';
 import { damaged, escapeError, type Manifest, readRecord, recordedChecksum } from './manifest.ts';
 
 /** The chunks of each content, by its digest. */
@@ -27,7 +27,7 @@ export function readRecipes(ops: OpsState, id: string): Recipes {
 }
 
 /** No entry may lie outside the items, or below another that is not a folder. */
-function refuseEscapes({ id, items }: Manifest, entries: Entry[]): void {
+function refuseEscapes({ id, items }: Manifest, entries: StateEntry[]): void {
   for (const { path: name } of [...items, ...entries]) {
     const isPlain = name !== '/' && !name.includes('\0') && path.resolve('/', name) === name;
     if (!isPlain) throw escapeError(id, name, 'is not a plain absolute path');

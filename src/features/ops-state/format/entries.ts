@@ -8,7 +8,7 @@ import { fromRaw, type RawPath, toRaw } from '../../../platform/text/raw-path.ts
 export type EntryKind = 'file' | 'database' | 'dir' | 'symlink' | 'skipped' | 'absent';
 
 /** One path of a checkpoint. */
-export interface Entry {
+export interface StateEntry {
   kind: EntryKind;
   /** Absolute. */
   path: RawPath;
@@ -23,22 +23,22 @@ export interface Entry {
 
 /** What a checkpoint holds, whatever its format. */
 export interface Contents {
-  entries: Entry[];
+  entries: StateEntry[];
   /** The checksum that `manifests/ID.sha256` records, which has been checked. */
   checksum: string;
   /** Gives an entry's bytes in order. False if they are missing or not what was recorded: throw them away then. */
-  stream(entry: Entry, onBytes: (bytes: Buffer) => void): Promise<boolean>;
+  stream(entry: StateEntry, onBytes: (bytes: Buffer) => void): Promise<boolean>;
 }
 
 /** Why a path is skipped by policy, and not through a failure. */
 export const SPECIAL = 'a socket, a pipe or a device';
 export const SEALED = 'sealed:';
 export const isSealed = (digest: string): boolean => digest.startsWith(SEALED);
-export const hasContent = ({ kind }: Entry): boolean => kind === 'file' || kind === 'database';
+export const hasContent = ({ kind }: StateEntry): boolean => kind === 'file' || kind === 'database';
 export const sha256 = (text: string | Buffer): string => createHash('sha256').update(text).digest('hex');
-export const totalSize = (entries: Entry[]): number => entries.reduce((sum, { size }) => sum + size, 0);
+export const totalSize = (entries: StateEntry[]): number => entries.reduce((sum, { size }) => sum + size, 0);
 
-export function entryOf(kind: EntryKind, path: RawPath, facts: Partial<Entry> = {}): Entry {
+export function entryOf(kind: EntryKind, path: RawPath, facts: Partial<StateEntry> = {}): StateEntry {
   return { mode: 0, size: 0, modifiedMs: 0, digest: '', detail: '', ...facts, kind, path };
 }
 
@@ -57,7 +57,7 @@ export const unescapeField = (text: string): RawPath =>
 const HEADER = 'kind\tmode\tsize\tmodified_ms\tsha256\tpath\tdetail';
 const LINE = /^(file|database|dir|symlink|skipped|absent)\t([0-7]+)\t(\d+)\t(-?\d+)\t([\w:-]+)\t([^\t]+)(?:\t(.*))?$/s;
 
-export function formatEntries(entries: Entry[]): string {
+export function formatEntries(entries: StateEntry[]): string {
   const lines = entries.map(({ kind, mode, size, modifiedMs, digest, path, detail }) => {
     const fields = [kind, mode.toString(8), size, modifiedMs, digest || '-', escapeField(path)];
     return [...fields, ...(detail ? [escapeField(detail)] : [])].join('\t');
@@ -66,8 +66,8 @@ export function formatEntries(entries: Entry[]): string {
 }
 
 /** Undefined if any line is not an entry. */
-export function parseEntries(text: string): Entry[] | undefined {
-  const entries: Entry[] = [];
+export function parseEntries(text: string): StateEntry[] | undefined {
+  const entries: StateEntry[] = [];
   for (const line of text.split('\n').slice(1, -1)) {
     const [, kind, mode = '', size, modifiedMs, digest, path = '', detail = ''] = LINE.exec(line) ?? [];
     if (!kind) return undefined;

@@ -13,7 +13,7 @@ export const STATE_FORMAT = 2;
 const MAX_RECORD_BYTES = 400 << 20;
 
 /** A path that was named. `stored` is its name in an archive, and from format 2 on, a file's checksum or `-`. */
-export interface Item {
+export interface ManifestItem {
   type: string;
   path: RawPath;
   stored: string;
@@ -25,7 +25,7 @@ export interface Manifest {
   createdAt: string;
   name: string;
   mode: 'snapshot' | 'manifest-only';
-  items: Item[];
+  items: ManifestItem[];
   /** Every `key=value` line. */
   fields: Record<string, string>;
 }
@@ -58,12 +58,12 @@ export function formatFields(fields: Record<string, string | number | undefined>
   return given.map(([key, value]) => `${key}=${value}\n`).join('');
 }
 
-export function formatManifest(fields: Parameters<typeof formatFields>[0], items: Item[]): string {
+export function formatManifest(fields: Parameters<typeof formatFields>[0], items: ManifestItem[]): string {
   const lines = items.map(({ type, path, stored }) => `${type}\t${escapeField(path)}\t${stored}\n`);
   return `${formatFields(fields)}---\n${lines.join('')}`;
 }
 
-function parseItem(id: string, format: number, line: string): Item {
+function parseItem(id: string, format: number, line: string): ManifestItem {
   const [, type, name = '', stored = ''] = /^(\w+)\t(.+)\t(\S+)\s*$/s.exec(line) ?? [];
   if (!type) throw damaged(id, 'its manifest has a line that is not an item');
   return { type, path: format === 1 ? toRaw(name) : unescapeField(name), stored };

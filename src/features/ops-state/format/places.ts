@@ -12,16 +12,18 @@ const FOLDER_OF = {
   chunks: 'snapshots',
   'tar.gz': 'snapshots',
 };
-type Part = keyof typeof FOLDER_OF;
+type CheckpointPart = keyof typeof FOLDER_OF;
 
-export const relativeFileOf = (id: string, part: Part): string => `${FOLDER_OF[part]}/${id}.${part}`;
+export const relativeFileOf = (id: string, part: CheckpointPart): string => `${FOLDER_OF[part]}/${id}.${part}`;
 
-export const fileOf = ({ dir }: OpsState, id: string, part: Part): string => path.join(dir, relativeFileOf(id, part));
+export const fileOf = ({ dir }: OpsState, id: string, part: CheckpointPart): string =>
+  path.join(dir, relativeFileOf(id, part));
 
 export const hasManifest = (ops: OpsState, id: string): boolean => fs.existsSync(fileOf(ops, id, 'manifest'));
 
 export function removeCheckpointFiles(ops: OpsState, id: string): void {
-  for (const part of Object.keys(FOLDER_OF)) fs.rmSync(fileOf(ops, path.basename(id), part as Part), { force: true });
+  for (const part of Object.keys(FOLDER_OF))
+    fs.rmSync(fileOf(ops, path.basename(id), part as CheckpointPart), { force: true });
 }
 
 /** For checkpoints and restores. */

@@ -2,34 +2,35 @@ import fs from 'node:fs';
 import { ancestorsOf, onDisk, type RawPath } from '../../../platform/text/raw-path.ts';
 import type { StateReader } from '../capture/state-reader.ts';
 import { databaseOfSidecar, look, walk } from '../capture/walk.ts';
-import { byPath, type Entry, hasContent, isSealed, sha256 } from '../format/entries.ts';
-import type { Target } from './targets.ts';
+import { byPath, hasContent, isSealed, type StateEntry, sha256 } from '../format/entries.ts';
+import type { StateTarget } from './targets.ts';
 
-export type Action = 'create' | 'replace' | 'remove' | 'same' | 'keep' | 'leave';
+export type StateAction = 'create' | 'replace' | 'remove' | 'same' | 'keep' | 'leave';
 
-export interface Step extends Target {
-  action: Action;
+export interface StateStep extends StateTarget {
+  action: StateAction;
   /** What is there now. */
-  now?: Entry;
+  now?: StateEntry;
   /** Why it is left alone. */
   reason?: string;
 }
 
-type Verdict = Pick<Step, 'action' | 'reason'>;
+type StateComparison = Pick<StateStep, 'action' | 'reason'>;
 
-const leave = (reason: string): Verdict => ({ action: 'leave', reason });
+const leave = (reason: string): StateComparison => ({ action: 'leave', reason });
 
 /** What an `absent` entry knows its successor by. */
-export const identityOf = ({ kind, digest, detail }: Entry): string => (kind === 'symlink' ? sha256(detail) : digest);
+export const identityOf = ({ kind, digest, detail }: StateEntry): string =>
+  kind === 'symlink' ? sha256(detail) : digest;
 
 /** Only what the restore made, and nobody has changed since, goes again. */
-function judgeAbsent({ detail, digest }: Entry, now: Entry | undefined): Verdict {
+function judgeAbsent({ detail, digest }: StateEntry, now: StateEntry | undefined): StateComparison {
   if (!now) return { action: 'same' };
   const isAsMade = now.kind === detail && identityOf(now) === digest;
   return { action: isAsMade ? 'remove' : 'keep' };
 }
 
-function judge(entry: Entry, now: Entry | undefined): Verdict {
+function judge(entry: StateEntry, now: StateEntry | undefined): StateComparison {
   if (entry.kind === 'absent') return judgeAbsent(entry, now);
   if (!now) return { action: 'create' };
   if (now.kind === 'skipped') return leave(now.detail);
@@ -42,7 +43,7 @@ function judge(entry: Entry, now: Entry | undefined): Verdict {
 const isFolder = (name: RawPath): boolean => look(name)?.kind === 'dir';
 
 /** A folder that the restore made stays if anything in it does. */
-function keepFullFolders(steps: Step[]): void {
+function keepFullFolders(steps: StateStep[]): void {
   const going = new Set(steps.filter(({ action }) => action === 'remove').map(({ path }) => path));
   for (const step of steps.toReversed()) {
     if (step.action !== 'remove' || step.now?.kind !== 'dir') continue;
@@ -54,8 +55,8 @@ function keepFullFolders(steps: Step[]): void {
 }
 
 /** Holds each target against what is there now. Files that came later are in the result too, as `keep`. */
-export async function compare(reader: StateReader, targets: Target[]): Promise<Step[]> {
-  const steps = new Map<RawPath, Step>();
+export async function compare(reader: StateReader, targets: StateTarget[]): Promise<StateStep[]> {
+  const steps = new Map<RawPath, StateStep>();
   for (const target of targets.toSorted(byPath)) {
     const { entry, path } = target;
     if (entry.kind === 'skipped') continue;

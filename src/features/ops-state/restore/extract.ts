@@ -1,12 +1,12 @@
 import fs from 'node:fs';
 import { writeInPieces } from '../../../platform/disk/write-in-pieces.ts';
 import { fromRaw } from '../../../platform/text/raw-path.ts';
-import { type Contents, type Entry, hasContent } from '../format/entries.ts';
+import { type Contents, hasContent, type StateEntry } from '../format/entries.ts';
 import { damaged } from '../format/manifest.ts';
 import type { OpsState } from '../repository/ops-state.ts';
 
 /** Writes an entry's content to a new file that only its owner can read, and checks it on the way. */
-export async function extract(id: string, contents: Contents, entry: Entry, file: fs.PathLike): Promise<void> {
+export async function extract(id: string, contents: Contents, entry: StateEntry, file: fs.PathLike): Promise<void> {
   const descriptor = fs.openSync(file, 'wx', 0o600);
   try {
     const isSound = await contents.stream(entry, (bytes) => writeInPieces(descriptor, bytes));
@@ -20,7 +20,7 @@ export async function extract(id: string, contents: Contents, entry: Entry, file
 export async function findMismatches(
   { context }: OpsState,
   contents: Contents,
-  entries: Entry[],
+  entries: StateEntry[],
   verdicts = new Map<string, boolean>(),
 ): Promise<string[]> {
   const mismatches: string[] = [];

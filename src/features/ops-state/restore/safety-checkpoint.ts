@@ -5,13 +5,13 @@ import type { Image } from '../../../sources/sqlite/image.ts';
 import { fileStamp, StateReader } from '../capture/state-reader.ts';
 import { holdsSecrets, look } from '../capture/walk.ts';
 import { writeCheckpoint } from '../capture/write-checkpoint.ts';
-import { type Entry, entryOf, isSealed } from '../format/entries.ts';
+import { entryOf, isSealed, type StateEntry } from '../format/entries.ts';
 import type { OpsState } from '../repository/ops-state.ts';
-import { identityOf, type Step } from './compare.ts';
+import { identityOf, type StateStep } from './compare.ts';
 
 /** What the safety checkpoint holds of one path, and how the path looked just before it was read. */
 export interface Held {
-  entry: Entry;
+  entry: StateEntry;
   stamp: string;
 }
 
@@ -22,11 +22,11 @@ export interface Safety {
   catchUp(name: RawPath, image: Image): Promise<(() => Promise<Safety>) | undefined>;
 }
 
-export const stampOf = (name: RawPath, { kind }: Entry): string =>
+export const stampOf = (name: RawPath, { kind }: StateEntry): string =>
   kind === 'database' ? databaseStamp(fromRaw(name)) : fileStamp(onDisk(name));
 
 /** Checkpoints what the steps will replace or remove, and notes what they will create, so that all can be reversed. */
-export async function takeSafetyCheckpoint(ops: OpsState, restoring: string, steps: Step[]): Promise<Safety> {
+export async function takeSafetyCheckpoint(ops: OpsState, restoring: string, steps: StateStep[]): Promise<Safety> {
   const reader = new StateReader(ops, 'afresh');
   const held = new Map<RawPath, Held>();
   const hold = async (name: RawPath, seal: boolean): Promise<void> => {
@@ -40,10 +40,10 @@ export async function takeSafetyCheckpoint(ops: OpsState, restoring: string, ste
       });
     }
   };
-  const read = async (): Promise<Entry[]> => {
-    const absent: Entry[] = [];
+  const read = async (): Promise<StateEntry[]> => {
+    const absent: StateEntry[] = [];
     // Databases are read last and written first, which leaves a live writer the least time in between.
-    const isDatabase = (step: Step): number => Number(step.now?.kind === 'database');
+    const isDatabase = (step: StateStep): number => Number(step.now?.kind === 'database');
     for (const { entry, path } of steps.toSorted((a, b) => isDatabase(a) - isDatabase(b))) {
       const seal = isSealed(entry.digest) || holdsSecrets(path);
       await hold(path, seal);
@@ -60,7 +60,7 @@ export async function takeSafetyCheckpoint(ops: OpsState, restoring: string, ste
     fields: { before_restore: restoring },
     roots: [...paths].filter((name) => !ancestorsOf(name).some((folder) => paths.has(folder))),
   };
-  const write = async (writer: StateReader, readAll: () => Promise<Entry[]>): Promise<Safety> => {
+  const write = async (writer: StateReader, readAll: () => Promise<StateEntry[]>): Promise<Safety> => {
     const { manifest, entries } = await writeCheckpoint(ops, writer, { ...draft, read: readAll });
     const catchUp: Safety['catchUp'] = async (name, image) => {
       const earlier = entries.find((entry) => entry.path === name);

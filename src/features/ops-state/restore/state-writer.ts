@@ -16,7 +16,7 @@ import { type Contents, isSealed } from '../format/entries.ts';
 import { realPlace } from '../real-path.ts';
 import { scratchPath } from '../repository/journal.ts';
 import type { OpsState } from '../repository/ops-state.ts';
-import type { Step } from './compare.ts';
+import type { StateStep } from './compare.ts';
 import { extract } from './extract.ts';
 import { stampOf } from './safety-checkpoint.ts';
 import type { WayBack } from './way-back.ts';
@@ -37,7 +37,7 @@ export class StateWriter {
   readonly #id: string;
   readonly #contents: Contents;
   readonly #restoreId: string;
-  readonly #staged = new Map<Step, string>();
+  readonly #staged = new Map<StateStep, string>();
   readonly #unsynced = new Set<RawPath>();
   readonly #wayBack: WayBack;
 
@@ -50,7 +50,7 @@ export class StateWriter {
   }
 
   /** Puts the databases together in `restore-staging/`, before anything else is touched. */
-  async stage(steps: Step[]): Promise<void> {
+  async stage(steps: StateStep[]): Promise<void> {
     for (const step of steps) {
       if (step.entry.kind !== 'database' || toRaw(fromRaw(step.path)) !== step.path) continue;
       this.#ops.context.progress(`Preparing ${fromRaw(step.path)}`);
@@ -61,7 +61,7 @@ export class StateWriter {
   }
 
   /** Nothing goes that the safety checkpoint does not hold. A live writer's last commits are added as they go. */
-  #check({ path: name, entry }: Step): void {
+  #check({ path: name, entry }: StateStep): void {
     if (realPlace(name) !== name) throw changed();
     const now = look(name);
     const held = this.#wayBack.held(name);
@@ -80,7 +80,7 @@ export class StateWriter {
     this.#unsynced.add(parent);
   }
 
-  async #writeDatabase({ path: name, entry }: Step, copy: string, owner: fs.Stats | undefined): Promise<void> {
+  async #writeDatabase({ path: name, entry }: StateStep, copy: string, owner: fs.Stats | undefined): Promise<void> {
     const file = fromRaw(name);
     // The link is in the safety checkpoint, and what it leads to is not.
     if (lstatIfPresent(file)?.isSymbolicLink()) fs.unlinkSync(file);
@@ -90,7 +90,7 @@ export class StateWriter {
     removeScratch(copy);
   }
 
-  async #writeFile(step: Step, owner: fs.Stats | undefined): Promise<void> {
+  async #writeFile(step: StateStep, owner: fs.Stats | undefined): Promise<void> {
     const { path: name, entry } = step;
     const draft = onDisk(draftBeside(name, this.#restoreId));
     try {
@@ -110,7 +110,7 @@ export class StateWriter {
     }
   }
 
-  async #apply(step: Step): Promise<void> {
+  async #apply(step: StateStep): Promise<void> {
     const { path: name, entry, action } = step;
     this.#check(step);
     this.#unsynced.add(path.dirname(name));
@@ -129,7 +129,7 @@ export class StateWriter {
   }
 
   /** A database that its program has written to again cannot match its checksum, so SQLite checks that one. */
-  async #checkResult({ path: name, entry }: Step, reader: StateReader): Promise<void> {
+  async #checkResult({ path: name, entry }: StateStep, reader: StateReader): Promise<void> {
     const seen = look(name);
     if (!seen || (entry.kind !== 'file' && entry.kind !== 'database')) return;
     const [now] = await reader.read({ ...seen, kind: entry.kind, seal: isSealed(entry.digest) });
@@ -140,15 +140,15 @@ export class StateWriter {
     if (damage) warn(`${fromRaw(name)} was restored, but SQLite finds it damaged: ${damage}`);
   }
 
-  async write(steps: Step[]): Promise<void> {
-    const each = async (chosen: Step[], work: (step: Step) => Promise<void>): Promise<void> => {
+  async write(steps: StateStep[]): Promise<void> {
+    const each = async (chosen: StateStep[], work: (step: StateStep) => Promise<void>): Promise<void> => {
       for (const step of chosen.filter(({ action }) => action !== 'leave')) {
         this.#ops.context.progress(`Restoring ${fromRaw(step.path)}`);
         await work(step).catch((error) => Object.assign(step, { action: 'leave', reason: explain(error).message }));
       }
     };
     const writes = steps.filter(({ action }) => action !== 'remove');
-    const ofKind = (...kinds: string[]): Step[] => writes.filter(({ entry }) => kinds.includes(entry.kind));
+    const ofKind = (...kinds: string[]): StateStep[] => writes.filter(({ entry }) => kinds.includes(entry.kind));
     // Removals go first and deepest first: a journal that is put back must not go with its database.
     const removals = steps.filter(({ action }) => action === 'remove').reverse();
     await each([...removals, ...ofKind('database'), ...ofKind('dir', 'file'), ...ofKind('symlink')], (step) =>

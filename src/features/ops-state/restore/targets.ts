@@ -2,7 +2,7 @@ import path from 'node:path';
 import { isInside } from '../../../platform/disk/paths.ts';
 import { ClawbackError } from '../../../platform/errors/clawback-error.ts';
 import { ancestorsOf, fromRaw, type RawPath, toRaw } from '../../../platform/text/raw-path.ts';
-import type { Entry } from '../format/entries.ts';
+import type { StateEntry } from '../format/entries.ts';
 import { escapeError, type Manifest } from '../format/manifest.ts';
 import { realPath, realPlace } from '../real-path.ts';
 import { trespass } from '../repository/boundaries.ts';
@@ -16,13 +16,13 @@ export interface TargetOptions {
 }
 
 /** An entry, and the place that it goes to. No folder of that place is a symlink. */
-export interface Target {
-  entry: Entry;
+export interface StateTarget {
+  entry: StateEntry;
   path: RawPath;
 }
 
 /** A relative path that names nothing from the working folder may be the end of a path, such as `lcm.db`. */
-function selectOnly(ops: OpsState, id: string, entries: Entry[], only: string[]): Entry[] {
+function selectOnly(ops: OpsState, id: string, entries: StateEntry[], only: string[]): StateEntry[] {
   const roots = only.flatMap((given) => {
     const absolute = toRaw(givenPath(ops.context, given));
     const exact = [realPlace(absolute), realPath(absolute), absolute].filter((root) =>
@@ -55,7 +55,12 @@ function refuseTrespass(ops: OpsState, id: string, name: RawPath, real: RawPath)
  * Decides where each entry goes. A named path that has become a symlink is followed, as when state was moved to another
  * disk. Below it, nothing may lead out.
  */
-export function placeEntries(ops: OpsState, manifest: Manifest, all: Entry[], options: TargetOptions): Target[] {
+export function placeEntries(
+  ops: OpsState,
+  manifest: Manifest,
+  all: StateEntry[],
+  options: TargetOptions,
+): StateTarget[] {
   const { id, items } = manifest;
   const entries = options.only?.length ? selectOnly(ops, id, all, options.only) : all;
   const to = options.to === undefined ? undefined : realPath(toRaw(givenPath(ops.context, options.to)));
@@ -75,7 +80,7 @@ export function placeEntries(ops: OpsState, manifest: Manifest, all: Entry[], op
     (named.has(name) && !manifest.fields.before_restore && /^(file|database)$/.test(kinds.get(name) ?? ''));
   const place = (name: RawPath): RawPath => (follows(name) ? followed(name) : inPlace(name));
 
-  const targets = entries.map((entry): Target => {
+  const targets = entries.map((entry): StateTarget => {
     const real = place(entry.path);
     refuseTrespass(ops, id, moved(entry.path), real);
     const root = [entry.path, ...ancestorsOf(entry.path)].find((name) => named.has(name)) ?? entry.path;

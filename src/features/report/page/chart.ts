@@ -1,7 +1,7 @@
 import { plural } from '../../../platform/text/format.ts';
 import type { ReportStep, ReportTurn } from '../report-data.ts';
 import { element, withAttributes } from './element.ts';
-import { type Item, itemFor } from './items.ts';
+import { itemFor, type TimelineItem } from './items.ts';
 import { clock, isGrave, moment, textOf } from './labels.ts';
 
 const MOST_BARS = 160;
@@ -20,7 +20,7 @@ interface Bar {
 export interface Chart {
   node: HTMLElement;
   /** Marks the selection's bars, and dims those that the search did not find. */
-  mark(selected: Item | undefined, found: Set<ReportStep>): void;
+  mark(selected: TimelineItem | undefined, found: Set<ReportStep>): void;
 }
 
 function barsOf(points: Point[]): Bar[] {
@@ -35,7 +35,7 @@ function barsOf(points: Point[]): Bar[] {
 const weight = ({ step: { alerts, stat } }: Point): number =>
   (alerts.some(isGrave) ? 2e9 : alerts.length > 0 ? 1e9 : 0) + (stat.added ?? 0) + (stat.removed ?? 0);
 
-function drawBar({ points, added, removed }: Bar, most: number, select: (item: Item) => void): HTMLElement {
+function drawBar({ points, added, removed }: Bar, most: number, select: (item: TimelineItem) => void): HTMLElement {
   const half = (side: string, lines: number): HTMLElement => {
     const fill = element(`.fill.${side}`);
     // By the square root, so that one huge step does not flatten the rest.
@@ -53,7 +53,7 @@ function drawBar({ points, added, removed }: Bar, most: number, select: (item: I
 }
 
 /** Lines added and removed, step by step. Where there are many steps, a bar stands for several. */
-export function drawChart(turns: ReportTurn[], select: (item: Item) => void): Chart {
+export function drawChart(turns: ReportTurn[], select: (item: TimelineItem) => void): Chart {
   const points = turns.flatMap((turn) => turn.steps.map((step) => ({ turn, step })));
   points.sort((a, b) => a.step.at.localeCompare(b.step.at));
   const bars = barsOf(points);

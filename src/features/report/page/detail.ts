@@ -1,8 +1,8 @@
 import { plural } from '../../../platform/text/format.ts';
 import type { ReportFile, ReportStep } from '../report-data.ts';
-import { type Child, element, withAttributes } from './element.ts';
+import { type ElementChild, element, withAttributes } from './element.ts';
 import { fileView } from './file-view.ts';
-import { hasOwnSteps, type Item, partOf, textOfFile } from './items.ts';
+import { hasOwnSteps, partOf, type TimelineItem, textOfFile } from './items.ts';
 import { badges, clock, lineCounts, moment, period, textOf, titleOf } from './labels.ts';
 import { mentionsAny } from './search.ts';
 
@@ -15,7 +15,7 @@ export interface View {
   terms: string[];
   found: Set<ReportStep>;
   showCommand: string;
-  select(item: Item): void;
+  select(item: TimelineItem): void;
 }
 
 function undoBox(command: string, what: string): HTMLElement {
@@ -34,7 +34,7 @@ function undoBox(command: string, what: string): HTMLElement {
   return element('.undo', element('span', `Undo this ${what}`), code, button);
 }
 
-function header(item: Item, { select }: View): HTMLElement {
+function header(item: TimelineItem, { select }: View): HTMLElement {
   const { turn, step } = item;
   const part = partOf(item);
   const who = [
@@ -56,7 +56,7 @@ function header(item: Item, { select }: View): HTMLElement {
   );
 }
 
-function stepHeading(item: Item, step: ReportStep, { select }: View): HTMLElement {
+function stepHeading(item: TimelineItem, step: ReportStep, { select }: View): HTMLElement {
   const button = element(
     'button.step-heading',
     element('time', clock(step.at)),
@@ -69,11 +69,11 @@ function stepHeading(item: Item, step: ReportStep, { select }: View): HTMLElemen
 }
 
 /** A turn or a step: what was asked, the command that reverses it, and the diffs. */
-export function detailOf(item: Item, view: View): HTMLElement[] {
+export function detailOf(item: TimelineItem, view: View): HTMLElement[] {
   const { terms, found, showCommand } = view;
   let room = OPEN_LINES;
 
-  function changes(step: ReportStep): Child[] {
+  function changes(step: ReportStep): ElementChild[] {
     const { id, files, stat, git, detail, alerts, outcome } = step;
     const showAll = `${showCommand} ${id} --diff`;
     const hits = files.filter((file) => terms.length > 0 && mentionsAny(textOfFile(file), terms));

@@ -1,7 +1,7 @@
-export type Child = Node | string | false | null | undefined;
+export type ElementChild = Node | string | false | null | undefined;
 
 /** `element('p.note', 'text')`. A string always becomes text: nothing on the page is ever parsed as markup. */
-export function element(selector: string, ...children: Child[]): HTMLElement {
+export function element(selector: string, ...children: ElementChild[]): HTMLElement {
   const [tag, ...classes] = selector.split('.');
   const node = document.createElement(tag || 'div');
   if (classes.length > 0) node.className = classes.join(' ');

@@ -1,20 +1,21 @@
 import type { DiffLine, ReportFile, ReportStep, ReportTurn } from '../report-data.ts';
 
 /** What can be selected: a turn, or one of its steps. */
-export interface Item {
+export interface TimelineItem {
   turn: ReportTurn;
   step?: ReportStep;
 }
 
-export const partOf = ({ turn, step }: Item): ReportTurn | ReportStep => step ?? turn;
+export const partOf = ({ turn, step }: TimelineItem): ReportTurn | ReportStep => step ?? turn;
 
 /** A command is a turn and its only step under one id, so a step's key has both. */
-export const keyOf = ({ turn, step }: Item): string => (step ? `${turn.id}/${step.id}` : turn.id);
+export const keyOf = ({ turn, step }: TimelineItem): string => (step ? `${turn.id}/${step.id}` : turn.id);
 
 export const hasOwnSteps = ({ kind, steps }: ReportTurn): boolean => kind === 'agent' || steps.length > 1;
 
 /** A turn with no steps of its own to show stands for its step. */
-export const itemFor = (turn: ReportTurn, step: ReportStep): Item => (hasOwnSteps(turn) ? { turn, step } : { turn });
+export const itemFor = (turn: ReportTurn, step: ReportStep): TimelineItem =>
+  hasOwnSteps(turn) ? { turn, step } : { turn };
 
 export const textOfLine = ([, ...tokens]: DiffLine): string =>
   tokens.map((token) => (typeof token === 'string' ? token : token[1])).join('');

@@ -3,7 +3,7 @@ import type { Alert } from '../../history/log.ts';
 import type { ReportStep, ReportTurn } from '../report-data.ts';
 import { element } from './element.ts';
 
-type Part = ReportTurn | ReportStep;
+type LabelPart = ReportTurn | ReportStep;
 
 const CLOCK = new Intl.DateTimeFormat(undefined, { hour: '2-digit', minute: '2-digit', hourCycle: 'h23' });
 const DAY = new Intl.DateTimeFormat(undefined, { weekday: 'short', day: 'numeric', month: 'short' });
@@ -23,7 +23,7 @@ export function titleOf({ kind, title }: ReportTurn): string {
 
 export const textOf = ({ text }: ReportStep): string => text ?? 'Changes that no tool call made';
 
-export function alertText(alert: Alert, { stat }: Part): string {
+export function alertText(alert: Alert, { stat }: LabelPart): string {
   const texts: Record<Alert, string> = {
     mass_deletion: stat.deleted > 0 ? `${plural(stat.deleted, 'file')} deleted` : 'mass deletion',
     repository_lost: 'repository lost',
@@ -37,7 +37,7 @@ export function alertText(alert: Alert, { stat }: Part): string {
 /** A blocked or failed call is worth a look, but the others mean that something is gone. */
 export const isGrave = (alert: Alert): boolean => alert !== 'failed' && alert !== 'blocked';
 
-export function badges(part: Part): HTMLElement[] {
+export function badges(part: LabelPart): HTMLElement[] {
   const alerts = part.alerts.map((alert) =>
     element(`span.badge.${isGrave(alert) ? 'grave' : 'warning'}`, alertText(alert, part)),
   );

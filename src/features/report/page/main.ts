@@ -5,10 +5,10 @@ import { drawChart } from './chart.ts';
 import { detailOf } from './detail.ts';
 import { element, withAttributes } from './element.ts';
 import { footer, switchTheme, topBar } from './frame.ts';
-import { hasOwnSteps, type Item, itemFor, keyOf, partOf } from './items.ts';
+import { hasOwnSteps, itemFor, keyOf, partOf, type TimelineItem } from './items.ts';
 import { isGrave } from './labels.ts';
 import { findSteps, termsOf } from './search.ts';
-import { Timeline } from './timeline.ts';
+import { TimelineView } from './timeline.ts';
 
 const data: ReportData = JSON.parse(document.getElementById('data')?.textContent ?? '');
 const { turns, showCommand } = data;
@@ -17,7 +17,7 @@ const alarming = allSteps.filter((item) => partOf(item).alerts.length > 0);
 
 let terms: string[] = [];
 let found = findSteps(turns, terms);
-let selected: Item | undefined;
+let selected: TimelineItem | undefined;
 
 const input = withAttributes(document.createElement('input'), {
   type: 'search',
@@ -28,17 +28,17 @@ const input = withAttributes(document.createElement('input'), {
 const tally = withAttributes(element('span.tally'), { role: 'status' });
 const detail = withAttributes(element('main.detail'), { tabindex: '0', 'aria-label': 'Details and diff' });
 const chart = drawChart(turns, select);
-const timeline = new Timeline(turns, (item) => {
+const timeline = new TimelineView(turns, (item) => {
   const closes = isSelected(item) && timeline.opened.has(item.turn);
   if (!item.step) setOpen(item, !closes);
   select(item);
 });
 
-function isSelected(item: Item): boolean {
+function isSelected(item: TimelineItem): boolean {
   return selected !== undefined && keyOf(item) === keyOf(selected);
 }
 
-function setOpen({ turn }: Item, isOpen: boolean): void {
+function setOpen({ turn }: TimelineItem, isOpen: boolean): void {
   if (isOpen) timeline.opened.add(turn);
   else timeline.opened.delete(turn);
   timeline.draw(found);
@@ -54,7 +54,7 @@ function search(query: string): void {
   timeline.draw(found);
 }
 
-function select(item: Item | undefined, takeFocus = true): void {
+function select(item: TimelineItem | undefined, takeFocus = true): void {
   if (!item) return;
   if (!(item.step ? [item.step] : item.turn.steps).some((step) => found.has(step))) search('');
   if (item.step && !timeline.opened.has(item.turn)) setOpen(item, true);

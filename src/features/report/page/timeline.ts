@@ -1,7 +1,7 @@
 import { plural } from '../../../platform/text/format.ts';
 import type { ReportStep, ReportTurn } from '../report-data.ts';
 import { element, withAttributes } from './element.ts';
-import { hasOwnSteps, type Item, keyOf, partOf } from './items.ts';
+import { hasOwnSteps, keyOf, partOf, type TimelineItem } from './items.ts';
 import { badges, clock, isGrave, lineCounts, period, textOf, titleOf } from './labels.ts';
 
 function sessionsOf(turns: ReportTurn[]): ReportTurn[][] {
@@ -41,22 +41,22 @@ function stepRow(step: ReportStep): HTMLElement {
 }
 
 /** The turns of each session, as a tree whose rows open to their steps. Only open turns have their steps drawn. */
-export class Timeline {
+export class TimelineView {
   readonly node = withAttributes(element('nav.timeline'), { role: 'tree', 'aria-label': 'Turns and steps' });
   readonly opened = new Set<ReportTurn>();
   /** What is shown, from the top. */
-  items: Item[] = [];
+  items: TimelineItem[] = [];
   readonly #turns: ReportTurn[];
-  readonly #onClick: (item: Item) => void;
+  readonly #onClick: (item: TimelineItem) => void;
   readonly #rows = new Map<string, HTMLElement>();
   #current: HTMLElement | undefined;
 
-  constructor(turns: ReportTurn[], onClick: (item: Item) => void) {
+  constructor(turns: ReportTurn[], onClick: (item: TimelineItem) => void) {
     this.#turns = turns;
     this.#onClick = onClick;
   }
 
-  #row(item: Item): HTMLElement {
+  #row(item: TimelineItem): HTMLElement {
     const { turn, step } = item;
     let row = this.#rows.get(keyOf(item));
     if (!row) {
@@ -71,7 +71,7 @@ export class Timeline {
   }
 
   draw(found: Set<ReportStep>): void {
-    const itemsOf = (turn: ReportTurn): Item[] => {
+    const itemsOf = (turn: ReportTurn): TimelineItem[] => {
       const steps = turn.steps.filter((step) => found.has(step));
       const shown = this.opened.has(turn) && hasOwnSteps(turn) ? steps : [];
       return steps.length > 0 ? [{ turn }, ...shown.map((step) => ({ turn, step }))] : [];
@@ -90,7 +90,7 @@ export class Timeline {
     this.node.scrollTop = scrollTop;
   }
 
-  mark(item: Item, takeFocus: boolean): void {
+  mark(item: TimelineItem, takeFocus: boolean): void {
     if (this.#current) withAttributes(this.#current, { tabindex: '-1', 'aria-selected': 'false' });
     this.#current = withAttributes(this.#row(item), { tabindex: '0', 'aria-selected': 'true' });
     if (takeFocus) this.#current.focus({ preventScroll: true });

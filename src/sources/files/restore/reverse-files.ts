@@ -14,9 +14,12 @@ export interface Reversal {
   clashes: Map<RawPath, string>;
 }
 
-type Outcome = { wanted: Entry | undefined; merged?: boolean } | { clash: string };
+type FileOutcome = { wanted: Entry | undefined; merged?: boolean } | { clash: string };
 
-async function reverseOne(current: Entry | undefined, { before, after, from: { store } }: FileMove): Promise<Outcome> {
+async function reverseOne(
+  current: Entry | undefined,
+  { before, after, from: { store } }: FileMove,
+): Promise<FileOutcome> {
   const same = (a: Entry | undefined, b: Entry | undefined): Promise<boolean> => isSameOnDisk(store, a, store, b);
   if (await same(current, before)) return { wanted: current };
   if (after?.kind === 'skipped' && after.reason === 'too_large' && hasContent(current) && before?.kind !== 'skipped')
