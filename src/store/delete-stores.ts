@@ -3,12 +3,14 @@ import path from 'node:path';
 import type { Context } from '../context/context.ts';
 import { listIfPresent } from '../platform/disk/read.ts';
 import { uniqueName } from '../platform/disk/temporary.ts';
+import { refuseBrokenSettings } from '../settings/refuse-broken-settings.ts';
 import { type KnownStore, storesFolder } from './descriptor.ts';
 import { Store } from './store.ts';
 
 const DOOMED = '.purged-';
 
 export async function deleteStores(context: Context, stores: KnownStore[]): Promise<void> {
+  await refuseBrokenSettings({ context });
   const folder = storesFolder(context.home);
   for (const known of stores) {
     // Renamed first, so that a kill cannot leave half a store that still looks whole.

@@ -2,13 +2,13 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
 import { takeSnapshot } from '../../src/engine/capture/take-snapshot.ts';
-import { Courier } from '../../src/features/mirror/courier.ts';
-import { gather } from '../../src/features/mirror/gather.ts';
-import { checkParcel } from '../../src/features/mirror/parcel-format.ts';
-import { Receipts } from '../../src/features/mirror/receipts.ts';
+import { collectOutgoing } from '../../src/features/mirror/outgoing.ts';
 import { pullMirror } from '../../src/features/mirror/receive.ts';
 import { isPortable } from '../../src/features/mirror/safe-paths.ts';
-import { writeParcel } from '../../src/features/mirror/write-parcel.ts';
+import { checkTransfer } from '../../src/features/mirror/transfer-format.ts';
+import { TransferLog } from '../../src/features/mirror/transfer-log.ts';
+import { Transport } from '../../src/features/mirror/transport.ts';
+import { writeTransfer } from '../../src/features/mirror/write-transfer.ts';
 import { Reach } from '../../src/features/retention/reach.ts';
 import { rewriteSnapshots } from '../../src/features/retention/rewrite-snapshot.ts';
 import { withUpkeepLock } from '../../src/features/retention/upkeep-lock.ts';
@@ -24,14 +24,14 @@ async function pushEdited(folder, edit) {
   const { store } = project;
   const { record } = await takeSnapshot(project);
   await withUpkeepLock(store, async (scratch) => {
-    const cargo = await gather(store, new Receipts(store, []));
+    const outgoing = await collectOutgoing(store, new TransferLog(store, []));
     const [edited] = (await rewriteSnapshots(store, [record], edit)).values();
     const reach = new Reach(store);
     await reach.add([edited]);
-    cargo.records = [{ ...edited, machine: 'other' }];
-    cargo.loads.at(-1).objects = reach.objects;
-    const courier = await Courier.open(project, scratch, folder.at('../remote.git'));
-    await courier.push((await writeParcel(store, courier, cargo, scratch)).ref);
+    outgoing.records = [{ ...edited, machine: 'other' }];
+    outgoing.packs.at(-1).objects = reach.objects;
+    const transport = await Transport.open(project, scratch, folder.at('../remote.git'));
+    await transport.push((await writeTransfer(store, transport, outgoing, scratch)).ref);
   });
   return folder.at('../remote.git');
 }
@@ -94,7 +94,7 @@ test('refs and records that name other places are turned away', () => {
 
   const at = new Date().toISOString();
   const check = (record) =>
-    checkParcel({ format: 1, objectFormat: 'sha1', packs: [], records: [record] }, 'ref').records[0];
+    checkTransfer({ format: 1, objectFormat: 'sha1', packs: [], records: [record] }, 'ref').records[0];
   const facts = { at, reason: '', machine: 'other' };
   const snapshot = {
     ...facts,
@@ -114,5 +114,5 @@ test('refs and records that name other places are turned away', () => {
     check({ ...facts, type: 'operation', id: 'op_1', command: 'undo', outcome: 'started', resume: 'anything' }).resume,
     undefined,
   );
-  assert.throws(() => checkParcel({ format: 2 }, 'ref'), /newer clawback/);
+  assert.throws(() => checkTransfer({ format: 2 }, 'ref'), /newer clawback/);
 });

@@ -5,6 +5,7 @@ import { readReceipts } from '../../hosts/install/receipts.ts';
 import { applyUninstall, planUninstall } from '../../hosts/install/uninstall.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { plural, shellWord } from '../../platform/text/format.ts';
+import { refuseBrokenSettings } from '../../settings/refuse-broken-settings.ts';
 import type { KnownStore } from '../../store/descriptor.ts';
 import { openProject } from '../../store/project.ts';
 import { command, flag } from '../command.ts';
@@ -32,7 +33,9 @@ export default command({
   changes: true,
   examples: ['clawback uninstall', 'clawback uninstall codex', 'clawback uninstall --purge --dry-run'],
   async run({ context, args, options: { project, purge, dryRun }, terminal }) {
-    const root = project ? (await openProject(context)).root : undefined;
+    const owner = project ? await openProject(context) : undefined;
+    const root = owner?.root;
+    if (purge) await refuseBrokenSettings(owner ?? { context });
     const hosts = args.length > 0 ? [...new Set(args.map(hostNamed))] : HOST_NAMES;
     const planned = planUninstall(context, hosts, root).filter(
       ({ changes, receipt, error }) => args.length > 0 || changes.length > 0 || receipt || error,

@@ -1,5 +1,3 @@
-import { loadSettingsStrictly } from '../../settings/load-settings.ts';
-import { placesOf } from '../../settings/places.ts';
 import type { Project } from '../../store/project.ts';
 import { callModel, type ModelAnswer } from '../engines/call-model.ts';
 
@@ -14,10 +12,8 @@ export interface Task {
   prompt: string;
 }
 
-/** Even where the command itself goes on under the last good settings, a prompt does not. */
-export async function askOnce(project: Project, { engine, model }: ModelChoice, task: Task): Promise<ModelAnswer> {
-  const settings = await loadSettingsStrictly({ ...placesOf(project), warn: () => {} });
-  return callModel({ ...project, settings }, { ...task, model }, { engine });
+export function askOnce(project: Project, { engine, model }: ModelChoice, task: Task): Promise<ModelAnswer> {
+  return callModel(project, { ...task, model }, { engine });
 }
 
 /** Models often wrap what was asked for in a code fence. */

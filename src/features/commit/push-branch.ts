@@ -1,6 +1,7 @@
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { shellWord } from '../../platform/text/format.ts';
 import { maskSecrets } from '../../secrets/mask.ts';
+import { refuseBrokenSettings } from '../../settings/refuse-broken-settings.ts';
 import type { Project } from '../../store/project.ts';
 import { isLocalOnly } from '../guard/local-only.ts';
 import type { Repository } from '../repository/repository.ts';
@@ -20,14 +21,15 @@ export interface PushResult extends PushTarget {
 
 /** Where `--push` would go. It throws, before anything is committed, if there is no such place. */
 export async function findPushTarget(
-  { context }: Project,
+  project: Project,
   repository: Repository,
   branch: string | undefined,
 ): Promise<PushTarget> {
+  await refuseBrokenSettings(project);
   const { git } = repository;
   const refusal = (message: string, way: string): ClawbackError =>
     new ClawbackError('refused', message, { hint: `Leave out --push${way}` });
-  if (await isLocalOnly(repository, context)) throw refusal('This repository is local only', '.');
+  if (await isLocalOnly(repository, project.context)) throw refusal('This repository is local only', '.');
   if (!branch) throw refusal('HEAD is detached, so there is no branch to push', ', or run: git switch -c BRANCH');
   const remotes = await git.lines(['remote']);
   const keys = [`branch.${branch}.pushRemote`, 'remote.pushDefault', `branch.${branch}.remote`];

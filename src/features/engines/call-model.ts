@@ -2,6 +2,7 @@ import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { explain } from '../../platform/errors/system-error.ts';
 import { withinTime } from '../../platform/runtime/within-time.ts';
 import { maskData } from '../../secrets/mask-data.ts';
+import { refuseBrokenSettings } from '../../settings/refuse-broken-settings.ts';
 import type { Scope } from '../extensions/scope.ts';
 import { withErrorHooks } from '../hooks/error-hooks.ts';
 import type { TokenUsage } from '../hooks/events.ts';
@@ -81,6 +82,7 @@ export async function callModel(
   question: ModelQuestion,
   options: CallOptions = {},
 ): Promise<ModelAnswer> {
+  await refuseBrokenSettings(scope);
   const engine = await chooseEngine(scope, options.registry ?? engines, options.engine);
   const { id } = engine.metadata;
   const settings = settingsOf(scope, engine);

@@ -21,7 +21,7 @@ export function mergeRecords(
   follows: Map<string, string | undefined>,
 ): TimelineRecord[] {
   const times = new Map([...own, ...added].map(({ id, at }) => [id, at]));
-  // Parcels need not come in order: one that the remote lost is sent again, after its successors.
+  // Transfers need not come in order: one that the remote lost is sent again, after its successors.
   const merged = [...timed(own, times), ...added.flatMap((record) => timed([record], times))].sort(
     ([a], [b]) => Number(a > b) - Number(a < b),
   );

@@ -11,13 +11,13 @@ import { Store } from '../../store/store.ts';
 import { readSnapshotRefs } from '../repair/snapshot-refs.ts';
 import { packSnapshotRefs } from '../retention/snapshot-refs.ts';
 import { withUpkeepLock } from '../retention/upkeep-lock.ts';
-import { admit } from './admit.ts';
-import { addressOf, Courier } from './courier.ts';
+import { checkIncoming } from './check-incoming.ts';
 import { mergeRecords } from './merge-records.ts';
-import { recordKey } from './parcel-format.ts';
-import { type Arrival, fetchParcels, unpackParcel } from './read-parcel.ts';
-import { type PackIndex, Receipts, writeReceipt } from './receipts.ts';
+import { type FetchedTransfer, fetchTransfers, unpackTransfer } from './read-transfer.ts';
 import type { SendOptions } from './send.ts';
+import { recordKey } from './transfer-format.ts';
+import { logTransfer, type PackIndex, TransferLog } from './transfer-log.ts';
+import { addressOf, Transport } from './transport.ts';
 
 export interface Received {
   /** The remote, without any login in its URL, or the file. */
@@ -53,19 +53,19 @@ async function matchFormat(project: Project, formats: Set<ObjectFormat>): Promis
 
 async function receive(project: Project, command: string, address: string, { dryRun }: SendOptions): Promise<Received> {
   return withUpkeepLock(project.store, async (scratch) => {
-    const courier = await Courier.open(project, scratch, address);
-    const from = courier.shown;
-    if (courier.parcels.size === 0)
+    const transport = await Transport.open(project, scratch, address);
+    const from = transport.shown;
+    if (transport.transfers.size === 0)
       throw new ClawbackError('not_found', `${from} holds no timeline`, {
         hint: 'On the other machine: clawback mirror push REMOTE, or clawback export FILE',
       });
-    const { commits: seen } = new Receipts(project.store, courier.parcels.values());
-    const parcels = (wasSeen: boolean): [string, string][] =>
-      [...courier.parcels].filter(([, commit]) => seen.has(commit) === wasSeen);
+    const { commits: seen } = new TransferLog(project.store, transport.transfers.values());
+    const transfers = (wasSeen: boolean): [string, string][] =>
+      [...transport.transfers].filter(([, commit]) => seen.has(commit) === wasSeen);
     project.context.progress(`Fetching from ${from}`);
-    const arrivals = await fetchParcels(courier, parcels(false));
+    const fetched = await fetchTransfers(transport, transfers(false));
     const known = new Set([...project.store.timeline.records()].map(recordKey));
-    const fresh = arrivals
+    const fresh = fetched
       .flatMap(({ records }) => records)
       .filter((record) => !known.has(recordKey(record)) && known.add(recordKey(record)));
     const snapshots = fresh.filter((record) => record.type === 'snapshot').sort((a, b) => a.at.localeCompare(b.at));
@@ -80,18 +80,18 @@ async function receive(project: Project, command: string, address: string, { dry
         files,
       })),
     };
-    if (dryRun || arrivals.length === 0) return received;
+    if (dryRun || fetched.length === 0) return received;
 
-    await matchFormat(project, new Set(arrivals.map(({ objectFormat }) => objectFormat)));
+    await matchFormat(project, new Set(fetched.map(({ objectFormat }) => objectFormat)));
     const { store } = project;
-    const unpacked = new Map<Arrival, PackIndex[]>();
-    for (const arrival of arrivals) unpacked.set(arrival, await unpackParcel(store, courier, arrival, scratch));
-    const admitted = await admit(store, fresh)
+    const unpacked = new Map<FetchedTransfer, PackIndex[]>();
+    for (const transfer of fetched) unpacked.set(transfer, await unpackTransfer(store, transport, transfer, scratch));
+    const accepted = await checkIncoming(store, fresh)
       .catch(async () => {
         // They build on objects that came earlier, and that a clean-up has removed since.
-        for (const arrival of await fetchParcels(courier, parcels(true)))
-          await unpackParcel(store, courier, arrival, scratch);
-        return admit(store, fresh);
+        for (const transfer of await fetchTransfers(transport, transfers(true)))
+          await unpackTransfer(store, transport, transfer, scratch);
+        return checkIncoming(store, fresh);
       })
       .catch((cause) => {
         if (cause instanceof ClawbackError && cause.kind !== 'damaged') throw cause;
@@ -101,14 +101,14 @@ async function receive(project: Project, command: string, address: string, { dry
           cause,
         });
       });
-    const added: TimelineRecord[] = fresh.map((record) => admitted.get(record.id) ?? record);
+    const added: TimelineRecord[] = fresh.map((record) => accepted.get(record.id) ?? record);
     const follows = new Map(snapshots.map((record) => [record.id, record.follows]));
     await store.withLock(async () => {
       const operation = operationRecord({ command, reason: from, outcome: 'ok' });
       await store.timeline.rewrite((records) => [...mergeRecords(records, added, follows), operation]);
       await packSnapshotRefs(store, [...store.timeline.snapshots()]);
     });
-    for (const [{ commit, records }, indexes] of unpacked) await writeReceipt(store, commit, records, indexes);
+    for (const [{ commit, records }, indexes] of unpacked) await logTransfer(store, commit, records, indexes);
     return received;
   });
 }

@@ -5,15 +5,16 @@ import { lstatIfPresent } from '../../platform/disk/read.ts';
 import { temporaryName } from '../../platform/disk/temporary.ts';
 import { removeScratch } from '../../platform/disk/tidy-up.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
+import { refuseBrokenSettings } from '../../settings/refuse-broken-settings.ts';
 import type { Project } from '../../store/project.ts';
 import { recordOperation } from '../../store/record-operation.ts';
 import { noSnapshotsError } from '../../store/resolve-snapshot.ts';
 import { withUpkeepLock } from '../retention/upkeep-lock.ts';
-import { addressOf, Courier } from './courier.ts';
-import { gather, machineOf } from './gather.ts';
-import { Receipts, writeReceipt } from './receipts.ts';
-import { refuseSecrets } from './scan-cargo.ts';
-import { type WrittenParcel, writeParcel } from './write-parcel.ts';
+import { collectOutgoing, machineOf } from './outgoing.ts';
+import { refuseSecrets } from './scan-outgoing.ts';
+import { logTransfer, TransferLog } from './transfer-log.ts';
+import { addressOf, Transport } from './transport.ts';
+import { type WrittenTransfer, writeTransfer } from './write-transfer.ts';
 
 export interface SendOptions {
   /** Find out what would go, and scan it, but send nothing. */
@@ -36,28 +37,39 @@ interface Route {
   /** Undefined for a file. */
   address?: string;
   file?: string;
-  deliver(courier: Courier, parcel: WrittenParcel): Promise<void>;
+  deliver(transport: Transport, transfer: WrittenTransfer): Promise<void>;
 }
 
-function send(project: Project, { command, address, file, deliver }: Route, { dryRun }: SendOptions): Promise<Sent> {
+async function send(
+  project: Project,
+  { command, address, file, deliver }: Route,
+  { dryRun }: SendOptions,
+): Promise<Sent> {
+  await refuseBrokenSettings(project);
   const { store } = project;
   if (!store.timeline.newest()) throw noSnapshotsError(project);
   return withUpkeepLock(store, async (scratch) => {
-    const courier = await Courier.open(project, scratch, address);
-    const cargo = await gather(store, new Receipts(store, courier.parcels.values()));
-    const to = file ?? courier.shown;
-    const sent = { to, machine: machineOf(store), snapshots: cargo.snapshots.map(({ id }) => id), ref: null, bytes: 0 };
-    await refuseSecrets(project, cargo.loads);
+    const transport = await Transport.open(project, scratch, address);
+    const outgoing = await collectOutgoing(store, new TransferLog(store, transport.transfers.values()));
+    const to = file ?? transport.shown;
+    const sent = {
+      to,
+      machine: machineOf(store),
+      snapshots: outgoing.snapshots.map(({ id }) => id),
+      ref: null,
+      bytes: 0,
+    };
+    await refuseSecrets(project, outgoing.packs);
     // The record of the last push is no reason for another.
-    if (dryRun || !cargo.records.some((record) => record.type === 'snapshot' || record.role)) return sent;
-    const parcel = await writeParcel(store, courier, cargo, scratch);
+    if (dryRun || !outgoing.records.some((record) => record.type === 'snapshot' || record.role)) return sent;
+    const transfer = await writeTransfer(store, transport, outgoing, scratch);
     store.context.progress(`Sending to ${to}`);
-    await deliver(courier, parcel);
-    if (address) await writeReceipt(store, parcel.commit, cargo.records, parcel.indexes);
+    await deliver(transport, transfer);
+    if (address) await logTransfer(store, transfer.commit, outgoing.records, transfer.indexes);
     // Its being there is how `purge` knows that a copy has left.
     makePrivateFolder(path.join(store.dir, 'mirror'));
     await recordOperation(project, { command, reason: to, outcome: 'ok' });
-    return { ...sent, ref: parcel.ref, bytes: parcel.bytes };
+    return { ...sent, ref: transfer.ref, bytes: transfer.bytes };
   });
 }
 
@@ -69,7 +81,11 @@ export async function pushMirror(project: Project, remote: string, options: Send
     });
   }
   const address = await addressOf(project, remote, 'push');
-  return send(project, { command: 'mirror push', address, deliver: (courier, { ref }) => courier.push(ref) }, options);
+  return send(
+    project,
+    { command: 'mirror push', address, deliver: (transport, { ref }) => transport.push(ref) },
+    options,
+  );
 }
 
 /** Writes the whole timeline to a new file, which is a git bundle. */
@@ -78,7 +94,7 @@ export async function exportTimeline(project: Project, typed: string, options: S
   if (lstatIfPresent(file)) throw new ClawbackError('refused', `${file} exists`, { hint: 'Name a new file.' });
   if (!fs.existsSync(path.dirname(file)))
     throw new ClawbackError('not_found', `The folder ${path.dirname(file)} does not exist`, { hint: 'Make it first.' });
-  async function deliver({ git }: Courier, { ref }: WrittenParcel): Promise<void> {
+  async function deliver({ git }: Transport, { ref }: WrittenTransfer): Promise<void> {
     const draft = path.join(path.dirname(file), temporaryName());
     try {
       await git.run(['bundle', 'create', '--quiet', draft, ref]);

@@ -7,6 +7,7 @@ import { listIfPresent, lstatIfPresent, readIfPresent } from '../../platform/dis
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { plural } from '../../platform/text/format.ts';
 import { decodeTextFile } from '../../platform/text/text-file.ts';
+import { refuseBrokenSettings } from '../../settings/refuse-broken-settings.ts';
 import { audit } from './audit.ts';
 import { skippedOf } from './capture/write-checkpoint.ts';
 import { updateIndex } from './format/checkpoint-index.ts';
@@ -89,6 +90,7 @@ const sizeOf = (files: string[]): number => files.reduce((sum, file) => sum + (l
 
 /** What `applyStatePrune` would delete. It changes nothing. */
 export async function planStatePrune(context: Context, options: StatePruneOptions): Promise<StatePrunePlan> {
+  await refuseBrokenSettings({ context });
   if (!Number.isSafeInteger(options.keep) || options.keep < 0) {
     throw new ClawbackError('usage', '--keep needs a whole number', { hint: 'clawback state prune --keep 10' });
   }
@@ -116,6 +118,7 @@ export async function planStatePrune(context: Context, options: StatePruneOption
 
 /** Deletes the plan's checkpoints for good, and then the contents that no other needs. False if git could not commit. */
 export async function applyStatePrune(context: Context, plan: StatePrunePlan): Promise<boolean> {
+  await refuseBrokenSettings({ context });
   const ops = openOpsState(context, plan);
   const ids = plan.removed.map(({ id }) => id);
   const reason = `prune ${plural(ids.length, 'state checkpoint')}`;

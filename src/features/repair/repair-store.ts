@@ -1,16 +1,16 @@
 import { capture } from '../../engine/capture/capture.ts';
 import type { Project } from '../../store/project.ts';
-import { mendFrame } from './mend-frame.ts';
-import { mendObjects } from './mend-objects.ts';
-import { mendTimeline } from './mend-timeline.ts';
-import { mendRefs } from './snapshot-refs.ts';
+import { repairMetadata } from './repair-metadata.ts';
+import { repairObjects } from './repair-objects.ts';
+import { repairTimeline } from './repair-timeline.ts';
+import { repairRefs } from './snapshot-refs.ts';
 
-/** Mends the timeline and the refs, each from the other. */
+/** Repairs the timeline and the refs, each from the other. */
 export function repairRecords({ store }: Project): Promise<void> {
   return store.withLock(async () => {
-    await mendFrame(store);
-    await mendTimeline(store);
-    await mendRefs(store);
+    await repairMetadata(store);
+    await repairTimeline(store);
+    await repairRefs(store);
   });
 }
 
@@ -18,8 +18,8 @@ export function repairRecords({ store }: Project): Promise<void> {
 export async function repairContents(project: Project): Promise<void> {
   const { store } = project;
   await store.withLock(async () => {
-    await mendFrame(store);
-    await mendObjects(store);
+    await repairMetadata(store);
+    await repairObjects(store);
     await capture(project, { afresh: true });
     store.objects.refresh();
   });

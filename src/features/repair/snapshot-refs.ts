@@ -43,8 +43,8 @@ export function countWrongRefs(store: Store): number {
   return wrong.length + refs.size || Number(packedIsDamaged(store));
 }
 
-/** Makes the refs say what the timeline says. The caller holds the store's lock, and has mended the timeline. */
-export async function mendRefs(store: Store): Promise<void> {
+/** Makes the refs say what the timeline says. The caller holds the store's lock, and has repaired the timeline. */
+export async function repairRefs(store: Store): Promise<void> {
   if (countWrongRefs(store) === 0) return;
   const records = new Map<string, SnapshotRecord>([...store.timeline.snapshots()].map((each) => [each.id, each]));
   const wrong = [...readSnapshotRefs(store)].filter(([id, commit]) => records.get(id)?.commit !== commit);

@@ -16,8 +16,8 @@ import { openSnapshot, type Snapshot } from '../../store/snapshot.ts';
 import { type DamageMemo, findDamage } from '../../store/snapshot-damage.ts';
 import type { Store } from '../../store/store.ts';
 import { stateHash } from '../../store/write-snapshot.ts';
-import { damagedObjectFiles } from './mend-objects.ts';
-import { unlistedSnapshots } from './mend-timeline.ts';
+import { damagedObjectFiles } from './repair-objects.ts';
+import { unlistedSnapshots } from './repair-timeline.ts';
 
 export interface SnapshotCheck {
   id: string;

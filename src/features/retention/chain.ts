@@ -7,7 +7,7 @@ type Range = [from: number, to: number];
 export class Chain {
   readonly snapshots: SnapshotRecord[] = [];
   /** Runs of snapshots that overlapping operations tie together. Each is of use only whole. */
-  readonly knots: Range[] = [];
+  readonly overlaps: Range[] = [];
   readonly #positions = new Map<string | undefined, number>();
   readonly #turns = new Map<string, Range[]>();
 
@@ -27,9 +27,9 @@ export class Chain {
       this.#turns.set(turn?.id ?? id, ranges);
     }
     for (const [from, to] of [...this.#turns.values()].flat().sort(([a], [b]) => a - b)) {
-      const last = this.knots.at(-1);
+      const last = this.overlaps.at(-1);
       if (last && from < last[1]) last[1] = Math.max(last[1], to);
-      else this.knots.push([from, to]);
+      else this.overlaps.push([from, to]);
     }
   }
 
@@ -42,7 +42,7 @@ export class Chain {
     const earliest = (ranges: Range[]): number =>
       ranges.some(([, to]) => to > position) ? ranges.reduce((low, [from]) => Math.min(low, from), position) : position;
     const start = [...this.#turns.values()].reduce((low, ranges) => Math.min(low, earliest(ranges)), position);
-    return this.knots.find(([from, to]) => from < start && start < to)?.[0] ?? start;
+    return this.overlaps.find(([from, to]) => from < start && start < to)?.[0] ?? start;
   }
 
   /**
@@ -52,7 +52,7 @@ export class Chain {
   gapsWithout(leaving: ReadonlySet<string>): Map<string, string> {
     const goes = (position: number): boolean => leaving.has(this.snapshots[position]?.id ?? '');
     const broken = new Set<number>();
-    for (const [from, to] of this.knots) {
+    for (const [from, to] of this.overlaps) {
       const ends = Array.from({ length: to - from }, (_, offset) => from + offset + 1);
       if (goes(from) || ends.some(goes)) for (const position of ends) broken.add(position);
     }

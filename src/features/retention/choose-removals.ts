@@ -41,7 +41,7 @@ function startsOfUnfinished({ timeline }: Store, since: number): string[] {
 }
 
 /** Sorts a chain's snapshots into those that are due to go, and those that may go for want of room. */
-function sortOut(
+function removalCauses(
   { store, settings }: Project,
   chain: Chain,
   turnStarts: string[],
@@ -59,7 +59,7 @@ function sortOut(
   for (const [position, record] of snapshots.entries()) {
     if (held.has(record.id)) continue;
     if (record.expires && Date.parse(record.expires) <= now) {
-      const isInStep = position >= lastTurns && chain.knots.some(([from, to]) => from <= position && position <= to);
+      const isInStep = position >= lastTurns && chain.overlaps.some(([from, to]) => from <= position && position <= to);
       if (!isInStep) causes.set(record.id, 'expired');
     } else if (!isByHand(record) && position < lastTurns) causes.set(record.id, position < recent ? 'old' : 'size');
   }
@@ -74,7 +74,7 @@ export async function chooseRemovals(project: Project, now: number): Promise<[Sn
   const starts = startsOfLastTurns(store);
   const chains = chainsOf(records);
   const causes = new Map(
-    [...chains].flatMap(([name, chain]) => [...sortOut(project, chain, starts.get(name) ?? [], now)]),
+    [...chains].flatMap(([name, chain]) => [...removalCauses(project, chain, starts.get(name) ?? [], now)]),
   );
   const longAgo = now - DELETED_FILE_DAYS * DAY_MS;
   for (const id of startsOfUnfinished(store, longAgo)) causes.delete(id);

@@ -5,6 +5,7 @@ import { listIfPresent } from '../../platform/disk/read.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { explain } from '../../platform/errors/system-error.ts';
 import { plural } from '../../platform/text/format.ts';
+import { refuseBrokenSettings } from '../../settings/refuse-broken-settings.ts';
 import type { Project } from '../../store/project.ts';
 import type { SnapshotRecord } from '../../store/records.ts';
 import { chainsOf } from './chain.ts';
@@ -65,6 +66,7 @@ export async function planClean(
   project: Project,
   { snapshots = [], now = new Date() }: CleanOptions = {},
 ): Promise<CleanPlan> {
+  await refuseBrokenSettings(project);
   const { root, store, context } = project;
   const byRules = snapshots.length === 0 && fs.existsSync(root);
   if (snapshots.length === 0 && !byRules)
@@ -108,6 +110,7 @@ export async function cleanHeld(
 
 /** Removes what the plan names, and frees the space. Snapshots can be taken meanwhile. */
 export async function applyClean(project: Project, plan: CleanPlan): Promise<CleanResult> {
+  await refuseBrokenSettings(project);
   if (!project.store.timeline.newest()) return { ...plan, bytesAfter: plan.bytesBefore };
   return withUpkeepLock(project.store, (scratch) => cleanHeld(project, plan, scratch, 'clean'));
 }

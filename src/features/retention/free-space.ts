@@ -9,7 +9,7 @@ import { type OperationFacts, operationRecord } from '../../store/record-operati
 import type { SnapshotRecord } from '../../store/records.ts';
 import { findDamage } from '../../store/snapshot-damage.ts';
 import type { Store } from '../../store/store.ts';
-import { BorrowedFold } from './borrowed-fold.ts';
+import { HistoryRepacking } from './history-repacking.ts';
 import { HistoryRoots } from './history-roots.ts';
 import { Reach, type Top } from './reach.ts';
 import { Repacking } from './repacking.ts';
@@ -64,17 +64,17 @@ export async function freeSpace(
   const reached = await mark([...timeline.snapshots()]);
 
   store.context.progress('Packing the store');
-  const folds: BorrowedFold[] = [];
+  const copies: HistoryRepacking[] = [];
   // With the folder gone, nothing tells what its repositories have dropped.
   for (const dir of fs.existsSync(project.root) ? borrowedDirs(store) : [])
-    folds.push(await BorrowedFold.begin(project, dir, histories.lent.get(dir), scratch));
+    copies.push(await HistoryRepacking.begin(project, dir, histories.needed.get(dir), scratch));
   const place = { git, format: objects.format, objectsDir: objects.dir, prefix: 'pack/pack-' };
   const own = new Repacking({ ...place, scratch: path.join(scratch, 'own') }, files);
   const keep = async (ids: string[]): Promise<void> => {
     const needed = new Set(ids.filter((id) => reach.objects.has(id) && own.old.has(id)));
-    for (const fold of folds) {
-      for (const id of await fold.lends([...needed])) needed.delete(id);
-      await fold.keep(reach.objects, histories.lent.get(fold.dir));
+    for (const copy of copies) {
+      for (const id of await copy.provides([...needed])) needed.delete(id);
+      await copy.keep(reach.objects, histories.needed.get(copy.dir));
     }
     await own.keep([...needed].map((id) => [id, reach.objects.get(id) ?? '']));
   };
@@ -87,7 +87,7 @@ export async function freeSpace(
     // First, so that a restore which was planned before this plans again.
     await timeline.append(operationRecord({ ...operation, outcome: 'ok' }));
     await packSnapshotRefs(store, records);
-    for (const repacking of [own, ...folds.map((fold) => fold.repacking)]) await repacking.finish();
+    for (const repacking of [own, ...copies.map((copy) => copy.repacking)]) await repacking.finish();
     for (const name of sealed)
       if (!reach.sealed.has(name)) fs.rmSync(path.join(store.sealed.dir, name), { force: true });
     clearDrafts(store.dir);

@@ -10,7 +10,7 @@ import type { Store } from '../../store/store.ts';
 import type { Top } from './reach.ts';
 
 /** What some snapshots need of one repository's objects. */
-export interface Lent {
+export interface NeededHistory {
   /** As the first snapshot that was added has it. */
   state: RepositoryState;
   /** What refs, stashes, reflogs, the index and work in progress name. The store need not have them all. */
@@ -26,7 +26,7 @@ const AT_ONCE = 64;
 /** Collects where the histories of snapshots begin. */
 export class HistoryRoots {
   /** By the folder in `borrowed/`. */
-  readonly lent = new Map<string, Lent>();
+  readonly needed = new Map<string, NeededHistory>();
   readonly #store: Store;
   readonly #seen = new Set<string>();
   readonly #lastIndex = new Map<string, string>();
@@ -50,22 +50,22 @@ export class HistoryRoots {
 
   async #addRepository(snapshot: Snapshot, state: RepositoryState): Promise<void> {
     const dir = borrowedDir(this.#store, state);
-    const lent = this.lent.get(dir) ?? { state, roots: new Set(), shallow: new Set(), uncertain: false };
-    this.lent.set(dir, lent);
-    lent.uncertain ||= state.damaged === true;
-    for (const id of tipsOf(state)) if (id) lent.roots.add(id);
-    await this.#addIndex(lent, dir, snapshot.indexes.get(state.dir));
+    const history = this.needed.get(dir) ?? { state, roots: new Set(), shallow: new Set(), uncertain: false };
+    this.needed.set(dir, history);
+    history.uncertain ||= state.damaged === true;
+    for (const id of tipsOf(state)) if (id) history.roots.add(id);
+    await this.#addIndex(history, dir, snapshot.indexes.get(state.dir));
     const folder = snapshot.git.get(state.dir);
     if (!this.#isNew(`${dir} ${JSON.stringify(folder)}`)) return;
     const files = await snapshot.listing(folder);
-    lent.uncertain ||= files.has('reftable');
-    for (const id of await objectsInProgress(snapshot, state)) lent.roots.add(id);
-    await this.#addNamed(snapshot, `${dir} logs`, files.get('logs'), lent.roots, lent);
-    await this.#addNamed(snapshot, `${dir} shallow`, files.get('shallow'), lent.shallow, lent);
+    history.uncertain ||= files.has('reftable');
+    for (const id of await objectsInProgress(snapshot, state)) history.roots.add(id);
+    await this.#addNamed(snapshot, `${dir} logs`, files.get('logs'), history.roots, history);
+    await this.#addNamed(snapshot, `${dir} shallow`, files.get('shallow'), history.shallow, history);
   }
 
   /** Only what differs from the index before it is read. */
-  async #addIndex({ roots }: Lent, dir: string, tree: string | undefined): Promise<void> {
+  async #addIndex({ roots }: NeededHistory, dir: string, tree: string | undefined): Promise<void> {
     if (!tree || !this.#isNew(`${dir} index ${tree}`)) return;
     const { objects } = this.#store;
     const changes = await diffStagedIndexes({ objects, tree: this.#lastIndex.get(dir) }, { objects, tree });
@@ -79,11 +79,12 @@ export class HistoryRoots {
     key: RawPath,
     entry: Entry | undefined,
     ids: Set<string>,
-    lent: Lent,
+    history: NeededHistory,
   ): Promise<void> {
-    if (entry?.kind === 'skipped' && entry.reason !== 'not_mirrored') lent.uncertain = true;
+    if (entry?.kind === 'skipped' && entry.reason !== 'not_mirrored') history.uncertain = true;
     if (!entry || !this.#isNew(`${key} ${JSON.stringify(entry)}`)) return;
-    for (const child of (await snapshot.listing(entry)).values()) await this.#addNamed(snapshot, key, child, ids, lent);
+    for (const child of (await snapshot.listing(entry)).values())
+      await this.#addNamed(snapshot, key, child, ids, history);
     if (!hasContent(entry)) return;
     const text = (await this.#store.read(entry)).toString('latin1');
     for (const [, first = '', second] of text.matchAll(/^([0-9a-f]{40,64})(?: ([0-9a-f]{40,64}))?/gm))

@@ -5,6 +5,7 @@ import { listIfPresent, lstatIfPresent } from '../../platform/disk/read.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { plural } from '../../platform/text/format.ts';
 import { fromRaw } from '../../platform/text/raw-path.ts';
+import { refuseBrokenSettings } from '../../settings/refuse-broken-settings.ts';
 import { heldBy } from '../../sources/git/restore/live-repository.ts';
 import { borrowedDirs } from '../../store/borrowed.ts';
 import { type ContentEntry, hasContent } from '../../store/entry.ts';
@@ -75,6 +76,7 @@ async function inEarlierStores(project: Project, target: string): Promise<string
 
 /** Finds every snapshot that holds a file or folder. */
 export async function planPurge(project: Project, typed: string): Promise<PurgePlan> {
+  await refuseBrokenSettings(project);
   const target = projectPath(project, typed);
   if (target === '.' || target === '/' || path.basename(target) === '.git') {
     throw new ClawbackError(
@@ -127,7 +129,8 @@ function stillElsewhere({ root, store }: Project, target: string): string[] {
 }
 
 /** Takes a path's content out of every snapshot, and off the disk. The snapshots keep their ids. It cannot be undone. */
-export function applyPurge(project: Project, plan: PurgePlan): Promise<PurgeResult> {
+export async function applyPurge(project: Project, plan: PurgePlan): Promise<PurgeResult> {
+  await refuseBrokenSettings(project);
   const { store } = project;
   return withUpkeepLock(store, async (scratch) => {
     const known = new Map([...store.timeline.snapshots()].map((record) => [record.id, record]));

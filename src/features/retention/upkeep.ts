@@ -5,15 +5,15 @@ import { lstatIfPresent } from '../../platform/disk/read.ts';
 import { explain } from '../../platform/errors/system-error.ts';
 import type { Project } from '../../store/project.ts';
 import { recordOperation } from '../../store/record-operation.ts';
-import { checkSeeds } from './check-seeds.ts';
 import { DAY_MS } from './choose-removals.ts';
 import { type CleanPlan, cleanHeld, planClean } from './clean.ts';
+import { rehashIndexedFiles } from './rehash-indexed-files.ts';
 import { needsPacking } from './start-upkeep.ts';
 import { withUpkeepLock } from './upkeep-lock.ts';
 
-async function tend(project: Project, scratch: string): Promise<void> {
+async function doWhatIsDue(project: Project, scratch: string): Promise<void> {
   const { root, store, settings } = project;
-  await checkSeeds(project);
+  await rehashIndexedFiles(project);
   const packed = lstatIfPresent(path.join(store.dir, 'packed-refs'))?.mtimeMs ?? Date.parse(store.descriptor.since);
   const isRound = needsPacking(store.dir) || Date.now() - packed > DAY_MS;
   const bytesBefore = diskUsage(store.dir);
@@ -27,7 +27,7 @@ async function tend(project: Project, scratch: string): Promise<void> {
 /** Does whatever is due for a store. Nobody watches it, so a failure goes into the timeline, where `audit` shows it. */
 export async function runUpkeep(project: Project): Promise<void> {
   if (!project.store.timeline.newest() || !fs.existsSync(project.root)) return;
-  await withUpkeepLock(project.store, (scratch) => tend(project, scratch), 0).catch(async (error) => {
+  await withUpkeepLock(project.store, (scratch) => doWhatIsDue(project, scratch), 0).catch(async (error) => {
     const { kind, message } = explain(error);
     if (kind === 'busy') return;
     await recordOperation(project, {

@@ -6,7 +6,7 @@ import { removeScratch } from '../../platform/disk/tidy-up.ts';
 import { borrowedGit, heldBy } from '../../sources/git/restore/live-repository.ts';
 import { isPartialCopy } from '../../store/borrowed.ts';
 import type { Store } from '../../store/store.ts';
-import type { Lent } from './history-roots.ts';
+import type { NeededHistory } from './history-roots.ts';
 
 /** Of the commits at which a clone once ended, those whose parents never came. */
 async function boundaryOf(git: Git, shallow: Set<string>): Promise<string[]> {
@@ -22,7 +22,7 @@ async function boundaryOf(git: Git, shallow: Set<string>): Promise<string[]> {
 /** The `wanted` objects among those that a repository's roots reach, apart from what the `walked` roots do. */
 export async function walkHistory(
   store: Store,
-  { state, roots, shallow }: Lent,
+  { state, roots, shallow }: NeededHistory,
   wanted: (id: string) => boolean,
   walked: ReadonlySet<string> = new Set(),
 ): Promise<NamedObjects> {

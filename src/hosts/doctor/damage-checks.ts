@@ -1,8 +1,14 @@
 import { interruptedOperation, leftJournal } from '../../engine/restore/journal.ts';
 import { clearLeftovers } from '../../features/repair/clear-leftovers.ts';
-import { belongsTo, damagedFrame, mendFrame, namelessStores, reclaimStore } from '../../features/repair/mend-frame.ts';
-import { unlistedSnapshots } from '../../features/repair/mend-timeline.ts';
+import {
+  belongsTo,
+  damagedMetadata,
+  namelessStores,
+  reclaimStore,
+  repairMetadata,
+} from '../../features/repair/repair-metadata.ts';
 import { repairContents, repairRecords } from '../../features/repair/repair-store.ts';
+import { unlistedSnapshots } from '../../features/repair/repair-timeline.ts';
 import { countWrongRefs } from '../../features/repair/snapshot-refs.ts';
 import { verifySnapshots } from '../../features/repair/verify.ts';
 import { withUpkeepLock } from '../../features/retention/upkeep-lock.ts';
@@ -27,10 +33,10 @@ export const lostStores: Check = ({ context, project }) =>
 
 export const frameCheck: Check = ({ project }) => {
   const store = project?.store;
-  const damaged = store?.timeline.size ? damagedFrame(store) : [];
+  const damaged = store?.timeline.size ? damagedMetadata(store) : [];
   if (!store || damaged.length === 0) return [];
   const message = `Parts of the store are damaged: ${some(damaged)}`;
-  return [{ status: 'fault', message, fix: FIX, repair: () => store.withLock(() => mendFrame(store)) }];
+  return [{ status: 'fault', message, fix: FIX, repair: () => store.withLock(() => repairMetadata(store)) }];
 };
 
 export const timelineCheck: Check = async ({ project }) => {

@@ -27,7 +27,7 @@ function isMistaken(file: RawPath, { item: { entry }, stamp }: Row, format: Obje
 }
 
 /** Hashes the files that a large first snapshot took on the word of git's index. Those that differ are read anew. */
-export async function checkSeeds(project: Project): Promise<void> {
+export async function rehashIndexedFiles(project: Project): Promise<void> {
   const { store } = project;
   const root = toRaw(project.root);
   const cache = new ScanCache(store);

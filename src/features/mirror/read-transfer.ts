@@ -8,17 +8,17 @@ import { syncAll } from '../../platform/disk/durable.ts';
 import { KEPT_PACK } from '../../sources/git/repository-health.ts';
 import { borrowedDir, listAlternates } from '../../store/borrowed.ts';
 import type { Store } from '../../store/store.ts';
-import type { Courier } from './courier.ts';
-import { checkParcel, PARCEL_FILE, type Parcel } from './parcel-format.ts';
-import { OWN, type PackIndex } from './receipts.ts';
+import { checkTransfer, MANIFEST_FILE, type Transfer } from './transfer-format.ts';
+import { OWN, type PackIndex } from './transfer-log.ts';
+import type { Transport } from './transport.ts';
 
 const MAX_TIMELINE_BYTES = 256 << 20;
 
-export interface Arrival extends Parcel {
+export interface FetchedTransfer extends Transfer {
   commit: string;
 }
 
-async function dataIn({ git }: Courier, name: string): Promise<unknown> {
+async function dataIn({ git }: Transport, name: string): Promise<unknown> {
   if (!(Number(await git.query(['cat-file', '-s', name])) <= MAX_TIMELINE_BYTES)) return undefined;
   const text = await git.text(['cat-file', 'blob', name]);
   try {
@@ -28,20 +28,23 @@ async function dataIn({ git }: Courier, name: string): Promise<unknown> {
   }
 }
 
-/** Fetches parcels, and checks their records. They come back in the order in which each machine sent them. */
-export async function fetchParcels(courier: Courier, parcels: [ref: string, commit: string][]): Promise<Arrival[]> {
-  await courier.fetch(parcels.map(([ref]) => ref));
-  const arrivals: Arrival[] = [];
-  for (const [ref, commit] of parcels.toSorted(([a], [b]) => (path.basename(a) < path.basename(b) ? -1 : 1)))
-    arrivals.push({ ...checkParcel(await dataIn(courier, `${commit}:${PARCEL_FILE}`), ref), commit });
-  return arrivals;
+/** Fetches transfers, and checks their records. They come back in the order in which each machine sent them. */
+export async function fetchTransfers(
+  transport: Transport,
+  transfers: [ref: string, commit: string][],
+): Promise<FetchedTransfer[]> {
+  await transport.fetch(transfers.map(([ref]) => ref));
+  const fetched: FetchedTransfer[] = [];
+  for (const [ref, commit] of transfers.toSorted(([a], [b]) => (path.basename(a) < path.basename(b) ? -1 : 1)))
+    fetched.push({ ...checkTransfer(await dataIn(transport, `${commit}:${MANIFEST_FILE}`), ref), commit });
+  return fetched;
 }
 
-/** Puts a parcel's objects into the store, each hashed on the way. The caller holds the upkeep lock. */
-export async function unpackParcel(
+/** Puts a transfer's objects into the store, each hashed on the way. The caller holds the upkeep lock. */
+export async function unpackTransfer(
   store: Store,
-  courier: Courier,
-  { commit, packs }: Arrival,
+  transport: Transport,
+  { commit, packs }: FetchedTransfer,
   scratch: string,
 ): Promise<PackIndex[]> {
   const indexes: PackIndex[] = [];
@@ -49,7 +52,7 @@ export async function unpackParcel(
     const stem = path.join(scratch, `${commit}-${position}`);
     for (const piece of pieces) {
       const args = ['cat-file', 'blob', `${commit}:${piece}`];
-      const { child, ended } = courier.git.start(args);
+      const { child, ended } = transport.git.start(args);
       child.stdin.end();
       await pipeline(child.stdout, fs.createWriteStream(`${stem}.pack`, { flags: 'a', mode: 0o600 }));
       const { code, stderr } = await ended;

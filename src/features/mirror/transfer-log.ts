@@ -5,7 +5,7 @@ import { ObjectIndex } from '../../git/object-index.ts';
 import { makePrivateFolder, syncAll } from '../../platform/disk/durable.ts';
 import { listIfPresent, readJsonIfSound } from '../../platform/disk/read.ts';
 import type { Store } from '../../store/store.ts';
-import { recordKey } from './parcel-format.ts';
+import { recordKey } from './transfer-format.ts';
 
 /** What a pack belongs to: the snapshots themselves, or a folder in `borrowed/`. */
 export const OWN = 'store';
@@ -18,9 +18,9 @@ export interface PackIndex {
 
 const folderOf = (store: Store, commit = ''): string => path.join(store.dir, 'mirror', commit);
 
-/** What some parcels that were sent or received hold, so that nothing travels twice. It has ids alone, and no content. */
-export class Receipts {
-  /** Those of the parcels that there is a receipt for. */
+/** What some transfers that were sent or received hold, so that nothing travels twice. It has ids alone, and no content. */
+export class TransferLog {
+  /** Those of the transfers that are logged. */
   readonly commits = new Set<string>();
   readonly records = new Set<string>();
   readonly #store: Store;
@@ -44,7 +44,7 @@ export class Receipts {
   }
 }
 
-export async function writeReceipt(
+export async function logTransfer(
   store: Store,
   commit: string,
   records: Parameters<typeof recordKey>[0][],

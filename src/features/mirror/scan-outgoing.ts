@@ -9,7 +9,7 @@ import type { Finding } from '../guard/change.ts';
 import { allowances } from '../guard/inspect.ts';
 import { textOf } from '../guard/inspect-change.ts';
 import { isOftenShared } from '../guard/path-rules.ts';
-import type { Load } from './gather.ts';
+import type { PackContent } from './outgoing.ts';
 
 const SHOWN = 20;
 /** More than this does not fit in a string. */
@@ -33,11 +33,11 @@ async function findingsIn(path: string, text: string): Promise<Finding[]> {
 }
 
 /** Refuses if any file that is about to leave, in a snapshot or in the history, holds a secret that is not allowed. */
-export async function refuseSecrets({ settings, context }: Project, loads: Load[]): Promise<void> {
+export async function refuseSecrets({ settings, context }: Project, packs: PackContent[]): Promise<void> {
   const isAllowed = await allowances(settings);
   const found = new Map<string, string>();
   let isInGit = false;
-  for (const { git, objects, repository } of loads) {
+  for (const { git, objects, repository } of packs) {
     const input = `${[...objects.keys()].join('\n')}\n`;
     const typed = await git.lines(['cat-file', '--buffer', '--batch-check=%(objecttype) %(objectname)'], { input });
     const ids = typed.flatMap((line) => (line.startsWith('blob ') ? line.slice('blob '.length) : []));

@@ -5,18 +5,18 @@ import { type Git, gitFailure, isolatedGit, userGit } from '../../git/run-git.ts
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { maskSecrets } from '../../secrets/mask.ts';
 import type { Project } from '../../store/project.ts';
-import { PARCEL_REFS } from './parcel-format.ts';
+import { TRANSFER_REFS } from './transfer-format.ts';
 
 const withoutLogin = (text: string): string => maskSecrets(text.replace(/(?<=:\/\/)[^/\s@]+@/g, ''));
 
-/** A repository of its own that parcels pass through, so that no remote ever meets the store or the project's git. */
-export class Courier {
+/** A repository of its own that transfers pass through, so that no remote ever meets the store or the project's git. */
+export class Transport {
   /** For the objects in it. */
   readonly git: Git;
   /** The remote, as it may be shown and logged. */
   readonly shown: string;
-  /** The commits of the parcels that the remote has, by their refs. */
-  readonly parcels = new Map<string, string>();
+  /** The commits of the transfers that the remote has, by their refs. */
+  readonly transfers = new Map<string, string>();
   readonly #dir: string;
   readonly #address: string;
   /** With the user's credentials, proxies and URL rules. */
@@ -31,14 +31,14 @@ export class Courier {
   }
 
   /** With no remote, for a bundle that is still to be written. */
-  static async open(project: Project, scratch: string, address?: string): Promise<Courier> {
-    const courier = new Courier(project, path.join(scratch, 'courier.git'), address ?? '');
-    await ensureBareRepository(courier.#dir, 'sha1');
-    const lines = address ? (await courier.#run('ls-remote', address)).split('\n') : [];
+  static async open(project: Project, scratch: string, address?: string): Promise<Transport> {
+    const transport = new Transport(project, path.join(scratch, 'transport.git'), address ?? '');
+    await ensureBareRepository(transport.#dir, 'sha1');
+    const lines = address ? (await transport.#run('ls-remote', address)).split('\n') : [];
     for (const [commit = '', ref = ''] of lines.map((line) => line.split('\t')))
-      if (ref.startsWith(PARCEL_REFS) && /^[0-9a-f]{40,64}$/.test(commit)) courier.parcels.set(ref, commit);
-    if (/^[0-9a-f]{64}/.test(lines[0] ?? '')) await ensureBareRepository(courier.#dir, 'sha256');
-    return courier;
+      if (ref.startsWith(TRANSFER_REFS) && /^[0-9a-f]{40,64}$/.test(commit)) transport.transfers.set(ref, commit);
+    if (/^[0-9a-f]{64}/.test(lines[0] ?? '')) await ensureBareRepository(transport.#dir, 'sha256');
+    return transport;
   }
 
   async #run(...args: string[]): Promise<string> {

@@ -10,11 +10,11 @@ import { HistoryRoots } from '../retention/history-roots.ts';
 import { Reach } from '../retention/reach.ts';
 import { rewriteSnapshots } from '../retention/rewrite-snapshot.ts';
 import { walkHistory } from '../retention/walk-history.ts';
-import { type Parcel, recordKey } from './parcel-format.ts';
 import { portableEdit } from './portable-edit.ts';
-import { OWN, type Receipts } from './receipts.ts';
+import { recordKey, type Transfer } from './transfer-format.ts';
+import { OWN, type TransferLog } from './transfer-log.ts';
 
-export interface Load extends Pick<Parcel['packs'][number], 'repository'> {
+export interface PackContent extends Pick<Transfer['packs'][number], 'repository'> {
   owner: string;
   /** Where the objects are read. */
   git: Git;
@@ -22,48 +22,48 @@ export interface Load extends Pick<Parcel['packs'][number], 'repository'> {
 }
 
 /** What a remote lacks. */
-export interface Cargo {
+export interface Outgoing {
   records: (TimelineRecord & { follows?: string })[];
   /** As they travel, oldest first. */
   snapshots: SnapshotRecord[];
-  loads: Load[];
+  packs: PackContent[];
 }
 
 /** Containers share host names, and the end of a store's name tells its folder from every other. */
 export const machineOf = (store: Store): string =>
   `${hostname().replace(/\W+/g, '-').replace(/^-/, '').slice(0, 30) || 'host'}-${path.basename(store.dir).slice(-10)}`;
 
-async function loadsFor(store: Store, snapshots: SnapshotRecord[], sent: Receipts): Promise<Load[]> {
+async function packsFor(store: Store, snapshots: SnapshotRecord[], sent: TransferLog): Promise<PackContent[]> {
   const reach = new Reach(store);
   const histories = new HistoryRoots(store);
   await reach.add(snapshots.map(({ tree }) => ({ tree })).reverse());
   await histories.add(snapshots);
   const own = new Map([...reach.objects].map(([id, name]) => [id, name.replace(/^files\//, '')]));
-  const loads: Load[] = [];
-  for (const [dir, lent] of histories.lent) {
+  const packs: PackContent[] = [];
+  for (const [dir, history] of histories.needed) {
     store.context.progress("Reading the repository's history");
-    const { common, format } = lent.state;
+    const { common, format } = history.state;
     const owner = path.basename(dir);
     const there = sent.objectsOf(owner, format);
-    const objects = await walkHistory(store, lent, (id) => !there.has(id));
+    const objects = await walkHistory(store, history, (id) => !there.has(id));
     // A store reads from its copies of the histories, so what is in one need not travel twice.
     for (const [id, name] of own) {
       // What is only staged has no name in a history, and the secret scan needs one.
       if (objects.get(id) === '') objects.set(id, name);
       if (objects.has(id) || (format === store.objects.format && there.has(id))) own.delete(id);
     }
-    const partial = isPartialCopy(store, lent.state);
-    loads.push({ owner, git: borrowedGit(store, lent.state), objects, repository: { common, format, partial } });
+    const partial = isPartialCopy(store, history.state);
+    packs.push({ owner, git: borrowedGit(store, history.state), objects, repository: { common, format, partial } });
   }
   const there = sent.objectsOf(OWN, store.objects.format);
   const objects = new Map([...own].filter(([id]) => !there.has(id)));
-  return [...loads, { owner: OWN, git: store.git, objects }].filter((load) => load.objects.size > 0);
+  return [...packs, { owner: OWN, git: store.git, objects }].filter((pack) => pack.objects.size > 0);
 }
 
 /** The caller holds the upkeep lock. */
-export async function gather(store: Store, sent: Receipts): Promise<Cargo> {
+export async function collectOutgoing(store: Store, sent: TransferLog): Promise<Outgoing> {
   const last = new Map<string | undefined, string>();
-  const fresh: Cargo['records'] = [];
+  const fresh: Outgoing['records'] = [];
   for (const record of [...store.timeline.records()].reverse()) {
     const follows = record.type === 'snapshot' ? last.get(record.machine) : undefined;
     if (record.type === 'snapshot') last.set(record.machine, record.id);
@@ -77,5 +77,5 @@ export async function gather(store: Store, sent: Receipts): Promise<Cargo> {
   );
   const snapshots = [...portable.values()];
   const records = fresh.map((record) => portable.get(record.id) ?? record);
-  return { records, snapshots, loads: await loadsFor(store, snapshots, sent) };
+  return { records, snapshots, packs: await packsFor(store, snapshots, sent) };
 }

@@ -36,7 +36,7 @@ function unreadableNotes(store: Store): string[] {
 }
 
 /** What is damaged of the small files around the snapshots: those that say whose the store is, and let git open it. */
-export function damagedFrame(store: Store): string[] {
+export function damagedMetadata(store: Store): string[] {
   return [
     ...(hasSoundDescriptor(store.dir) ? [] : ['its descriptor']),
     ...(isSoundBareRepository(store.dir, store.objects.format) ? [] : ["git's files in it"]),
@@ -48,8 +48,8 @@ export function damagedFrame(store: Store): string[] {
   ];
 }
 
-/** The caller holds the store's lock, and taking that has mended the descriptor and git's files. */
-export async function mendFrame(store: Store): Promise<void> {
+/** The caller holds the store's lock, and taking that has repaired the descriptor and git's files. */
+export async function repairMetadata(store: Store): Promise<void> {
   for (const dir of borrowedDirs(store)) await ensureBareRepository(dir, formatOfObjects(dir));
   await listAlternates(store);
   store.objects.refresh();

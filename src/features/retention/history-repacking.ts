@@ -11,26 +11,30 @@ import { borrowObjects } from '../../store/borrowed.ts';
 import { Objects } from '../../store/objects.ts';
 import type { Project } from '../../store/project.ts';
 import type { Store } from '../../store/store.ts';
-import type { Lent } from './history-roots.ts';
+import type { NeededHistory } from './history-roots.ts';
 import { Repacking } from './repacking.ts';
 import { walkHistory } from './walk-history.ts';
 
 /** The store's copies of the files that a repository no longer has. */
-async function droppedFiles(project: Project, objectsDir: string, lent: Lent | undefined): Promise<string[]> {
+async function droppedFiles(
+  project: Project,
+  objectsDir: string,
+  history: NeededHistory | undefined,
+): Promise<string[]> {
   const files = objectFilesIn(objectsDir);
-  const common = lent && placeOf(project, lent.state.common);
-  if (!common || !fs.existsSync(common) || objectFormatOf(common) !== lent.state.format) return files;
+  const common = history && placeOf(project, history.state.common);
+  if (!common || !fs.existsSync(common) || objectFormatOf(common) !== history.state.format) return files;
   const present = new Set(objectFolders(path.join(common, 'objects')).flatMap(objectFilesIn));
   const dropped = files.filter((name) => !present.has(name.replace(/\.(pack|promisor)$/, '.idx')));
   if (dropped.length === 0) return [];
   // The names of these copies are how a loss is noticed, so they stay for as long as there is one.
-  if (await hasLostObjects(project.store, lent.state, common, common)) return [];
+  if (await hasLostObjects(project.store, history.state, common, common)) return [];
   // What took their place comes first, or the whole history would be packed once more.
-  return (await borrowObjects(project.store, lent.state, common)) ? dropped : [];
+  return (await borrowObjects(project.store, history.state, common)) ? dropped : [];
 }
 
-/** Folds what one repository has dropped into a pack of just what snapshots still reach. */
-export class BorrowedFold {
+/** Repacks what one repository has dropped into a pack of just what snapshots still reach. */
+export class HistoryRepacking {
   readonly dir: string;
   readonly repacking: Repacking;
   readonly #store: Store;
@@ -40,8 +44,18 @@ export class BorrowedFold {
   readonly #unclaimed = new Set<string>();
   #walked = new Set<string>();
 
-  static async begin(project: Project, dir: string, lent: Lent | undefined, scratch: string): Promise<BorrowedFold> {
-    return new BorrowedFold(project.store, dir, await droppedFiles(project, path.join(dir, 'objects'), lent), scratch);
+  static async begin(
+    project: Project,
+    dir: string,
+    history: NeededHistory | undefined,
+    scratch: string,
+  ): Promise<HistoryRepacking> {
+    return new HistoryRepacking(
+      project.store,
+      dir,
+      await droppedFiles(project, path.join(dir, 'objects'), history),
+      scratch,
+    );
   }
 
   private constructor(store: Store, dir: string, dropped: string[], scratch: string) {
@@ -59,7 +73,7 @@ export class BorrowedFold {
   }
 
   /** Those of the objects that stay here and can be read, so that the store needs no copy of its own. */
-  async lends(ids: string[]): Promise<string[]> {
+  async provides(ids: string[]): Promise<string[]> {
     const { format } = this.#store.objects;
     if (objectFormatOf(this.dir) !== format) return [];
     const held = ids.filter((id) => this.#staying.has(id));
@@ -68,14 +82,14 @@ export class BorrowedFold {
   }
 
   /** Keeps what snapshots' trees and the repository's roots reach. It may be called again, with more of both. */
-  async keep(inTrees: NamedObjects, lent: Lent | undefined): Promise<void> {
+  async keep(inTrees: NamedObjects, history: NeededHistory | undefined): Promise<void> {
     const unclaimed = this.#unclaimed;
     if (unclaimed.size === 0) return;
     const everything = (): NamedObjects => new Map([...unclaimed].map((id) => [id, '']));
-    const inHistory = lent?.uncertain
+    const inHistory = history?.uncertain
       ? everything()
-      : lent && (await walkHistory(this.#store, lent, (id) => unclaimed.has(id), this.#walked).catch(everything));
-    this.#walked = new Set(lent?.roots);
+      : history && (await walkHistory(this.#store, history, (id) => unclaimed.has(id), this.#walked).catch(everything));
+    this.#walked = new Set(history?.roots);
     await this.repacking.keep([...inTrees, ...(inHistory ?? [])].filter(([id]) => unclaimed.delete(id)));
   }
 }

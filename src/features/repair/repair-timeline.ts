@@ -81,7 +81,7 @@ async function rewriteCommits(store: Store, records: SnapshotRecord[]): Promise<
  * Gives each snapshot its line from its commit, or its commit from its line, and drops the lines that cannot be read.
  * The old timeline is kept aside. The caller holds the store's lock.
  */
-export async function mendTimeline(store: Store): Promise<void> {
+export async function repairTimeline(store: Store): Promise<void> {
   const { file } = store.timeline;
   const lines = (readIfPresent(file)?.toString() ?? '').split('\n').filter(Boolean);
   const damaged = lines.filter((line) => !fromCheckedJson(line)).join('\n');

@@ -4,15 +4,15 @@ import path from 'node:path';
 import { writePack } from '../../git/write-pack.ts';
 import { removeScratch } from '../../platform/disk/tidy-up.ts';
 import type { Store } from '../../store/store.ts';
-import type { Courier } from './courier.ts';
-import { type Cargo, machineOf } from './gather.ts';
-import { checkParcel, PARCEL_FILE, PARCEL_FORMAT, PARCEL_REFS, type Parcel } from './parcel-format.ts';
-import type { PackIndex } from './receipts.ts';
+import { machineOf, type Outgoing } from './outgoing.ts';
+import { checkTransfer, MANIFEST_FILE, TRANSFER_FORMAT, TRANSFER_REFS, type Transfer } from './transfer-format.ts';
+import type { PackIndex } from './transfer-log.ts';
+import type { Transport } from './transport.ts';
 
 /** Hosts refuse large files. */
 const PIECE_BYTES = 32 << 20;
 
-export interface WrittenParcel {
+export interface WrittenTransfer {
   ref: string;
   commit: string;
   bytes: number;
@@ -23,25 +23,25 @@ export interface WrittenParcel {
  * Makes one commit with no parent, under a new ref. The objects go in as packs that are mere files to the remote, which
  * would refuse the history of a shallow or partial clone, or one with another hash.
  */
-export async function writeParcel(
+export async function writeTransfer(
   store: Store,
-  { git }: Courier,
-  cargo: Cargo,
+  { git }: Transport,
+  outgoing: Outgoing,
   scratch: string,
-): Promise<WrittenParcel> {
+): Promise<WrittenTransfer> {
   const stamp = new Date().toISOString().replace(/[-:.]/g, '');
-  const ref = `${PARCEL_REFS}${machineOf(store)}/${stamp}-${randomBytes(3).toString('hex')}`;
+  const ref = `${TRANSFER_REFS}${machineOf(store)}/${stamp}-${randomBytes(3).toString('hex')}`;
   const entries: string[] = [];
   let bytes = 0;
   const add = async (name: string, input: Buffer): Promise<void> => {
     entries.push(`100644 blob ${await git.text(['hash-object', '-w', '--stdin'], { input })}\t${name}\n`);
     bytes += input.length;
   };
-  const packs: Parcel['packs'] = [];
+  const packs: Transfer['packs'] = [];
   const indexes: PackIndex[] = [];
-  for (const [position, load] of cargo.loads.entries()) {
+  for (const [position, content] of outgoing.packs.entries()) {
     store.context.progress('Packing the snapshots');
-    const { stem } = await writePack(load.git, load.objects, path.join(scratch, String(position)));
+    const { stem } = await writePack(content.git, content.objects, path.join(scratch, String(position)));
     const pieces: string[] = [];
     for await (const piece of fs.createReadStream(`${stem}.pack`, { highWaterMark: PIECE_BYTES })) {
       const name = `${position}-${pieces.length}.pack`;
@@ -49,11 +49,11 @@ export async function writeParcel(
       await add(name, piece);
     }
     removeScratch(`${stem}.pack`);
-    packs.push({ pieces, repository: load.repository });
-    indexes.push({ owner: load.owner, file: `${stem}.idx` });
+    packs.push({ pieces, repository: content.repository });
+    indexes.push({ owner: content.owner, file: `${stem}.idx` });
   }
-  const parcel = { format: PARCEL_FORMAT, objectFormat: store.objects.format, packs, records: cargo.records };
-  await add(PARCEL_FILE, Buffer.from(`${JSON.stringify(checkParcel(parcel, 'What was to be sent'))}\n`));
+  const transfer = { format: TRANSFER_FORMAT, objectFormat: store.objects.format, packs, records: outgoing.records };
+  await add(MANIFEST_FILE, Buffer.from(`${JSON.stringify(checkTransfer(transfer, 'What was to be sent'))}\n`));
   const tree = await git.text(['mktree'], { input: entries.join('') });
   const who = `clawback <clawback@localhost> ${Math.floor(Date.now() / 1000)} +0000`;
   const input = `tree ${tree}\nauthor ${who}\ncommitter ${who}\n\nclawback timeline\n`;

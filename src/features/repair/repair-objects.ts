@@ -45,8 +45,8 @@ async function moveIn(draft: string, place: string): Promise<void> {
   await syncPath(path.dirname(place));
 }
 
-/** An empty repository, since git in the damaged one would read from the very files that are being mended. */
-async function workbench(store: Store, format: ObjectFormat): Promise<[dir: string, git: Git]> {
+/** An empty repository, since git in the damaged one would read from the very files that are being repaired. */
+async function emptyRepository(store: Store, format: ObjectFormat): Promise<[dir: string, git: Git]> {
   const dir = store.scratchPath();
   await ensureBareRepository(dir, format);
   return [dir, isolatedGit(dir, store.context.env)];
@@ -55,7 +55,7 @@ async function workbench(store: Store, format: ObjectFormat): Promise<[dir: stri
 /** An index says nothing that its pack does not. */
 async function rebuildIndex(store: Store, dir: string, stem: string): Promise<boolean> {
   const draft = `${store.scratchPath()}.idx`;
-  const [, git] = await workbench(store, objectFormatOf(dir));
+  const [, git] = await emptyRepository(store, objectFormatOf(dir));
   if ((await git.query(['index-pack', '-o', draft, `${stem}.pack`])) === undefined) return false;
   await moveIn(draft, `${stem}.idx`);
   return true;
@@ -75,16 +75,16 @@ function copyOpenable(stem: string, copy: string, index: Buffer, count: number, 
 /** Puts all that can still be read of a damaged pack into a new one, and returns the new one's path without its ending. */
 async function salvagePack(store: Store, dir: string, stem: string): Promise<string | undefined> {
   const format = objectFormatOf(dir);
-  const [bench, git] = await workbench(store, format);
+  const [empty, git] = await emptyRepository(store, format);
   const index = fs.readFileSync(`${stem}.idx`);
   const listed = await git.lines(['show-index', `--object-format=${format}`], { input: index, accept: 'any' });
   const { size } = fs.statSync(`${stem}.pack`);
   const ids = listed.map((line) => line.split(' ')).flatMap(([offset, id = '']) => (Number(offset) < size ? id : []));
-  copyOpenable(stem, path.join(bench, 'objects/pack/pack-damaged'), index, listed.length, format);
-  const lost = await new Objects(bench, git, format).unsound(ids);
+  copyOpenable(stem, path.join(empty, 'objects/pack/pack-damaged'), index, listed.length, format);
+  const lost = await new Objects(empty, git, format).unsound(ids);
   const input = ids.flatMap((id) => (lost.has(id) ? [] : `${id}\n`)).join('');
   if (!input) return undefined;
-  const draft = path.join(bench, 'new');
+  const draft = path.join(empty, 'new');
   // Writing to a file itself, git would check the old pack's CRCs, which its new ending breaks.
   const packing = ['pack-objects', '--quiet', '--no-reuse-object', '--stdout'];
   const { child, ended } = git.start(packing);
@@ -100,7 +100,7 @@ async function salvagePack(store: Store, dir: string, stem: string): Promise<str
   return place;
 }
 
-async function mendPack(store: Store, dir: string, stem: string): Promise<void> {
+async function repairPack(store: Store, dir: string, stem: string): Promise<void> {
   if ((await rebuildIndex(store, dir, stem)) || (await salvagePack(store, dir, stem)) === stem) return;
   for (const ending of ['.idx', '.pack', '.rev', '.bitmap', '.promisor']) fs.rmSync(stem + ending, { force: true });
 }
@@ -109,7 +109,7 @@ async function mendPack(store: Store, dir: string, stem: string): Promise<void> 
  * Moves damaged files of objects aside, having saved what can be read of each. Git never writes an object again while
  * a file claims to hold it. The caller holds the store's lock.
  */
-export async function mendObjects(store: Store): Promise<void> {
+export async function repairObjects(store: Store): Promise<void> {
   for (const dir of [store.dir, ...borrowedDirs(store)]) {
     const folder = path.join(dir, 'objects/pack');
     const stems = listIfPresent(folder).flatMap((name) =>
@@ -126,7 +126,7 @@ export async function mendObjects(store: Store): Promise<void> {
   // It may name what is about to go.
   store.dropCache();
   for (const file of loose) fs.rmSync(file);
-  for (const [stem, dir] of packs) await mendPack(store, dir, stem);
+  for (const [stem, dir] of packs) await repairPack(store, dir, stem);
   await syncAll(new Set(damaged.map(({ file }) => path.dirname(file))));
   store.objects.refresh();
 }

@@ -2,9 +2,9 @@ import { z } from 'zod';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { checkoutAround, isPlainPath } from './safe-paths.ts';
 
-export const PARCEL_FORMAT = 1;
-export const PARCEL_REFS = 'refs/clawback/';
-export const PARCEL_FILE = 'parcel.json';
+export const TRANSFER_FORMAT = 1;
+export const TRANSFER_REFS = 'refs/clawback/';
+export const MANIFEST_FILE = 'parcel.json';
 
 const id = z.string().regex(/^([0-9a-f]{40}|[0-9a-f]{64})$/);
 const snapshotId = z.string().regex(/^chk_\d{8}_\d{6}_[0-9a-f]{6}$/);
@@ -65,7 +65,7 @@ const operation = z.object({
 });
 
 const pack = z.object({
-  /** The parcel's files that make the pack when they are joined. */
+  /** The transfer's files that make the pack when they are joined. */
   pieces: z.array(z.string().regex(/^\d+-\d+\.pack$/)),
   /** Whose history it holds. Absent for the snapshots' own objects. */
   repository: z
@@ -73,8 +73,8 @@ const pack = z.object({
     .optional(),
 });
 
-const parcel = z.object({
-  format: z.literal(PARCEL_FORMAT),
+const transfer = z.object({
+  format: z.literal(TRANSFER_FORMAT),
   objectFormat: format,
   packs: z.array(pack),
   /** Oldest first. */
@@ -82,14 +82,14 @@ const parcel = z.object({
 });
 
 /** What one push or export carries. */
-export type Parcel = z.infer<typeof parcel>;
-export type ParcelRecord = Parcel['records'][number];
+export type Transfer = z.infer<typeof transfer>;
+export type TransferRecord = Transfer['records'][number];
 
-/** Keeps only the fields that a parcel may have. */
-export function checkParcel(data: unknown, ref: string): Parcel {
-  const result = parcel.safeParse(data);
+/** Keeps only the fields that a transfer may have. */
+export function checkTransfer(data: unknown, ref: string): Transfer {
+  const result = transfer.safeParse(data);
   if (result.success) return result.data;
-  const isNewer = Number((data as Partial<Parcel> | undefined)?.format) > PARCEL_FORMAT;
+  const isNewer = Number((data as Partial<Transfer> | undefined)?.format) > TRANSFER_FORMAT;
   throw new ClawbackError(
     'refused',
     `${ref} ${isNewer ? 'was written by a newer clawback' : 'is not a sound timeline'}`,
