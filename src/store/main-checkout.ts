@@ -6,7 +6,7 @@ import { settingsDirIn } from '../settings/places.ts';
 import { knownStores } from './descriptor.ts';
 import { isLinkedWorktree, storeOfFolder } from './find-project.ts';
 
-function mainCheckoutOf(root: string): string | undefined {
+export function mainCheckoutOf(root: string): string | undefined {
   const dotGit = path.join(root, '.git');
   const location = isLinkedWorktree(dotGit) ? peekGit(root) : undefined;
   if (!location || path.dirname(location.gitDir) !== path.join(location.commonDir, 'worktrees')) return undefined;

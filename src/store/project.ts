@@ -3,6 +3,7 @@ import { type Context, type ContextOptions, createContext } from '../context/con
 import { peekGit } from '../git/locate.ts';
 import { objectFormatOf } from '../git/object-format.ts';
 import { ClawbackError } from '../platform/errors/clawback-error.ts';
+import type { Redactor } from '../secrets/redactor.ts';
 import { inspectSettings, loadSettings } from '../settings/load-settings.ts';
 import { placesOf, settingsDirIn } from '../settings/places.ts';
 import type { Settings } from '../settings/settings.ts';
@@ -18,6 +19,8 @@ export interface Project {
   context: Context;
   store: Store;
   settings: Settings;
+  /** All text that is written for someone else goes through this. */
+  redactor: Redactor;
   /** Where approvals and the last good settings are kept. */
   settingsDir: string;
   /** For a linked worktree, that folder of its main checkout. */
@@ -59,11 +62,18 @@ export async function openProject(options: ContextOptions = {}, purpose: Purpose
     });
   }
   const { root } = found;
-  const store = new Store(context, found.store ?? draftStore(context, root, stores));
+  const store = new Store(context, found.store ?? draftStore(context, root, stores), root);
   // Where the store cannot be written, it can still be read; the next write reports the cause.
   if (found.store) await followFolder(store, root).catch(() => {});
   const mainSettingsDir = (): string | undefined => mainSettingsDirOf(context.home, root);
-  const owner = { root, context, store, settingsDir: settingsDirIn(store.dir), mainSettingsDir };
+  const owner = {
+    root,
+    context,
+    store,
+    redactor: store.redactor,
+    settingsDir: settingsDirIn(store.dir),
+    mainSettingsDir,
+  };
   // Until there is a store, a read has nowhere to note what is in force, and its removal would need no approval.
   store.onceMade = () => inspectSettings(placesOf(owner));
   return { ...owner, settings: await loadSettings({ ...placesOf(owner), warn: context.warn }) };

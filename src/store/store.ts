@@ -11,9 +11,12 @@ import { uniqueName } from '../platform/disk/temporary.ts';
 import { tidyUp } from '../platform/disk/tidy-up.ts';
 import { ClawbackError } from '../platform/errors/clawback-error.ts';
 import { fromRaw, onDisk, type RawPath, toRaw } from '../platform/text/raw-path.ts';
+import type { KnownSecrets } from '../secrets/known-secrets.ts';
+import { Redactor } from '../secrets/redactor.ts';
 import { type Descriptor, type KnownStore, readDescriptor, STORE_FORMAT, writeDescriptor } from './descriptor.ts';
 import type { ContentEntry } from './entry.ts';
 import { damagedError, Objects } from './objects.ts';
+import { knownSecretsOf, mainCheckoutSecrets } from './project-secrets.ts';
 import { SealedFiles } from './sealed-files.ts';
 import { Timeline } from './timeline.ts';
 
@@ -28,6 +31,8 @@ export class Store {
   readonly timeline: Timeline;
   readonly objects: Objects;
   readonly sealed: SealedFiles;
+  readonly secrets: KnownSecrets;
+  readonly redactor: Redactor;
   descriptor: Descriptor;
   /** Begins the name of every scratch file made under the lock now held. */
   #scratchPrefix: string | undefined;
@@ -35,7 +40,7 @@ export class Store {
   /** Runs when `ensure` has made the store. */
   onceMade?: () => Promise<unknown>;
 
-  constructor(context: Context, { dir, descriptor }: KnownStore) {
+  constructor(context: Context, { dir, descriptor }: KnownStore, root = descriptor.path) {
     if (descriptor.format > STORE_FORMAT) {
       throw new ClawbackError(
         'refused',
@@ -52,6 +57,8 @@ export class Store {
     this.timeline = new Timeline(dir);
     this.objects = new Objects(dir, this.git, descriptor.objectFormat);
     this.sealed = new SealedFiles(dir, context, () => this.scratchPath());
+    this.secrets = knownSecretsOf(root, dir);
+    this.redactor = new Redactor(() => [this.secrets, ...mainCheckoutSecrets(context.home, root)]);
   }
 
   get exists(): boolean {

@@ -144,6 +144,7 @@ async function captureWith(project: Project, cache: ScanCache, options: CaptureO
   }
   const top = writeSnapshotTree(batch, { manifest, root: folder, git: state.git, indexes: state.indexes, outside });
   const written = await batch.commit();
+  await store.secrets.save();
 
   const { configs, indexes } = checkouts;
   Object.assign(memory, {

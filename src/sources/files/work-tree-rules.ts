@@ -2,7 +2,7 @@ import type { IndexFile } from '../../git/index-file.ts';
 import { isTemporary } from '../../platform/disk/temporary.ts';
 import { digestOf } from '../../platform/text/digest.ts';
 import { IgnoreStack } from '../../platform/text/ignore-stack.ts';
-import { below, foldersAbove, onDisk, type RawPath, toRaw } from '../../platform/text/raw-path.ts';
+import { below, foldersAbove, fromRaw, onDisk, type RawPath, toRaw } from '../../platform/text/raw-path.ts';
 import { isSecretPath } from '../../secrets/secret-names.ts';
 import { isLinkedWorktree } from '../../store/find-project.ts';
 import { globBase } from '../../store/path-selection.ts';
@@ -44,7 +44,10 @@ interface WorkTreeOptions {
 }
 
 /** The rules for the project's files, as the table "What is captured" in references/recovery.md has them. */
-export function workTreeRules({ root: rootText, settings, context }: Project, options: WorkTreeOptions): RulesFor {
+export function workTreeRules(
+  { root: rootText, settings, context, store }: Project,
+  options: WorkTreeOptions,
+): RulesFor {
   const { checkouts } = options;
   const root = toRaw(rootText);
   const home = toRaw(context.home);
@@ -104,6 +107,7 @@ export function workTreeRules({ root: rootText, settings, context }: Project, op
         if (isTemporary(name) || path === home || scope.gitDirs.includes(path)) return { omit: true };
         const matched = standing.matched || scope.ignores.matches(path, isFolder);
         const secret = !isFolder && isSecretPath(below(root, path));
+        if (secret) store.secrets.watch(fromRaw(below(root, path)));
         const askedIndex = matched || secret;
         const index = askedIndex ? scope.index() : undefined;
         const inCheckout = below(scope.workTree, path);
