@@ -26,7 +26,7 @@ const LONGEST_TIMER_MS = 2 ** 31 - 1;
 async function warm(context: Context): Promise<string> {
   const project = await openProject(context);
   for (let round = 0; round < 2 && project.store.timeline.newest(); round++)
-    await project.store.withLock(() => capture(project, { watched: true }));
+    await project.store.withLock((writer) => capture(project, writer, { watched: true }));
   return '';
 }
 

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { readJsonIfSound } from '../platform/disk/read.ts';
 import type { RawPath } from '../platform/text/raw-path.ts';
 import type { Actor, OperationRecord, Prompt } from './records.ts';
-import type { Store } from './store.ts';
+import type { Store, StoreWriter } from './store.ts';
 
 /** A tool call that has begun. It enters the timeline when it ends, and only if it failed or something changed. */
 export interface OpenCall extends Pick<OperationRecord, 'id' | 'at' | 'command' | 'reason' | 'files'> {
@@ -24,8 +24,8 @@ export function readOpenCalls(store: Pick<Store, 'dir'>): OpenCall[] {
   return Array.isArray(calls) ? calls.filter((call) => call?.actor && call.turn && Array.isArray(call.outside)) : [];
 }
 
-/** The caller holds the store's lock. It is not synced: without it, the changes are still there, with no owner. */
-export function writeOpenCalls(store: Store, calls: OpenCall[]): void {
+/** It is not synced: without it, the changes are still there, with no owner. */
+export function writeOpenCalls({ store }: StoreWriter, calls: OpenCall[]): void {
   // Renaming over a file makes ext4 flush the new one first, which a hook cannot afford.
   const draft = store.scratchPath();
   if (calls.length > 0) fs.writeFileSync(draft, JSON.stringify(calls));

@@ -37,6 +37,6 @@ export function operationRecord({
 /** Adds an operation that took no snapshot to the timeline, for `audit`. */
 export async function recordOperation({ store }: Project, facts: OperationFacts): Promise<OperationRecord> {
   const record = operationRecord(facts);
-  await store.withLock(() => store.timeline.append(record));
+  await store.withLock((writer) => writer.append(record));
   return record;
 }

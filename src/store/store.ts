@@ -18,10 +18,14 @@ import type { ContentEntry } from './entry.ts';
 import { damagedError, Objects } from './objects.ts';
 import { knownSecretsOf, mainCheckoutSecrets } from './project-secrets.ts';
 import { SealedFiles } from './sealed-files.ts';
+import { LockedWrites } from './store-writer.ts';
 import { Timeline } from './timeline.ts';
 
 const LOCK_WAIT_MS = 10 * 60_000;
 const queues = new Map<string, Promise<unknown>>();
+
+/** A store whose lock is held. */
+export type StoreWriter = LockedWrites<Store>;
 
 /** One project's snapshots on disk. references/store-format.md describes what is in it. */
 export class Store {
@@ -65,7 +69,7 @@ export class Store {
     return fs.existsSync(this.dir);
   }
 
-  /** What only makes snapshots faster. It can be deleted under the lock. */
+  /** What only makes snapshots faster. */
   get cacheDir(): string {
     return path.join(this.dir, 'cache');
   }
@@ -76,19 +80,6 @@ export class Store {
    */
   cachedTree(): string | undefined {
     return readIfPresent(path.join(this.cacheDir, 'tree'))?.toString();
-  }
-
-  noteCachedTree(tree: string): void {
-    if (this.cachedTree() === tree) return;
-    makePrivateFolder(this.cacheDir);
-    // Written in place: ids have one length, and truncating would make ext4 flush the file.
-    const file = path.join(this.cacheDir, 'tree');
-    fs.writeFileSync(file, tree, { flag: fs.existsSync(file) ? 'r+' : 'w' });
-  }
-
-  /** Makes the next snapshot read every file, and write again whatever is damaged. The caller holds the lock. */
-  dropCache(): void {
-    fs.rmSync(this.cacheDir, { recursive: true, force: true });
   }
 
   /** Makes the store, or mends its fixed files. Several processes may do so at once. */
@@ -104,7 +95,7 @@ export class Store {
   }
 
   /** Runs work that writes to the store. It must not be nested. */
-  async withLock<T>(work: () => Promise<T>): Promise<T> {
+  async withLock<T>(work: (writer: StoreWriter) => Promise<T>): Promise<T> {
     // Within one process, callers take turns in order, and none has to poll.
     const mine = (queues.get(this.dir) ?? Promise.resolve()).then(() => this.#locked(work));
     const settled = mine.catch(() => {});
@@ -116,7 +107,7 @@ export class Store {
     }
   }
 
-  async #locked<T>(work: () => Promise<T>): Promise<T> {
+  async #locked<T>(work: (writer: StoreWriter) => Promise<T>): Promise<T> {
     await this.ensure();
     const onWait = (): void => this.context.progress('Waiting for another clawback command');
     const lock = await acquireLock(path.join(this.dir, 'lock'), { waitMs: LOCK_WAIT_MS, onWait });
@@ -129,7 +120,7 @@ export class Store {
     this.#scratchPrefix = prefix;
     try {
       this.#clearScratch((name) => !pidExists(Number.parseInt(name, 10)));
-      return await work();
+      return await work(new LockedWrites(this));
     } finally {
       this.#scratchPrefix = undefined;
       tidyUp(() => this.#clearScratch((name) => name.startsWith(prefix)), this.context.warn);

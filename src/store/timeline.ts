@@ -1,16 +1,15 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { syncPath, writeAtomically } from '../platform/disk/durable.ts';
 import { lstatIfPresent } from '../platform/disk/read.ts';
-import { fromCheckedJson, toCheckedJson } from '../platform/text/checked-json.ts';
+import { fromCheckedJson } from '../platform/text/checked-json.ts';
 import type { OperationRecord, SnapshotRecord, TimelineRecord } from './records.ts';
 
 /** Most questions are about the newest record. */
 const FIRST_BLOCK_BYTES = 1 << 12;
 const BLOCK_BYTES = 1 << 16;
-const NEWLINE = 0x0a;
+export const NEWLINE = 0x0a;
 
-/** A store's log of all that happened: one line of JSON each, added to or replaced whole. */
+/** A store's log of all that happened: one line of JSON each, added to or replaced whole by a `StoreWriter`. */
 export class Timeline {
   readonly file: string;
 
@@ -23,43 +22,8 @@ export class Timeline {
     return lstatIfPresent(this.file)?.size ?? 0;
   }
 
-  /** Adds records in one write, and syncs them. The caller holds the store's lock. */
-  async append(...records: TimelineRecord[]): Promise<void> {
-    const descriptor = fs.openSync(this.file, 'a+', 0o600);
-    const size = fs.fstatSync(descriptor).size;
-    try {
-      const last = Buffer.of(NEWLINE);
-      if (size > 0) fs.readSync(descriptor, last, 0, 1, size - 1);
-      // A line that a power cut left open must not swallow the next one.
-      fs.writeFileSync(descriptor, (last[0] === NEWLINE ? '' : '\n') + records.map(toCheckedJson).join(''));
-      fs.fdatasyncSync(descriptor);
-    } catch (error) {
-      fs.ftruncateSync(descriptor, size);
-      throw error;
-    } finally {
-      fs.closeSync(descriptor);
-    }
-    if (size === 0) await syncPath(path.dirname(this.file));
-  }
-
-  /**
-   * Replaces the records, which are oldest first, in one rename: readers take no lock. Lines that cannot be read are
-   * kept for a repair. The caller holds the store's lock.
-   */
-  async rewrite(edit: (records: TimelineRecord[]) => TimelineRecord[] | Promise<TimelineRecord[]>): Promise<void> {
-    const records: TimelineRecord[] = [];
-    const damaged: string[] = [];
-    for (const line of this.#lines()) {
-      const record = fromCheckedJson<TimelineRecord>(line);
-      if (record) records.push(record);
-      else damaged.push(`${line}\n`);
-    }
-    const lines = [...damaged, ...(await edit(records.reverse())).map(toCheckedJson)];
-    await writeAtomically(this.file, lines.join(''), { mode: 0o600 });
-  }
-
   /** Read from the end, so that a question about recent work costs the same however long the timeline is. */
-  *#lines(): Generator<string> {
+  *lines(): Generator<string> {
     if (this.size === 0) return;
     const descriptor = fs.openSync(this.file, 'r');
     try {
@@ -82,7 +46,7 @@ export class Timeline {
 
   /** Sound records, newest first. `mentioning` passes over lines without that text, unparsed. */
   *records(mentioning = ''): Generator<TimelineRecord> {
-    for (const line of this.#lines()) {
+    for (const line of this.lines()) {
       const record = line.includes(mentioning) && fromCheckedJson<TimelineRecord>(line);
       if (record) yield record;
     }
@@ -124,7 +88,7 @@ export class Timeline {
 
   damagedLines(): number {
     let count = 0;
-    for (const line of this.#lines()) if (!fromCheckedJson(line)) count++;
+    for (const line of this.lines()) if (!fromCheckedJson(line)) count++;
     return count;
   }
 }

@@ -19,7 +19,7 @@ test('the short cuts for a large project give what reading every file gives', as
   await sleep(2100);
   const opened = await openProject(project.context);
   const { store } = opened;
-  const take = (options) => store.withLock(() => capture(opened, options));
+  const take = (options) => store.withLock((writer) => capture(opened, writer, options));
   const contentOf = async (captured, name) =>
     String(await store.read(await (await openSnapshot(store, captured)).entryAt(name)));
 

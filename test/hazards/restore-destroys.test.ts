@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import { test } from 'node:test';
 import { applyPlan } from '../../src/engine/restore/apply-plan.ts';
 import { planUndo } from '../../src/engine/restore/plan-undo.ts';
+import { LockedWrites } from '../../src/store/store-writer.ts';
 import {
   agentRuns,
   assertUndoes,
@@ -184,11 +185,10 @@ test("bytes that are written between an undo's safety snapshot and its own write
   const project = plainProject(t, { changed: 'one', deleted: 'one', calm: 'one' });
   await agentRuns(project, 'echo two > changed; echo two > calm; rm deleted; mkdir made; echo two > made/file');
   const opened = await open(project);
-  const { timeline } = opened.store;
-  const append = timeline.append.bind(timeline);
+  const { append } = LockedWrites.prototype;
   const late = { changed: 'late', deleted: 'late', 'made/file': 'late' };
-  t.mock.method(timeline, 'append', async (...records) => {
-    await append(...records);
+  t.mock.method(LockedWrites.prototype, 'append', async function (...records) {
+    await append.apply(this, records);
     if (records.some(({ outcome }) => outcome === 'started')) project.write(late);
   });
   const { outcome, left } = await applyPlan(opened, await planUndo(opened));

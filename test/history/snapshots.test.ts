@@ -213,7 +213,7 @@ test('a snapshot goes by its id, six digits, a checkpoint hash, @N or a time', a
     id: `chk_20200101_000000_${first.slice(-6)}`,
     checkpoint: `${hash}${'0'.repeat(33)}`,
   };
-  await library.store.withLock(() => timeline.append(twin));
+  await library.store.withLock((writer) => writer.append(twin));
   for (const name of [first.slice(-6), hash]) assert.throws(() => resolveSnapshot(library, name), /names 2 snapshots/);
 });
 

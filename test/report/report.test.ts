@@ -191,7 +191,7 @@ test('with 1,000 steps, the page draws only what is open, and search reaches the
     records.push({ ...state, id, at, kind: 'auto' }, operationRecord({ ...call, at, turn, actor: { host: 'codex' } }));
     before = id;
   }
-  await opened.store.timeline.append(...records);
+  await opened.store.withLock((writer) => writer.append(...records));
   const { page, faults, press, heading } = await view(t, project);
   assert.match(await page.locator('.top .facts').textContent(), /8 turns · 1,004 steps/);
   assert.ok((await page.locator('.bar').count()) <= 160);

@@ -26,7 +26,7 @@ function watched(t, project) {
     fs.writeFileSync(path.join(home, 'seal.key'), 'ab'.repeat(32));
   async function take(options, how) {
     const opened = await openProject({ ...project.context, ...options });
-    const captured = await opened.store.withLock(() => capture(opened, how));
+    const captured = await opened.store.withLock((writer) => capture(opened, writer, how));
     return openSnapshot(opened.store, captured);
   }
   const entries = async (snapshot) => {

@@ -25,6 +25,7 @@ import { ObjectBatch } from '../../store/object-batch.ts';
 import { readOpenCalls } from '../../store/open-calls.ts';
 import type { Project } from '../../store/project.ts';
 import type { SnapshotRecord } from '../../store/records.ts';
+import type { StoreWriter } from '../../store/store.ts';
 import { writeSnapshotTree } from '../../store/write-snapshot.ts';
 
 export interface CaptureOptions {
@@ -70,7 +71,12 @@ async function scanTop(scan: Scan, folder: RawPath, rules: RulesFor, known: bool
   }
 }
 
-async function captureWith(project: Project, cache: ScanCache, options: CaptureOptions): Promise<Capture> {
+async function captureWith(
+  project: Project,
+  writer: StoreWriter,
+  cache: ScanCache,
+  options: CaptureOptions,
+): Promise<Capture> {
   const { store, settings } = project;
   const root = toRaw(project.root);
   const { memory } = cache;
@@ -158,7 +164,7 @@ async function captureWith(project: Project, cache: ScanCache, options: CaptureO
   if (written.length > 0) memory.written = written.slice(-64);
   if (cache.isDirty) memory.scans = scan.number;
   if (sweep) renewStamps(project, cache, sweep.looked, sweep.at);
-  store.noteCachedTree(top.tree);
+  writer.noteCachedTree(top.tree);
   cache.save(store, roots);
   const { missed, unreadable, notable } = sumUp([files, ...gitFiles.items.values()]);
   return {
@@ -169,11 +175,11 @@ async function captureWith(project: Project, cache: ScanCache, options: CaptureO
   };
 }
 
-/** Reads the project into the store, and changes nothing in it. The caller holds the store's lock. */
-export async function capture(project: Project, options: CaptureOptions = {}): Promise<Capture> {
+/** Reads the project into the store, and changes nothing in it. */
+export async function capture(project: Project, writer: StoreWriter, options: CaptureOptions = {}): Promise<Capture> {
   const cache = await openScanCache(project, options.afresh ?? false);
   try {
-    return await captureWith(project, cache, options);
+    return await captureWith(project, writer, cache, options);
   } catch (error) {
     // It now names objects that were never written.
     cache.clear();

@@ -44,10 +44,10 @@ export async function recordAround<Result>(
 ): Promise<Recorded<Result>> {
   const { store } = project;
   await announce(project, { type: 'before_snapshot', command, reason });
-  const [before, leftOut, missed] = await store.withLock(async () => {
-    const captured = await captureChecked(project);
+  const [before, leftOut, missed] = await store.withLock(async (writer) => {
+    const captured = await captureChecked(project, writer);
     const facts = { kind, reason: kind === 'safety' ? `before ${command}: ${reason}` : reason };
-    const record = await (kind === 'auto' ? recordIfChanged : recordCapture)(store, captured, facts);
+    const record = await (kind === 'auto' ? recordIfChanged : recordCapture)(writer, captured, facts);
     return [record, await tellOfSecrets(project, captured), captured.summary.missed ?? 0] as const;
   });
   await announce(project, { type: 'after_snapshot', command, reason, snapshot: before.id });
@@ -55,7 +55,7 @@ export async function recordAround<Result>(
   const at = new Date().toISOString();
   const findings: Findings = {};
   const finish = (): Promise<[SnapshotRecord, OperationRecord]> =>
-    store.withLock(async () => {
+    store.withLock(async (writer) => {
       const operation = operationRecord({
         at,
         command,
@@ -67,17 +67,17 @@ export async function recordAround<Result>(
         ...findings,
       });
       const alongside = ({ id }: SnapshotRecord): OperationRecord[] => [Object.assign(operation, { after: id })];
-      const captured = await capture(project);
+      const captured = await capture(project, writer);
       const after =
         kind === 'checkpoint' && findings.commit
           ? await recordCapture(
-              store,
+              writer,
               captured,
               { kind, reason, checkpoint: findings.commit, replaces: before.id },
               alongside,
             )
           : await recordIfChanged(
-              store,
+              writer,
               captured,
               { kind: role === 'change' ? 'result' : 'auto', reason: `after ${command}: ${reason}` },
               alongside,

@@ -4,7 +4,7 @@ import { ownRepository } from '../../store/manifest.ts';
 import { ObjectBatch } from '../../store/object-batch.ts';
 import { label } from '../../store/record-operation.ts';
 import { newSnapshotId, type OperationRecord, type SnapshotRecord } from '../../store/records.ts';
-import type { Store } from '../../store/store.ts';
+import type { Store, StoreWriter } from '../../store/store.ts';
 import { stateHash, writeSnapshotCommit, writeSnapshotRef } from '../../store/write-snapshot.ts';
 import type { Capture } from './capture.ts';
 
@@ -14,13 +14,14 @@ export type SnapshotFacts = Pick<SnapshotRecord, 'kind' | 'reason'> &
 /** Operations that go into the timeline with a snapshot, in the same write. */
 export type Alongside = (snapshot: SnapshotRecord) => OperationRecord[];
 
-/** Makes a capture a snapshot. The caller holds the store's lock. */
+/** Makes a capture a snapshot. */
 export async function recordCapture(
-  store: Store,
+  writer: StoreWriter,
   captured: Capture,
   facts: SnapshotFacts,
   alongside?: Alongside,
 ): Promise<SnapshotRecord> {
+  const { store } = writer;
   const now = new Date();
   const own = ownRepository(captured.manifest);
   const repository = own?.damaged ? undefined : own;
@@ -42,7 +43,7 @@ export async function recordCapture(
     reason: label(facts.reason),
   });
   await batch.commit();
-  await store.timeline.append(record, ...(alongside?.(record) ?? []));
+  await writer.append(record, ...(alongside?.(record) ?? []));
   writeSnapshotRef(store, record);
   return record;
 }
@@ -58,14 +59,14 @@ export function unchangedSince(store: Store, { tree }: Capture): SnapshotRecord 
 
 /** The same as `recordCapture`, but where nothing has changed, the newest snapshot serves. */
 export async function recordIfChanged(
-  store: Store,
+  writer: StoreWriter,
   captured: Capture,
   facts: SnapshotFacts,
   alongside?: Alongside,
 ): Promise<SnapshotRecord> {
-  const same = unchangedSince(store, captured);
-  if (!same) return recordCapture(store, captured, facts, alongside);
+  const same = unchangedSince(writer.store, captured);
+  if (!same) return recordCapture(writer, captured, facts, alongside);
   const operations = alongside?.(same) ?? [];
-  if (operations.length > 0) await store.timeline.append(...operations);
+  if (operations.length > 0) await writer.append(...operations);
   return same;
 }

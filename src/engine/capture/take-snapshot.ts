@@ -11,6 +11,7 @@ import { label, operationRecord, recordOperation } from '../../store/record-oper
 import type { SnapshotKind, SnapshotRecord, Tags } from '../../store/records.ts';
 import { openSnapshot } from '../../store/snapshot.ts';
 import { seemsSound } from '../../store/snapshot-damage.ts';
+import type { StoreWriter } from '../../store/store.ts';
 import { stateHash } from '../../store/write-snapshot.ts';
 import { type Capture, type CaptureOptions, capture } from './capture.ts';
 import { announce } from './lifecycle.ts';
@@ -40,16 +41,20 @@ export interface TakenSnapshot {
 }
 
 /** Captures for a person who asked. What a capture writes it always reads back; this also checks what it reused. */
-export async function captureChecked(project: Project, options: CaptureOptions = {}): Promise<Capture> {
+export async function captureChecked(
+  project: Project,
+  writer: StoreWriter,
+  options: CaptureOptions = {},
+): Promise<Capture> {
   const { store, root } = project;
   if (!fs.existsSync(root)) {
     throw new ClawbackError('not_found', `${root} does not exist, so there is nothing to save`, {
       hint: 'To get it back: clawback undo',
     });
   }
-  const captured = await capture(project, options);
+  const captured = await capture(project, writer, options);
   if (await seemsSound(store, { tree: captured.tree, ...captured.summary })) return captured;
-  return capture(project, { ...options, afresh: true });
+  return capture(project, writer, { ...options, afresh: true });
 }
 
 function scopeOf(project: Project, typed: string[]): string[] | undefined {
@@ -103,13 +108,13 @@ export async function takeSnapshot(project: Project, options: SnapshotOptions = 
   const given = Object.entries(options.tags ?? {}).flatMap(([name, text]) => (text ? [[name, label(text)]] : []));
   const tags = given.length > 0 ? Object.fromEntries(given) : undefined;
   await announce(project, { type: 'before_snapshot', command, reason });
-  const take = async (): Promise<TakenSnapshot> => {
+  const take = async (writer: StoreWriter): Promise<TakenSnapshot> => {
     // What is named is wanted, even where it could be rebuilt.
     const forced = scope?.map((pattern) => rawPathOf(globBase(pattern))).filter(Boolean);
-    const captured = await captureChecked(project, { forced });
+    const captured = await captureChecked(project, writer, { forced });
     const scoped = scope && (await describeScope(project, captured, scope));
     const facts = { kind, reason, expires: options.expires?.toISOString(), tags, ...scoped?.facts };
-    const record = await recordCapture(store, captured, facts, ({ id, unreadable }) => [
+    const record = await recordCapture(writer, captured, facts, ({ id, unreadable }) => [
       operationRecord({ command, reason, outcome: unreadable ? 'partial' : 'ok', role: 'record', after: id }),
     ]);
     const leftOut = await tellOfSecrets(project, captured);

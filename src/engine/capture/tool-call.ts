@@ -60,7 +60,7 @@ async function mark(project: Project, { reason, begin, end, isOver, scan }: Mome
     .filter((at) => path.isAbsolute(at) && at !== '/')
     .map(toRaw);
   if (begin) await announce(project, { type: 'before_snapshot', command: 'agent-hook', reason });
-  const snapshot = await store.withLock(async () => {
+  const snapshot = await store.withLock(async (writer) => {
     const calls = readOpenCalls(store);
     const ended = end && calls.find(({ key, actor }) => key === end.key && isSameSession(actor, end.actor));
     const closing = calls.filter(
@@ -78,8 +78,8 @@ async function mark(project: Project, { reason, begin, end, isOver, scan }: Mome
           ),
         );
     const record = await recordIfChanged(
-      store,
-      await capture(project, { outside, watched: !scan }),
+      writer,
+      await capture(project, writer, { outside, watched: !scan }),
       { kind: 'auto', reason },
       close,
     );
@@ -100,7 +100,7 @@ async function mark(project: Project, { reason, begin, end, isOver, scan }: Mome
         outside,
       });
     }
-    if (begin || closing.length > 0) writeOpenCalls(store, open);
+    if (begin || closing.length > 0) writeOpenCalls(writer, open);
     return record;
   });
   if (begin) await announce(project, { type: 'after_snapshot', command: 'agent-hook', reason, snapshot: snapshot.id });
@@ -143,11 +143,11 @@ export function scanFully(project: Project, reason: string): Promise<SnapshotRec
 
 /** Forgets a call that never ran, so that it owns nothing. */
 export async function dropCall({ store }: Project, { key, actor }: Pick<ToolCall, 'key' | 'actor'>): Promise<void> {
-  await store.withLock(async () => {
+  await store.withLock(async (writer) => {
     const calls = readOpenCalls(store);
     const dropped = calls.findLast((call) => call.key === key && isSameSession(call.actor, actor));
     writeOpenCalls(
-      store,
+      writer,
       calls.filter((call) => call !== dropped),
     );
   });

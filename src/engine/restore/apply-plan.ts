@@ -9,6 +9,7 @@ import { operationRecord } from '../../store/record-operation.ts';
 import type { OperationRecord } from '../../store/records.ts';
 import { isSameOnDisk } from '../../store/same-content.ts';
 import { openSnapshot, type Snapshot } from '../../store/snapshot.ts';
+import type { StoreWriter } from '../../store/store.ts';
 import { capture } from '../capture/capture.ts';
 import { announce } from '../capture/lifecycle.ts';
 import { recordCapture, recordIfChanged } from '../capture/record-capture.ts';
@@ -36,12 +37,12 @@ async function notHeld({ store }: Project, { actions, gitActions }: Draft): Prom
   return missing;
 }
 
-async function currentDraft(project: Project, approved: Draft): Promise<Draft> {
+async function currentDraft(project: Project, writer: StoreWriter, approved: Draft): Promise<Draft> {
   const isFresh = Date.now() - approved.madeAt < FRESH_MS && project.store.timeline.size === approved.timelineSize;
-  let draft = isFresh ? approved : await makeDraft(project, approved.intend);
+  let draft = isFresh ? approved : await makeDraft(project, writer, approved.intend);
   if ((await notHeld(project, draft)).length > 0) {
     // Reading every file again writes anew whatever has been damaged in the store.
-    draft = await makeDraft(project, approved.intend, true);
+    draft = await makeDraft(project, writer, approved.intend, true);
     const missing = await notHeld(project, draft);
     if (missing.length > 0)
       throw damagedError('it cannot hold the files that would be replaced, so nothing was changed', missing);
@@ -86,20 +87,28 @@ function howToRetry({ operation: { command, role, resume }, reverseCommand }: In
   return [`To try the rest again: ${role === 'change' ? resume : `${reverseCommand} && ${resume}`}`];
 }
 
-async function carryOut(project: Project, draft: Draft, journal: Journal): Promise<[Applied, OperationRecord]> {
+async function carryOut(
+  project: Project,
+  writer: StoreWriter,
+  draft: Draft,
+  journal: Journal,
+): Promise<[Applied, OperationRecord]> {
   const { store } = project;
   const { plan, intent, extra } = draft;
   const { command, reason } = intent.operation;
   removeDeadDrafts(draft.captured.summary.drafts);
   const change = await prepare(project, draft, journal);
-  const safety = await recordCapture(store, draft.captured, { kind: 'safety', reason: `before ${command}: ${reason}` });
+  const safety = await recordCapture(writer, draft.captured, {
+    kind: 'safety',
+    reason: `before ${command}: ${reason}`,
+  });
   const started = startedRecord(store, draft, safety.id);
   await journal.begin(started);
 
   const saveAgain = async (path: RawPath, copy?: string): Promise<void> => {
     const standIn = copy ? { path, copy } : undefined;
-    const captured = await capture(project, { ...extra, standIn, touched: path.startsWith('/') ? [] : [path] });
-    await recordIfChanged(store, captured, { kind: 'safety', reason: `during ${command}: ${reason}` });
+    const captured = await capture(project, writer, { ...extra, standIn, touched: path.startsWith('/') ? [] : [path] });
+    await recordIfChanged(writer, captured, { kind: 'safety', reason: `during ${command}: ${reason}` });
   };
   const result = await change(saveAgain);
   journal.tidy();
@@ -107,7 +116,10 @@ async function carryOut(project: Project, draft: Draft, journal: Journal): Promi
   const actions = [...draft.actions, ...draft.gitActions];
   const gitDirs = intent.repositories.filter(({ rebuild, remove }) => rebuild || remove).map(({ state }) => state.dir);
   const touched = [...draft.actions.map(({ path }) => path), ...gitDirs].filter((path) => !path.startsWith('/'));
-  const captured = await capture(project, { ...extra, touched: touched.length > TOUCHED_LIMIT ? undefined : touched });
+  const captured = await capture(project, writer, {
+    ...extra,
+    touched: touched.length > TOUCHED_LIMIT ? undefined : touched,
+  });
   await checkResult(await openSnapshot(store, captured), actions, result);
   const left = [...plan.left, ...result.failed.values(), ...result.gitFailed.values()];
   const failures = left.filter(({ failed }) => failed).map(({ path }) => path);
@@ -119,7 +131,7 @@ async function carryOut(project: Project, draft: Draft, journal: Journal): Promi
     detail: started.detail ?? (failures.length > 0 ? `left: ${failures.slice(0, 10).join(', ')}` : undefined),
   } as const;
   const after = await recordIfChanged(
-    store,
+    writer,
     captured,
     { kind: 'result', reason: `after ${command}: ${reason}` },
     ({ id }) => [{ ...finished, after: id }],
@@ -151,10 +163,10 @@ export async function applyAndRecord(project: Project, plan: Plan): Promise<[App
   const event = { command, reason, snapshot: plan.snapshot, paths: plan.files.map(({ path }) => path) };
   await announce(project, { type: 'before_restore', ...event });
   drafts.delete(plan);
-  const done = await store.withLock(async () => {
-    const journal = new Journal(store);
+  const done = await store.withLock(async (writer) => {
+    const journal = new Journal(writer);
     try {
-      const result = await carryOut(project, await currentDraft(project, approved), journal);
+      const result = await carryOut(project, writer, await currentDraft(project, writer, approved), journal);
       journal.close();
       return result;
     } catch (error) {

@@ -7,6 +7,7 @@ import type { RepositoryPlan } from '../../sources/git/restore/plan-git.ts';
 import type { Project } from '../../store/project.ts';
 import type { OperationRecord } from '../../store/records.ts';
 import { openSnapshot, type Snapshot } from '../../store/snapshot.ts';
+import type { StoreWriter } from '../../store/store.ts';
 import { type Capture, type CaptureOptions, capture } from '../capture/capture.ts';
 import { settleInterrupted } from './journal.ts';
 import type { FileChange, Plan, Remarks } from './plan.ts';
@@ -60,10 +61,15 @@ export function describeAction(fileAction: FileAction): FileChange {
   };
 }
 
-/** Looks at the project, and works out what can be done of an intent. The caller holds the store's lock. */
-export async function makeDraft(project: Project, intend: Intender, afresh = false): Promise<Draft> {
+/** Looks at the project, and works out what can be done of an intent. */
+export async function makeDraft(
+  project: Project,
+  writer: StoreWriter,
+  intend: Intender,
+  afresh = false,
+): Promise<Draft> {
   const { store } = project;
-  const cut = await settleInterrupted(store);
+  const cut = await settleInterrupted(writer);
   if (cut) {
     const back = cut.role === 'undo' ? 'clawback redo' : 'clawback undo';
     project.context.warn(
@@ -72,7 +78,7 @@ export async function makeDraft(project: Project, intend: Intender, afresh = fal
   }
   const extra: Draft['extra'] = {};
   const look = async (options: CaptureOptions): Promise<Snapshot> => {
-    present.captured = await capture(project, { ...extra, ...options });
+    present.captured = await capture(project, writer, { ...extra, ...options });
     present.snapshot = await openSnapshot(store, present.captured);
     return present.snapshot;
   };
@@ -124,7 +130,7 @@ export async function makeDraft(project: Project, intend: Intender, afresh = fal
 export const drafts = new WeakMap<Plan, Draft>();
 
 export async function makePlan(project: Project, intend: Intender): Promise<Plan> {
-  const draft = await project.store.withLock(() => makeDraft(project, intend));
+  const draft = await project.store.withLock((writer) => makeDraft(project, writer, intend));
   draft.madeAt = Date.now();
   drafts.set(draft.plan, draft);
   return draft.plan;

@@ -10,7 +10,7 @@ import { fromCheckedJson, toCheckedJson } from '../../platform/text/checked-json
 import { onDisk, parentOf, type RawPath } from '../../platform/text/raw-path.ts';
 import { peek } from '../../sources/files/stamp.ts';
 import type { OperationRecord } from '../../store/records.ts';
-import type { Store } from '../../store/store.ts';
+import type { Store, StoreWriter } from '../../store/store.ts';
 
 /** A longer list would weigh on every later reading of the timeline, so it goes there only after a kill. */
 const PLANNED_LIMIT = 1000;
@@ -44,7 +44,7 @@ function tidy({ prefix, folders, modes }: Entries): void {
 
 /** Notes what a restore leaves lying about while it works, so that the next can clear it up after a kill. */
 export class Journal {
-  readonly #store: Store;
+  readonly #writer: StoreWriter;
   readonly #prefix = `${temporaryName()}-`;
   readonly #folders = new Set<RawPath>();
   readonly #modes = new Map<RawPath, number>();
@@ -52,8 +52,8 @@ export class Journal {
   #operation: OperationRecord | undefined;
   #drafts = 0;
 
-  constructor(store: Store) {
-    this.#store = store;
+  constructor(writer: StoreWriter) {
+    this.#writer = writer;
   }
 
   get #entries(): Entries {
@@ -67,7 +67,7 @@ export class Journal {
   }
 
   #save(): Promise<void> {
-    return writeAtomically(journalFile(this.#store), toCheckedJson(this.#entries));
+    return writeAtomically(journalFile(this.#writer.store), toCheckedJson(this.#entries));
   }
 
   /** The folder itself, or the nearest above it that is there now, reached through no link. */
@@ -125,7 +125,7 @@ export class Journal {
     this.#operation = operation;
     await this.#save();
     const isLong = (operation.planned?.files.length ?? 0) > PLANNED_LIMIT;
-    await this.#store.timeline.append(isLong ? { ...operation, planned: undefined } : operation);
+    await this.#writer.append(isLong ? { ...operation, planned: undefined } : operation);
   }
 
   /** Removes the drafts, and gives the folders their modes. */
@@ -140,7 +140,7 @@ export class Journal {
     const begun = this.#operation;
     try {
       this.tidy();
-      await this.#store.timeline.append(begun ? { ...begun, outcome: 'interrupted', detail: failure.detail } : failure);
+      await this.#writer.append(begun ? { ...begun, outcome: 'interrupted', detail: failure.detail } : failure);
       this.close();
     } catch {
       // The journal stays, and the next restore clears up.
@@ -160,7 +160,7 @@ export class Journal {
   }
 
   close(): void {
-    fs.rmSync(journalFile(this.#store), { force: true });
+    fs.rmSync(journalFile(this.#writer.store), { force: true });
   }
 }
 
@@ -177,15 +177,16 @@ export function interruptedOperation(store: Store): OperationRecord | undefined 
   return entries?.owner && !isAlive(entries.owner) ? entries.operation : undefined;
 }
 
-/** Clears up after a restore that was killed, and returns it. The caller holds the store's lock, so none is running. */
-export async function settleInterrupted(store: Store): Promise<OperationRecord | undefined> {
+/** Clears up after a restore that was killed, and returns it. With the lock held, none is running. */
+export async function settleInterrupted(writer: StoreWriter): Promise<OperationRecord | undefined> {
+  const { store } = writer;
   const entries = readEntries(store);
   if (!entries || !isTemporary(entries.prefix ?? '')) return undefined;
   tidy(entries);
   const { operation } = entries;
   const [last] = operation ? store.timeline.records(operation.id) : [];
   const wasCut = last?.type === 'operation' && last.outcome === 'started';
-  if (wasCut) await store.timeline.append({ ...last, planned: operation?.planned, outcome: 'interrupted' });
+  if (wasCut) await writer.append({ ...last, planned: operation?.planned, outcome: 'interrupted' });
   fs.rmSync(journalFile(store));
   return wasCut ? last : undefined;
 }

@@ -41,10 +41,9 @@ export async function clearAnswered(project: Project): Promise<void> {
 export async function continueAfterReview(project: Project): Promise<Review | undefined> {
   const { store } = project;
   if (!fs.existsSync(holdFile(store.dir))) return undefined;
-  return store.withLock(async () => {
+  return store.withLock(async (writer) => {
     const review = pendingReview(project);
-    if (review)
-      await store.timeline.append(operationRecord({ command: 'continue', reason: review.reason, outcome: 'ok' }));
+    if (review) await writer.append(operationRecord({ command: 'continue', reason: review.reason, outcome: 'ok' }));
     fs.rmSync(holdFile(store.dir), { force: true });
     return review;
   });

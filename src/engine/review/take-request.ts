@@ -43,7 +43,7 @@ export async function takeRequest(project: Project, actor?: Actor): Promise<Revi
   }
   const event = { command: 'review', reason: 'a review was asked for' };
   await announce(project, { type: 'before_snapshot', ...event });
-  const snapshot = await store.withLock(async () => {
+  const snapshot = await store.withLock(async (writer) => {
     const request = readRequest(root);
     if (typeof request !== 'object') return undefined;
     const { reason } = request;
@@ -52,7 +52,7 @@ export async function takeRequest(project: Project, actor?: Actor): Promise<Revi
     await writeAtomically(hold, JSON.stringify(review));
     fs.rmSync(path.join(root, REVIEW_REQUEST), { force: true });
     const facts = { kind: 'manual', reason: `review: ${reason}` } as const;
-    const { id } = await recordCapture(store, await captureChecked(project), facts, ({ id: after }) => [
+    const { id } = await recordCapture(writer, await captureChecked(project, writer), facts, ({ id: after }) => [
       operationRecord({ command: 'review', reason, outcome: 'ok', role: 'record', actor, after }),
     ]);
     await writeAtomically(hold, JSON.stringify({ ...review, snapshot: id }));

@@ -17,7 +17,7 @@ import { type FilePatch, filePatch } from './file-patch.ts';
 /** The project as it is now, with no snapshot recorded. Those of `paths` that are outside it are looked at too. */
 export async function lookAtProject(project: Project, paths: string[] = []): Promise<Snapshot> {
   const outside = paths.filter((at) => at.startsWith('/') && at !== '/').map(toRaw);
-  return openSnapshot(project.store, await project.store.withLock(() => capture(project, { outside })));
+  return openSnapshot(project.store, await project.store.withLock((writer) => capture(project, writer, { outside })));
 }
 
 /** Whether a change is to a file that a user would count: no folder, and nothing that could be rebuilt. */

@@ -31,7 +31,7 @@ async function matchFormat(project: Project, formats: Set<ObjectFormat>): Promis
   const { store, context } = project;
   const [objectFormat = store.objects.format] = [...formats].filter((format) => format !== store.objects.format);
   if (objectFormat === store.objects.format) return;
-  await store.withLock(async () => {
+  await store.withLock(async (writer) => {
     // Where the timeline was lost, the objects may be all that a repair has to go on.
     if (formats.size > 1 || store.timeline.newest() || readSnapshotRefs(store).size > 0) {
       throw new ClawbackError(
@@ -42,7 +42,7 @@ async function matchFormat(project: Project, formats: Set<ObjectFormat>): Promis
         },
       );
     }
-    store.dropCache();
+    writer.dropCache();
     fs.rmSync(store.objects.dir, { recursive: true });
     const descriptor = { ...store.descriptor, objectFormat };
     await writeDescriptor(store.dir, descriptor);
@@ -103,9 +103,9 @@ async function receive(project: Project, command: string, address: string, { dry
       });
     const added: TimelineRecord[] = fresh.map((record) => accepted.get(record.id) ?? record);
     const follows = new Map(snapshots.map((record) => [record.id, record.follows]));
-    await store.withLock(async () => {
+    await store.withLock(async (writer) => {
       const operation = operationRecord({ command, reason: from, outcome: 'ok' });
-      await store.timeline.rewrite((records) => [...mergeRecords(records, added, follows), operation]);
+      await writer.rewriteTimeline((records) => [...mergeRecords(records, added, follows), operation]);
       await packSnapshotRefs(store, [...store.timeline.snapshots()]);
     });
     for (const [{ commit, records }, indexes] of unpacked) await logTransfer(store, commit, records, indexes);

@@ -4,6 +4,7 @@ import { journalFile, leftJournal, settleInterrupted } from '../../engine/restor
 import { isOrphaned, isTemporary } from '../../platform/disk/temporary.ts';
 import { setAside } from '../../sources/git/restore/set-aside.ts';
 import type { Project } from '../../store/project.ts';
+import type { StoreWriter } from '../../store/store.ts';
 import { keepAside } from './keep-aside.ts';
 
 function* draftsBelow(folder: string): Generator<string> {
@@ -21,9 +22,9 @@ function* draftsBelow(folder: string): Generator<string> {
   }
 }
 
-/** Takes away what a killed restore left in the project. The caller holds the store's lock. */
-export async function clearLeftovers({ store, root }: Project): Promise<void> {
-  await settleInterrupted(store);
+/** Takes away what a killed restore left in the project. */
+export async function clearLeftovers({ store, root }: Project, writer: StoreWriter): Promise<void> {
+  await settleInterrupted(writer);
   if (leftJournal(store) !== 'damaged') return;
   // With no list of them, they are known by their names alone, which is not reason enough to delete them.
   for (const draft of draftsBelow(root)) await setAside(store, draft);

@@ -16,7 +16,7 @@ import {
   writeDescriptor,
 } from '../../store/descriptor.ts';
 import type { Project } from '../../store/project.ts';
-import type { Store } from '../../store/store.ts';
+import type { Store, StoreWriter } from '../../store/store.ts';
 import { keepAside } from './keep-aside.ts';
 
 /** By the length of its objects' names, since its config may be what is damaged. */
@@ -48,8 +48,8 @@ export function damagedMetadata(store: Store): string[] {
   ];
 }
 
-/** The caller holds the store's lock, and taking that has repaired the descriptor and git's files. */
-export async function repairMetadata(store: Store): Promise<void> {
+/** Taking the lock has repaired the descriptor and git's files. */
+export async function repairMetadata({ store }: StoreWriter): Promise<void> {
   for (const dir of borrowedDirs(store)) await ensureBareRepository(dir, formatOfObjects(dir));
   await listAlternates(store);
   store.objects.refresh();

@@ -9,7 +9,7 @@ import { syncAll, syncPath } from '../../platform/disk/durable.ts';
 import { listIfPresent } from '../../platform/disk/read.ts';
 import { borrowedDirs } from '../../store/borrowed.ts';
 import { Objects } from '../../store/objects.ts';
-import type { Store } from '../../store/store.ts';
+import type { Store, StoreWriter } from '../../store/store.ts';
 import { keepAside } from './keep-aside.ts';
 
 /** One of `objectFilesIn`, in the store itself or in one of its borrowed repositories. */
@@ -107,9 +107,10 @@ async function repairPack(store: Store, dir: string, stem: string): Promise<void
 
 /**
  * Moves damaged files of objects aside, having saved what can be read of each. Git never writes an object again while
- * a file claims to hold it. The caller holds the store's lock.
+ * a file claims to hold it.
  */
-export async function repairObjects(store: Store): Promise<void> {
+export async function repairObjects(writer: StoreWriter): Promise<void> {
+  const { store } = writer;
   for (const dir of [store.dir, ...borrowedDirs(store)]) {
     const folder = path.join(dir, 'objects/pack');
     const stems = listIfPresent(folder).flatMap((name) =>
@@ -124,7 +125,7 @@ export async function repairObjects(store: Store): Promise<void> {
   const loose = damaged.flatMap(({ name, file }) => (name.startsWith('pack/') ? [] : file));
   await keepAside(store, [...loose, ...[...packs.keys()].flatMap((stem) => [`${stem}.pack`, `${stem}.idx`])]);
   // It may name what is about to go.
-  store.dropCache();
+  writer.dropCache();
   for (const file of loose) fs.rmSync(file);
   for (const [stem, dir] of packs) await repairPack(store, dir, stem);
   await syncAll(new Set(damaged.map(({ file }) => path.dirname(file))));

@@ -3,7 +3,7 @@ import { readIfPresent } from '../../platform/disk/read.ts';
 import { fromCheckedJson, toCheckedJson } from '../../platform/text/checked-json.ts';
 import { ObjectBatch } from '../../store/object-batch.ts';
 import type { SnapshotRecord, TimelineRecord } from '../../store/records.ts';
-import type { Store } from '../../store/store.ts';
+import type { Store, StoreWriter } from '../../store/store.ts';
 import { writeSnapshotCommit } from '../../store/write-snapshot.ts';
 import { keepAside } from './keep-aside.ts';
 import { readSnapshotRefs } from './snapshot-refs.ts';
@@ -79,9 +79,9 @@ async function rewriteCommits(store: Store, records: SnapshotRecord[]): Promise<
 
 /**
  * Gives each snapshot its line from its commit, or its commit from its line, and drops the lines that cannot be read.
- * The old timeline is kept aside. The caller holds the store's lock.
+ * The old timeline is kept aside.
  */
-export async function repairTimeline(store: Store): Promise<void> {
+export async function repairTimeline({ store }: StoreWriter): Promise<void> {
   const { file } = store.timeline;
   const lines = (readIfPresent(file)?.toString() ?? '').split('\n').filter(Boolean);
   const damaged = lines.filter((line) => !fromCheckedJson(line)).join('\n');

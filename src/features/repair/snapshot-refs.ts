@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { listIfPresent, readIfPresent } from '../../platform/disk/read.ts';
 import type { SnapshotRecord } from '../../store/records.ts';
-import type { Store } from '../../store/store.ts';
+import type { Store, StoreWriter } from '../../store/store.ts';
 import { SNAPSHOT_REFS, writeSnapshotRef } from '../../store/write-snapshot.ts';
 import { keepAside } from './keep-aside.ts';
 
@@ -43,8 +43,8 @@ export function countWrongRefs(store: Store): number {
   return wrong.length + refs.size || Number(packedIsDamaged(store));
 }
 
-/** Makes the refs say what the timeline says. The caller holds the store's lock, and has repaired the timeline. */
-export async function repairRefs(store: Store): Promise<void> {
+/** Makes the refs say what the timeline says. Repair the timeline first. */
+export async function repairRefs({ store }: StoreWriter): Promise<void> {
   if (countWrongRefs(store) === 0) return;
   const records = new Map<string, SnapshotRecord>([...store.timeline.snapshots()].map((each) => [each.id, each]));
   const wrong = [...readSnapshotRefs(store)].filter(([id, commit]) => records.get(id)?.commit !== commit);

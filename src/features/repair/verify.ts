@@ -107,6 +107,6 @@ export async function verifySnapshots(
   ];
   const ok = problems.length === 0 && snapshots.every((snapshot) => snapshot.ok);
   // The next snapshot then reads every file, and writes anew whatever of the damage the project still has.
-  if (!ok && !readOnly) await store.withLock(async () => store.dropCache()).catch(() => {});
+  if (!ok && !readOnly) await store.withLock(async (writer) => writer.dropCache()).catch(() => {});
   return { ok, snapshots: snapshots.reverse(), problems };
 }

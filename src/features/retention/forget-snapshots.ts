@@ -5,9 +5,9 @@ import { packSnapshotRefs } from './snapshot-refs.ts';
 
 /** Takes snapshots out of the timeline, but for those that have come to be held since. Returns the ids that went. */
 export function forgetSnapshots(store: Store, ids: string[]): Promise<Set<string>> {
-  return store.withLock(async () => {
+  return store.withLock(async (writer) => {
     const leaving = new Set(ids);
-    await store.timeline.rewrite(async (records) => {
+    await writer.rewriteTimeline(async (records) => {
       const chains = [...chainsOf(records).values()];
       for (const chain of chains) for (const id of heldIn(store, chain)) leaving.delete(id);
       const gaps = new Map(chains.flatMap((chain) => [...chain.gapsWithout(leaving)]));

@@ -31,7 +31,7 @@ async function dropDamagedCache(store: Store): Promise<void> {
   const tree = store.cachedTree();
   const isRecorded = !tree || tree === store.timeline.newest()?.tree;
   if (!isRecorded && (await findDamage(store, { tree })).length > 0)
-    await store.withLock(async () => store.dropCache());
+    await store.withLock(async (writer) => writer.dropCache());
 }
 
 function clearDrafts(folder: string): void {
@@ -81,11 +81,11 @@ export async function freeSpace(
   await keep(reached);
   await keep(await mark([...timeline.snapshots()]));
 
-  await store.withLock(async () => {
+  await store.withLock(async (writer) => {
     const records = [...timeline.snapshots()];
     await keep(await mark(records));
     // First, so that a restore which was planned before this plans again.
-    await timeline.append(operationRecord({ ...operation, outcome: 'ok' }));
+    await writer.append(operationRecord({ ...operation, outcome: 'ok' }));
     await packSnapshotRefs(store, records);
     for (const repacking of [own, ...copies.map((copy) => copy.repacking)]) await repacking.finish();
     for (const name of sealed)

@@ -31,10 +31,10 @@ export async function pinSnapshot(
   const { id, reason, pinned: was = false } = ownSnapshot(project, name);
   const pinning = { id, reason, pinned, changed: was !== pinned };
   if (dryRun || !pinning.changed) return pinning;
-  await store.withLock(async () => {
+  await store.withLock(async (writer) => {
     // A clean-up may have come first.
     ownSnapshot(project, id);
-    await store.timeline.rewrite((records) => [
+    await writer.rewriteTimeline((records) => [
       ...records.map((record) => (record.id === id ? { ...record, pinned: pinned || undefined } : record)),
       operationRecord({ command: pinned ? 'pin' : 'unpin', reason: id, outcome: 'ok' }),
     ]);

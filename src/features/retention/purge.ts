@@ -142,10 +142,10 @@ export async function applyPurge(project: Project, plan: PurgePlan): Promise<Pur
       ids.flatMap((id) => known.get(id) ?? []),
       edit,
     );
-    await store.withLock(async () => {
+    await store.withLock(async (writer) => {
       // The cache names the content too.
-      store.dropCache();
-      await store.timeline.rewrite(async (records) => {
+      writer.dropCache();
+      await writer.rewriteTimeline(async (records) => {
         const isLate = ({ id }: SnapshotRecord): boolean => !known.has(id);
         const rewritten = new Map([
           ...early,

@@ -42,7 +42,7 @@ export async function rehashIndexedFiles(project: Project): Promise<void> {
     }
     await nextTurn();
   }
-  await store.withLock(async () => {
+  await store.withLock(async (writer) => {
     cache.load();
     const { roots } = cache.memory;
     if (!roots) return;
@@ -56,10 +56,10 @@ export async function rehashIndexedFiles(project: Project): Promise<void> {
     Object.assign(cache.memory, { seeded: false, scans: scan });
     cache.save(store, roots);
     if (mistaken.length === 0) return;
-    await capture(project);
+    await capture(project, writer);
     const names = mistaken.map((file) => fromRaw(relativeRaw(root, file))).join(', ');
     const detail = `Earlier snapshots hold git's version of: ${names}`;
-    await store.timeline.append(
+    await writer.append(
       operationRecord({ command: 'upkeep', reason: "git's index was wrong", outcome: 'partial', detail }),
     );
   });

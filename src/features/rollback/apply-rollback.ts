@@ -110,11 +110,11 @@ export async function applyRollback(project: Project, plan: RollbackPlan): Promi
     } catch (error) {
       made.error = explain(error);
     }
-    const recording = store.withLock(async () => {
+    const recording = store.withLock(async (writer) => {
       const outcome = made.error ? 'partial' : operation.outcome;
       const replaces = operation.after === operation.before ? undefined : operation.after;
       const facts = { kind: 'result', reason: `after rollback: ${operation.reason}`, replaces } as const;
-      const after = await recordIfChanged(store, await capture(project), facts, ({ id }) => [
+      const after = await recordIfChanged(writer, await capture(project, writer), facts, ({ id }) => [
         { ...operation, outcome, commit, after: id },
       ]);
       Object.assign(files, { outcome, resultSnapshot: after.id });

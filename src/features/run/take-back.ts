@@ -27,8 +27,8 @@ export async function takeBack(
     const entry = planRegression(root, { ...failure, principle: PRINCIPLE, prompted: false });
     await writeRegression(root, entry);
     const facts = { kind: 'result', reason: `after logging the failure: ${failure.what}` } as const;
-    const after = await store.withLock(async () =>
-      recordIfChanged(store, await capture(project), facts, ({ id }) => [{ ...operation, after: id }]),
+    const after = await store.withLock(async (writer) =>
+      recordIfChanged(writer, await capture(project, writer), facts, ({ id }) => [{ ...operation, after: id }]),
     );
     return {
       restored: { ...restored, resultSnapshot: after.id },

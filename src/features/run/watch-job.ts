@@ -43,11 +43,11 @@ async function snapshotInPassing(project: Project, started: OperationRecord): Pr
   const { store } = project;
   const event = { command: 'run', reason: `during run: ${started.reason}` };
   await announce(project, { type: 'before_snapshot', ...event });
-  const snapshot = await store.withLock(async () => {
-    const captured = await capture(project);
+  const snapshot = await store.withLock(async (writer) => {
+    const captured = await capture(project, writer);
     if (unchangedSince(store, captured)) return undefined;
     // An operation that never ends reaches one snapshot past its last record, so a killed job is still one turn.
-    return (await recordCapture(store, captured, { kind: 'auto', reason: event.reason }, () => [started])).id;
+    return (await recordCapture(writer, captured, { kind: 'auto', reason: event.reason }, () => [started])).id;
   });
   await announce(project, { type: 'after_snapshot', ...event, snapshot });
   return snapshot;
@@ -72,7 +72,7 @@ export async function watchJob(
       const review = await dueReview(project);
       if (!review || job.ended) return;
       if (review.snapshot && !snapshots.includes(review.snapshot)) snapshots.push(review.snapshot);
-      await store.withLock(() => store.timeline.append(started));
+      await store.withLock((writer) => writer.append(started));
       onHold?.(review);
       while (job.paused && pendingReview(project)) await sleep(HELD_LOOK_MS);
       if (job.paused) onHold?.(undefined);

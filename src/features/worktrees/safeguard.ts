@@ -78,8 +78,8 @@ export async function withSafeguard(
     );
   }
   // Under the lock, no hook can record the folder half deleted.
-  await store.withLock(async () => {
-    const now = await capture(project);
+  await store.withLock(async (writer) => {
+    const now = await capture(project, writer);
     if (
       JSON.stringify([now.root?.id, now.root?.records]) !== JSON.stringify([snapshot.root?.id, snapshot.root?.records])
     ) {

@@ -36,7 +36,7 @@ export const frameCheck: Check = ({ project }) => {
   const damaged = store?.timeline.size ? damagedMetadata(store) : [];
   if (!store || damaged.length === 0) return [];
   const message = `Parts of the store are damaged: ${some(damaged)}`;
-  return [{ status: 'fault', message, fix: FIX, repair: () => store.withLock(() => repairMetadata(store)) }];
+  return [{ status: 'fault', message, fix: FIX, repair: () => store.withLock(repairMetadata) }];
 };
 
 export const timelineCheck: Check = async ({ project }) => {
@@ -59,7 +59,9 @@ export const leftoversCheck: Check = ({ project }) => {
   const message = cut
     ? `A clawback ${cut.command} was interrupted, and may have left drafts in the project. \`${cut.resume}\` finishes it, and all that it replaced is in ${cut.before}`
     : 'A restore was interrupted, and may have left drafts in the project';
-  return [{ status: 'warning', message, fix: FIX, repair: () => store.withLock(() => clearLeftovers(project)) }];
+  return [
+    { status: 'warning', message, fix: FIX, repair: () => store.withLock((writer) => clearLeftovers(project, writer)) },
+  ];
 };
 
 export const contentsCheck: Check = async ({ project, thorough }) => {

@@ -8,7 +8,9 @@ import type { SnapshotRecord } from '../../../store/records.ts';
 export async function snapshotNow(project: Project, reason: string): Promise<SnapshotRecord | undefined> {
   const { store, context, root } = project;
   try {
-    return await store.withLock(async () => recordIfChanged(store, await capture(project), { kind: 'auto', reason }));
+    return await store.withLock(async (writer) =>
+      recordIfChanged(writer, await capture(project, writer), { kind: 'auto', reason }),
+    );
   } catch (error) {
     context.warn(`No snapshot of ${root} could be taken: ${explain(error).message}`);
     return undefined;

@@ -1,0 +1,72 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { makePrivateFolder, syncPath, writeAtomically } from '../platform/disk/durable.ts';
+import { fromCheckedJson, toCheckedJson } from '../platform/text/checked-json.ts';
+import type { TimelineRecord } from './records.ts';
+import { NEWLINE, type Timeline } from './timeline.ts';
+
+/** What a writer needs of its store. */
+interface Writable {
+  timeline: Timeline;
+  cacheDir: string;
+  cachedTree(): string | undefined;
+}
+
+/** The writes that need the store's lock. Only `Store.withLock` makes one, so to have one is to hold the lock. */
+export class LockedWrites<Target extends Writable> {
+  readonly store: Target;
+
+  constructor(store: Target) {
+    this.store = store;
+  }
+
+  /** Adds records in one write, and syncs them. */
+  async append(...records: TimelineRecord[]): Promise<void> {
+    const descriptor = fs.openSync(this.store.timeline.file, 'a+', 0o600);
+    const size = fs.fstatSync(descriptor).size;
+    try {
+      const last = Buffer.of(NEWLINE);
+      if (size > 0) fs.readSync(descriptor, last, 0, 1, size - 1);
+      // A line that a power cut left open must not swallow the next one.
+      fs.writeFileSync(descriptor, (last[0] === NEWLINE ? '' : '\n') + records.map(toCheckedJson).join(''));
+      fs.fdatasyncSync(descriptor);
+    } catch (error) {
+      fs.ftruncateSync(descriptor, size);
+      throw error;
+    } finally {
+      fs.closeSync(descriptor);
+    }
+    if (size === 0) await syncPath(path.dirname(this.store.timeline.file));
+  }
+
+  /**
+   * Replaces the records, which are oldest first, in one rename: readers take no lock. Lines that cannot be read are
+   * kept for a repair.
+   */
+  async rewriteTimeline(
+    edit: (records: TimelineRecord[]) => TimelineRecord[] | Promise<TimelineRecord[]>,
+  ): Promise<void> {
+    const records: TimelineRecord[] = [];
+    const damaged: string[] = [];
+    for (const line of this.store.timeline.lines()) {
+      const record = fromCheckedJson<TimelineRecord>(line);
+      if (record) records.push(record);
+      else damaged.push(`${line}\n`);
+    }
+    const lines = [...damaged, ...(await edit(records.reverse())).map(toCheckedJson)];
+    await writeAtomically(this.store.timeline.file, lines.join(''), { mode: 0o600 });
+  }
+
+  noteCachedTree(tree: string): void {
+    if (this.store.cachedTree() === tree) return;
+    makePrivateFolder(this.store.cacheDir);
+    // Written in place: ids have one length, and truncating would make ext4 flush the file.
+    const file = path.join(this.store.cacheDir, 'tree');
+    fs.writeFileSync(file, tree, { flag: fs.existsSync(file) ? 'r+' : 'w' });
+  }
+
+  /** Makes the next snapshot read every file, and write again whatever is damaged. */
+  dropCache(): void {
+    fs.rmSync(this.store.cacheDir, { recursive: true, force: true });
+  }
+}
