@@ -6,7 +6,14 @@ interface Common<Value> {
   default: Value;
   /** One line, for `config list` and the manual. */
   help: string;
-  trust: TrustRule<NoInfer<Value>>;
+  /** Marks the changes that can only add protection. Without it, every change in a project's file needs trust. */
+  trust?: TrustRule<NoInfer<Value>>;
+  /** Those changes only block more, so they also apply where the user set the key. Elsewhere the user's value is a limit. */
+  blocksMore?: boolean;
+  /** The user's list holds beside the project's, whatever is approved. */
+  joined?: boolean;
+  /** Another key that this one can override. Where the user set that, this one needs trust. */
+  lifts?: string;
 }
 
 export interface Setting<Value = unknown> {
@@ -14,7 +21,10 @@ export interface Setting<Value = unknown> {
   kind: 'text' | 'texts' | 'toml';
   default: Value;
   help: string;
-  trust(wanted: Value, held: Value): string | undefined;
+  trust?(wanted: Value, held: Value): string | undefined;
+  blocksMore?: boolean;
+  joined?: boolean;
+  lifts?: string;
   /** What is wrong with a value. The paths are relative to this setting. */
   check(value: unknown): Promise<Fault[]>;
 }

@@ -1,5 +1,5 @@
 import type { SettingsReport } from './load-settings.ts';
-import { eachSetting } from './settings.ts';
+import { eachSetting, layered } from './settings.ts';
 
 export interface ListedSetting {
   key: string;
@@ -21,7 +21,7 @@ export function listSettings(
     const fallback = key in user ? 'user' : 'default';
     return {
       key,
-      value: inForce[key] ?? user[key] ?? setting.default,
+      value: layered(setting, inForce[key], user[key]) ?? setting.default,
       origin: key in inForce ? 'project' : fallback,
       pending: pending.some((change) => change.key === key),
       help: setting.help,

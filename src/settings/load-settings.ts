@@ -12,7 +12,7 @@ import {
   userFile,
 } from './places.ts';
 import { type Layer, readLayer } from './read-layer.ts';
-import { type Settings, type Values, withDefaults } from './settings.ts';
+import { layerValues, type Settings, type Values, withDefaults } from './settings.ts';
 import { readState, rememberState } from './state-file.ts';
 import { describeMistake, type Mistake } from './toml/mistakes.ts';
 import { type PendingSetting, valuesInForce } from './values-in-force.ts';
@@ -56,7 +56,7 @@ export async function inspectSettings({ home, root, stateDir, mainStateDir }: Se
     shared.length > 0 ? valuesInForce({ ...layers, approved: { ...approved, ...Object.fromEntries(shared) } }) : own;
   if (state && !isDeepStrictEqual(inForce, previous)) await rememberState(inForceFile(state), inForce);
   return {
-    settings: withDefaults({ ...user.values, ...inForce }),
+    settings: withDefaults(layerValues(inForce, user.values)),
     user: user.values,
     project: project.values,
     inForce,

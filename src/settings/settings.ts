@@ -47,6 +47,17 @@ function fill(values: Values, parent: Section, prefix: string): Values {
   return table;
 }
 
+/** What a project's value comes to over the user's. In a joined list the user's entries stand last, where they win. */
+export function layered({ joined }: Setting, project: unknown, user: unknown): unknown {
+  if (!joined || !Array.isArray(project) || !Array.isArray(user)) return project ?? user;
+  return [...project.filter((entry) => !user.includes(entry)), ...user];
+}
+
+export function layerValues(project: Values, user: Values): Values {
+  const settings = [...eachSetting({ ...user, ...project })];
+  return Object.fromEntries(settings.map(([key, setting]) => [key, layered(setting, project[key], user[key])]));
+}
+
 export function withDefaults(values: Values = {}): Settings {
   return fill(values, schema, '') as Settings;
 }

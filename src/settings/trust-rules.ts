@@ -4,9 +4,7 @@
  */
 export type TrustRule<Value> = (wanted: Value, held: Value) => string | undefined;
 
-export const harmless = (): undefined => undefined;
-
-/** Every change needs approval, removal too. */
+/** Every change needs approval, removal too, as with no rule. This only names the risk. */
 export const always =
   (risk: string): TrustRule<unknown> =>
   () =>

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
-import { eachSetting, type Values } from './settings.ts';
+import type { Setting } from './define.ts';
+import { eachSetting, layered, type Values } from './settings.ts';
 
 /** A change in the project's file that waits for `clawback trust`. */
 export interface PendingSetting {
@@ -22,6 +23,15 @@ interface Layers {
   previous: Values;
 }
 
+function riskOfChange(setting: Setting, { wanted, held, own }: Values, user: Values): string | undefined {
+  if (isDeepStrictEqual(wanted, held)) return undefined;
+  const risk = setting.trust ? setting.trust(wanted, held) : 'changes what clawback does';
+  // To capture or keep more is no protection for a user who asked for less.
+  const overrides = own !== undefined && !isDeepStrictEqual(wanted, own) && !setting.blocksMore;
+  if (!risk && setting.lifts && setting.lifts in user) return `overrides your own ${setting.lifts}`;
+  return risk ?? (overrides ? 'overrides your own setting' : undefined);
+}
+
 /** Picks the project's values that are in force, one key at a time. */
 export function valuesInForce({ user, project, approved, previous }: Layers): {
   inForce: Values;
@@ -30,16 +40,17 @@ export function valuesInForce({ user, project, approved, previous }: Layers): {
   const inForce: Values = {};
   const pending: PendingSetting[] = [];
   for (const [key, setting] of eachSetting({ ...approved, ...previous, ...project })) {
-    const base = user[key] ?? setting.default;
+    const resulting = (value: unknown): unknown => layered(setting, value, user[key]) ?? setting.default;
     const riskOf = (to: unknown, from: unknown): string | undefined =>
-      isDeepStrictEqual(to ?? base, from ?? base) ? undefined : setting.trust(to ?? base, from ?? base);
+      riskOfChange(setting, { wanted: resulting(to), held: resulting(from), own: user[key] }, user);
     // What needed no approval is judged again, since the user's own settings may have become stricter.
     const held = key in previous && !riskOf(previous[key], approved[key]) ? previous[key] : approved[key];
     const isApproved = key in approved && isDeepStrictEqual(project[key], approved[key]);
     const risk = isApproved ? undefined : riskOf(project[key], held);
     const value = risk ? held : project[key];
     if (value !== undefined) inForce[key] = value;
-    if (risk) pending.push({ key, held: held ?? base, wanted: project[key] ?? base, removed: !(key in project), risk });
+    if (risk)
+      pending.push({ key, held: resulting(held), wanted: resulting(project[key]), removed: !(key in project), risk });
   }
   return { inForce, pending };
 }

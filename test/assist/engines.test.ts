@@ -19,6 +19,7 @@ test('a program adds an engine, which gets its own settings', async (t) => {
   const project = await assistProject(t, {
     '.clawback/config.toml': '[engines]\ndefault = "mine"\n[engines.mine]\nmax_tokens = 5\n',
   });
+  project.clawback(['trust', '--yes']);
   const registry = new EngineRegistry([ownEngine('mine')]);
   const scope = await project.open();
   assert.equal((await callModel(scope, { prompt: 'Hi' }, { registry })).raw.maxTokens, 5);

@@ -70,6 +70,7 @@ test('there is no brief with nothing to say, and no lesson at all once the setti
   assert.equal(await start(await assistProject(t, { 'a.txt': '' }), 's'), undefined);
   const project = await rolledBack(t);
   project.write({ '.clawback/config.toml': '[lessons]\nenabled = false\n' });
+  project.clawback(['trust', '--yes']);
   assert.deepEqual([await start(project, 's'), await edit(project, 's', 'login.ts')], [undefined, undefined]);
 });
 

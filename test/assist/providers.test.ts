@@ -177,19 +177,20 @@ test('a local server needs no key, and a provider does', async (t) => {
   assert.equal(project.server.requests.length, 1);
 });
 
-test("the project's settings go over the user's, but its address waits for trust", async (t) => {
+test("the project's settings go over the user's only after trust", async (t) => {
   const other = await serve(t, says('Elsewhere'));
   const { project, ask, requests } = await provider(t, undefined, says('Here'));
   project.home.write({
-    'config.toml': '[engines]\ndefault = "claude"\n[engines.openai]\ndefault_model = "mine"\nmax_tokens = 9\n',
+    'config.toml': '[engines]\ndefault = "openai"\n[engines.openai]\ndefault_model = "mine"\nmax_tokens = 9\n',
   });
   project.write({
     '.clawback/config.toml': `[engines]\ndefault = "openai"\n[engines.openai]\ndefault_model = "ours"\ntemperature = 0\nbase_url = "${other.url}/api/v1/"\n`,
   });
   assert.equal((await ask()).content, 'Here');
-  const { model, temperature, max_tokens } = requests[0].body;
-  assert.deepEqual({ model, temperature, max_tokens }, { model: 'ours', temperature: 0, max_tokens: 9 });
+  const asked = ({ body: { model, temperature, max_tokens } }) => [model, temperature, max_tokens];
+  assert.deepEqual(asked(requests[0]), ['mine', undefined, 9]);
   assert.equal(project.clawback(['trust', '--yes']).status, 0);
   assert.equal((await ask()).content, 'Elsewhere');
+  assert.deepEqual(asked(other.requests[0]), ['ours', 0, 9]);
   assert.equal(other.requests[0].url, '/api/v1/chat/completions');
 });

@@ -179,6 +179,7 @@ test('with enabled = false nothing is recorded', async (t) => {
 
 test("checkpoint_on_stop commits at the end of a turn, and not of a subagent's work", async (t) => {
   const project = gitProject(t, { '.clawback/config.toml': 'checkpoint_on_stop = true\n' });
+  project.clawback(['trust', '--yes']);
   const claude = agent(project);
   await claude.prompt('Add the notes\nand more');
   await claude.write('notes.md', 'notes');
@@ -191,6 +192,7 @@ test("checkpoint_on_stop commits at the end of a turn, and not of a subagent's w
 
 test("after checkpoint_on_stop and a heartbeat, undo still keeps the person's edits", async (t) => {
   const project = gitProject(t, { '.clawback/config.toml': 'checkpoint_on_stop = true\n' });
+  project.clawback(['trust', '--yes']);
   const claude = agent(project);
   await claude.prompt('Add the notes');
   await claude.write('notes.md', 'notes');

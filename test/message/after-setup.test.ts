@@ -25,7 +25,7 @@ const CASES = [
   [
     'a config that is code, and not trusted',
     { 'commitlint.config.cjs': "module.exports = { rules: { 'type-enum': [2, 'always', ['task']] } };" },
-    /^checkpoint: add `notes.md` \(/,
+    /^docs: add `notes.md`$/,
   ],
 ];
 
@@ -37,6 +37,7 @@ for (const [name, files, heartbeatSubject] of CASES) {
       assert.equal(status, 0, stderr);
       return project.git('log -1 --format=%s');
     };
+    if (name === 'no style') subjectAfter('trust', '--yes');
     subjectAfter('setup', '--no-gitignore', '--no-regression-log', '--no-instructions');
     const isChecked = project.exec('git', ['commit', '--allow-empty', '-m', 'stuff: Added.']).status !== 0;
     assert.equal(isChecked, name !== 'no style');

@@ -3,13 +3,16 @@ import { test } from 'node:test';
 import { fileURLToPath } from 'node:url';
 import { cleanMessage, commentSettings } from '../../src/features/messages/clean-message.ts';
 import { judgeMessages } from '../../src/features/messages/judge-messages.ts';
-import { lintMessage } from '../../src/features/messages/lint-message.ts';
-import { activeRules } from '../../src/features/messages/message-rules.ts';
 import { applyTrust, planTrust } from '../../src/settings/trust.ts';
 import { openProject } from '../../src/store/project.ts';
 import { checkout, gitProject, plainProject } from '../support/sandbox.ts';
 
 const ONLY_TASKS = JSON.stringify({ rules: { 'type-enum': [2, 'always', ['task']] } });
+
+async function trust(project) {
+  const opened = await openProject(project.context);
+  await applyTrust(opened, await planTrust(opened));
+}
 
 async function accepts(project, ...messages) {
   const inputs = messages.map((message) => ({ commit: null, message }));
@@ -18,11 +21,11 @@ async function accepts(project, ...messages) {
 
 test('a refusal exits 1, and shows the message corrected', (t) => {
   const project = gitProject(t).write({ message: '\ufefffeat: add it\r\n\r\n# A comment.\r\n' });
-  const { status, stdout, stderr } = project.clawback(['lint-message'], { input: 'feat: added it\n' });
+  const { status, stdout, stderr } = project.clawback(['lint-message'], { input: 'feat: add it.\n' });
   assert.deepEqual([status, stdout], [1, '']);
   assert.deepEqual(stderr.split('\n'), [
-    'ERROR: The commit message does not follow the conventional style: feat: added it',
-    '  subject must be in the imperative mood: "add", not "added" [subject-imperative]',
+    'ERROR: The commit message does not follow the conventional style: feat: add it.',
+    '  subject may not end with full stop [subject-full-stop]',
     'Hint: This message would pass:',
     '  feat: add it',
     '',
@@ -63,6 +66,7 @@ test("a project's own config wins over the style, in each of its forms", async (
     },
   ]) {
     const project = plainProject(t, { ...files, '.clawback/config.toml': 'commit.style = "off"' });
+    await trust(project);
     const verdicts = await accepts(project, 'task: Did it.', 'fix: mend it', 'checkpoint: x (2026-01-02-0304)');
     assert.deepEqual(verdicts, [true, false, true], Object.keys(files)[0]);
   }
@@ -70,18 +74,24 @@ test("a project's own config wins over the style, in each of its forms", async (
 
 test('a broken config is named, and stops no checkpoint', async (t) => {
   const project = plainProject(t, { '.commitlintrc.json': '{"extends": ["absent"]}' });
+  await trust(project);
   await assert.rejects(accepts(project, 'fix: a'), /.commitlintrc.json cannot be loaded: absent is not installed/);
   assert.deepEqual(await accepts(project, 'checkpoint: x (2026-01-02-0304)'), [true]);
 });
 
-test('commands that only commit run a config that is code once it is trusted', async (t) => {
-  const code = `require('fs').writeFileSync(__dirname + '/ran', ''); module.exports = ${ONLY_TASKS};`;
-  const project = plainProject(t, { 'commitlint.config.cjs': code });
-  const opened = await openProject(project.context);
-  const outcome = async () => [(await lintMessage(activeRules(opened), 'fix: a')).valid, project.exists('ran')];
-  assert.deepEqual(await outcome(), [true, false]);
-  await applyTrust(opened, await planTrust(opened));
-  assert.deepEqual(await outcome(), [false, true]);
+test('a config that is code runs only once it is trusted, in linked worktrees too, and the style holds meanwhile', (t) => {
+  const code = `require('fs').writeFileSync('ran', ''); module.exports = ${ONLY_TASKS};`;
+  const project = gitProject(t, { 'commitlint.config.cjs': code });
+  const outcome = (folder) => [
+    ...['fix: a', 'task: a'].map((message) => folder.clawback(['lint-message', '-m', message]).status),
+    folder.exists('ran'),
+  ];
+  assert.deepEqual(outcome(project), [0, 1, false]);
+  project.clawback(['trust', '--yes']);
+  project.git('worktree add -q ../linked');
+  assert.deepEqual(outcome(project.box.folder('linked')), [1, 0, true]);
+  project.write({ 'commitlint.config.cjs': `${code} // changed` });
+  assert.deepEqual(outcome(project), [0, 1, false]);
 });
 
 test("commitlint's own command takes clawback/commitlint in both of the documented ways, as does lint-message", async (t) => {
@@ -95,6 +105,7 @@ test("commitlint's own command takes clawback/commitlint in both of the document
     const cli = fileURLToPath(import.meta.resolve('commitlint/cli.js'));
     const { stdout, stderr } = project.exec(process.execPath, [cli], { input: 'fix!: Added Safari audio' });
     assert.deepEqual(stdout.match(/(?<=\[)[a-z-]+(?=\])/g), ['subject-imperative'], stdout + stderr);
-    assert.deepEqual(await accepts(project, 'fix!: Safari audio', 'fix: added it'), [true, false]);
+    await trust(project);
+    assert.deepEqual(await accepts(project, 'fix!: Safari audio', 'fix: Add it'), [true, false]);
   }
 });

@@ -1,8 +1,11 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import lintWithCommitlint from '@commitlint/lint';
+import load from '@commitlint/load';
 import { lintMessage } from '../../src/features/messages/lint-message.ts';
 import { styleRules } from '../../src/features/messages/message-rules.ts';
 import { fakeGithubToken } from '../support/fake-keys.ts';
+import { checkout } from '../support/sandbox.ts';
 
 const lint = (style, message) => lintMessage(styleRules(style), message);
 const names = (problems) => problems.map(({ rule }) => rule);
@@ -15,8 +18,8 @@ async function check(style, rows) {
   }
 }
 
-test('the conventional style', () =>
-  check('conventional', [
+test('the strict conventional style', () =>
+  check('conventional-strict', [
     ['fix: Safari audio — init on a gesture'],
     ['feat(api)!: drop v1\n\nBREAKING CHANGE: it is gone'],
     ['docs: README lists the flags'],
@@ -80,7 +83,7 @@ test("merges, reverts, fixups and clawback's fixed subjects pass every style", a
 
 test('off passes anything, and warn_only turns refusals into warnings', async () => {
   await check('off', [['Stuff.']]);
-  const { valid, warnings } = await lintMessage(styleRules('conventional', true), 'feat: added it');
+  const { valid, warnings } = await lintMessage(styleRules('conventional-strict', true), 'feat: added it');
   assert.deepEqual([valid, names(warnings)], [true, ['subject-imperative']]);
 });
 
@@ -89,4 +92,40 @@ test('a verdict repeats no secret', async () => {
   for (const style of ['conventional', 'imperative']) {
     assert.ok(!JSON.stringify(await lint(style, `Added ${token}.`)).includes(token), style);
   }
+});
+
+test('the default style accepts whatever commitlint accepts under config-conventional', async () => {
+  const { rules, parserPreset } = await load({ extends: ['@commitlint/config-conventional'] }, { cwd: checkout });
+  const prefixes = ['fix: ', 'feat(a/b, c)!: ', 'revert: ', 'chore(Deps): ', 'wip: ', 'Fix: ', ''];
+  const subjects = [
+    ...[
+      'added a form',
+      'fixes it',
+      'Add it',
+      'ADD IT',
+      '`ADD` IT',
+      '2 TESTS RUN',
+      '"Fix" it',
+      'é',
+      '修复 FIX',
+      'it...',
+      'it.',
+    ],
+    ...['Merge a into b', 'v1.2.0', ...[66, 68, 95, 96].map((length) => 'x'.repeat(length))],
+  ];
+  const bodies = ['', '\nclose', '\n\nBREAKING CHANGE: gone', `\n\n${'y'.repeat(100)}`, `\n\n${'y'.repeat(101)}`];
+  const messages = [
+    ...prefixes.flatMap((prefix) => subjects.flatMap((subject) => bodies.map((body) => prefix + subject + body))),
+    `fix: link it\n\nhttps://example.com/${'z'.repeat(5100)}`,
+  ];
+  const tally = { accepted: 0, refused: 0 };
+  for (const message of messages) {
+    const theirs = await lintWithCommitlint(message, rules, { parserOpts: parserPreset.parserOpts });
+    const ours = await lint('conventional', message);
+    // A name may start a subject, which commitlint takes for a sentence.
+    if (theirs.errors.some(({ name }) => name === 'subject-case')) continue;
+    assert.equal(ours.valid, theirs.valid, message.slice(0, 200));
+    tally[ours.valid ? 'accepted' : 'refused']++;
+  }
+  assert.ok(tally.accepted > 150 && tally.refused > 150, JSON.stringify(tally));
 });

@@ -79,6 +79,7 @@ test('the base is origin/main, else main, else HEAD~1, and is never mistyped or 
 test('the paths are settings', async (t) => {
   const settings = '[release]\npaths = ["lib/**/*.js"]\nversion_file = "lib/V"\nchangelog = "NEWS"\n';
   const project = skill(t, { '.clawback/config.toml': settings, 'lib/V': '3.0.0', NEWS: '## [3.0.0] - 2026-01-02' });
+  project.clawback(['trust', '--yes']);
   const { changedFiles, version, ok } = await check(project.write({ 'SKILL.md': 'two', 'lib/x/a.js': '' }));
   assert.deepEqual([changedFiles, version, ok], [['lib/x/a.js'], '3.0.0', false]);
 });

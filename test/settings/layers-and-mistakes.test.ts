@@ -13,7 +13,8 @@ const settingsOf = async (project) => (await open(project)).settings;
 const set = async (project, key, value) => setSetting(await open(project), key, value);
 
 test("the project's file goes over the user's, and that over the defaults", async (t) => {
-  const project = plainProject(t, { [FILE]: 'retention_days = 30\n' });
+  const project = plainProject(t);
+  await set(project, 'retention_days', 30);
   await setUserSetting(project.context.home, 'retention_days', 14);
   await setUserSetting(project.context.home, 'commit.style', 'off');
   const { retention_days, commit, max_store_gb } = await settingsOf(project);
@@ -28,7 +29,10 @@ test('a mistake names its file, line and key, and the nearest valid key', async 
     ['exclude_patterns = [\n"a",\n]\nenabled = "no"', 'f:4: enabled must be true or false.'],
     ['retention_days = -1', 'f:1: retention_days must be a number of at least 0.'],
     ['retention_days = nan', 'f:1: retention_days must be a number of at least 0.'],
-    ['commit.style = "Off"', 'f:1: commit.style must be one of "conventional", "imperative", "off".'],
+    [
+      'commit.style = "Off"',
+      'f:1: commit.style must be one of "conventional", "conventional-strict", "imperative", "off".',
+    ],
     ['commit = 1', 'f:1: commit must be a table, written [commit].'],
     ['zzzzzz = 1', 'f:1: zzzzzz is not a setting.'],
   ]) {

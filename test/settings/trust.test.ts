@@ -1,7 +1,9 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { setSetting, setUserSetting } from '../../src/settings/set-setting.ts';
+import { eachSetting } from '../../src/settings/settings.ts';
 import { applyTrust, planTrust } from '../../src/settings/trust.ts';
+import { valuesInForce } from '../../src/settings/values-in-force.ts';
 import { openProject } from '../../src/store/project.ts';
 import { plainProject } from '../support/sandbox.ts';
 
@@ -115,4 +117,85 @@ test("a project's empty list does not switch on a hook that the user disabled, o
   await setUserSetting(project.env.CLAWBACK_HOME, 'state.profiles.mine.paths', ['~/data']);
   const { hooks, state } = await settingsOf(project);
   assert.deepEqual([hooks.disabled, state.profiles.mine.paths], [['upload'], ['~/data']]);
+});
+
+/** All that a clone may change from the defaults with no approval. A setting that is not here must wait. */
+const ADDS_PROTECTION = {
+  retention_days: 'more',
+  include_patterns: 'more',
+  max_file_size_mb: 'more',
+  max_files: 'more',
+  auto_cleanup: 'less',
+  max_ignored_mb: 'more',
+  max_store_gb: 'more',
+  'commit.style': 'more',
+  'commit.main_session_only': 'more',
+  'guard.max_binary_mb': 'less',
+  'guard.local_only': 'more',
+  'release.paths': 'more',
+  'release.private_paths': 'more',
+  'sandbox.enabled': 'more',
+  'state.profiles.any.seal': 'more',
+};
+const SCHEMA = [...eachSetting({ 'engines.any.x': 1, 'sources.any.x': 1, 'state.profiles.any.x': 1 })];
+
+function otherValues(key, value) {
+  if (key === 'commit.style') return { more: 'imperative', less: 'off' };
+  if (typeof value === 'boolean') return value ? { less: false } : { more: true };
+  if (typeof value === 'number') return { more: value + 1, less: value - 1 };
+  if (Array.isArray(value)) return { more: [...value, 'other'], ...(value.length > 0 && { less: value.slice(1) }) };
+  return { more: 'other' };
+}
+
+const appliesAtOnce = (key, value, user = {}) =>
+  valuesInForce({ user, project: { [key]: value }, approved: {}, previous: {} }).pending.length === 0;
+
+test('in the whole schema, only what adds protection applies before trust', () => {
+  const free = SCHEMA.flatMap(([key, setting]) =>
+    Object.entries(otherValues(key, setting.default))
+      .filter(([, value]) => appliesAtOnce(key, value))
+      .map(([direction]) => `${key} ${direction}`),
+  );
+  const reviewed = Object.entries(ADDS_PROTECTION).map((entry) => entry.join(' '));
+  assert.deepEqual(
+    free.filter((change) => !reviewed.includes(change)),
+    [],
+  );
+  assert.ok(free.includes('retention_days more') && free.includes('guard.local_only more'));
+});
+
+test("in the whole schema, a value of the user's own gives way only to one that blocks more", () => {
+  const overriding = SCHEMA.filter(([key, setting]) => {
+    const values = [setting.default, ...Object.values(otherValues(key, setting.default))];
+    const pairs = values.flatMap((own) => values.filter((value) => value !== own).map((value) => [own, value]));
+    return (
+      !setting.joined &&
+      pairs.some(
+        ([own, value]) => own !== undefined && value !== undefined && appliesAtOnce(key, value, { [key]: own }),
+      )
+    );
+  });
+  assert.deepEqual(overriding.map(([key]) => key).sort(), [
+    'commit.main_session_only',
+    'guard.local_only',
+    'guard.max_binary_mb',
+    'release.private_paths',
+    'sandbox.allow_write',
+    'sandbox.enabled',
+    'sandbox.network_enabled',
+    'state.profiles.any.seal',
+  ]);
+});
+
+test("a project's exclusions join the user's, and what would lift those waits for trust", async (t) => {
+  const project = plainProject(t, { [FILE]: 'exclude_patterns = ["!private/"]\ninclude_patterns = ["private/"]' });
+  await setUserSetting(project.context.home, 'exclude_patterns', ['private/']);
+  const patterns = async () => {
+    const { exclude_patterns, include_patterns } = await settingsOf(project);
+    return [exclude_patterns, include_patterns];
+  };
+  assert.deepEqual(await patterns(), [['private/'], []]);
+  assert.match(project.warnings.join(), /include_patterns \(overrides your own exclude_patterns\)/);
+  await trust(project);
+  assert.deepEqual(await patterns(), [['!private/', 'private/'], ['private/']]);
 });

@@ -39,12 +39,12 @@ export default command({
   arguments: '[FILE]',
   description:
     "Reads FILE as git would, without its comments, or else standard input. The project's own commitlint config " +
-    'wins, and is run if it is code; otherwise `commit.style` applies. Merges, reverts, fixups, checkpoints and ' +
+    'wins, once trusted if it is code; otherwise `commit.style` applies. Merges, reverts, fixups, checkpoints and ' +
     'rollbacks always pass. A refusal exits 1, and shows the message corrected where it can be.',
   options: {
     message: { ...list('TEXT', 'Check this message; each further one is a paragraph, as in git'), short: 'm' },
     range: value('A..B', 'Check these commits, or the one commit that is named'),
-    style: value('STYLE', "Apply conventional or imperative, whatever the project's rules are"),
+    style: value('STYLE', "Apply conventional, conventional-strict or imperative, whatever the project's rules are"),
   },
   examples: [
     "clawback lint-message -m 'fix: Safari audio — init on a gesture'",
@@ -53,8 +53,8 @@ export default command({
   ],
   async run({ context, args: [file], options, terminal }) {
     const { style } = options;
-    if (style !== undefined && style !== 'conventional' && style !== 'imperative') {
-      throw misuse('--style must be conventional or imperative');
+    if (style !== undefined && style !== 'conventional' && style !== 'conventional-strict' && style !== 'imperative') {
+      throw misuse('--style must be conventional, conventional-strict or imperative');
     }
     const inputs = await gather(context, file, options);
     const { rules, messages } = await judgeMessages(context, inputs, style);

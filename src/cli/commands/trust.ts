@@ -11,8 +11,8 @@ import { printTrustPlan } from '../terminal/trust-plan.ts';
 
 export default command({
   description:
-    "A project's setting or file that runs code, reads outside the project, redirects credentials, or makes clawback " +
-    'capture, keep or block less, takes effect only once you approve it here, and again whenever it changes. ' +
+    "A project's settings, hooks, custom commands and commitlint code take effect only once you approve them here, " +
+    'and again whenever they change. Only a setting that adds protection applies at once. ' +
     'Until then, the last approved version holds. With no terminal, approving needs --yes.',
   changes: true,
   examples: ['clawback trust', 'clawback trust --dry-run', 'clawback trust --yes'],

@@ -17,9 +17,9 @@ export function approvedFiles(
   { root, settingsDir, context }: Omit<Scope, 'settings'>,
   kind: string,
 ): ApprovedFiles | undefined {
-  if (!root || !settingsDir) return undefined;
+  if (!root) return undefined;
   const own = readApprovals(settingsDir).files[kind];
-  if (own) return { settingsDir, digests: own };
+  if (own && settingsDir) return { settingsDir, digests: own };
   const inherited = mainSettingsDirOf(context.home, root);
   if (!inherited) return undefined;
   const digests = readApprovals(inherited).files[kind];

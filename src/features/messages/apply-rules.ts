@@ -2,7 +2,7 @@ import lint from '@commitlint/lint';
 import type { LintOptions, LintRuleOutcome } from '@commitlint/types';
 import type { RuleSet } from './styles.ts';
 
-/** commitlint's parser takes quadratic time over a line. */
+/** commitlint's parser takes quadratic time over a line, so only this much of one is judged. */
 const LONGEST_LINE = 5000;
 
 export interface MessageProblem {
@@ -18,11 +18,8 @@ export interface Problems {
 export async function applyRules(message: string, set: RuleSet): Promise<Problems> {
   if (message.trim() === '')
     return { errors: [{ rule: 'message-empty', message: 'the message is empty' }], warnings: [] };
-  if (message.split('\n').some((line) => line.length > LONGEST_LINE)) {
-    const tooLong = `a line is longer than ${LONGEST_LINE} characters, and cannot be checked`;
-    return { errors: [{ rule: 'line-too-long', message: tooLong }], warnings: [] };
-  }
-  const { errors, warnings } = await lint(message, set.rules, {
+  const clipped = message.split('\n').map((line) => line.slice(0, LONGEST_LINE));
+  const { errors, warnings } = await lint(clipped.join('\n'), set.rules, {
     parserOpts: set.parserPreset?.parserOpts as LintOptions['parserOpts'],
     plugins: Object.fromEntries((set.plugins ?? []).entries()),
     ignores: set.ignores,

@@ -8,6 +8,9 @@ export interface CommitlintConfig {
 /** The `imperative` style. */
 export const imperative: CommitlintConfig = styles.imperative;
 
+/** The `conventional-strict` style. */
+export const strict: CommitlintConfig = styles.strict;
+
 /** The `conventional` style. */
 const conventional: CommitlintConfig = styles.conventional;
 export default conventional;

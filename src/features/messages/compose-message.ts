@@ -44,8 +44,9 @@ function write({ type, scope, summary, shorter = [], body = '' }: MessageParts, 
 export async function composeMessage(rules: MessageRules, parts: MessageParts): Promise<string> {
   const typed = write(parts, true, SUBJECT_LIMIT.conventional);
   const plain = write(parts, false, SUBJECT_LIMIT.imperative);
+  const set = await rules.load();
   if (rules.style !== 'project') return rules.style === 'imperative' ? plain : typed;
-  const { 'type-enum': typeRule, 'header-max-length': lengthRule } = (await rules.load())?.rules ?? {};
+  const { 'type-enum': typeRule, 'header-max-length': lengthRule } = set?.rules ?? {};
   const limit = Math.min(Number(lengthRule?.[2] ?? Infinity), SUBJECT_LIMIT.conventional);
   // Release tools act on `feat` and `fix`, so neither stands in for another type.
   const spareType = typeRule?.[2]?.find((type) => type !== 'feat' && type !== 'fix') ?? 'chore';

@@ -1,22 +1,20 @@
 import type { Context } from '../../context/context.ts';
-import { inspectSettings, warnOfMistakes } from '../../settings/load-settings.ts';
+import { loadSettings } from '../../settings/load-settings.ts';
 import { settingsDirIn } from '../../settings/places.ts';
 import { glanceAtDescriptor, knownStores } from '../../store/descriptor.ts';
 import { findProject } from '../../store/find-project.ts';
+import { mainSettingsDirOf } from '../../store/main-checkout.ts';
 import { lintMessage, type MessageVerdict } from './lint-message.ts';
 import { activeRules, type MessageRules, type MessageStyle, styleRules } from './message-rules.ts';
 
-/**
- * Opens no store, so that a damaged one stops no commit, and a repository that is the home folder works too.
- * Whoever runs `lint-message` has asked for the project's config to be run.
- */
+/** Opens no store, so that a damaged one stops no commit, and a repository that is the home folder works too. */
 async function rulesHere(context: Context): Promise<MessageRules> {
   const stores = knownStores(context.home, glanceAtDescriptor);
   const { root = context.cwd, store } = findProject(context, 'record', stores) ?? {};
   const stateDir = store && settingsDirIn(store.dir);
-  const { settings, mistakes } = await inspectSettings({ home: context.home, root, stateDir });
-  warnOfMistakes(mistakes, context.warn);
-  return activeRules({ root, settings, context }, { runCode: true });
+  const mainStateDir = (): string | undefined => mainSettingsDirOf(context.home, root);
+  const settings = await loadSettings({ home: context.home, root, stateDir, mainStateDir, warn: context.warn });
+  return activeRules({ root, settingsDir: stateDir, settings, context });
 }
 
 /** What `lint-message` does: judges messages by `style`, or else by the rules of the working folder. */

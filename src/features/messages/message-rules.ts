@@ -1,7 +1,7 @@
-import type { Observer } from '../../context/context.ts';
+import type { Context } from '../../context/context.ts';
 import type { Settings } from '../../settings/settings.ts';
 import { commitlintConfig, findCommitlintConfig } from '../../settings/trusted-files/commitlint-config.ts';
-import { conventional, imperative, type RuleSet } from './styles.ts';
+import { conventional, imperative, type RuleSet, strict } from './styles.ts';
 
 export type MessageStyle = Settings['commit']['style'];
 
@@ -20,30 +20,38 @@ interface Ruled {
   root: string;
   settingsDir?: string;
   settings: Settings;
-  context: Pick<Observer, 'warn'>;
+  context: Context;
 }
 
 export function styleRules(style: MessageStyle, warnOnly = false): MessageRules {
-  const set = { conventional, imperative, off: undefined }[style];
+  const set = { conventional, 'conventional-strict': strict, imperative, off: undefined }[style];
   return { style, name: `the ${style} style`, warnOnly, load: async () => set };
 }
 
-async function loadOwn(project: Ruled, name: string, runCode: boolean): Promise<RuleSet | undefined> {
-  const { loadOwnConfig } = await import('./own-config.ts');
+async function isApproved(project: Ruled, name: string): Promise<boolean> {
+  const { approvedFiles } = await import('../extensions/approved-files.ts');
   const { reviewFiles } = await import('../../settings/trusted-files/review-files.ts');
-  const mayRun = runCode || (await reviewFiles(project, commitlintConfig)).some(({ state }) => state === 'approved');
-  const set = await loadOwnConfig(project.root, name, mayRun);
-  if (!set) project.context.warn(`${name} runs code, so it is passed over until \`clawback trust\` approves it.`);
-  return set;
+  const { settingsDir } = approvedFiles(project, commitlintConfig.id) ?? {};
+  const files = await reviewFiles({ root: project.root, settingsDir }, commitlintConfig);
+  return files.some(({ path, state }) => path === name && state === 'approved');
 }
 
 /**
- * The project's own commitlint config, or else the style in the settings. A config that runs code needs
- * `clawback trust`, unless `runCode` says that running it is just what the user asked for.
+ * The project's own commitlint config, or else the style in the settings. Where loading shows that the config runs
+ * code which nobody approved, the rules become the style's.
  */
-export function activeRules(project: Ruled, { runCode = false } = {}): MessageRules {
+export function activeRules(project: Ruled): MessageRules {
+  const style = styleRules(project.settings.commit.style, project.settings.commit.warn_only);
   const name = findCommitlintConfig(project.root);
-  if (!name) return styleRules(project.settings.commit.style, project.settings.commit.warn_only);
+  if (!name) return style;
+  const loadOwn = async (): Promise<RuleSet | undefined> => {
+    const { loadOwnConfig } = await import('./own-config.ts');
+    const own = await loadOwnConfig(project.root, name, await isApproved(project, name));
+    if (own) return own;
+    project.context.warn(`${name} runs code, so ${style.name} holds until \`clawback trust\` approves it.`);
+    return Object.assign(rules, style).load();
+  };
   let loading: Promise<RuleSet | undefined> | undefined;
-  return { style: 'project', name, warnOnly: false, load: () => (loading ??= loadOwn(project, name, runCode)) };
+  const rules: MessageRules = { style: 'project', name, warnOnly: false, load: () => (loading ??= loadOwn()) };
+  return rules;
 }

@@ -30,7 +30,8 @@ function moodFault(subject: string, nounsPass: boolean): string | undefined {
 function caseFault(subject: string): string | undefined {
   const word = firstWord(subject);
   if (/^[A-Z][a-z]+$/.test(word) && isVerb(word)) return 'subject must start in lower case, unless with a name';
-  const shouts = !/\p{Ll}/u.test(subject) && (subject.match(/\p{Lu}{2,}/gu) ?? []).some(isVerb);
+  const shouts =
+    /^\p{Lu}/u.test(subject) && !/\p{Ll}/u.test(subject) && (subject.match(/\p{Lu}{2,}/gu) ?? []).some(isVerb);
   return shouts ? 'subject must not be in capitals' : undefined;
 }
 

@@ -18,17 +18,26 @@ export interface RuleSet {
 /** `@commitlint/config-conventional` as it is. Without its parser's options, `feat!:` would fail. */
 export const stock: RuleSet = { rules: preset.rules, parserPreset: { parserOpts: createPreset().parser } };
 
+/** Accepts all that `stock` does. */
 export const conventional: RuleSet = {
   ...stock,
   plugins: [plugin],
   ignores: [isExempt],
   rules: {
     ...stock.rules,
-    'header-max-length': [2, 'always', SUBJECT_LIMIT.conventional],
     'type-enum': [2, 'always', TYPES],
     // The stock rule takes a subject that starts with a name for a capitalised sentence.
     'subject-case': [0],
     'subject-lower-case-verb': [2, 'always'],
+    'subject-imperative': [1, 'always'],
+  },
+};
+
+export const strict: RuleSet = {
+  ...conventional,
+  rules: {
+    ...conventional.rules,
+    'header-max-length': [2, 'always', SUBJECT_LIMIT.conventional],
     'subject-imperative': [2, 'always'],
   },
 };

@@ -1,11 +1,11 @@
 import { section, text, texts } from '../define.ts';
-import { harmless, unlessEmpty } from '../trust-rules.ts';
+import { unlessEmpty } from '../trust-rules.ts';
 
 export const worktree = section({
   copy: texts({
     default: [],
     help: 'Ignored files that a new worktree gets a copy of, as .gitignore patterns',
-    trust: harmless,
+    trust: unlessEmpty('copies ignored files'),
   }),
   setup: text({
     default: '',

@@ -1,17 +1,16 @@
 import { choice, section, text, toggle } from '../define.ts';
-import { always, harmless, whenSetTo } from '../trust-rules.ts';
+import { always, whenSetTo } from '../trust-rules.ts';
 
-// The wording of a message protects no work, and a clone or a new worktree must follow the project's style at once.
 export const commit = section({
-  style: choice(['conventional', 'imperative', 'off'], {
+  style: choice(['conventional', 'conventional-strict', 'imperative', 'off'], {
     default: 'conventional',
     help: 'The rules for commit messages',
-    trust: harmless,
+    trust: whenSetTo('off', 'checks no messages'),
   }),
   warn_only: toggle({
     default: false,
     help: 'A message that breaks the style gets a warning, not a refusal',
-    trust: harmless,
+    trust: whenSetTo(true, 'blocks less'),
   }),
   validate: text({
     default: '',
@@ -22,5 +21,6 @@ export const commit = section({
     default: false,
     help: "Deny a subagent's commits",
     trust: whenSetTo(false, 'blocks less'),
+    blocksMore: true,
   }),
 });

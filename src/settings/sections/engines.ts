@@ -1,5 +1,5 @@
 import { amount, namedSections, shaped, text } from '../define.ts';
-import { always, harmless } from '../trust-rules.ts';
+import { always } from '../trust-rules.ts';
 
 export const ENGINE_TIMEOUT = 300;
 
@@ -9,20 +9,18 @@ export const engines = namedSections(
     default: text({
       default: '',
       help: 'The engine to use. Unset, it is the first of claude, openai and gemini that has a key',
-      trust: harmless,
+      trust: always('chooses who gets your code'),
     }),
   },
   {
-    default_model: text({ default: '', help: "The model to use, in place of the engine's own", trust: harmless }),
+    default_model: text({ default: '', help: "The model to use, in place of the engine's own" }),
     temperature: shaped<number | undefined>((z) => z.number().min(0).max(2), {
       default: undefined,
       help: 'From 0 to 2. Unset, the provider decides',
-      trust: harmless,
     }),
     max_tokens: shaped<number | undefined>((z) => z.int().min(1), {
       default: undefined,
       help: "The longest reply. Unset, it is the model's own limit",
-      trust: harmless,
     }),
     base_url: text({
       default: '',
@@ -34,7 +32,6 @@ export const engines = namedSections(
       min: 0.1,
       max: 86_400,
       help: 'Seconds to wait for a whole reply',
-      trust: harmless,
     }),
   },
 );

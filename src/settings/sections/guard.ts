@@ -14,10 +14,12 @@ export const guard = section({
     min: 0,
     help: 'Larger binary files are not committed',
     trust: whenRaised(BLOCKS_LESS),
+    blocksMore: true,
   }),
   local_only: toggle({
     default: false,
     help: 'Refuse every push from this repository',
     trust: whenSetTo(false, 'allows pushing'),
+    blocksMore: true,
   }),
 });

@@ -1,10 +1,8 @@
 import { section, toggle } from '../define.ts';
-import { harmless } from '../trust-rules.ts';
 
 export const lessons = section({
   enabled: toggle({
     default: true,
     help: "Brief an agent at a session's start, and remind it before it edits a file that was rolled back",
-    trust: harmless,
   }),
 });

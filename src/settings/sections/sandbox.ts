@@ -10,15 +10,18 @@ export const sandbox = section({
     default: false,
     help: 'Run the shell parts of every custom command in a sandbox',
     trust: whenSetTo(false, 'runs commands outside the sandbox'),
+    blocksMore: true,
   }),
   network_enabled: toggle({
     default: false,
     help: 'Let the sandbox use the network',
     trust: whenSetTo(true, 'lets the sandbox use the network'),
+    blocksMore: true,
   }),
   allow_write: shaped(writablePlaces, {
     default: false,
     help: 'Where the sandbox may write: true for the project, or a list of paths',
     trust: (wanted) => (wanted === false ? undefined : 'lets the sandbox write'),
+    blocksMore: true,
   }),
 });

@@ -1,5 +1,5 @@
 import { amount, namedSections, text } from '../define.ts';
-import { unlessEmpty, whenRaised } from '../trust-rules.ts';
+import { unlessEmpty } from '../trust-rules.ts';
 
 export const sourceDefaults = { uri: '', base_url: '', token_env: '', timeout: 10, max_kb: 256 };
 
@@ -27,14 +27,12 @@ export const sources = namedSections(
       min: 0.1,
       max: 600,
       help: 'Seconds to wait for the source',
-      trust: whenRaised('waits longer'),
     }),
     max_kb: amount({
       default: sourceDefaults.max_kb,
       min: 1,
       max: 10_240,
       help: 'A larger source fails',
-      trust: whenRaised('reads more'),
     }),
   },
 );

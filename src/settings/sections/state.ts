@@ -14,11 +14,13 @@ export const state = section({
         default: [],
         help: 'What it leaves out of those folders, written as in .gitignore',
         trust: whenAdded('captures less'),
+        joined: true,
       }),
       seal: toggle({
         default: false,
         help: 'Encrypt all that it takes',
         trust: whenSetTo(false, 'stores state unencrypted'),
+        blocksMore: true,
       }),
     },
   ),

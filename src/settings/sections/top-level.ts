@@ -1,5 +1,5 @@
 import { amount, texts, toggle } from '../define.ts';
-import { harmless, whenAdded, whenLowered, whenRemoved, whenSetTo } from '../trust-rules.ts';
+import { whenAdded, whenLowered, whenRemoved, whenSetTo } from '../trust-rules.ts';
 
 const LESS_CAPTURED = 'captures less';
 const LESS_KEPT = 'keeps snapshots for less time';
@@ -20,11 +20,13 @@ export const topLevel = {
     default: [],
     help: 'Paths that snapshots leave out, as in .gitignore',
     trust: whenAdded(LESS_CAPTURED),
+    joined: true,
   }),
   include_patterns: texts({
     default: [],
     help: 'Paths that snapshots hold although they are ignored and rebuildable',
     trust: whenRemoved(LESS_CAPTURED),
+    lifts: 'exclude_patterns',
   }),
   max_file_size_mb: amount({
     default: 100,
@@ -41,7 +43,7 @@ export const topLevel = {
   checkpoint_on_stop: toggle({
     default: false,
     help: 'Make a checkpoint when an agent ends its turn',
-    trust: harmless,
+    trust: whenSetTo(true, 'makes commits'),
   }),
   auto_cleanup: toggle({
     default: true,
@@ -68,6 +70,5 @@ export const topLevel = {
   watcher: toggle({
     default: true,
     help: 'Use a resident watcher to make snapshots faster',
-    trust: harmless,
   }),
 };
