@@ -20,8 +20,8 @@ async function dueForCleaning(t) {
   return [folder, project];
 }
 
-function assertRefuses(folder, command) {
-  const { status, stderr } = folder.clawback(command.split(' '));
+function assertRefuses(folder, command, ...more) {
+  const { status, stderr } = folder.clawback([...command.split(' '), ...more]);
   assert.equal(status, 1, `${command}\n${stderr}`);
   assert.match(stderr, /ERROR: .*retension_days/, command);
 }
@@ -38,10 +38,10 @@ test('a mistake in the settings stops what deletes for good or sends away, and n
     'uninstall --purge --yes',
     'mirror push origin',
     'export ../out.bundle',
-    'commit --push -m docs:more b.txt',
     'ask --engine mock hello',
   ])
     assertRefuses(folder, command);
+  assertRefuses(folder, 'commit b.txt --push -m', 'docs: add more');
   assert.deepEqual([idsOf(project), folder.git('ls-remote origin'), folder.exists('../out.bundle')], [ids, '', false]);
 
   run(folder, ['snapshot']);
