@@ -1,57 +1,68 @@
-import { createHash } from 'node:crypto';
 import fs from 'node:fs';
-import { promisify } from 'node:util';
-import { deflate, deflateSync } from 'node:zlib';
-import { chunksOf } from '../platform/disk/read.ts';
+import { syncAll } from '../platform/disk/durable.ts';
+import { writeInPieces } from '../platform/disk/write-in-pieces.ts';
 import type { ObjectFormat, ObjectType } from './object-format.ts';
+import { checksumOf } from './pack-checksum.ts';
+import { crc32, encodeEntryHeader } from './pack-entry.ts';
+import { encodePackIndex, type PackPlace } from './pack-index.ts';
+import type { LoosePack } from './write-pack.ts';
 
-const TYPE_CODES: Record<ObjectType, number> = { commit: 1, tree: 2, blob: 3, tag: 4 };
+const HELD_BYTES = 1 << 20;
 
-/** Larger objects are compressed on other threads. For small ones, the trip there costs more than the work. */
-const THREAD_ABOVE_BYTES = 16 << 10;
-
-async function encode(type: ObjectType, bytes: Buffer): Promise<Buffer> {
-  const header = [(TYPE_CODES[type] << 4) | (bytes.length & 15)];
-  for (let rest = Math.floor(bytes.length / 16); rest > 0; rest = Math.floor(rest / 128)) header.push(rest & 127);
-  const continued = header.map((byte, at) => (at < header.length - 1 ? byte | 128 : byte));
-  const options = { level: 1, chunkSize: Math.min(bytes.length + 64, 1 << 20) };
-  const isLarge = bytes.length > THREAD_ABOVE_BYTES;
-  return Buffer.concat([
-    Buffer.from(continued),
-    isLarge ? await promisify(deflate)(bytes, options) : deflateSync(bytes, options),
-  ]);
+function packHeader(count: number): Buffer {
+  const header = Buffer.from('PACK\0\0\0\x02\0\0\0\0');
+  header.writeUInt32BE(count, 8);
+  return header;
 }
 
-/** A pack file in the making, without deltas, for `git index-pack` to check and index. */
+/** A pack in the making at `stem.pack`, without deltas. It keeps no file open, so one that is given up needs no care. */
 export class PackDraft {
-  readonly file: string;
-  #count = 0;
+  /** The bytes that it has so far. */
+  size: number;
+  readonly #stem: string;
+  readonly #format: ObjectFormat;
+  readonly #places = new Map<string, PackPlace>();
+  #held = [packHeader(0)];
+  #written = 0;
 
-  constructor(file: string) {
-    this.file = file;
-    fs.writeFileSync(file, 'PACK\0\0\0\x02\0\0\0\0', { mode: 0o600 });
+  constructor(stem: string, format: ObjectFormat) {
+    this.#stem = stem;
+    this.#format = format;
+    this.size = packHeader(0).length;
   }
 
-  async add(objects: { type: ObjectType; bytes: Buffer }[]): Promise<void> {
-    const parts = await Promise.all(objects.map(({ type, bytes }) => encode(type, bytes)));
-    fs.appendFileSync(this.file, Buffer.concat(parts));
-    this.#count += objects.length;
+  /** `compressed` is the zlib stream of the object's `size` bytes. */
+  add(id: string, type: ObjectType, size: number, compressed: Buffer): void {
+    if (this.#places.has(id)) return;
+    const header = encodeEntryHeader(type, size);
+    this.#places.set(id, { offset: this.size, crc: crc32(header, compressed) });
+    this.#held.push(header, compressed);
+    this.size += header.length + compressed.length;
+    if (this.size - this.#written > HELD_BYTES) this.#write();
   }
 
-  /** Writes the count and the checksum, and returns the checksum, which names the pack. */
-  finish(format: ObjectFormat): string {
-    const descriptor = fs.openSync(this.file, 'r+');
-    const hash = createHash(format);
+  #write(): void {
+    const descriptor = fs.openSync(`${this.#stem}.pack`, 'a', 0o600);
     try {
-      const count = Buffer.alloc(4);
-      count.writeUInt32BE(this.#count);
-      fs.writeSync(descriptor, count, 0, 4, 8);
-      for (const chunk of chunksOf(descriptor, fs.fstatSync(descriptor).size)) hash.update(chunk);
+      for (const bytes of this.#held) writeInPieces(descriptor, bytes);
     } finally {
       fs.closeSync(descriptor);
     }
-    const sum = hash.digest();
-    fs.appendFileSync(this.file, sum);
-    return sum.toString('hex');
+    this.#held = [];
+    this.#written = this.size;
+  }
+
+  /** Completes the pack, writes its index, and syncs both. */
+  async finish(): Promise<LoosePack> {
+    const [pack, index] = [`${this.#stem}.pack`, `${this.#stem}.idx`];
+    this.#write();
+    fs.writeFileSync(pack, packHeader(this.#places.size), { flag: 'r+' });
+    const checksum = await checksumOf(pack, this.size, this.#format);
+    const ending = Buffer.from(checksum, 'hex');
+    fs.appendFileSync(pack, ending);
+    fs.chmodSync(pack, 0o400);
+    fs.writeFileSync(index, encodePackIndex(this.#places, ending, this.#format), { mode: 0o400 });
+    await syncAll([pack, index]);
+    return { stem: this.#stem, checksum };
   }
 }

@@ -21,11 +21,15 @@ const MAGIC = Buffer.from('CBS1');
 const NONCE_BYTES = 12;
 const TAG_BYTES = 16;
 const HEAD_BYTES = MAGIC.length + NONCE_BYTES;
+export const SEAL_OVERHEAD_BYTES = HEAD_BYTES + TAG_BYTES;
 
 export const sealKeyFile = (home: string): string => path.join(home, 'seal.key');
 
 /** Encrypts with AES-256-GCM. A sealed file is `CBS1`, a 12-byte nonce, the ciphertext and a 16-byte tag. */
 export class Sealer {
+  /** Decides where large content is cut. */
+  readonly cutSeed: Buffer;
+  readonly #nonceKey: Buffer;
   readonly #cipherKey: Buffer;
   readonly #nameKey: Buffer;
   readonly #keyFile: string;
@@ -34,6 +38,8 @@ export class Sealer {
     const derive = (purpose: string): Buffer => Buffer.from(hkdfSync('sha256', key, '', purpose, 32));
     this.#cipherKey = derive('clawback seal');
     this.#nameKey = derive('clawback name');
+    this.#nonceKey = derive('clawback nonce');
+    this.cutSeed = derive('clawback cut');
     this.#keyFile = keyFile;
   }
 
@@ -43,8 +49,17 @@ export class Sealer {
   }
 
   /** Each piece of the sealed form, in order. */
-  *sealChunks(chunks: Iterable<Uint8Array>): Generator<Buffer> {
-    const nonce = randomBytes(NONCE_BYTES);
+  sealChunks(chunks: Iterable<Uint8Array>): Generator<Buffer> {
+    return this.#sealWith(randomBytes(NONCE_BYTES), chunks);
+  }
+
+  /** The nonce is a keyed hash of the piece, so equal pieces are stored once, and no two others share a nonce. */
+  sealPiece(piece: Uint8Array): Buffer {
+    const nonce = createHmac('sha256', this.#nonceKey).update(piece).digest().subarray(0, NONCE_BYTES);
+    return Buffer.concat([...this.#sealWith(nonce, [piece])]);
+  }
+
+  *#sealWith(nonce: Buffer, chunks: Iterable<Uint8Array>): Generator<Buffer> {
     const cipher = createCipheriv('aes-256-gcm', this.#cipherKey, nonce);
     yield Buffer.concat([MAGIC, nonce]);
     for (const chunk of chunks) yield cipher.update(chunk);

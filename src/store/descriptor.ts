@@ -8,11 +8,16 @@ import { fromCheckedJson, toCheckedJson } from '../platform/text/checked-json.ts
 import { newestFirst } from '../platform/text/time.ts';
 import type { FolderIdentity } from './folder-identity.ts';
 
-export const STORE_FORMAT = 1;
+export const STORE_FORMAT = 2;
+/** A hook of format 1 that is still installed can go on adding snapshots, and its upkeep keeps all that format 2 names. */
+export const FORMAT_FIELDS = { format: 1, writtenIn: STORE_FORMAT };
 
 /** Says whose a store is. */
 export interface Descriptor {
+  /** The oldest format whose programs may use the store. */
   format: number;
+  /** The newest format that has written to it, if that is another. */
+  writtenIn?: number;
   objectFormat: ObjectFormat;
   /** Where the project was last seen. */
   path: string;

@@ -1,4 +1,5 @@
 import type { RawPath } from '../platform/text/raw-path.ts';
+import type { Content } from './content/content.ts';
 
 export type SkipReason =
   | 'rebuildable'
@@ -13,13 +14,10 @@ export type SkipReason =
   | 'purged'
   | 'not_mirrored';
 
-export interface FileEntry {
+export interface FileEntry extends Content {
   kind: 'file';
-  /** A blob's id, or the name of a sealed file. */
-  id: string;
   mode: number;
   ignored?: boolean;
-  sealed?: boolean;
   /** Copied through SQLite, since it was in use. */
   database?: boolean;
 }

@@ -10,7 +10,10 @@ interface Note {
   mode?: string;
   ignored?: true;
   database?: true;
+  /** The name of its sealed file, which is not in the tree. */
   sealed?: string;
+  /** It is a file, and its tree holds its pieces. */
+  pieces?: 'plain' | 'sealed';
   skipped?: Omit<SkippedEntry, 'kind'>;
 }
 
@@ -27,7 +30,9 @@ export const notesAbove = (at: RawPath): RawPath[] =>
 function treeMode(entry: Entry): TreeItem['mode'] | undefined {
   if (entry.kind === 'folder') return '40000';
   if (entry.kind === 'link') return '120000';
-  if (entry.kind === 'skipped' || entry.sealed) return undefined;
+  if (entry.kind === 'skipped') return undefined;
+  if (entry.pieces) return '40000';
+  if (entry.sealed) return undefined;
   return entry.mode & 0o100 ? '100755' : '100644';
 }
 
@@ -37,9 +42,13 @@ function noteOn(entry: Entry, mode: TreeItem['mode'] | undefined): Note | undefi
     return { skipped: { reason, folder: folder || undefined, size, modified, detail } };
   }
   let note: Note | undefined;
-  if (entry.kind !== 'link' && entry.mode !== (mode && USUAL_MODES[mode])) note = { mode: entry.mode.toString(8) };
+  const inPieces = entry.kind === 'file' && entry.pieces;
+  if (entry.kind !== 'link' && (inPieces || entry.mode !== (mode && USUAL_MODES[mode])))
+    note = { mode: entry.mode.toString(8) };
   if (entry.ignored) note = { ...note, ignored: true };
   if (entry.kind === 'file' && entry.database) note = { ...note, database: true };
+  // A reader of format 1 knows no pieces. It must leave the file alone, and not take it for a folder.
+  if (inPieces) return { ...note, pieces: entry.sealed ? 'sealed' : 'plain', skipped: { reason: 'too_large' } };
   if (entry.kind === 'file' && entry.sealed) note = { ...note, sealed: entry.id };
   return note;
 }
@@ -83,7 +92,18 @@ export async function readFolder(objects: Objects, folder: Pick<FolderEntry, 'id
     const note = notes.get(name);
     const ignored = note?.ignored;
     if (mode === '120000') listing.set(name, { kind: 'link', id, ignored });
-    else if (mode === '40000')
+    else if (note?.pieces) {
+      const sealed = note.pieces === 'sealed' || undefined;
+      listing.set(name, {
+        kind: 'file',
+        id,
+        pieces: true,
+        sealed,
+        mode: modeOf(note, 0o600),
+        ignored,
+        database: note.database,
+      });
+    } else if (mode === '40000')
       listing.set(name, {
         kind: 'folder',
         id,
@@ -96,7 +116,7 @@ export async function readFolder(objects: Objects, folder: Pick<FolderEntry, 'id
   }
   for (const [name, note] of notes) {
     const { sealed, skipped, ignored, database } = note;
-    if (skipped) listing.set(name, { kind: 'skipped', ...skipped });
+    if (skipped && !(note.pieces && listing.has(name))) listing.set(name, { kind: 'skipped', ...skipped });
     if (sealed)
       listing.set(name, { kind: 'file', id: sealed, mode: modeOf(note, 0o600), sealed: true, ignored, database });
   }

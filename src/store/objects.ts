@@ -1,8 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { decodeLoose, LOOSE_IN_MEMORY_BYTES, loosePath } from '../git/loose-object.ts';
-import type { ObjectFormat } from '../git/object-format.ts';
+import { type ObjectFormat, startObjectHash } from '../git/object-format.ts';
 import { ObjectReader } from '../git/object-reader.ts';
+import { PackReader } from '../git/pack-reader.ts';
 import type { Git } from '../git/run-git.ts';
 import { ClawbackError } from '../platform/errors/clawback-error.ts';
 
@@ -11,6 +12,25 @@ export function damagedError(what: string, details?: string[]): ClawbackError {
     details,
     hint: 'Run `clawback verify` to see which snapshots are sound.',
   });
+}
+
+/** Undefined if the store is damaged there. */
+export async function unlessDamaged<T>(work: Promise<T>): Promise<T | undefined> {
+  try {
+    return await work;
+  } catch (error) {
+    if (error instanceof ClawbackError && error.kind === 'damaged') return undefined;
+    throw error;
+  }
+}
+
+/** False if the chunks end in damage; what `onChunk` was given must then be thrown away. */
+export async function readsWhole(chunks: AsyncIterable<Buffer>, onChunk?: (chunk: Buffer) => void): Promise<boolean> {
+  const readAll = async (): Promise<true> => {
+    for await (const chunk of chunks) onChunk?.(chunk);
+    return true;
+  };
+  return (await unlessDamaged(readAll())) ?? false;
 }
 
 const CHECKS_AT_ONCE = 512;
@@ -22,11 +42,15 @@ const checked = new Map<string, string>();
 export class Objects {
   readonly dir: string;
   readonly format: ObjectFormat;
+  readonly packs: PackReader;
+  readonly #git: Git;
   readonly #reader: ObjectReader;
 
   constructor(storeDir: string, git: Git, format: ObjectFormat) {
     this.dir = path.join(storeDir, 'objects');
     this.format = format;
+    this.packs = new PackReader(this.dir, format);
+    this.#git = git;
     this.#reader = new ObjectReader(git, format);
   }
 
@@ -63,7 +87,7 @@ export class Objects {
 
   /** False if the object is missing or damaged; what `onChunk` was given must then be thrown away. */
   async stream(id: string, onChunk: (chunk: Buffer) => void): Promise<boolean> {
-    const content = this.readLoose(id);
+    const content = this.readLoose(id) ?? this.packs.read(id);
     if (!content) return this.#reader.stream(id, onChunk);
     onChunk(content);
     return true;
@@ -72,7 +96,31 @@ export class Objects {
   async read(id: string): Promise<Buffer> {
     const chunks: Buffer[] = [];
     if (!(await this.stream(id, (chunk) => chunks.push(chunk)))) throw damagedError(`object ${id} cannot be read`);
-    return Buffer.concat(chunks);
+    return chunks.length === 1 ? (chunks[0] as Buffer) : Buffer.concat(chunks);
+  }
+
+  /** A blob, at the pace of its reader. No chunk may be trusted until the last has come without an error. */
+  async *chunks(id: string): AsyncGenerator<Buffer> {
+    const held: Buffer[] = [];
+    let size = 0;
+    const sound = await this.stream(id, (chunk) => {
+      size += chunk.length;
+      if (size <= LOOSE_IN_MEMORY_BYTES) held.push(chunk);
+    });
+    if (!sound) throw damagedError(`object ${id} cannot be read`);
+    if (size <= LOOSE_IN_MEMORY_BYTES) return yield* held;
+    // The git that all readers share cannot be made to wait for one.
+    const { child } = this.#git.start(['cat-file', 'blob', id]);
+    const hash = startObjectHash(this.format, 'blob', size);
+    try {
+      for await (const chunk of child.stdout) {
+        hash.update(chunk);
+        yield chunk;
+      }
+    } finally {
+      child.kill();
+    }
+    if (hash.digest('hex') !== id) throw damagedError(`object ${id} cannot be read`);
   }
 
   /** Those of the objects that cannot be read whole. */
@@ -89,6 +137,7 @@ export class Objects {
 
   /** To be called after objects were replaced, removed or borrowed from a new place. */
   refresh(): void {
+    this.packs.forget();
     this.#reader.restart();
   }
 }

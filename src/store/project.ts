@@ -7,7 +7,7 @@ import type { Redactor } from '../secrets/redactor.ts';
 import { inspectSettings, loadSettings } from '../settings/load-settings.ts';
 import { placesOf, settingsDirIn } from '../settings/places.ts';
 import type { Settings } from '../settings/settings.ts';
-import { type KnownStore, knownStores, newStoreDir, STORE_FORMAT, writeDescriptor } from './descriptor.ts';
+import { FORMAT_FIELDS, type KnownStore, knownStores, newStoreDir, writeDescriptor } from './descriptor.ts';
 import { findProject, type Purpose } from './find-project.ts';
 import { identityOf } from './folder-identity.ts';
 import { mainSettingsDirOf } from './main-checkout.ts';
@@ -37,7 +37,7 @@ function draftStore(context: Context, root: string, stores: KnownStore[]): Known
   const objectFormat = location ? objectFormatOf(location.commonDir) : 'sha1';
   return {
     dir: newStoreDir(context.home, root, identity, stores),
-    descriptor: { format: STORE_FORMAT, objectFormat, path: root, identity, since: new Date().toISOString() },
+    descriptor: { ...FORMAT_FIELDS, objectFormat, path: root, identity, since: new Date().toISOString() },
   };
 }
 

@@ -4,6 +4,7 @@ import type { Store } from './store.ts';
 
 /** The counters in a SQLite header, which a copy made through SQLite does not keep. */
 const DATABASE_COUNTERS = [24, 40, 92, 96];
+const WAYS = ['sealed', 'database', 'pieces'] as const;
 
 async function digest(store: Store, entry: ContentEntry, isDatabase: boolean): Promise<string | undefined> {
   const hash = createHash('sha256');
@@ -21,7 +22,8 @@ async function digest(store: Store, entry: ContentEntry, isDatabase: boolean): P
 
 /**
  * Whether two entries stand for the same on disk. Ids settle that, unless the content was kept in different ways: a
- * file is sealed only while git does not track it, and copied through SQLite only while it is in use.
+ * file is sealed only while git does not track it, copied through SQLite only while it is in use, and in pieces only
+ * in format 2.
  */
 export async function isSameOnDisk(
   storeA: Store,
@@ -33,8 +35,12 @@ export async function isSameOnDisk(
   if (!hasContent(a) || !hasContent(b) || a.kind !== b.kind) return false;
   const [fileA, fileB] = [a, b].map((entry) => (entry.kind === 'file' ? entry : undefined));
   if (fileA?.mode !== fileB?.mode) return false;
-  const keptAlike = !fileA?.sealed === !fileB?.sealed && !fileA?.database === !fileB?.database;
+  const keptAlike = WAYS.every((way) => !fileA?.[way] === !fileB?.[way]);
   if (keptAlike && a.id.length === b.id.length) return false;
+  if (fileA?.pieces || fileB?.pieces) {
+    const [sizeA, sizeB] = await Promise.all([storeA.sizes([a]), storeB.sizes([b])]);
+    if (sizeA.get(a.id) !== sizeB.get(b.id)) return false;
+  }
   const isDatabase = Boolean(fileA?.database || fileB?.database);
   const first = await digest(storeA, a, isDatabase);
   return first !== undefined && first === (await digest(storeB, b, isDatabase));

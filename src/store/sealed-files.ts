@@ -2,12 +2,12 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { Context } from '../context/context.ts';
 import { makePrivateFolder, syncAll, syncPath } from '../platform/disk/durable.ts';
-import { chunksOf } from '../platform/disk/read.ts';
-import { ClawbackError } from '../platform/errors/clawback-error.ts';
+import { chunksOf, lstatIfPresent } from '../platform/disk/read.ts';
 import { isMissing } from '../platform/errors/system-error.ts';
-import { openSealer, type Sealer } from '../secrets/seal.ts';
+import { openSealer, SEAL_OVERHEAD_BYTES, type Sealer } from '../secrets/seal.ts';
+import { damagedError, readsWhole } from './objects.ts';
 
-/** Secret files, encrypted and kept beside the store's git objects, so that no copy of those carries them along. */
+/** Secret files that are small enough to stay whole, encrypted and kept beside the store's git objects. */
 export class SealedFiles {
   readonly dir: string;
   readonly #context: Context;
@@ -19,59 +19,49 @@ export class SealedFiles {
     this.#scratchPath = scratchPath;
   }
 
-  #sealer(): Promise<Sealer> {
+  sealer(): Promise<Sealer> {
     return openSealer(this.#context.home, this.#context.warn);
   }
 
-  /** The name that this content has, or would have. */
-  async nameOf(chunks: Iterable<Uint8Array>): Promise<string> {
-    const name = (await this.#sealer()).startName();
-    for (const chunk of chunks) name.update(chunk);
-    return name.digest('hex');
+  #fileOf(id: string): string {
+    return path.join(this.dir, path.basename(id));
   }
 
-  /** Stores content durably, unless a sound copy is there, and returns its name. `content` may be called twice. */
-  async add(content: () => Iterable<Uint8Array>): Promise<string> {
-    const known = await this.nameOf(content());
-    if (await this.stream(known, () => {})) return known;
-    const sealer = await this.#sealer();
-    const name = sealer.startName();
-    function* named(): Generator<Uint8Array> {
-      for (const chunk of content()) {
-        name.update(chunk);
-        yield chunk;
-      }
-    }
+  /** Stores content durably, unless a sound copy is there, and returns its name. */
+  async add(bytes: Buffer): Promise<string> {
+    const sealer = await this.sealer();
+    const id = sealer.startName().update(bytes).digest('hex');
+    if (await readsWhole(this.chunks(id))) return id;
     const draft = this.#scratchPath();
-    for (const piece of sealer.sealChunks(named())) fs.appendFileSync(draft, piece, { mode: 0o600 });
+    fs.writeFileSync(draft, sealer.seal(bytes), { mode: 0o600 });
     await syncPath(draft);
-    const id = name.digest('hex');
     makePrivateFolder(this.dir);
-    fs.renameSync(draft, path.join(this.dir, id));
+    fs.renameSync(draft, this.#fileOf(id));
     await syncAll([this.dir, path.dirname(this.dir)]);
     return id;
   }
 
-  /** False if the file is missing or damaged; what `onChunk` was given must then be thrown away. */
-  async stream(id: string, onChunk: (chunk: Buffer) => void): Promise<boolean> {
-    const sealer = await this.#sealer();
+  sizeOf(id: string): number | undefined {
+    const stat = lstatIfPresent(this.#fileOf(id));
+    return stat && Math.max(0, stat.size - SEAL_OVERHEAD_BYTES);
+  }
+
+  /** No chunk may be trusted until the last has come without an error. */
+  async *chunks(id: string): AsyncGenerator<Buffer> {
+    const sealer = await this.sealer();
     const name = sealer.startName();
     let descriptor: number;
     try {
-      descriptor = fs.openSync(path.join(this.dir, path.basename(id)), 'r');
+      descriptor = fs.openSync(this.#fileOf(id), 'r');
     } catch (error) {
-      if (isMissing(error)) return false;
-      throw error;
+      throw isMissing(error) ? damagedError(`${id} cannot be read`) : error;
     }
     try {
       for (const chunk of sealer.unsealChunks(chunksOf(descriptor, fs.fstatSync(descriptor).size))) {
         name.update(chunk);
-        onChunk(chunk);
+        yield chunk;
       }
-      return name.digest('hex') === id;
-    } catch (error) {
-      if (error instanceof ClawbackError && error.kind === 'damaged') return false;
-      throw error;
+      if (name.digest('hex') !== id) throw damagedError(`${id} cannot be read`);
     } finally {
       fs.closeSync(descriptor);
     }

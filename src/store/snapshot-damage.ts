@@ -1,7 +1,7 @@
 import { decodeTree } from '../git/tree-object.ts';
-import { ClawbackError } from '../platform/errors/clawback-error.ts';
 import { fromRaw, joinRaw, type RawPath } from '../platform/text/raw-path.ts';
 import { type ContentEntry, type Entry, hasContent } from './entry.ts';
+import { unlessDamaged } from './objects.ts';
 import type { SnapshotRecord } from './records.ts';
 import { openSnapshot, type Snapshot } from './snapshot.ts';
 import type { Store } from './store.ts';
@@ -10,16 +10,6 @@ const READS_AT_ONCE = 256;
 
 /** What has been found out already, so that checking many snapshots reads each object once. */
 export type DamageMemo = Map<string, Promise<RawPath[]>>;
-
-/** Undefined if the store is damaged there. */
-export async function unlessDamaged<T>(work: Promise<T>): Promise<T | undefined> {
-  try {
-    return await work;
-  } catch (error) {
-    if (error instanceof ClawbackError && error.kind === 'damaged') return undefined;
-    throw error;
-  }
-}
 
 /** The paths below an entry that cannot be read. `''` is the entry itself. */
 function damageIn(snapshot: Snapshot, entry: Entry | undefined, memo: DamageMemo): Promise<RawPath[]> {

@@ -13,9 +13,10 @@ import { ClawbackError } from '../platform/errors/clawback-error.ts';
 import { fromRaw, onDisk, type RawPath, toRaw } from '../platform/text/raw-path.ts';
 import type { KnownSecrets } from '../secrets/known-secrets.ts';
 import { Redactor } from '../secrets/redactor.ts';
+import type { Content } from './content/content.ts';
+import { contentSizes, extractContent, readChunks } from './content/read-content.ts';
 import { type Descriptor, type KnownStore, readDescriptor, STORE_FORMAT, writeDescriptor } from './descriptor.ts';
-import type { ContentEntry } from './entry.ts';
-import { damagedError, Objects } from './objects.ts';
+import { damagedError, Objects, readsWhole } from './objects.ts';
 import { knownSecretsOf, mainCheckoutSecrets } from './project-secrets.ts';
 import { SealedFiles } from './sealed-files.ts';
 import { LockedWrites } from './store-writer.ts';
@@ -87,7 +88,8 @@ export class Store {
     const isNew = !this.exists;
     makePrivateFolder(path.join(this.dir, 'tmp'));
     await ensureBareRepository(this.dir, this.descriptor.objectFormat);
-    this.descriptor = readDescriptor(this.dir) ?? this.descriptor;
+    const known = readDescriptor(this.dir) ?? this.descriptor;
+    this.descriptor = { ...known, writtenIn: Math.max(known.writtenIn ?? 0, STORE_FORMAT) };
     await writeDescriptor(this.dir, this.descriptor);
     if (!isNew) return;
     await syncAll([this.context.home, path.dirname(this.context.home)]);
@@ -142,26 +144,39 @@ export class Store {
     return link;
   }
 
-  /** False if the content is missing or damaged; what `onChunk` was given must then be thrown away. */
-  stream(entry: ContentEntry, onChunk: (chunk: Buffer) => void): Promise<boolean> {
-    return (entry.kind === 'file' && entry.sealed ? this.sealed : this.objects).stream(entry.id, onChunk);
+  /** Content of any size, at the pace of its reader. Damage is an error, which can come after the last chunk. */
+  chunks(content: Content): AsyncGenerator<Buffer> {
+    return readChunks(this, content);
   }
 
-  async read(entry: ContentEntry): Promise<Buffer> {
+  /** False if the content is missing or damaged; what `onChunk` was given must then be thrown away. */
+  stream(content: Content, onChunk: (chunk: Buffer) => void): Promise<boolean> {
+    if (content.sealed || content.pieces) return readsWhole(this.chunks(content), onChunk);
+    return this.objects.stream(content.id, onChunk);
+  }
+
+  /** Only for content that is known to be small. */
+  async read(content: Content): Promise<Buffer> {
     const chunks: Buffer[] = [];
-    if (!(await this.stream(entry, (chunk) => chunks.push(chunk)))) throw damagedError(`${entry.id} cannot be read`);
+    if (!(await this.stream(content, (chunk) => chunks.push(chunk))))
+      throw damagedError(`${content.id} cannot be read`);
     return Buffer.concat(chunks);
   }
 
-  /** Writes content to a new file that only the user can read. */
-  async extract(entry: ContentEntry, file: fs.PathLike): Promise<void> {
-    const descriptor = fs.openSync(file, 'wx', 0o600);
-    try {
-      const sound = await this.stream(entry, (chunk) => fs.writeFileSync(descriptor, chunk));
-      if (!sound) throw damagedError(`${entry.id} cannot be read`);
-    } finally {
-      fs.closeSync(descriptor);
-    }
+  /** Writes content to a new file that only the user can read, with holes for its zeros. */
+  extract(content: Content, file: fs.PathLike): Promise<void> {
+    return extractContent(this, content, file);
+  }
+
+  /** By id, the sizes of those contents that the store has. Their bytes are not read. */
+  sizes(contents: Content[]): Promise<Map<string, number>> {
+    return contentSizes(this, contents);
+  }
+
+  async sizeOf(content: Content): Promise<number> {
+    const size = (await this.sizes([content])).get(content.id);
+    if (size === undefined) throw damagedError(`${content.id} cannot be read`);
+    return size;
   }
 
   #clearScratch(isDone: (name: string) => boolean): void {

@@ -48,7 +48,7 @@ async function showPath(terminal: Terminal, project: Project, name: string, type
   }
   // Checked first, since what has been printed cannot be taken back.
   if (!(await store.stream(entry, () => {}))) throw damagedError(`${place.path} cannot be read from ${place.snapshot}`);
-  await store.stream(entry, (chunk) => void terminal.raw(Buffer.from(chunk)));
+  for await (const chunk of store.chunks(entry)) await terminal.raw(chunk);
   return place;
 }
 

@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { objectSizes } from '../../git/object-reader.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { explain } from '../../platform/errors/system-error.ts';
 import { fromRaw } from '../../platform/text/raw-path.ts';
+import type { Content } from '../../store/content/content.ts';
 import { hasContent } from '../../store/entry.ts';
 import { globBase, projectPath, rawPathOf } from '../../store/path-selection.ts';
 import type { Project } from '../../store/project.ts';
@@ -82,17 +82,17 @@ async function describeScope(
     }
   }
   const tops = await entriesInScope(snapshot, scope);
-  const ids: string[] = [];
+  const contents: Content[] = [];
   const leftOut: LeftOut[] = [];
   for (const [top] of tops) {
     for await (const [at, entry] of snapshot.walk(top)) {
-      if (hasContent(entry)) ids.push(entry.id);
+      if (hasContent(entry)) contents.push(entry);
       else if (entry.kind === 'skipped') leftOut.push(leftOutOf(at, entry));
     }
   }
-  const sizes = await objectSizes(store.git, ids);
-  const bytes = ids.reduce((sum, id) => sum + (sizes.get(id) ?? 0), 0);
-  return { facts: { scope, hash: stateHash(tops), files: ids.length, bytes }, leftOut };
+  const sizes = await store.sizes(contents);
+  const bytes = contents.reduce((sum, { id }) => sum + (sizes.get(id) ?? 0), 0);
+  return { facts: { scope, hash: stateHash(tops), files: contents.length, bytes }, leftOut };
 }
 
 /** The reason and scope that a snapshot would be given. It reads no file. */

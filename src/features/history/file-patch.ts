@@ -25,6 +25,8 @@ export interface FilePatch {
   lines: string[];
 }
 
+const isBinary = (bytes: Buffer): boolean => bytes.subarray(0, 8000).includes(0);
+
 /** The content as text, or why it cannot be shown. What does not exist is empty. */
 export async function textOf({
   store,
@@ -32,6 +34,9 @@ export async function textOf({
 }: Side): Promise<string | { withheld: NonNullable<FilePatch['withheld']> }> {
   if (!hasContent(entry)) return '';
   if (entry.kind === 'file' && entry.sealed) return { withheld: 'secret' };
+  if (entry.kind === 'file' && entry.pieces) {
+    for await (const start of store.chunks(entry)) return { withheld: isBinary(start) ? 'binary' : 'large' };
+  }
   const chunks: Buffer[] = [];
   let size = 0;
   const sound = await store.stream(entry, (chunk) => {
@@ -40,7 +45,7 @@ export async function textOf({
   });
   // Reading it again reports the damage.
   const bytes = sound ? Buffer.concat(chunks) : await store.read(entry);
-  if (bytes.subarray(0, 8000).includes(0)) return { withheld: 'binary' };
+  if (isBinary(bytes)) return { withheld: 'binary' };
   return size > TEXT_LIMIT_BYTES ? { withheld: 'large' } : bytes.toString();
 }
 

@@ -1,6 +1,6 @@
 import type { Moment } from '../../engine/turns/spans.ts';
 import type { RawPath } from '../../platform/text/raw-path.ts';
-import { unlessDamaged } from '../../store/snapshot-damage.ts';
+import { unlessDamaged } from '../../store/objects.ts';
 import type { Store } from '../../store/store.ts';
 import { EDIT_LIMIT, textOf } from './file-patch.ts';
 import { DAMAGE_PASSED, type FileVersion, fileVersions } from './file-versions.ts';

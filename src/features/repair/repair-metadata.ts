@@ -9,9 +9,9 @@ import { settingsDirIn } from '../../settings/places.ts';
 import { borrowedDirs, dueAlternates, listAlternates } from '../../store/borrowed.ts';
 import {
   descriptorFiles,
+  FORMAT_FIELDS,
   hasSoundDescriptor,
   readDescriptor,
-  STORE_FORMAT,
   storesFolder,
   writeDescriptor,
 } from '../../store/descriptor.ts';
@@ -78,5 +78,5 @@ export async function reclaimStore({ root, store }: Project, dir: string): Promi
   await keepAside({ dir }, descriptorFiles(dir));
   const since = new Date(store.exists && dir !== store.dir ? 0 : Date.now()).toISOString();
   const { identity } = store.descriptor;
-  await writeDescriptor(dir, { format: STORE_FORMAT, objectFormat: formatOfObjects(dir), path: root, identity, since });
+  await writeDescriptor(dir, { ...FORMAT_FIELDS, objectFormat: formatOfObjects(dir), path: root, identity, since });
 }

@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import { onDisk, type RawPath } from '../../platform/text/raw-path.ts';
 import { hasContent } from '../../store/entry.ts';
+import { unlessDamaged } from '../../store/objects.ts';
 import type { SnapshotRecord } from '../../store/records.ts';
 import { openSnapshot, type Snapshot } from '../../store/snapshot.ts';
-import { unlessDamaged } from '../../store/snapshot-damage.ts';
 import type { Store } from '../../store/store.ts';
 import { diffOutside, diffSnapshots } from '../../store/tree-diff.ts';
 

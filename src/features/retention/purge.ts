@@ -1,5 +1,4 @@
 import path from 'node:path';
-import { objectSizes } from '../../git/object-reader.ts';
 import { isolatedGit } from '../../git/run-git.ts';
 import { listIfPresent, lstatIfPresent } from '../../platform/disk/read.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
@@ -9,11 +8,11 @@ import { refuseBrokenSettings } from '../../settings/refuse-broken-settings.ts';
 import { heldBy } from '../../sources/git/restore/live-repository.ts';
 import { borrowedDirs } from '../../store/borrowed.ts';
 import { type ContentEntry, hasContent } from '../../store/entry.ts';
+import { unlessDamaged } from '../../store/objects.ts';
 import { projectPath, rawPathOf } from '../../store/path-selection.ts';
 import { earlierStores, type Project } from '../../store/project.ts';
 import type { SnapshotRecord } from '../../store/records.ts';
 import { openSnapshot } from '../../store/snapshot.ts';
-import { unlessDamaged } from '../../store/snapshot-damage.ts';
 import type { Store } from '../../store/store.ts';
 import { freeSpace } from './free-space.ts';
 import { purgeEdit, topsAt } from './purge-edit.ts';
@@ -135,7 +134,7 @@ export async function applyPurge(project: Project, plan: PurgePlan): Promise<Pur
   return withUpkeepLock(store, async (scratch) => {
     const known = new Map([...store.timeline.snapshots()].map((record) => [record.id, record]));
     const { ids, versions } = await survey(store, plan.path);
-    const sizes = await objectSizes(store.git, [...versions.keys()]);
+    const sizes = await store.sizes([...versions.values()]);
     const edit = purgeEdit(rawPathOf(plan.path), sizes);
     const early = await rewriteSnapshots(
       store,

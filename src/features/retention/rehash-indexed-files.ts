@@ -1,23 +1,25 @@
 import fs from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { capture } from '../../engine/capture/capture.ts';
-import type { ObjectFormat } from '../../git/object-format.ts';
+import { chunksOf } from '../../platform/disk/read.ts';
 import { fromRaw, nameOf, onDisk, parentOf, type RawPath, relativeRaw, toRaw } from '../../platform/text/raw-path.ts';
 import { ScanCache } from '../../sources/files/scan-cache.ts';
 import { type Row, ScannedFolder } from '../../sources/files/scanned-folder.ts';
 import { hasStamp, UNSETTLED } from '../../sources/files/stamp.ts';
-import { blobIdOfFile } from '../../store/object-batch.ts';
+import { isContentOf } from '../../store/content/write-content.ts';
 import type { Project } from '../../store/project.ts';
 import { operationRecord } from '../../store/record-operation.ts';
+import type { Store } from '../../store/store.ts';
 
 /** Whether a file that has not changed since the scan holds other bytes than the scan took it to. */
-function isMistaken(file: RawPath, { item: { entry }, stamp }: Row, format: ObjectFormat): boolean {
-  if (entry?.kind !== 'file' || entry.sealed || entry.database) return false;
+async function isMistaken(store: Store, file: RawPath, { item: { entry }, stamp }: Row): Promise<boolean> {
+  if (entry?.kind !== 'file' || entry.sealed || entry.pieces || entry.database) return false;
   let descriptor: number | undefined;
   try {
     descriptor = fs.openSync(onDisk(file), fs.constants.O_RDONLY | fs.constants.O_NOFOLLOW | fs.constants.O_NONBLOCK);
     if (!hasStamp(fs.fstatSync(descriptor), stamp)) return false;
-    return blobIdOfFile(format, descriptor, stamp[2]) !== entry.id && hasStamp(fs.fstatSync(descriptor), stamp);
+    const isHeld = await isContentOf(store, entry, chunksOf(descriptor, stamp[2]), stamp[2]);
+    return !isHeld && hasStamp(fs.fstatSync(descriptor), stamp);
   } catch {
     // It has changed, so the next scan reads it anyway.
     return false;
@@ -38,7 +40,7 @@ export async function rehashIndexedFiles(project: Project): Promise<void> {
   for (const folder of folders) {
     for (const row of cache.get(folder)?.rows() ?? []) {
       if (row.check === 'd') folders.push(`${folder}/${row.name}`);
-      else if (isMistaken(`${folder}/${row.name}`, row, store.objects.format)) mistaken.push(`${folder}/${row.name}`);
+      else if (await isMistaken(store, `${folder}/${row.name}`, row)) mistaken.push(`${folder}/${row.name}`);
     }
     await nextTurn();
   }

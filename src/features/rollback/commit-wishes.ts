@@ -9,6 +9,7 @@ import type { Wish } from '../../sources/files/restore/file-action.ts';
 import { ignoredBy } from '../../sources/files/restore/ignored-in.ts';
 import { isOwnNote } from '../../sources/files/restore/own-notes.ts';
 import { peek } from '../../sources/files/stamp.ts';
+import { contentOf } from '../../store/content/content.ts';
 import type { ContentEntry, Entry } from '../../store/entry.ts';
 import { ObjectBatch } from '../../store/object-batch.ts';
 import { openSnapshot, type Snapshot } from '../../store/snapshot.ts';
@@ -51,7 +52,7 @@ async function checkOut(repository: Repository, commit: string, now: Snapshot, n
       ? { kind: 'link', id: batch.add('blob', fs.readlinkSync(file, 'buffer')) }
       : {
           kind: 'file',
-          id: (await addFile(store, batch, file, {}, Number.POSITIVE_INFINITY)).id,
+          ...contentOf(await addFile(batch, file)),
           mode: modeFor(stat.mode, present),
         };
     wishes.push({ path: at, now: present, wanted, source: now });

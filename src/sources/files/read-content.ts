@@ -1,14 +1,15 @@
 import fs from 'node:fs';
-import { removeScratch } from '../../platform/disk/tidy-up.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { onDisk, type RawPath } from '../../platform/text/raw-path.ts';
-import type { FileEntry } from '../../store/entry.ts';
-import { firstBytes, type ObjectBatch } from '../../store/object-batch.ts';
-import type { Store } from '../../store/store.ts';
+import { type SizedContent, WHOLE_BYTES } from '../../store/content/content.ts';
+import { addContent } from '../../store/content/write-content.ts';
+import type { ObjectBatch } from '../../store/object-batch.ts';
 import { hasDatabaseHeader } from '../sqlite/database-file.ts';
+import type { Image } from '../sqlite/image.ts';
 import type { PathVerdict } from './rules.ts';
 
-const STREAM_ABOVE_BYTES = 4 << 20;
+/** A multiple of the size of every database's pages. */
+const CHUNK_BYTES = 1 << 20;
 const TRIES = 3;
 const URL_WITH_SECRET = /:\/\/[^/\s:@]+:[^/\s@]+@|https?:\/\/[^/\s:@]{16,}@/;
 // Something else may have taken the file's place since it was listed: never follow it, and never wait on a pipe.
@@ -25,52 +26,43 @@ export function fromProject<T>(read: () => T): T {
   }
 }
 
-export type Content = Pick<FileEntry, 'id' | 'sealed'> & { size: number };
-
-async function addOnce(
-  store: Store,
-  batch: ObjectBatch,
-  descriptor: number,
-  size: number,
-  verdict: PathVerdict,
-): Promise<Content | undefined> {
-  if (size > STREAM_ABOVE_BYTES) {
-    const id = verdict.sealed
-      ? await store.sealed.add(() => firstBytes(descriptor, size))
-      : await batch.addStreamed(descriptor, size);
-    return id ? { id, size, sealed: verdict.sealed || undefined } : undefined;
+/** The first `size` bytes of a project's file. Fewer come if it shrinks meanwhile. */
+function* chunksFrom({ size, read }: Image): Generator<Buffer> {
+  const buffer = Buffer.allocUnsafe(Math.min(size, CHUNK_BYTES));
+  for (let at = 0, count = 1; at < size && count > 0; at += count) {
+    count = read(buffer.subarray(0, Math.min(buffer.length, size - at)), at);
+    yield buffer.subarray(0, count);
   }
-  const buffer = Buffer.allocUnsafe(size);
-  let filled = 0;
-  for (let count = 1; count > 0 && filled < size; filled += count) {
-    count = fromProject(() => fs.readSync(descriptor, buffer, filled, size - filled, filled));
-  }
-  const bytes = buffer.subarray(0, filled);
-  if (verdict.sealed || (verdict.suspect && URL_WITH_SECRET.test(bytes.toString('latin1')))) {
-    return { id: await store.sealed.add(() => [bytes]), size: filled, sealed: true };
-  }
-  const id = batch.add('blob', bytes);
-  await batch.relieve();
-  return { id, size: filled };
 }
 
-/** Puts a file's bytes in the store. One that is written meanwhile is read again, and in the end taken as it was read. */
+export const chunksOfFile = (descriptor: number, size: number): Generator<Buffer> =>
+  chunksFrom({ size, read: (buffer, at) => fromProject(() => fs.readSync(descriptor, buffer, 0, buffer.length, at)) });
+
+function addOnce(batch: ObjectBatch, descriptor: number, size: number, verdict: PathVerdict): Promise<SizedContent> {
+  const chunks = chunksOfFile(descriptor, size);
+  if (!verdict.suspect || size > WHOLE_BYTES) return addContent(batch, chunks, { sealed: verdict.sealed });
+  const bytes = Buffer.concat(Array.from(chunks, (chunk) => Buffer.from(chunk)));
+  return addContent(batch, bytes, { sealed: verdict.sealed || URL_WITH_SECRET.test(bytes.toString('latin1')) });
+}
+
+/**
+ * Puts a file's bytes in the store. One that is written meanwhile is read again, and in the end taken as it was read.
+ */
 export async function addFile(
-  store: Store,
   batch: ObjectBatch,
   file: fs.PathLike,
-  verdict: PathVerdict,
-  limit: number,
-): Promise<Content> {
+  verdict: PathVerdict = {},
+  limit = Number.POSITIVE_INFINITY,
+): Promise<SizedContent> {
   const descriptor = fromProject(() => fs.openSync(file, OPEN_FLAGS));
+  const look = (): fs.Stats => fromProject(() => fs.fstatSync(descriptor));
   try {
-    let stat = fs.fstatSync(descriptor);
-    for (let tries = 1; stat.isFile() && stat.size <= limit && tries <= TRIES; tries++) {
-      const content = await addOnce(store, batch, descriptor, stat.size, verdict);
+    let stat = look();
+    for (let tries = 1; stat.isFile() && stat.size <= limit; tries++) {
+      const content = await addOnce(batch, descriptor, stat.size, verdict);
       const before = stat;
-      stat = fs.fstatSync(descriptor);
-      if (content && (tries === TRIES || (stat.mtimeMs === before.mtimeMs && stat.size === before.size)))
-        return content;
+      stat = look();
+      if (tries === TRIES || (stat.mtimeMs === before.mtimeMs && stat.size === before.size)) return content;
     }
     throw new UnreadableFile('it kept changing');
   } finally {
@@ -91,23 +83,21 @@ export function isDatabase(file: fs.PathLike): boolean {
 
 /** Puts a consistent copy of a database in the store. Undefined if SQLite finds it damaged: its bytes are then all there is. */
 export async function addDatabase(
-  store: Store,
   batch: ObjectBatch,
   path: RawPath,
   verdict: PathVerdict,
-): Promise<Content | undefined> {
-  const { copyDatabase } = await import('../sqlite/copy-database.ts');
-  const copy = store.scratchPath();
+): Promise<SizedContent | undefined> {
+  const { readDatabase } = await import('../sqlite/read-database.ts');
+  const { store } = batch;
   try {
-    await copyDatabase(store.reach(path), copy, store.context.env);
+    return await readDatabase(store.reach(path), store.scratchPath(), store.context.env, (image) =>
+      addContent(batch, chunksFrom(image), { sealed: verdict.sealed }),
+    );
   } catch (cause) {
     if (cause instanceof ClawbackError && cause.kind === 'damaged') return undefined;
     fromProject(() => fs.accessSync(onDisk(path), fs.constants.R_OK));
+    const { syscall, code } = cause as NodeJS.ErrnoException;
+    if (syscall === 'read') throw new UnreadableFile(code, { cause });
     throw cause instanceof ClawbackError ? new UnreadableFile(cause.message, { cause }) : cause;
-  }
-  try {
-    return await addFile(store, batch, copy, verdict, Number.POSITIVE_INFINITY);
-  } finally {
-    removeScratch(copy);
   }
 }

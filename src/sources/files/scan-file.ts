@@ -1,10 +1,12 @@
 import fs from 'node:fs';
 import { onDisk, type RawPath } from '../../platform/text/raw-path.ts';
+import type { SizedContent } from '../../store/content/content.ts';
+import { contentOf, WHOLE_BYTES } from '../../store/content/content.ts';
 import type { FileEntry, SkippedEntry } from '../../store/entry.ts';
 import type { ObjectBatch } from '../../store/object-batch.ts';
 import type { Store } from '../../store/store.ts';
 import { databaseStamp, settledStamp } from '../sqlite/database-stamp.ts';
-import { addDatabase, addFile, type Content, fromProject, isDatabase } from './read-content.ts';
+import { addDatabase, addFile, fromProject, isDatabase } from './read-content.ts';
 import type { PathVerdict } from './rules.ts';
 import type { Item, Row } from './scanned-folder.ts';
 import { hasStamp } from './stamp.ts';
@@ -45,13 +47,13 @@ export function skippedItem(path: RawPath, facts: Omit<SkippedEntry, 'kind'>): I
 }
 
 /** What the cache holds of the file, if that is still so. */
-function heldContent({ old, stat, verdict }: FoundFile, asDatabase: string | undefined): Content | undefined {
+function heldContent({ old, stat, verdict }: FoundFile, asDatabase: string | undefined): SizedContent | undefined {
   const entry = old?.item.entry;
   if (!old || entry?.kind !== 'file' || (!verdict.suspect && !entry.sealed !== !verdict.sealed)) return undefined;
   const same = entry.database
     ? asDatabase !== undefined && asDatabase === old.item.databaseStamp
     : asDatabase === undefined && hasStamp(stat, old.stamp);
-  return same ? { id: entry.id, sealed: entry.sealed, size: old.item.bytes ?? 0 } : undefined;
+  return same ? { ...contentOf(entry), size: old.item.bytes ?? 0 } : undefined;
 }
 
 /** Captures anything but a folder. */
@@ -79,21 +81,20 @@ export async function scanFile(scan: FileScan, found: FoundFile): Promise<Item> 
   if (wanted && !scan.admit(path, size, content !== undefined)) {
     return { ...skippedItem(path, { reason: 'ignored_limit', size, modified }), wanted };
   }
-  if (copy) content = await addFile(store, batch, copy, verdict, Number.POSITIVE_INFINITY);
+  if (copy) content = await addFile(batch, copy, verdict);
   else if (inUse && !content) {
     stamp = await settledStamp(store.reach(path));
-    content = await addDatabase(store, batch, path, verdict);
+    content = await addDatabase(batch, path, verdict);
   }
   const database = (inUse && content !== undefined) || undefined;
-  const seeded = content || mustRead || verdict.sealed ? undefined : found.seed();
+  const seeded = content || mustRead || verdict.sealed || size > WHOLE_BYTES ? undefined : found.seed();
   if (!content && !seeded) await scan.beforeRead?.();
-  content ??= seeded ? { id: seeded, size } : await addFile(store, batch, file, verdict, scan.maxFileBytes);
+  content ??= seeded ? { id: seeded, size } : await addFile(batch, file, verdict, scan.maxFileBytes);
   const entry: FileEntry = {
     kind: 'file',
-    id: content.id,
+    ...contentOf(content),
     mode: stat.mode & 0o7777,
     ignored,
-    sealed: content.sealed,
     database,
   };
   return {

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { objectId } from '../../../git/object-format.ts';
 import { chunksOf, lstatIfPresent } from '../../../platform/disk/read.ts';
-import { blobIdOfFile, firstBytes } from '../../../store/object-batch.ts';
+import { isContentOf } from '../../../store/content/write-content.ts';
 import type { Store } from '../../../store/store.ts';
 import type { FileAction } from './file-action.ts';
 
@@ -38,10 +38,8 @@ export async function replaceSafely(
     const read = fs.fstatSync(descriptor);
     const isAsRead = (now: fs.Stats | undefined): boolean =>
       now?.ino === read.ino && now.size === read.size && now.mtimeMs === read.mtimeMs;
-    const id = expected.sealed
-      ? await store.sealed.nameOf(firstBytes(descriptor, read.size))
-      : blobIdOfFile(format, descriptor, read.size);
-    if (id !== expected.id || !isAsRead(lstatIfPresent(file))) throw new ChangedMeanwhile();
+    const isHeld = await isContentOf(store, expected, chunksOf(descriptor, read.size), read.size);
+    if (!isHeld || !isAsRead(lstatIfPresent(file))) throw new ChangedMeanwhile();
     replace();
     const late = fs.fstatSync(descriptor);
     if (isAsRead(late)) return;

@@ -1,5 +1,6 @@
 import type { FileMove } from '../../../engine/turns/effect.ts';
 import { foldersAbove, type RawPath } from '../../../platform/text/raw-path.ts';
+import { contentOf } from '../../../store/content/content.ts';
 import { type Entry, hasContent } from '../../../store/entry.ts';
 import { isSameOnDisk } from '../../../store/same-content.ts';
 import type { Snapshot } from '../../../store/snapshot.ts';
@@ -36,9 +37,14 @@ async function reverseOne(
   if (current.kind !== 'file' || after.kind !== 'file' || before?.kind !== 'file') return { clash: 'changed since' };
   const content = await mergeContent(store, current, after, before);
   if (!content) return { clash: 'the same part was changed since' };
-  const { id, sealed, database } = content;
+  const { database } = content;
   return {
-    wanted: { kind: 'file', id, sealed, database, mode: current.mode === after.mode ? before.mode : current.mode },
+    wanted: {
+      kind: 'file',
+      ...contentOf(content),
+      database,
+      mode: current.mode === after.mode ? before.mode : current.mode,
+    },
     merged: true,
   };
 }

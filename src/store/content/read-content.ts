@@ -1,0 +1,61 @@
+import fs from 'node:fs';
+import { objectSizes } from '../../git/object-reader.ts';
+import type { Git } from '../../git/run-git.ts';
+import { SparseWriter } from '../../platform/disk/sparse-writer.ts';
+import { takingTurns } from '../../platform/runtime/taking-turns.ts';
+import { damagedError, type Objects, unlessDamaged } from '../objects.ts';
+import type { SealedFiles } from '../sealed-files.ts';
+import type { Content } from './content.ts';
+import { piecesBelow, sizeBelow } from './piece-tree.ts';
+
+/** What reading needs of a store. */
+interface Readable {
+  git: Git;
+  objects: Objects;
+  sealed: SealedFiles;
+}
+
+async function* readPieces(store: Readable, { id: tree, sealed }: Content): AsyncGenerator<Buffer> {
+  const sealer = sealed ? await store.sealed.sealer() : undefined;
+  const pause = takingTurns();
+  let last: { id: string; bytes: Buffer } | undefined;
+  for await (const { id, size } of piecesBelow(store.objects, tree)) {
+    if (last?.id !== id) {
+      const stored = await store.objects.read(id);
+      last = { id, bytes: sealer?.unseal(stored) ?? stored };
+    }
+    if (last.bytes.length !== size) throw damagedError(`piece ${id} has the wrong size`);
+    yield last.bytes;
+    await pause();
+  }
+}
+
+export function readChunks(store: Readable, content: Content): AsyncGenerator<Buffer> {
+  if (content.pieces) return readPieces(store, content);
+  return (content.sealed ? store.sealed : store.objects).chunks(content.id);
+}
+
+export async function extractContent(store: Readable, content: Content, file: fs.PathLike): Promise<void> {
+  const descriptor = fs.openSync(file, 'wx', 0o600);
+  try {
+    const writer = new SparseWriter(descriptor);
+    for await (const chunk of readChunks(store, content)) writer.write(chunk);
+    writer.end();
+  } finally {
+    fs.closeSync(descriptor);
+  }
+}
+
+export async function contentSizes(store: Readable, contents: Content[]): Promise<Map<string, number>> {
+  const blobs = contents.flatMap(({ id, sealed, pieces }) => (sealed || pieces ? [] : id));
+  const sizes = await objectSizes(store.git, blobs);
+  for (const { id, sealed, pieces } of contents) {
+    const size = pieces
+      ? await unlessDamaged(sizeBelow(store.objects, id))
+      : sealed
+        ? store.sealed.sizeOf(id)
+        : undefined;
+    if (size !== undefined) sizes.set(id, size);
+  }
+  return sizes;
+}
