@@ -4,7 +4,7 @@ import type { Context } from '../context/context.ts';
 import { makePrivateFolder } from '../platform/disk/durable.ts';
 import { lstatIfPresent, readIfPresent } from '../platform/disk/read.ts';
 import { fromCheckedJson, toCheckedJson } from '../platform/text/checked-json.ts';
-import { label } from '../store/record-operation.ts';
+import { redactorOf } from '../store/project-secrets.ts';
 import type { HostName } from './host-names.ts';
 import { failingIn, setMark } from './marks.ts';
 import { agentsFolder } from './places.ts';
@@ -35,9 +35,13 @@ export function recentFaults(context: Home, root?: string): Fault[] {
 }
 
 /** Never throws: the fault may be that the disk is full. */
-export function logFault(context: Home, facts: Omit<Fault, 'at'>): void {
+export function logFault(context: Context, facts: Omit<Fault, 'at'>): void {
   try {
-    const fault = { at: new Date().toISOString(), ...facts, message: label(facts.message) };
+    const fault = {
+      at: new Date().toISOString(),
+      ...facts,
+      message: redactorOf(context, facts.root).label(facts.message),
+    };
     // A warning about the settings comes with every call.
     const isRepeat = ({ at, message }: Fault): boolean =>
       message === fault.message && Date.now() - Date.parse(at) < REPEAT_MS;

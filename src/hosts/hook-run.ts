@@ -3,6 +3,7 @@ import type { HookOptions } from '../features/hooks/chain.ts';
 import { lifecycleHooks } from '../features/hooks/lifecycle.ts';
 import type { ParsedCommand } from '../features/policy/shell/call.ts';
 import { explain } from '../platform/errors/system-error.ts';
+import type { Redactor } from '../secrets/redactor.ts';
 import type { Settings } from '../settings/settings.ts';
 import type { Project } from '../store/project.ts';
 import type { SnapshotRecord } from '../store/records.ts';
@@ -54,6 +55,12 @@ export class HookRun {
   async settings(): Promise<Settings> {
     const project = await this.project().catch(() => undefined);
     return project?.settings ?? (await import('../settings/load-settings.ts')).loadSettings(this.context);
+  }
+
+  /** The project's redactor or, where it cannot be opened, that of the agent's folder. */
+  async redactor(): Promise<Redactor> {
+    const project = await this.project().catch(() => undefined);
+    return project?.redactor ?? (await import('../store/project-secrets.ts')).redactorOf(this.context);
   }
 
   /** The shell command of the call as it now stands, taken apart. */

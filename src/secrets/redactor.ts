@@ -62,11 +62,11 @@ export class Redactor {
   readonly patch = (patch: string): string => this.text(patch).replace(KEY_LINE, `$1${MASK}`);
 
   /** Each text in JSON data. A value is judged with its key, since only `password` gives `hunter2` away. */
-  readonly data = <Data>(data: Data): Data =>
+  readonly data = <Data>(data: Data, mask = this.text): Data =>
     JSON.parse(JSON.stringify(data), (key, value) => {
       if (typeof value !== 'string') return value;
-      const masked = this.text(value);
+      const masked = mask(value);
       const pair = `${key}="${masked}"`;
-      return masked === value && this.text(pair) !== pair ? MASK : masked;
+      return masked === value && mask(pair) !== pair ? MASK : masked;
     });
 }

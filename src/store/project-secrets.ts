@@ -1,5 +1,5 @@
 import path from 'node:path';
-import type { Context } from '../context/context.ts';
+import { type Context, createContext } from '../context/context.ts';
 import { KnownSecrets } from '../secrets/known-secrets.ts';
 import { Redactor } from '../secrets/redactor.ts';
 import { glanceAtDescriptor, knownStores } from './descriptor.ts';
@@ -16,10 +16,11 @@ export function mainCheckoutSecrets(home: string, root: string): KnownSecrets[] 
 }
 
 /** The known secrets of the project that a folder is in. No store is opened, so a damaged one is no obstacle. */
-export function secretsAround(context: Context, cwd = context.cwd): KnownSecrets[] {
-  const found = findProject({ ...context, cwd }, 'record', knownStores(context.home, glanceAtDescriptor));
+export function secretsAround(context: Context): KnownSecrets[] {
+  const found = findProject(context, 'record', knownStores(context.home, glanceAtDescriptor));
   return found ? [knownSecretsOf(found.root, found.store?.dir), ...mainCheckoutSecrets(context.home, found.root)] : [];
 }
 
 /** For code that has no open project. With one, use `project.redactor`. */
-export const redactorOf = (context: Context): Redactor => new Redactor(() => secretsAround(context));
+export const redactorOf = ({ cwd, env }: Pick<Context, 'cwd' | 'env'>, folder = cwd): Redactor =>
+  new Redactor(() => secretsAround(createContext({ cwd: folder, env })));

@@ -8,6 +8,7 @@ import { fitParts } from '../../src/features/model-context/fit-parts.ts';
 import { parseInvocation } from '../../src/features/model-context/invocation.ts';
 import { planRegression, writeRegression } from '../../src/features/notes/regression-log.ts';
 import { fakeGithubToken, noise } from '../support/fake-keys.ts';
+import { redactor } from '../support/redactor.ts';
 import { assistProject, json, serve } from './support.ts';
 
 const build = async (project, invocation = 'coder', request = {}, folder = '.') =>
@@ -40,7 +41,10 @@ test('context prints each part, in order', async (t) => {
   await memory.store('coder', 'one\ntwo\nthree\n');
   await memory.store('planner', 'Form first');
   const regression = { what: 'Login broke', why: 'No test', principle: 'Test first', target: 'abc', prompted: true };
-  await writeRegression(project.root, planRegression(project.root, { ...regression, date: new Date(2026, 0, 2) }));
+  await writeRegression(
+    project.root,
+    planRegression(project.root, { ...regression, date: new Date(2026, 0, 2) }, redactor),
+  );
   const { stdout, stderr } = await project.run([
     '-C',
     'api',

@@ -3,6 +3,7 @@ import { test } from 'node:test';
 import { patchExcerpt } from '../../src/features/assist/patch-excerpt.ts';
 import { agent } from '../hosts/agent.ts';
 import { fakePrivateKey, noise } from '../support/fake-keys.ts';
+import { redactor } from '../support/redactor.ts';
 import { assistProject, json, says } from './support.ts';
 
 const lastText = ({ body }) => body.messages.at(-1).content;
@@ -104,7 +105,7 @@ test('show --ai explains a turn or a snapshot, and sends no line of a secret fil
 
 test('one huge file does not crowd the others out of a patch', () => {
   const section = (name, lines) => `diff --git a/${name} b/${name}\n${'+line\n'.repeat(lines)}`;
-  const excerpt = patchExcerpt(section('lock.json', 10_000) + section('small.ts', 3), 1000);
+  const excerpt = patchExcerpt(section('lock.json', 10_000) + section('small.ts', 3), redactor, 1000);
   assert.ok(excerpt.endsWith(`+line\n[cut]\n${section('small.ts', 3)}`));
   assert.ok(excerpt.length <= 1010);
 });

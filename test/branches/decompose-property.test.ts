@@ -6,6 +6,7 @@ import { checkPlan } from '../../src/features/decompose/check-plan.ts';
 import { groupHunks } from '../../src/features/decompose/group-hunks.ts';
 import { readBranch } from '../../src/features/decompose/read-branch.ts';
 import { openProject } from '../../src/store/project.ts';
+import { redactor } from '../support/redactor.ts';
 import { gitProject } from '../support/sandbox.ts';
 
 // SPLIT_RUNS=500 SPLIT_SEED=7 npm test -- test/branches/decompose-property.test.ts
@@ -111,9 +112,10 @@ test('random diffs, split by random plans, end in the same tree', async (t) => {
       diff.hunks,
       guessed.map((hunks) => ({ subject: 'guess', hunks })),
       '',
+      redactor,
     );
 
-    const steps = checkPlan(diff.hunks, randomPlan(diff.hunks, dice, count), '');
+    const steps = checkPlan(diff.hunks, randomPlan(diff.hunks, dice, count), '', redactor);
     const { commits } = await applyDecompose(project, { file: '', diff, steps, target: `${branch}-decomposed` });
     const [original, split] = repo.git(`rev-parse ${branch}^{tree} ${branch}-decomposed^{tree}`).split('\n');
     assert.equal(split, original);

@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import { test } from 'node:test';
 import { planRegression, readRegressions, writeRegression } from '../../src/features/notes/regression-log.ts';
 import { fakeGithubToken } from '../support/fake-keys.ts';
+import { redactor } from '../support/redactor.ts';
 import { plainProject } from '../support/sandbox.ts';
 
 const LOG = 'ops/continuous-improvement/regressions.md';
@@ -11,14 +12,14 @@ const base = { what: 'w', why: 'y', principle: 'p', target: 'abc', prompted: fal
 const line = (number) => `${number}. 🟢 **w** (2026-01-02) — w → y → Rolled back to abc. Tests "p".`;
 
 async function log(project, fields = {}) {
-  const plan = planRegression(project.root, { ...base, ...fields });
+  const plan = planRegression(project.root, { ...base, ...fields }, redactor);
   await writeRegression(project.root, plan);
   return plan;
 }
 
 test('planning writes nothing, and the first entry makes the log', async (t) => {
   const project = plainProject(t);
-  assert.equal(planRegression(project.root, base).created, true);
+  assert.equal(planRegression(project.root, base, redactor).created, true);
   assert.ok(!project.exists('ops'));
   await log(project);
   assert.match(project.read(LOG), /^# Regressions\n/);

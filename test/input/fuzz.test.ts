@@ -23,8 +23,8 @@ import { ClawbackError } from '../../src/platform/errors/clawback-error.ts';
 import { IgnoreRules } from '../../src/platform/text/ignore-rules.ts';
 import { decodeTextFile } from '../../src/platform/text/text-file.ts';
 import { parseDuration, parseMoment } from '../../src/platform/text/time.ts';
-import { maskSecrets } from '../../src/secrets/mask.ts';
 import { recorded } from '../hosts/payloads.ts';
+import { redactor } from '../support/redactor.ts';
 import { plainProject } from '../support/sandbox.ts';
 
 const SEED = 20_260_101;
@@ -81,7 +81,7 @@ const PARSERS = {
     ['*', '**/', '*a', '[', ']', '[:alpha:]', '[z-a]', '!', '\\', '/', ' ', '\n'],
   ],
   secrets: [
-    maskSecrets,
+    redactor.text,
     ['', 'password'],
     ['a', 'A_', 'key=', 'sk-', 'eyJa.', 'a://', ':', '@', '"', ' ', '--token ', '-----BEGIN PRIVATE KEY-----\n'],
   ],

@@ -2,8 +2,8 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { shellWord } from '../../src/platform/text/format.ts';
-import { maskSecrets } from '../../src/secrets/mask.ts';
 import { agent } from '../hosts/agent.ts';
+import { redactor } from '../support/redactor.ts';
 import { checkout, sandbox } from '../support/sandbox.ts';
 import { documentOf, stateOf, writePublicKey } from './releases.ts';
 
@@ -68,7 +68,7 @@ function checkClean(top, parts) {
   ];
   const own = [path.resolve(checkout), process.execPath, `${os.homedir()}/`, `@${os.hostname()}`];
   for (const [name, text] of texts) {
-    const found = own.find((word) => text.includes(word)) ?? (maskSecrets(text) !== text && 'a secret');
+    const found = own.find((word) => text.includes(word)) ?? (redactor.text(text) !== text && 'a secret');
     if (found) throw new Error(`The fixture's ${name} holds ${found}`);
   }
 }

@@ -2,10 +2,11 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import lintWithCommitlint from '@commitlint/lint';
 import load from '@commitlint/load';
+import { judgeMessages } from '../../src/features/messages/judge-messages.ts';
 import { lintMessage } from '../../src/features/messages/lint-message.ts';
 import { styleRules } from '../../src/features/messages/message-rules.ts';
 import { fakeGithubToken } from '../support/fake-keys.ts';
-import { checkout } from '../support/sandbox.ts';
+import { checkout, gitProject } from '../support/sandbox.ts';
 
 const lint = (style, message) => lintMessage(styleRules(style), message);
 const names = (problems) => problems.map(({ rule }) => rule);
@@ -87,10 +88,13 @@ test('off passes anything, and warn_only turns refusals into warnings', async ()
   assert.deepEqual([valid, names(warnings)], [true, ['subject-imperative']]);
 });
 
-test('a verdict repeats no secret', async () => {
+test('a verdict repeats no secret', async (t) => {
+  const { context } = await gitProject(t);
   const token = fakeGithubToken();
   for (const style of ['conventional', 'imperative']) {
-    assert.ok(!JSON.stringify(await lint(style, `Added ${token}.`)).includes(token), style);
+    const { messages } = await judgeMessages(context, [{ commit: null, message: `Added ${token}.` }], style);
+    assert.match(messages[0].subject, /^Added \[masked\]/);
+    assert.ok(!JSON.stringify(messages).includes(token), style);
   }
 });
 

@@ -9,6 +9,7 @@ import { clean, idsOf } from '../retention/support.ts';
 import { fakeGithubToken, fakePrivateKey } from '../support/fake-keys.ts';
 import { runPage, runShown } from '../support/page-commands.ts';
 import { needs } from '../support/programs.ts';
+import { redactor } from '../support/redactor.ts';
 import { gitProject, plainProject, sandbox } from '../support/sandbox.ts';
 import { openPage, startBrowser } from './browser.ts';
 import { playNight, SHOP } from './night.ts';
@@ -188,7 +189,10 @@ test('with 1,000 steps, the page draws only what is open, and search reaches the
     const { sum: _sum, ...state } = states[n % 5];
     const id = `chk_20260101_000000_${String(n).padStart(6, '0')}`;
     const call = { command: 'Bash', reason: `edit number-${n}.`, outcome: 'ok', role: 'change', before, after: id };
-    records.push({ ...state, id, at, kind: 'auto' }, operationRecord({ ...call, at, turn, actor: { host: 'codex' } }));
+    records.push(
+      { ...state, id, at, kind: 'auto' },
+      operationRecord({ ...call, at, turn, actor: { host: 'codex' } }, redactor),
+    );
     before = id;
   }
   await opened.store.withLock((writer) => writer.append(...records));

@@ -1,11 +1,11 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { rules as presetRules } from '@secretlint/secretlint-rule-preset-recommend';
-import { maskSecrets } from '../../src/secrets/mask.ts';
 import { PROVIDER_KEYS } from '../../src/secrets/provider-keys.ts';
 import { scanText } from '../../src/secrets/scan.ts';
 import { SECRETLINT_TRIGGERS } from '../../src/secrets/secretlint.ts';
 import { fakeGithubToken, fakeKeys, fakePrivateKey, noise } from '../support/fake-keys.ts';
+import { redactor } from '../support/redactor.ts';
 
 const rulesIn = async (text, file) => (await scanText(text, file)).map(({ rule }) => rule);
 const strong = ['Tr0ub4', 'dor!3'].join('');
@@ -19,8 +19,8 @@ test("every provider's key is found once, on its line, and masked", async () => 
       [[rule, 2]],
     );
     assert.ok(!JSON.stringify(found).includes(key.slice(-12)));
-    assert.equal(maskSecrets(`use ${key} now`), 'use [masked] now');
-    assert.equal(maskSecrets(`"a\\n${key}"`), '"a\\n[masked]"');
+    assert.equal(redactor.text(`use ${key} now`), 'use [masked] now');
+    assert.equal(redactor.text(`"a\\n${key}"`), '"a\\n[masked]"');
   }
 });
 
@@ -82,8 +82,8 @@ test('masking hides weak passwords too, and leaves the rest of a command', () =>
     ['git clone https://me:p@ss@host/a.git', 'git clone https://me:[masked]@host/a.git'],
     ['https://host/?token=abc&page=2', 'https://host/?token=[masked]&page=2'],
   ]) {
-    assert.equal(maskSecrets(text), masked);
-    assert.equal(maskSecrets(masked), masked);
+    assert.equal(redactor.text(text), masked);
+    assert.equal(redactor.text(masked), masked);
   }
   for (const text of [
     'mkdir -p a/b',
@@ -93,14 +93,14 @@ test('masking hides weak passwords too, and leaves the rest of a command', () =>
     'fix the token: refresh it earlier',
     'the bearer of news',
   ]) {
-    assert.equal(maskSecrets(text), text);
+    assert.equal(redactor.text(text), text);
   }
-  assert.doesNotMatch(maskSecrets(fakePrivateKey()), /MI/);
+  assert.doesNotMatch(redactor.text(fakePrivateKey()), /MI/);
 });
 
 test('masking ends on input made to cause backtracking', () => {
   for (const unit of ['a', ' ', 'eyJ-', '://a:', 'token', 'curl ', 'sk-', '-----BEGIN PRIVATE KEY-----', '--', '1']) {
     const text = unit.repeat(200_000 / unit.length);
-    assert.equal(maskSecrets(`${text}\n ${fakeGithubToken()}`).slice(-8), '[masked]');
+    assert.equal(redactor.text(`${text}\n ${fakeGithubToken()}`).slice(-8), '[masked]');
   }
 });

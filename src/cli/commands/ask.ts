@@ -21,7 +21,7 @@ export default command({
     const planned = await planAsk(project, { ...request, invocation, prompt });
     const { agent, plan, cut, failed } = planned.context;
     if (options.dryRun) {
-      const shown = printQuestion(terminal, planned.question);
+      const shown = printQuestion(terminal, project, planned.question);
       reportGaps(terminal, planned.context);
       return { agent, plan, ...shown, cut, failed, dryRun: true };
     }

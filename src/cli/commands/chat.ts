@@ -88,7 +88,7 @@ export default command({
     if (options.dryRun) {
       if (words.length === 0) throw misuse('--dry-run needs a message');
       const plan = await planAsk(project, { ...request, invocation, prompt: words.join(' '), session });
-      const shown = printQuestion(terminal, plan.question);
+      const shown = printQuestion(terminal, project, plan.question);
       reportGaps(terminal, plan.context);
       return { session, agent, ...shown, cut: plan.context.cut, failed: plan.context.failed, dryRun: true };
     }

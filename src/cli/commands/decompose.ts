@@ -4,7 +4,6 @@ import { prepareDecompose, type SplitOptions } from '../../features/decompose/pr
 import { type PlanOptions, writeDecomposePlan } from '../../features/decompose/write-plan.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { shellWord } from '../../platform/text/format.ts';
-import { maskSecrets } from '../../secrets/mask.ts';
 import { openProject, type Project } from '../../store/project.ts';
 import { aiOptions, modelChoice } from '../ai-options.ts';
 import { command, flag, group, value } from '../command.ts';
@@ -85,7 +84,7 @@ const apply = command({
       build,
       hunks: hunks.map(({ id }) => id),
     }));
-    const buildCommand = split.buildCommand ? maskSecrets(split.buildCommand) : null;
+    const buildCommand = split.buildCommand ? project.redactor.text(split.buildCommand) : null;
     if (options.dryRun || !options.yes) printCommits(terminal, commits);
     if (options.dryRun) {
       terminal.out(

@@ -2,10 +2,10 @@ import { defaultEngineId, warnOfStrayTables } from '../../features/engines/confi
 import { describeEngine } from '../../features/engines/describe-engine.ts';
 import { checkHealth } from '../../features/engines/health.ts';
 import { engines } from '../../features/engines/registry.ts';
-import { maskSecrets } from '../../secrets/mask.ts';
 import { setSetting, setUserSetting } from '../../settings/set-setting.ts';
 import { findProjectRoot } from '../../store/find-project.ts';
 import { openProject } from '../../store/project.ts';
+import { redactorOf } from '../../store/project-secrets.ts';
 import { recordOperation } from '../../store/record-operation.ts';
 import { openScopeStrictly } from '../assist-options.ts';
 import { command, flag, group, value } from '../command.ts';
@@ -48,7 +48,7 @@ const show = command({
     const scope = await openScopeStrictly(context);
     const engine = await describeEngine(scope, engines.get(id));
     const isDefault = (await defaultEngineId(scope, engines)) === id;
-    const baseUrl = engine.baseUrl && maskSecrets(engine.baseUrl);
+    const baseUrl = engine.baseUrl && redactorOf(context).text(engine.baseUrl);
     const keyHint =
       engine.keyVariables[0] && `none; set ${engine.keyVariables[0]}, or run \`clawback auth login ${id}\``;
     const facts = Object.entries({

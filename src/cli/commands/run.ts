@@ -1,7 +1,6 @@
 import { jobLabel, runJob } from '../../features/run/run-job.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { parseDuration } from '../../platform/text/time.ts';
-import { maskSecrets } from '../../secrets/mask.ts';
 import { openProject } from '../../store/project.ts';
 import { command, flag, value } from '../command.ts';
 import { printHold, printJobResult } from '../terminal/job-result.ts';
@@ -32,7 +31,13 @@ export default command({
     // A line of progress would be drawn over the job's own output.
     const project = await openProject({ ...context, progress: () => {} });
     if (dryRun) {
-      const plan = { dryRun, command: jobLabel(args), verify: verify && maskSecrets(verify), everyMs: every, keep };
+      const plan = {
+        dryRun,
+        command: jobLabel(project, args),
+        verify: verify && project.redactor.text(verify),
+        everyMs: every,
+        keep,
+      };
       terminal.out(`DRY-RUN: Would take a snapshot of ${project.root}, and run: ${plan.command}`);
       if (every) terminal.out(`It would take another every ${options.every}.`);
       if (verify) terminal.out(`Then it would verify with: ${plan.verify}`);

@@ -4,7 +4,6 @@ import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { formatBytes, plural } from '../../platform/text/format.ts';
 import { parseDuration } from '../../platform/text/time.ts';
 import { openProject } from '../../store/project.ts';
-import { label } from '../../store/record-operation.ts';
 import { command, dryRunOption, list, value } from '../command.ts';
 import { reportLeftOut } from '../terminal/left-out.ts';
 
@@ -38,7 +37,7 @@ export default command({
     const expires = expiryOf(expiry);
     if (dryRun) {
       const { root, store } = project;
-      const plan = checkSnapshot(project, { reason: reason && label(reason), scope });
+      const plan = checkSnapshot(project, { reason: reason && project.redactor.label(reason), scope });
       terminal.out(`DRY-RUN: Would save ${root} in ${store.dir} — ${plan.reason}`);
       return { dryRun, root, ...plan, expires };
     }

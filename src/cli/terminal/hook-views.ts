@@ -6,7 +6,7 @@ import { outputPath } from '../../features/hooks/built-ins/output-file.ts';
 import type { ListedHook } from '../../features/hooks/manage/list-hooks.ts';
 import type { HookTrial } from '../../features/hooks/manage/test-hook.ts';
 import { isInside } from '../../platform/disk/paths.ts';
-import { maskData } from '../../secrets/mask-data.ts';
+import { redactorOf } from '../../store/project-secrets.ts';
 import { asData, showValue } from './setting-values.ts';
 import { printTable } from './table.ts';
 import type { Terminal } from './terminal.ts';
@@ -26,7 +26,9 @@ export function describeHook(scope: Scope, hook: ListedHook): HookView {
   const builtIn = hook.script ? undefined : builtInOf(hook);
   return {
     ...facts,
-    config: new Map(Object.entries(maskData(config)).map(([key, value]) => [key, asData(value)])),
+    config: new Map(
+      Object.entries(redactorOf(scope.context, scope.root).data(config)).map(([key, value]) => [key, asData(value)]),
+    ),
     summary: builtIn?.summary,
     outputFile: builtIn?.writes && outputPath({ scope, hook }, builtIn.writes),
   };

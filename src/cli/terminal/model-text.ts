@@ -2,7 +2,6 @@ import { type AskPlan, applyAsk } from '../../features/assist/ask-agent.ts';
 import type { ModelAnswer } from '../../features/engines/call-model.ts';
 import type { BuiltContext } from '../../features/model-context/context-builder.ts';
 import { escapeControls, plural } from '../../platform/text/format.ts';
-import { maskSecrets } from '../../secrets/mask.ts';
 import type { Project } from '../../store/project.ts';
 import type { Terminal } from './terminal.ts';
 
@@ -47,9 +46,10 @@ export async function printReply(
 /** What a dry run shows in place of a reply. */
 export function printQuestion(
   terminal: Terminal,
+  { redactor }: Project,
   question: { system?: string; prompt: string },
 ): { system: string | null; prompt: string } {
-  const [system, prompt = ''] = [question.system, question.prompt].map((text) => text && maskSecrets(text));
+  const [system, prompt = ''] = [question.system, question.prompt].map((text) => text && redactor.text(text));
   terminal.out('DRY-RUN: Would send:');
   printParagraph(terminal, system ? `# Instructions\n\n${system}\n\n${prompt}` : prompt);
   return { system: system ?? null, prompt };

@@ -56,16 +56,19 @@ export async function recordAround<Result>(
   const findings: Findings = {};
   const finish = (): Promise<[SnapshotRecord, OperationRecord]> =>
     store.withLock(async (writer) => {
-      const operation = operationRecord({
-        at,
-        command,
-        reason,
-        role,
-        actor,
-        outcome: 'ok',
-        before: before.id,
-        ...findings,
-      });
+      const operation = operationRecord(
+        {
+          at,
+          command,
+          reason,
+          role,
+          actor,
+          outcome: 'ok',
+          before: before.id,
+          ...findings,
+        },
+        project.redactor,
+      );
       const alongside = ({ id }: SnapshotRecord): OperationRecord[] => [Object.assign(operation, { after: id })];
       const captured = await capture(project, writer);
       const after =

@@ -2,7 +2,6 @@ import { branchOf, headCommit } from '../../git/read-refs.ts';
 import { fromRaw } from '../../platform/text/raw-path.ts';
 import { ownRepository } from '../../store/manifest.ts';
 import { ObjectBatch } from '../../store/object-batch.ts';
-import { label } from '../../store/record-operation.ts';
 import { newSnapshotId, type OperationRecord, type SnapshotRecord } from '../../store/records.ts';
 import type { Store, StoreWriter } from '../../store/store.ts';
 import { stateHash, writeSnapshotCommit, writeSnapshotRef } from '../../store/write-snapshot.ts';
@@ -40,7 +39,7 @@ export async function recordCapture(
     branch: branch && fromRaw(branch),
     head: repository && headCommit(repository),
     ...facts,
-    reason: label(facts.reason),
+    reason: writer.store.redactor.label(facts.reason),
   });
   await batch.commit();
   await writer.append(record, ...(alongside?.(record) ?? []));

@@ -7,7 +7,7 @@ import type { Content } from '../../store/content/content.ts';
 import { hasContent } from '../../store/entry.ts';
 import { globBase, projectPath, rawPathOf } from '../../store/path-selection.ts';
 import type { Project } from '../../store/project.ts';
-import { label, operationRecord, recordOperation } from '../../store/record-operation.ts';
+import { operationRecord, recordOperation } from '../../store/record-operation.ts';
 import type { SnapshotKind, SnapshotRecord, Tags } from '../../store/records.ts';
 import { openSnapshot } from '../../store/snapshot.ts';
 import { seemsSound } from '../../store/snapshot-damage.ts';
@@ -105,7 +105,9 @@ export async function takeSnapshot(project: Project, options: SnapshotOptions = 
   const { store } = project;
   const { kind = 'manual', command = 'snapshot' } = options;
   const { reason, scope } = checkSnapshot(project, options);
-  const given = Object.entries(options.tags ?? {}).flatMap(([name, text]) => (text ? [[name, label(text)]] : []));
+  const given = Object.entries(options.tags ?? {}).flatMap(([name, text]) =>
+    text ? [[name, project.redactor.label(text)]] : [],
+  );
   const tags = given.length > 0 ? Object.fromEntries(given) : undefined;
   await announce(project, { type: 'before_snapshot', command, reason });
   const take = async (writer: StoreWriter): Promise<TakenSnapshot> => {
@@ -115,7 +117,10 @@ export async function takeSnapshot(project: Project, options: SnapshotOptions = 
     const scoped = scope && (await describeScope(project, captured, scope));
     const facts = { kind, reason, expires: options.expires?.toISOString(), tags, ...scoped?.facts };
     const record = await recordCapture(writer, captured, facts, ({ id, unreadable }) => [
-      operationRecord({ command, reason, outcome: unreadable ? 'partial' : 'ok', role: 'record', after: id }),
+      operationRecord(
+        { command, reason, outcome: unreadable ? 'partial' : 'ok', role: 'record', after: id },
+        project.redactor,
+      ),
     ]);
     const leftOut = await tellOfSecrets(project, captured);
     for (const { dir } of captured.manifest.repositories.filter(({ damaged }) => damaged))

@@ -3,7 +3,7 @@ import { toRaw } from '../../platform/text/raw-path.ts';
 import { callRecord, type OpenCall, readOpenCalls, writeOpenCalls } from '../../store/open-calls.ts';
 import { projectPath } from '../../store/path-selection.ts';
 import type { Project } from '../../store/project.ts';
-import { label, promptLabel } from '../../store/record-operation.ts';
+import { promptLabel } from '../../store/record-operation.ts';
 import {
   type Actor,
   newOperationId,
@@ -73,7 +73,7 @@ async function mark(project: Project, { reason, begin, end, isOver, scan }: Mome
           callRecord(
             call,
             end && call === ended
-              ? { after, outcome: end.outcome, detail: end.detail && label(end.detail) }
+              ? { after, outcome: end.outcome, detail: end.detail && project.redactor.label(end.detail) }
               : { after, outcome: 'interrupted', uncertain: true },
           ),
         );
@@ -91,10 +91,10 @@ async function mark(project: Project, { reason, begin, end, isOver, scan }: Mome
         id: newOperationId(),
         at,
         command: actor.tool ?? 'tool',
-        reason: label(command),
+        reason: project.redactor.label(command),
         files,
         actor,
-        turn: promptLabel(turn),
+        turn: promptLabel(turn, project.redactor),
         before: record.id,
         key,
         outside,
@@ -108,10 +108,10 @@ async function mark(project: Project, { reason, begin, end, isOver, scan }: Mome
 }
 
 /** An edit's own words repeat the tool's name and the project's path, which would crowd out the file's. */
-function summary({ root }: Project, { actor, command }: Pick<ToolCall, 'actor' | 'command'>): string {
+function summary({ root, redactor }: Project, { actor, command }: Pick<ToolCall, 'actor' | 'command'>): string {
   const tool = actor.tool ?? 'tool';
   const text = command.startsWith(`${tool} `) ? command.slice(tool.length + 1).replaceAll(`${root}/`, '') : command;
-  return `${actor.host} ${tool}: ${label(text).slice(0, 120)}`;
+  return `${actor.host} ${tool}: ${redactor.label(text).slice(0, 120)}`;
 }
 
 /** Takes the snapshot before a call, and opens the call. If it is then denied, `dropCall` it. */

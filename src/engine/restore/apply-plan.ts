@@ -171,7 +171,7 @@ export async function applyAndRecord(project: Project, plan: Plan): Promise<[App
       return result;
     } catch (error) {
       throw await journal.abandon(
-        operationRecord({ command, reason, outcome: 'failed', detail: explain(error).message }),
+        operationRecord({ command, reason, outcome: 'failed', detail: explain(error).message }, project.redactor),
         error,
       );
     }

@@ -23,6 +23,6 @@ function firstTriedOf({ timeline }: Store, { command, reason }: OperationRecord)
 export function startedRecord(store: Store, draft: Draft, safety: string): OperationRecord {
   const { operation } = draft.intent;
   const reverses = operation.reverses?.map((id) => (id === NOW ? safety : id));
-  const record = operationRecord({ ...operation, reverses, outcome: 'started', before: safety });
+  const record = operationRecord({ ...operation, reverses, outcome: 'started', before: safety }, store.redactor);
   return { ...record, planned: plannedOf(draft), firstTried: firstTriedOf(store, record) };
 }

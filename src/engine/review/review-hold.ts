@@ -43,7 +43,10 @@ export async function continueAfterReview(project: Project): Promise<Review | un
   if (!fs.existsSync(holdFile(store.dir))) return undefined;
   return store.withLock(async (writer) => {
     const review = pendingReview(project);
-    if (review) await writer.append(operationRecord({ command: 'continue', reason: review.reason, outcome: 'ok' }));
+    if (review)
+      await writer.append(
+        operationRecord({ command: 'continue', reason: review.reason, outcome: 'ok' }, project.redactor),
+      );
     fs.rmSync(holdFile(store.dir), { force: true });
     return review;
   });

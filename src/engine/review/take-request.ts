@@ -4,7 +4,7 @@ import { writeAtomically } from '../../platform/disk/durable.ts';
 import { lstatIfPresent, readIfPresent } from '../../platform/disk/read.ts';
 import { decodeTextFile } from '../../platform/text/text-file.ts';
 import type { Project } from '../../store/project.ts';
-import { label, operationRecord } from '../../store/record-operation.ts';
+import { operationRecord } from '../../store/record-operation.ts';
 import type { Actor } from '../../store/records.ts';
 import { announce } from '../capture/lifecycle.ts';
 import { recordCapture } from '../capture/record-capture.ts';
@@ -27,7 +27,7 @@ export function readRequest(root: string): { reason: string } | 'invalid' | unde
     if (!bytes) return undefined;
     const { action, reason } = JSON.parse(decodeTextFile(bytes).text);
     if (action !== 'checkpoint') return 'invalid';
-    return { reason: label((typeof reason === 'string' && reason.trim()) || 'no reason given') };
+    return { reason: (typeof reason === 'string' && reason.trim()) || 'no reason given' };
   } catch {
     return 'invalid';
   }
@@ -46,14 +46,14 @@ export async function takeRequest(project: Project, actor?: Actor): Promise<Revi
   const snapshot = await store.withLock(async (writer) => {
     const request = readRequest(root);
     if (typeof request !== 'object') return undefined;
-    const { reason } = request;
+    const reason = project.redactor.label(request.reason);
     const review: Review = { reason, at: new Date().toISOString() };
     // The hold comes first, so that a kill loses no request. The snapshot comes last, or restoring it would ask again.
     await writeAtomically(hold, JSON.stringify(review));
     fs.rmSync(path.join(root, REVIEW_REQUEST), { force: true });
     const facts = { kind: 'manual', reason: `review: ${reason}` } as const;
     const { id } = await recordCapture(writer, await captureChecked(project, writer), facts, ({ id: after }) => [
-      operationRecord({ command: 'review', reason, outcome: 'ok', role: 'record', actor, after }),
+      operationRecord({ command: 'review', reason, outcome: 'ok', role: 'record', actor, after }, project.redactor),
     ]);
     await writeAtomically(hold, JSON.stringify({ ...review, snapshot: id }));
     return id;

@@ -1,4 +1,5 @@
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
+import type { Redactor } from '../../secrets/redactor.ts';
 import type { Project } from '../../store/project.ts';
 import { resolveSnapshot } from '../../store/resolve-snapshot.ts';
 import type { ModelAnswer } from '../engines/call-model.ts';
@@ -29,20 +30,21 @@ async function recordOf(project: Project, name: string): Promise<{ facts: string
   return { facts, changes: await changesBy(project.store, turn.steps) };
 }
 
-async function patchOf({ patches }: ShownChanges): Promise<string> {
+async function patchOf({ patches }: ShownChanges, redactor: Redactor): Promise<string> {
   const sections: string[] = [];
   for await (const { path, status, withheld, lines } of patches) {
-    if (sections.length === FILES_SENT) return `${patchExcerpt(sections.join(''))}[More files changed than these.]\n`;
+    if (sections.length === FILES_SENT)
+      return `${patchExcerpt(sections.join(''), redactor)}[More files changed than these.]\n`;
     const body = withheld ? `[${withheld}, not shown]\n` : cutLines(`${lines.join('\n')}\n`, FILE_CHARACTERS);
     sections.push(`diff --git a/${path} b/${path}\n${status}\n${body}`);
   }
-  return patchExcerpt(sections.join(''));
+  return patchExcerpt(sections.join(''), redactor);
 }
 
 /** Has a model explain a turn, a step, or what a snapshot has that the one before it had not. */
 export async function explainChange(project: Project, choice: ModelChoice, name: string): Promise<ModelAnswer> {
   const { facts, changes } = await recordOf(project, name);
-  const patch = changes ? await patchOf(changes) : '';
+  const patch = changes ? await patchOf(changes, project.redactor) : '';
   const git = changes?.git.map((line) => `git: ${line}`) ?? [];
   if (!patch && git.length === 0) {
     throw new ClawbackError('not_found', `${name} shows no change, so there is nothing to explain`, {

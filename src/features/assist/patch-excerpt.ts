@@ -1,4 +1,4 @@
-import { maskPatch } from '../../secrets/mask-patch.ts';
+import type { Redactor } from '../../secrets/redactor.ts';
 import { isSecretPath } from '../../secrets/secret-names.ts';
 
 /** The most that each of several texts may keep, so that small ones stay whole and large ones share what is left. */
@@ -19,11 +19,11 @@ export function cutLines(text: string, length: number): string {
 }
 
 /** A patch that a model may see: secrets masked, no line of a secret file, and within about `budget` characters. */
-export function patchExcerpt(patch: string, budget = 60_000): string {
+export function patchExcerpt(patch: string, redactor: Redactor, budget = 60_000): string {
   const files = patch.split(/^(?=diff --git )/m).map((section) => {
     const [header = ''] = section.split('\n', 1);
     const names = header.replaceAll('"', '').split(/ [ab]\//);
-    return names.slice(1).some(isSecretPath) ? `${header}\n[a secret file, not shown]\n` : maskPatch(section);
+    return names.slice(1).some(isSecretPath) ? `${header}\n[a secret file, not shown]\n` : redactor.patch(section);
   });
   const share = fairShare(
     files.map(({ length }) => length),

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { explain } from '../../platform/errors/system-error.ts';
-import { maskPatch } from '../../secrets/mask-patch.ts';
+import type { Redactor } from '../../secrets/redactor.ts';
 import { isSecretPath } from '../../secrets/secret-names.ts';
 import type { Project } from '../../store/project.ts';
 import type { Analysis } from '../decompose/analyze-branch.ts';
@@ -34,8 +34,10 @@ const proposal = z.object({
   ),
 });
 
-function describe({ groups, hunks }: Analysis): string {
-  const patches = hunks.map(({ path, patch = [] }) => (isSecretPath(path) ? '' : maskPatch(`${patch.join('\n')}\n`)));
+function describe({ groups, hunks }: Analysis, redactor: Redactor): string {
+  const patches = hunks.map(({ path, patch = [] }) =>
+    isSecretPath(path) ? '' : redactor.patch(`${patch.join('\n')}\n`),
+  );
   const share = fairShare(
     patches.map(({ length }) => length),
     PATCH_CHARACTERS,
@@ -77,6 +79,8 @@ export function modelProposer(project: Project, choice: ModelChoice): Proposer {
         return details.length > 0 ? details : [message];
       }
     };
-    return readProposal(await askChecked(project, choice, { system: SYSTEM, prompt: describe(analysis) }, mistakesIn));
+    return readProposal(
+      await askChecked(project, choice, { system: SYSTEM, prompt: describe(analysis, project.redactor) }, mistakesIn),
+    );
   };
 }

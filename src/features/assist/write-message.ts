@@ -1,4 +1,4 @@
-import { maskSecrets } from '../../secrets/mask.ts';
+import type { Redactor } from '../../secrets/redactor.ts';
 import type { Project } from '../../store/project.ts';
 import { executionError } from '../engines/reply-errors.ts';
 import { tidyMessage } from '../messages/clean-message.ts';
@@ -28,8 +28,8 @@ async function describeStyle(rules: MessageRules): Promise<string> {
 }
 
 /** Models count columns badly, so the body is wrapped here. */
-function shaped(reply: string): string {
-  const [subject = '', ...body] = tidyMessage(maskSecrets(reply).replace(/(?![\n\t])\p{Cc}/gu, '')).split('\n');
+function shaped(reply: string, redactor: Redactor): string {
+  const [subject = '', ...body] = tidyMessage(redactor.text(reply).replace(/(?![\n\t])\p{Cc}/gu, '')).split('\n');
   return tidyMessage(`${subject}\n\n${wrapBody(body.join('\n').trim(), BODY_COLUMNS)}`);
 }
 
@@ -39,11 +39,13 @@ export async function writeMessage(project: Project, choice: ModelChoice, reques
   const list = files.map(({ status, path, from }) => `${status} ${from ? `${from} -> ` : ''}${path}\n`).join('');
   const task = {
     system: `${SYSTEM}\n${await describeStyle(rules)}`,
-    prompt: `# Files\n\n${cutLines(list, 10_000)}\n# Patch\n\n${patchExcerpt(await request.diff())}`,
+    prompt: `# Files\n\n${cutLines(list, 10_000)}\n# Patch\n\n${patchExcerpt(await request.diff(), project.redactor)}`,
   };
   const mistakesIn = async (reply: string): Promise<string[]> =>
-    isExempt(reply) ? [EXEMPT] : (await problemsUnder(rules, shaped(reply))).errors.map(({ message }) => message);
-  const message = shaped(await askChecked(project, choice, task, mistakesIn));
+    isExempt(reply)
+      ? [EXEMPT]
+      : (await problemsUnder(rules, shaped(reply, project.redactor))).errors.map(({ message }) => message);
+  const message = shaped(await askChecked(project, choice, task, mistakesIn), project.redactor);
   if (isExempt(message))
     throw executionError(`The model's message was refused, since ${EXEMPT}: ${subjectOf(message)}`);
   return message;

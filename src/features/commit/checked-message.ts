@@ -15,7 +15,7 @@ export async function checkedMessage(project: Project, given: string): Promise<s
   const secrets = (await inspectMessage(message)).filter((finding) => !isAllowed(finding));
   if (secrets.length > 0) throw guardRefusal(secrets);
   const rules = activeRules(project);
-  const { valid, subject, errors, warnings, corrected } = await lintMessage(rules, message);
+  const { valid, subject, errors, warnings, corrected } = project.redactor.data(await lintMessage(rules, message));
   for (const warning of warnings) project.context.warn(`${warning.message} [${warning.rule}]`);
   if (valid) return message;
   const details = errors.map((error) => `${error.message} [${error.rule}]`);

@@ -50,10 +50,11 @@ export interface Checkpoint extends CheckpointCommit {
   notCaptured: LeftOut[];
 }
 
-const reasonOf = ({ reason = '' }: CheckpointOptions): string => commitText(reason) || 'pre-flight checkpoint';
+const reasonOf = ({ reason = '' }: CheckpointOptions, { redactor }: Project): string =>
+  commitText(reason, redactor) || 'pre-flight checkpoint';
 
-function nothingYet(options: CheckpointOptions): CheckpointCommit {
-  const subject = `checkpoint: ${reasonOf(options)} (${commitStamp()})`;
+function nothingYet(options: CheckpointOptions, project: Project): CheckpointCommit {
+  const subject = `checkpoint: ${reasonOf(options, project)} (${commitStamp()})`;
   return { status: 'no_repository', subject, files: [], leftOut: [], hookOutput: [] };
 }
 
@@ -98,7 +99,7 @@ function forTimeline({ status, error, leftOut }: CheckpointCommit, before: Snaps
  */
 export async function checkpoint(project: Project, options: CheckpointOptions = {}): Promise<Checkpoint> {
   const { root, context } = project;
-  const made = nothingYet(options);
+  const made = nothingYet(options, project);
   let lock: HeldLock | undefined;
   const commitInTurn = async (repository: Repository): Promise<string | undefined> => {
     const readOnly = findReadOnlyObstacle(repository);
@@ -111,7 +112,7 @@ export async function checkpoint(project: Project, options: CheckpointOptions = 
   try {
     const recording = {
       command: 'checkpoint',
-      reason: reasonOf(options),
+      reason: reasonOf(options, project),
       role: 'record',
       kind: 'checkpoint',
       actor: options.actor,
@@ -139,12 +140,10 @@ export async function checkpoint(project: Project, options: CheckpointOptions = 
 }
 
 /** What `checkpoint` would commit now. It changes nothing. */
-export async function planCheckpoint(
-  { root, context }: Project,
-  options: CheckpointOptions = {},
-): Promise<CheckpointCommit> {
+export async function planCheckpoint(project: Project, options: CheckpointOptions = {}): Promise<CheckpointCommit> {
+  const { root, context } = project;
   const repository = repositoryAt(root, context.env);
-  const plan = nothingYet(options);
+  const plan = nothingYet(options, project);
   if (!repository) return plan;
   const error = await findCommitObstacle(repository);
   if (error) return { ...plan, status: 'failed', error };

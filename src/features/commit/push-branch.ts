@@ -1,6 +1,5 @@
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { shellWord } from '../../platform/text/format.ts';
-import { maskSecrets } from '../../secrets/mask.ts';
 import { refuseBrokenSettings } from '../../settings/refuse-broken-settings.ts';
 import type { Project } from '../../store/project.ts';
 import { isLocalOnly } from '../guard/local-only.ts';
@@ -43,14 +42,18 @@ export async function findPushTarget(
 }
 
 /** Pushes to the branch of the same name, since a branch that was started from `origin/main` may track that. */
-export async function pushBranch({ git }: Repository, target: PushTarget, commit: string): Promise<PushResult> {
+export async function pushBranch(
+  { git, redactor }: Repository,
+  target: PushTarget,
+  commit: string,
+): Promise<PushResult> {
   const { remote, branch } = target;
   const ref = `refs/heads/${branch}`;
   const words = `${shellWord(remote)} ${shellWord(branch)}`;
   const failed = (output: string): PushResult => ({
     ...target,
     status: 'failed',
-    details: maskSecrets(output).split(/\r?\n/).filter(Boolean).slice(-20),
+    details: redactor.text(output).split(/\r?\n/).filter(Boolean).slice(-20),
     hint: `Mend what git reports, then run: git push ${words}`,
   });
   const fetchFlags = ['--quiet', '--no-tags', '--no-recurse-submodules'];

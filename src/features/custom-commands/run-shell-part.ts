@@ -5,7 +5,6 @@ import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { errorMessage } from '../../platform/errors/system-error.ts';
 import { shellWord } from '../../platform/text/format.ts';
 import type { Project } from '../../store/project.ts';
-import { label } from '../../store/record-operation.ts';
 import { awaitProgram, describeFailure } from '../extensions/await-program.ts';
 import type { FilledPart } from './fill-parts.ts';
 import { type Sandbox, sandboxWords } from './sandbox.ts';
@@ -27,7 +26,7 @@ export async function runShellPart(
   const { variables, seconds, sandbox } = options;
   const { $ } = await import('zx/core');
   const failure = (problem: string): ClawbackError =>
-    new ClawbackError('execution', label(`!{${text}} failed: ${problem}`), {
+    new ClawbackError('execution', project.redactor.label(`!{${text}} failed: ${problem}`), {
       hint: sandbox
         ? 'It ran in the sandbox: check allow_write and network_enabled.'
         : 'Mend what it reports, then run the command again.',

@@ -1,5 +1,4 @@
 import { fromRaw } from '../../platform/text/raw-path.ts';
-import { maskSecrets } from '../../secrets/mask.ts';
 import type { Project } from '../../store/project.ts';
 import type { ChangeKind, Clue } from './clues.ts';
 import { describeHunk, patchOf } from './describe-hunk.ts';
@@ -49,7 +48,11 @@ export interface Analysis {
   hunks: AnalyzedHunk[];
 }
 
-export async function analyzeDiff({ settings }: Project, diff: BranchDiff, patch: boolean): Promise<Analysis> {
+export async function analyzeDiff(
+  { settings, redactor }: Project,
+  diff: BranchDiff,
+  patch: boolean,
+): Promise<Analysis> {
   const groups = groupHunks(diff.hunks, await findOrigins(diff));
   const numbers = new Map(groups.flatMap(({ clues }, index) => clues.map((clue) => [clue, index + 1] as const)));
   const numberOf = (clue: Clue): number => numbers.get(clue) ?? 0;
@@ -62,11 +65,11 @@ export async function analyzeDiff({ settings }: Project, diff: BranchDiff, patch
       line: hunk.type === 'edit' ? hunk.newStart + 1 : null,
       added: hunk.added.length,
       removed: hunk.removed.length,
-      summary: describeHunk(hunk),
+      summary: describeHunk(hunk, redactor),
       group: numberOf(clue),
       dependsOn: [...needs].filter((other) => other !== clue).map((other) => other.hunk.id),
-      origin: origin ? maskSecrets(origin.subject) : null,
-      patch: patch ? patchOf(hunk) : undefined,
+      origin: origin ? redactor.text(origin.subject) : null,
+      patch: patch ? patchOf(hunk, redactor) : undefined,
     };
   };
   return {
@@ -78,7 +81,7 @@ export async function analyzeDiff({ settings }: Project, diff: BranchDiff, patch
     groups: groups.map((group, index) => ({
       number: index + 1,
       kind: group.kind,
-      subject: nameGroup(group, settings.commit.style),
+      subject: nameGroup(group, settings.commit.style, redactor),
       reason: group.reason,
       files: [...new Set(group.clues.map(({ hunk }) => fromRaw(hunk.file.path)))],
       hunks: group.clues.map(({ hunk }) => hunk.id),

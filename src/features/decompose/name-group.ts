@@ -1,6 +1,6 @@
 import { escapeControls, plural } from '../../platform/text/format.ts';
 import { ancestorsOf, fromRaw, isWithin, nameOf } from '../../platform/text/raw-path.ts';
-import { maskSecrets } from '../../secrets/mask.ts';
+import type { Redactor } from '../../secrets/redactor.ts';
 import { capitalised, SUBJECT_LIMIT } from '../messages/subject.ts';
 import { MAX_SUBJECT } from './check-plan.ts';
 import { isTelling, kindInSubject } from './classify.ts';
@@ -44,11 +44,11 @@ function summaries(group: Group): string[] {
 }
 
 /** A subject for the group, in the project's style: the best one that fits. */
-export function nameGroup(group: Group, style: string): string {
+export function nameGroup(group: Group, style: string, redactor: Redactor): string {
   const type = group.kind === 'structure' && ['docs', 'build'].includes(group.topic) ? group.topic : TYPES[group.kind];
   const limit = style === 'imperative' ? SUBJECT_LIMIT.imperative : MAX_SUBJECT;
   const subjects = summaries(group).map((summary) =>
     escapeControls(style === 'imperative' ? capitalised(summary) : `${type}: ${summary}`),
   );
-  return subjects.find((subject) => subject.length <= limit && maskSecrets(subject) === subject) ?? `${type}: update`;
+  return subjects.find((subject) => subject.length <= limit && redactor.text(subject) === subject) ?? `${type}: update`;
 }

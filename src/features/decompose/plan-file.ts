@@ -3,6 +3,7 @@ import path from 'node:path';
 import type { z } from 'zod';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { decodeTextFile } from '../../platform/text/text-file.ts';
+import type { Redactor } from '../../secrets/redactor.ts';
 import { readSmallFile } from '../../settings/read-small-file.ts';
 import { parseTomlAs } from '../../settings/toml/check-shape.ts';
 import { describeMistake } from '../../settings/toml/mistakes.ts';
@@ -38,13 +39,13 @@ export function isAsWritten(text: string): boolean {
   return start > 0 && text.slice(start) === sealOf(text.slice(0, start));
 }
 
-export function formatPlan({ branch, base, commits }: DecomposePlan, all: Hunk[]): string {
+export function formatPlan({ branch, base, commits }: DecomposePlan, all: Hunk[], redactor: Redactor): string {
   const notes = new Map(all.map((hunk) => [hunk.id, hunk]));
   const list = (key: string, items: string[], line: (item: string) => string): string[] =>
     items.length === 0 ? [] : [`${key} = [`, ...items.map((item) => `  ${line(item)}`), ']'];
   const hunkLine = (id: string): string => {
     const hunk = notes.get(id);
-    return `${quoted(id)},${hunk ? ` # ${describeHunk(hunk)}` : ''}`;
+    return `${quoted(id)},${hunk ? ` # ${describeHunk(hunk, redactor)}` : ''}`;
   };
   const tables = commits.map(({ subject, body, files = [], hunks = [], build = true }) =>
     [

@@ -60,7 +60,7 @@ export async function prepareDecompose(project: Project, options: SplitOptions =
   const { branch, base, commits } = readPlan(file);
   const diff = await readBranch(context, { branch, base });
   const hint = `Correct ${shellWord(file)}, or start again: clawback decompose plan --force`;
-  const steps = checkPlan(diff.hunks, commits, hint);
+  const steps = checkPlan(diff.hunks, commits, hint, project.redactor);
   const target = `${branch}-decomposed`;
   if (await branchTip(repository, target)) {
     throw new ClawbackError('refused', `Branch ${target} already exists`, {

@@ -74,7 +74,7 @@ export async function writeDecomposePlan(project: Project, options: PlanOptions 
   const analysis = await analyzeDiff(project, diff, propose !== undefined);
   const draft = draftCommits(analysis, diff.hunks);
   const check = (planned: PlannedCommit[]): unknown =>
-    checkPlan(diff.hunks, planned, 'For a plan made from patterns alone: clawback decompose plan');
+    checkPlan(diff.hunks, planned, 'For a plan made from patterns alone: clawback decompose plan', project.redactor);
   const commits = (await propose?.(analysis, draft, check)) ?? draft;
   check(commits);
   // `HEAD~3` would mean another commit once the branch has moved, or from another worktree.
@@ -84,6 +84,6 @@ export async function writeDecomposePlan(project: Project, options: PlanOptions 
   const backup = edited ? `${usual}.${uniqueName()}.old` : null;
   for (const each of [file, backup ?? file]) fs.mkdirSync(path.dirname(each), { recursive: true });
   if (edited && backup) await writeAtomically(backup, edited, { mode: 0o600 });
-  await writeAtomically(file, formatPlan(plan, diff.hunks));
+  await writeAtomically(file, formatPlan(plan, diff.hunks, project.redactor));
   return { ...plan, file, backup, dryRun };
 }

@@ -1,8 +1,8 @@
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { explain } from '../../platform/errors/system-error.ts';
 import { withinTime } from '../../platform/runtime/within-time.ts';
-import { maskData } from '../../secrets/mask-data.ts';
 import { refuseBrokenSettings } from '../../settings/refuse-broken-settings.ts';
+import { redactorOf } from '../../store/project-secrets.ts';
 import type { Scope } from '../extensions/scope.ts';
 import { withErrorHooks } from '../hooks/error-hooks.ts';
 import type { TokenUsage } from '../hooks/events.ts';
@@ -72,7 +72,7 @@ async function attempt(
       return response;
     });
   } catch (error) {
-    throw typed(id, error, keyMasker(setup.key));
+    throw typed(id, error, keyMasker(redactorOf(scope.context, scope.root), setup.key));
   }
 }
 
@@ -87,7 +87,7 @@ export async function callModel(
   const { id } = engine.metadata;
   const settings = settingsOf(scope, engine);
   const setup = await setupOf(scope, engine, options.signal);
-  const mask = keyMasker(setup.key);
+  const mask = keyMasker(redactorOf(scope.context, scope.root), setup.key);
   const hookOptions = { session: options.session };
 
   // Masked for the hooks, which may log it, and again for what they add.
@@ -103,7 +103,7 @@ export async function callModel(
     model: before.data.model ?? asked.model,
     temperature: question.temperature ?? settings.temperature,
     maxTokens: question.maxTokens ?? settings.maxTokens,
-    extra: question.extra && maskData(question.extra, mask),
+    extra: question.extra && redactorOf(scope.context, scope.root).data(question.extra, mask),
   };
 
   let streamed = false;

@@ -1,5 +1,6 @@
 import { explain } from '../../platform/errors/system-error.ts';
 import { withinTime } from '../../platform/runtime/within-time.ts';
+import { redactorOf } from '../../store/project-secrets.ts';
 import { type EngineScope, setupOf } from './configure.ts';
 import type { Engine } from './engine.ts';
 import { keyMasker } from './keys.ts';
@@ -27,6 +28,6 @@ export async function checkHealth(where: EngineScope, engine: Engine, seconds = 
       return { id, status: 'healthy', detail: engine.probe ? 'it answers' : 'ready' };
     });
   } catch (error) {
-    return { id, status: 'failed', detail: keyMasker(key)(explain(error).message) };
+    return { id, status: 'failed', detail: keyMasker(redactorOf(where.context), key)(explain(error).message) };
   }
 }

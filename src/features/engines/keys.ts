@@ -4,7 +4,7 @@ import type { Context } from '../../context/context.ts';
 import { makePrivateFolder, writeAtomically } from '../../platform/disk/durable.ts';
 import { readIfPresent } from '../../platform/disk/read.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
-import { maskSecrets } from '../../secrets/mask.ts';
+import type { Redactor } from '../../secrets/redactor.ts';
 import { openSealer } from '../../secrets/seal.ts';
 import type { EngineMetadata } from './engine.ts';
 
@@ -54,6 +54,6 @@ export function removeKey(context: Context, id: string): void {
 }
 
 /** Masks secrets, and this key too, whose shape no rule may know. Local servers are often given a mere word as one. */
-export function keyMasker(key: string | undefined): (text: string) => string {
-  return (text) => maskSecrets(key && key.length >= 12 ? text.replaceAll(key, '[masked]') : text);
+export function keyMasker(redactor: Redactor, key: string | undefined): (text: string) => string {
+  return (text) => redactor.text(key && key.length >= 12 ? text.replaceAll(key, '[masked]') : text);
 }

@@ -5,6 +5,7 @@ import { commonDirOf } from '../../git/locate.ts';
 import { userGit } from '../../git/run-git.ts';
 import { resolveExisting } from '../../platform/disk/paths.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
+import { redactorOf } from '../../store/project-secrets.ts';
 import { type Repository, repositoryAround } from '../repository/repository.ts';
 
 function asGitNamesIt({ cwd, env }: Context): Repository | undefined {
@@ -13,7 +14,7 @@ function asGitNamesIt({ cwd, env }: Context): Repository | undefined {
   if (!gitDir || gitDir === here?.gitDir) return here;
   const root = path.resolve(cwd, env.GIT_WORK_TREE ?? '.');
   const git = userGit(root, env).with({ GIT_DIR: gitDir, GIT_WORK_TREE: root });
-  return { root, gitDir, commonDir: commonDirOf(gitDir), git };
+  return { root, gitDir, commonDir: commonDirOf(gitDir), git, redactor: redactorOf({ cwd: root, env }) };
 }
 
 /**

@@ -2,7 +2,7 @@ import path from 'node:path';
 import { plural } from '../../platform/text/format.ts';
 import type { MessageParts } from '../messages/compose-message.ts';
 import { capitalised } from '../messages/subject.ts';
-import { commitText } from '../repository/commit-text.ts';
+import { onOneLine } from '../repository/commit-text.ts';
 import type { CommittedFile } from '../repository/file-changes.ts';
 import { foldersOf } from './group-changes.ts';
 
@@ -28,7 +28,7 @@ const DEFINITION = /^(?:(?:export|default|pub|async) )*(?:function|class|interfa
 
 /** No line may be too long for a style, and a name cannot be wrapped. */
 function quoted(name: string): string {
-  const characters = [...commitText(name).replaceAll('`', "'")];
+  const characters = [...onOneLine(name).replaceAll('`', "'")];
   let kept = characters.slice(-NAME_LIMIT);
   while (kept.join('').length > NAME_LIMIT) kept = kept.slice(1);
   return `\`${kept.length < characters.length ? '…' : ''}${kept.join('')}\``;

@@ -1,6 +1,6 @@
 import type { Observer } from '../../context/context.ts';
 import { errorMessage } from '../../platform/errors/system-error.ts';
-import { maskSecrets } from '../../secrets/mask.ts';
+import type { Redactor } from '../../secrets/redactor.ts';
 import { tidyMessage } from '../messages/clean-message.ts';
 import { composeMessage } from '../messages/compose-message.ts';
 import { problemsUnder } from '../messages/lint-message.ts';
@@ -14,14 +14,14 @@ import { describeChange } from './describe-change.ts';
  */
 export async function heartbeatMessages(
   request: MessageRequest,
-  { writer, warn }: { writer?: MessageWriter; warn: Observer['warn'] },
+  { writer, warn, redactor }: { writer?: MessageWriter; redactor: Redactor; warn: Observer['warn'] },
 ): Promise<string[]> {
   const { files, rules } = request;
-  const parts = describeChange(files, files.length === 1 ? await request.diff() : '');
+  const parts = describeChange(redactor.data(files), files.length === 1 ? await request.diff() : '');
   const exempt = `checkpoint: ${parts.summary} (${commitStamp()})\n\n${parts.body}`;
   const passes = async (message: string): Promise<boolean> => (await problemsUnder(rules, message)).errors.length === 0;
-  const warnOf = (error: unknown): undefined => void warn(maskSecrets(errorMessage(error)));
-  const written = maskSecrets(tidyMessage((await writer?.(request).catch(warnOf)) ?? ''));
+  const warnOf = (error: unknown): undefined => void warn(redactor.text(errorMessage(error)));
+  const written = redactor.text(tidyMessage((await writer?.(request).catch(warnOf)) ?? ''));
   try {
     const isUsable = written !== '' && (await passes(written));
     if (written && !isUsable) warn(`A written message broke ${rules.name}, so a plain one took its place.`);

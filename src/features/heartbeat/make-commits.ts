@@ -67,7 +67,11 @@ export async function makeCommits(
         // A folder that took a file's name has already removed that file.
         if ((await index.changes()).length === 0) return;
         const request = { files, rules, diff: () => stagedPatch(index) };
-        const messages = await heartbeatMessages(request, { writer: dryRun ? undefined : writeMessage, warn });
+        const messages = await heartbeatMessages(request, {
+          writer: dryRun ? undefined : writeMessage,
+          warn,
+          redactor: index.view.redactor,
+        });
         // Plain git takes no commit lock. A person may have begun a merge, or committed a newer version of these files.
         const obstacle = await findCommitObstacle(repository);
         if (obstacle) throw obstacle;

@@ -1,6 +1,5 @@
 import { commandLine } from '../../engine/restore/command-line.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
-import { maskSecrets } from '../../secrets/mask.ts';
 import { describeSkip, hasContent } from '../../store/entry.ts';
 import { projectPath, rawPathOf } from '../../store/path-selection.ts';
 import type { Project } from '../../store/project.ts';
@@ -54,7 +53,7 @@ export async function blameFile(project: Project, typed: string): Promise<Blame>
   const present = await lookAtProject(project, [path]);
   const text = await presentText(project, present, path);
   const origins = await lineOrigins(store, presentMoment(present), rawPathOf(path));
-  const masked = linesOf(maskSecrets(text));
+  const masked = linesOf(project.redactor.text(text));
   // A key of several lines is masked as one, which would move every line after it.
   const shown = masked.length === origins.length ? masked : await maskedInPlace(linesOf(text), masked);
   const named = new Map(origins.flatMap((origin) => (typeof origin === 'object' ? [[origin.step.id, origin]] : [])));

@@ -1,5 +1,4 @@
 import { fromRaw, type RawPath } from '../../platform/text/raw-path.ts';
-import { maskPatch } from '../../secrets/mask-patch.ts';
 import { type Entry, hasContent } from '../../store/entry.ts';
 import type { Store } from '../../store/store.ts';
 
@@ -89,5 +88,5 @@ export async function unmaskedPatch(at: RawPath, before: Side, after: Side): Pro
 export async function filePatch(at: RawPath, before: Side, after: Side): Promise<FilePatch> {
   const patch = await unmaskedPatch(at, before, after);
   if (patch.lines.length === 0) return patch;
-  return { ...patch, lines: maskPatch(patch.lines.join('\n')).split('\n') };
+  return { ...patch, lines: after.store.redactor.patch(patch.lines.join('\n')).split('\n') };
 }

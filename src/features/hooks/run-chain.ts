@@ -1,7 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { errorMessage } from '../../platform/errors/system-error.ts';
 import { withinTime } from '../../platform/runtime/within-time.ts';
-import { label } from '../../store/record-operation.ts';
+import { redactorOf } from '../../store/project-secrets.ts';
 import { isOfProject } from '../extensions/layered-files.ts';
 import type { Scope } from '../extensions/scope.ts';
 import { builtInOf } from './built-ins/index.ts';
@@ -64,14 +64,15 @@ export async function runChain<Type extends HookType>(
       });
       const answer = await ask(scope, registry, hook, event as HookEvent, deadline);
       const { stop, changes, retryAfterMs } = readReply(type, outcome.data, answer);
-      if (stop !== undefined) return { ...outcome, stopped: { hook: name, reason: label(stop) } };
+      if (stop !== undefined)
+        return { ...outcome, stopped: { hook: name, reason: redactorOf(scope.context, scope.root).label(stop) } };
       if (retryAfterMs !== undefined) outcome.retry ??= { hook: name, delayMs: retryAfterMs };
       if (!changes) continue;
       const changed = { ...outcome.data, ...changes };
       outcome.data = settle ? settle(changed, outcome.data) : changed;
       outcome.changedBy.push(name);
     } catch (error) {
-      const problem = label(errorMessage(error));
+      const problem = redactorOf(scope.context, scope.root).label(errorMessage(error));
       outcome.faults.push({ hook: name, problem });
       scope.context.warn(`The hook ${name} failed${hook.failClosed ? '' : ', and was skipped'}: ${problem}`);
       if (hook.failClosed)

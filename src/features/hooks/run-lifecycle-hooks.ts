@@ -1,7 +1,7 @@
 import type { LifecycleEvent } from '../../context/context.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { errorMessage } from '../../platform/errors/system-error.ts';
-import { label } from '../../store/record-operation.ts';
+import { redactorOf } from '../../store/project-secrets.ts';
 import type { Scope } from '../extensions/scope.ts';
 import type { HookOptions } from './chain.ts';
 import { runHooks } from './run-hooks.ts';
@@ -11,9 +11,12 @@ import { describeStop } from './stopped-error.ts';
 export async function runLifecycleHooks(scope: Scope, event: LifecycleEvent, options: HookOptions): Promise<void> {
   const { type, command, reason, snapshot, paths } = event;
   const { warn } = scope.context;
-  const outcome = await runHooks(scope, type, { command, reason: label(reason), snapshot, paths }, options).catch(
-    (error) => warn(`The ${type} hooks could not be read: ${errorMessage(error)}`),
-  );
+  const outcome = await runHooks(
+    scope,
+    type,
+    { command, reason: redactorOf(scope.context, scope.root).label(reason), snapshot, paths },
+    options,
+  ).catch((error) => warn(`The ${type} hooks could not be read: ${errorMessage(error)}`));
   if (!outcome?.stopped) return;
   const { hook, reason: why } = outcome.stopped;
   if (type === 'before_restore') {

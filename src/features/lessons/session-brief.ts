@@ -3,7 +3,7 @@ import { oneLine } from '../../platform/text/excerpt.ts';
 import { plural } from '../../platform/text/format.ts';
 import { fromRaw } from '../../platform/text/raw-path.ts';
 import { timeAgo } from '../../platform/text/time.ts';
-import { maskSecrets } from '../../secrets/mask.ts';
+import type { Redactor } from '../../secrets/redactor.ts';
 import type { Project } from '../../store/project.ts';
 import { type OperationRecord, shortId } from '../../store/records.ts';
 import { repositoryAt } from '../repository/repository.ts';
@@ -16,20 +16,20 @@ const REGRESSION_CHARACTERS = 280;
 const FILES_NAMED = 8;
 const GIT_SECONDS = 5;
 
-function regressions({ root }: Project): string | undefined {
-  const { log, lines } = regressionLines(root, REGRESSIONS, REGRESSION_CHARACTERS);
+function regressions(project: Project): string | undefined {
+  const { log, lines } = regressionLines(project, REGRESSIONS, REGRESSION_CHARACTERS);
   return lines.length > 0 ? [`Latest regressions, not to be repeated (${log}):`, ...lines].join('\n') : undefined;
 }
 
-function lastCheckpoint({ store }: Project): string | undefined {
+function lastCheckpoint({ store, redactor }: Project): string | undefined {
   for (const { kind, id, checkpoint, reason, at } of store.timeline.snapshots('"kind":"checkpoint"')) {
     if (kind !== 'checkpoint') continue;
-    return `Last checkpoint: ${checkpoint?.slice(0, 10) ?? shortId(id)}, "${oneLine(reason, 100)}", ${timeAgo(at)}.`;
+    return `Last checkpoint: ${checkpoint?.slice(0, 10) ?? shortId(id)}, "${oneLine(redactor.text(reason), 100)}", ${timeAgo(at)}.`;
   }
   return undefined;
 }
 
-async function uncommitted({ root, context }: Project): Promise<string | undefined> {
+async function uncommitted({ root, context, redactor }: Project): Promise<string | undefined> {
   const repository = repositoryAt(root, context.env);
   if (!repository) return undefined;
   const listing = withinTime({ seconds: GIT_SECONDS, name: 'git' }, () => listWorkingChanges(repository));
@@ -38,19 +38,19 @@ async function uncommitted({ root, context }: Project): Promise<string | undefin
   if (changes.length === 0) return undefined;
   const names = changes.slice(0, FILES_NAMED).map(({ path }) => fromRaw(path));
   const list = [...names, ...(changes.length > names.length ? ['…'] : [])].join(', ');
-  return `Uncommitted: ${plural(changes.length, 'file')} (${oneLine(maskSecrets(list), 220)}).`;
+  return `Uncommitted: ${plural(changes.length, 'file')} (${oneLine(redactor.text(list), 220)}).`;
 }
 
-function describeSession({ actor, at, turn, files, reason }: OperationRecord): string {
-  const asked = turn?.text ? ` It was last asked: "${oneLine(turn.text, 200)}".` : '';
-  const step = oneLine(files?.length ? `edited ${maskSecrets(files.join(', '))}` : `ran ${reason}`, 100);
+function describeSession({ actor, at, turn, files, reason }: OperationRecord, redactor: Redactor): string {
+  const asked = turn?.text ? ` It was last asked: "${oneLine(redactor.text(turn.text), 200)}".` : '';
+  const step = oneLine(redactor.text(files?.length ? `edited ${files.join(', ')}` : `ran ${reason}`), 100);
   return `Previous session: ${actor?.host}, ${timeAgo(at)}.${asked} It last ${step}`;
 }
 
-function previousSession({ store }: Project, current: string): string | undefined {
+function previousSession({ store, redactor }: Project, current: string): string | undefined {
   for (const record of store.timeline.records('"actor"')) {
     if (record.type !== 'operation' || record.role !== 'change') continue;
-    if (record.actor?.session && record.actor.session !== current) return describeSession(record);
+    if (record.actor?.session && record.actor.session !== current) return describeSession(record, redactor);
   }
   return undefined;
 }

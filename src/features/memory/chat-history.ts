@@ -1,5 +1,4 @@
 import { lastCharacters } from '../../platform/text/excerpt.ts';
-import { maskSecrets } from '../../secrets/mask.ts';
 import type { Project } from '../../store/project.ts';
 import { checkId, noteIds, notesPath, readNote, writeNote } from './notes-path.ts';
 
@@ -48,7 +47,7 @@ export class ChatHistory {
     { agent, goal, plan, output }: Pick<Interaction, 'agent' | 'goal' | 'output'> & { plan?: string | null },
   ): Promise<Interaction> {
     const file = this.#file(session);
-    const kept = (text: string): string => lastCharacters(maskSecrets(text), FIELD_CHARACTERS);
+    const kept = (text: string): string => lastCharacters(this.#project.redactor.text(text), FIELD_CHARACTERS);
     return this.#project.store.withLock(async () => {
       const timestamp = new Date().toISOString();
       const interaction = { agent, goal: kept(goal), plan: plan ?? null, output: kept(output), timestamp };

@@ -1,9 +1,8 @@
 import fs from 'node:fs';
 import { explain } from '../../platform/errors/system-error.ts';
 import { lastCharacters } from '../../platform/text/excerpt.ts';
-import { maskSecrets } from '../../secrets/mask.ts';
-import { maskData } from '../../secrets/mask-data.ts';
 import type { Project } from '../../store/project.ts';
+import { redactorOf } from '../../store/project-secrets.ts';
 import { checkId, noteIds, notesPath, readNote, writeNote } from './notes-path.ts';
 
 const OUTPUT_CHARACTERS = 2000;
@@ -59,9 +58,9 @@ export class Memory {
   draft(agent: string, output: string, metadata: Record<string, unknown> = {}): MemoryEntry {
     return {
       agentId: checkId('agent', agent),
-      output: lastCharacters(maskSecrets(output), OUTPUT_CHARACTERS),
+      output: lastCharacters(redactorOf(this.#project.context).text(output), OUTPUT_CHARACTERS),
       timestamp: new Date().toISOString(),
-      metadata: maskData(metadata),
+      metadata: redactorOf(this.#project.context).data(metadata),
     };
   }
 

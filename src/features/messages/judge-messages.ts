@@ -4,6 +4,7 @@ import { settingsDirIn } from '../../settings/places.ts';
 import { glanceAtDescriptor, knownStores } from '../../store/descriptor.ts';
 import { findProject } from '../../store/find-project.ts';
 import { mainSettingsDirOf } from '../../store/main-checkout.ts';
+import { redactorOf } from '../../store/project-secrets.ts';
 import { lintMessage, type MessageVerdict } from './lint-message.ts';
 import { activeRules, type MessageRules, type MessageStyle, styleRules } from './message-rules.ts';
 
@@ -25,6 +26,9 @@ export async function judgeMessages(
 ): Promise<{ rules: MessageRules; messages: (MessageVerdict & { commit: string | null })[] }> {
   const rules = style ? styleRules(style) : await rulesHere(context);
   const messages = [];
-  for (const { commit, message } of inputs) messages.push({ commit, ...(await lintMessage(rules, message)) });
+  // A verdict goes to CI's logs, and quotes the message.
+  const redactor = redactorOf(context);
+  for (const { commit, message } of inputs)
+    messages.push({ commit, ...redactor.data(await lintMessage(rules, message)) });
   return { rules, messages };
 }

@@ -1,7 +1,6 @@
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { errorMessage } from '../../platform/errors/system-error.ts';
-import { maskSecrets } from '../../secrets/mask.ts';
-import { applyRules, type MessageProblem, type Problems } from './apply-rules.ts';
+import { applyRules, type Problems } from './apply-rules.ts';
 import { isExempt, subjectOf } from './exempt.ts';
 import type { MessageRules } from './message-rules.ts';
 
@@ -37,12 +36,9 @@ async function correct(rules: MessageRules, message: string): Promise<string | n
 
 /** Judges a message as it would be committed: pass one from git's editor through `cleanMessage` first. */
 export async function lintMessage(rules: MessageRules, message: string): Promise<MessageVerdict> {
-  const found = await problemsUnder(rules, message);
-  // A verdict goes to CI's logs, and a rule may quote the message.
-  const masked = (problem: MessageProblem): MessageProblem => ({ ...problem, message: maskSecrets(problem.message) });
-  const [errors, warnings] = [found.errors.map(masked), found.warnings.map(masked)];
-  const corrected = errors.length > 0 ? await correct(rules, maskSecrets(message)) : null;
-  const subject = maskSecrets(subjectOf(message));
+  const { errors, warnings } = await problemsUnder(rules, message);
+  const corrected = errors.length > 0 ? await correct(rules, message) : null;
+  const subject = subjectOf(message);
   if (rules.warnOnly) return { subject, valid: true, errors: [], warnings: [...errors, ...warnings], corrected };
   return { subject, valid: errors.length === 0, errors, warnings, corrected };
 }

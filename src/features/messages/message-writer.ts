@@ -1,4 +1,3 @@
-import { maskSecrets } from '../../secrets/mask.ts';
 import type { CommittedFile } from '../repository/file-changes.ts';
 import type { PrivateIndex } from '../repository/private-index.ts';
 import type { MessageRules } from './message-rules.ts';
@@ -30,5 +29,5 @@ export async function stagedPatch({ view, parent }: PrivateIndex): Promise<strin
   await ended;
   const patch = Buffer.concat(chunks).subarray(0, MAX_DIFF_BYTES).toString();
   // Half a line could be half a secret, which no rule would know.
-  return maskSecrets(patch.slice(0, patch.lastIndexOf('\n') + 1));
+  return view.redactor.text(patch.slice(0, patch.lastIndexOf('\n') + 1));
 }

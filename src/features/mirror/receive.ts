@@ -104,7 +104,7 @@ async function receive(project: Project, command: string, address: string, { dry
     const added: TimelineRecord[] = fresh.map((record) => accepted.get(record.id) ?? record);
     const follows = new Map(snapshots.map((record) => [record.id, record.follows]));
     await store.withLock(async (writer) => {
-      const operation = operationRecord({ command, reason: from, outcome: 'ok' });
+      const operation = operationRecord({ command, reason: from, outcome: 'ok' }, project.redactor);
       await writer.rewriteTimeline((records) => [...mergeRecords(records, added, follows), operation]);
       await packSnapshotRefs(store, [...store.timeline.snapshots()]);
     });

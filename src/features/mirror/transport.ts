@@ -3,11 +3,12 @@ import path from 'node:path';
 import { ensureBareRepository } from '../../git/bare-repository.ts';
 import { type Git, gitFailure, isolatedGit, userGit } from '../../git/run-git.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
-import { maskSecrets } from '../../secrets/mask.ts';
+import type { Redactor } from '../../secrets/redactor.ts';
 import type { Project } from '../../store/project.ts';
 import { TRANSFER_REFS } from './transfer-format.ts';
 
-const withoutLogin = (text: string): string => maskSecrets(text.replace(/(?<=:\/\/)[^/\s@]+@/g, ''));
+const withoutLogin = (text: string, redactor: Redactor): string =>
+  redactor.text(text.replace(/(?<=:\/\/)[^/\s@]+@/g, ''));
 
 /** A repository of its own that transfers pass through, so that no remote ever meets the store or the project's git. */
 export class Transport {
@@ -19,13 +20,15 @@ export class Transport {
   readonly transfers = new Map<string, string>();
   readonly #dir: string;
   readonly #address: string;
+  readonly #redactor: Redactor;
   /** With the user's credentials, proxies and URL rules. */
   readonly #asUser: Git;
 
-  private constructor({ context: { env } }: Project, dir: string, address: string) {
+  private constructor({ context: { env }, redactor }: Project, dir: string, address: string) {
     this.#dir = dir;
     this.#address = address;
-    this.shown = withoutLogin(address);
+    this.shown = withoutLogin(address, redactor);
+    this.#redactor = redactor;
     this.git = isolatedGit(dir, env);
     this.#asUser = userGit(path.dirname(dir), env).with({ GIT_DIR: dir });
   }
@@ -44,7 +47,7 @@ export class Transport {
   async #run(...args: string[]): Promise<string> {
     const quiet = ['-c', 'core.hooksPath=/dev/null', '-c', 'gc.auto=0', '-c', 'maintenance.auto=false'];
     const { code, stdout, stderr } = await this.#asUser.run([...quiet, ...args], { accept: 'any' });
-    if (code !== 0) throw gitFailure(args, withoutLogin(stderr), code);
+    if (code !== 0) throw gitFailure(args, withoutLogin(stderr, this.#redactor), code);
     return stdout.toString();
   }
 

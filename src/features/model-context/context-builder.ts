@@ -1,7 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { explain } from '../../platform/errors/system-error.ts';
-import { maskSecrets } from '../../secrets/mask.ts';
 import { sourceDefaults } from '../../settings/sections/sources.ts';
 import type { Project } from '../../store/project.ts';
 import { rootCause } from '../engines/http.ts';
@@ -50,11 +49,11 @@ export class ContextBuilder {
 
   /** `invocation` is `AGENT[input:a.md,b.md][tail:50]`. */
   async build(invocation: string, request: ContextRequest = {}): Promise<BuiltContext> {
-    const { root, context } = this.#project;
+    const { context } = this.#project;
     const parsed = parseInvocation(invocation);
     const plan = request.plan ?? (context.env.CLAWBACK_PLAN || undefined);
     const inputs = parsed.inputs.map((name) => this.#input(name));
-    const lessons = regressionLines(root, 10, 1000);
+    const lessons = regressionLines(this.#project, 10, 1000);
     const sources = await this.#sources(request.sources ?? []);
     const failed = sources.flatMap(({ name, reason }) => (reason === undefined ? [] : [{ name, reason }]));
     for (const { name, reason } of failed) context.warn(`The source ${name} could not be read: ${reason}`);
@@ -69,7 +68,11 @@ export class ContextBuilder {
     ];
     const masked = all
       .filter(({ text }) => text.trim())
-      .map(({ kind, name, text }) => ({ kind, name: maskSecrets(name), text: maskSecrets(text).trimEnd() }));
+      .map(({ kind, name, text }) => ({
+        kind,
+        name: this.#project.redactor.text(name),
+        text: this.#project.redactor.text(text).trimEnd(),
+      }));
     return { agent: parsed.agent, plan: plan ?? null, ...fitParts(masked, request.maxChars), failed };
   }
 
@@ -120,13 +123,13 @@ export class ContextBuilder {
     const { settings } = this.#project;
     const sources = [
       ...Object.entries(settings.sources).filter(([, { uri }]) => uri),
-      ...added.map((uri): [string, Source] => [maskSecrets(uri), { ...sourceDefaults, uri }]),
+      ...added.map((uri): [string, Source] => [this.#project.redactor.text(uri), { ...sourceDefaults, uri }]),
     ];
     const read = async ([name, source]: [string, Source]): Promise<SourcePart> => {
       try {
         return { kind: 'source', name, text: await readSource(this.#project, this.#reader, source) };
       } catch (error) {
-        const reason = maskSecrets(rootCause(error));
+        const reason = this.#project.redactor.text(rootCause(error));
         return { kind: 'source', name, text: `[This source could not be read: ${reason}]`, reason };
       }
     };

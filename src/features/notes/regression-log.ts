@@ -6,6 +6,7 @@ import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { readTemplate } from '../../platform/package-root.ts';
 import { decodeTextFile } from '../../platform/text/text-file.ts';
 import { localDate } from '../../platform/text/time.ts';
+import type { Redactor } from '../../secrets/redactor.ts';
 import { readSmallFile } from '../../settings/read-small-file.ts';
 import { commitText } from '../repository/commit-text.ts';
 import { locateEntries, type RegressionEntry, withEntries, withoutEntries } from './regression-entries.ts';
@@ -59,16 +60,16 @@ export function readRegressions(root: string): { archived: RegressionEntry[]; ac
   return { archived: entriesOf(archive, 'regression-archive.md'), active: entriesOf(log, 'regressions.md') };
 }
 
-function entryLine(number: number, flag: string, regression: Regression): string {
+function entryLine(number: number, flag: string, regression: Regression, redactor: Redactor): string {
   const [what, why, principle, target] = [regression.what, regression.why, regression.principle, regression.target].map(
-    commitText,
+    (text) => commitText(text, redactor),
   );
   const date = localDate(regression.date ?? new Date());
   return `${number}. ${flag} **${what}** (${date}) — ${what} → ${why} → Rolled back to ${target}. Tests "${principle}".`;
 }
 
 /** Works out the log's next entry, from the files as they are now. It writes nothing. */
-export function planRegression(root: string, regression: Regression): RegressionPlan {
+export function planRegression(root: string, regression: Regression, redactor: Redactor): RegressionPlan {
   const { log, archive, exists } = findRegressionLog(root);
   const active = open(root, log, 'regressions.md');
   const older = open(root, archive, 'regression-archive.md');
@@ -77,7 +78,7 @@ export function planRegression(root: string, regression: Regression): Regression
   const number = known.reduce((highest, { entry }) => Math.max(highest, entry.number), 0) + 1;
   const flag = regression.prompted ? '🔴' : '🟢';
 
-  const text = withEntries(active.text, [entryLine(number, flag, regression)]);
+  const text = withEntries(active.text, [entryLine(number, flag, regression, redactor)]);
   const entries = locateEntries(text);
   const leaving = entries.slice(0, -ACTIVE_ENTRIES);
   const plan: RegressionPlan = { number, flag, log, created: !exists, files: new Map() };

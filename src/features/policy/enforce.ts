@@ -1,6 +1,7 @@
 import { explain } from '../../platform/errors/system-error.ts';
 import { inTime } from '../../platform/runtime/in-time.ts';
-import { label, recordOperation } from '../../store/record-operation.ts';
+import { redactorOf } from '../../store/project-secrets.ts';
+import { recordOperation } from '../../store/record-operation.ts';
 import type { Actor, Prompt } from '../../store/records.ts';
 import { identify, rememberBlocked, takeAllowance } from './allowances.ts';
 import type { Verdict } from './judge-command.ts';
@@ -40,7 +41,16 @@ export async function enforce(
   };
   if (await attempt(() => takeAllowance(context, { id, digest }))) return undefined;
   const at = new Date().toISOString();
-  const blocked = { id, digest, at, command: label(text), cwd, root: project?.root, rules, why };
+  const blocked = {
+    id,
+    digest,
+    at,
+    command: (project?.redactor ?? redactorOf(context)).label(text),
+    cwd,
+    root: project?.root,
+    rules,
+    why,
+  };
   await attempt(() => rememberBlocked(context, blocked));
   const detail = `${rules.join(', ')}: ${why.join(' ')} (clawback allow ${id})`;
   const facts = { command: 'agent-hook', reason: text, outcome: 'blocked', actor, turn, detail } as const;

@@ -1,6 +1,7 @@
+import type { Context } from '../../context/context.ts';
 import { explain } from '../../platform/errors/system-error.ts';
 import type { Settings } from '../../settings/settings.ts';
-import { label } from '../../store/record-operation.ts';
+import { redactorOf } from '../../store/project-secrets.ts';
 import { cloud } from './rules/cloud.ts';
 import { addRemote, noVerify, subagentCommit } from './rules/commits.ts';
 import { databases, volumes } from './rules/databases.ts';
@@ -50,8 +51,8 @@ function isLifted({ rule }: Objection, call: Call, { policy }: Settings): boolea
   return named || policy.allow.includes(rule);
 }
 
-function denialOf(objection: Objection, source: string): Denial {
-  const [line = ''] = label(source).split('\n');
+function denialOf(objection: Objection, source: string, context: Context): Denial {
+  const [line = ''] = redactorOf(context).label(source).split('\n');
   return { ...objection, part: line.length > PART_CHARACTERS ? `${line.slice(0, PART_CHARACTERS)}…` : line };
 }
 
@@ -80,11 +81,14 @@ export async function judgeCommand({ calls, cutShort, text }: ParsedCommand, sit
     if (objections.length === 0) objections.push(...(await ask(lostData, call, situation, earlier)));
     for (const objection of objections) {
       const list = isLifted(objection, call, situation.settings) ? lifted : denials;
-      if (!list.some(({ rule }) => rule === objection.rule)) list.push(denialOf(objection, call.source));
+      if (!list.some(({ rule }) => rule === objection.rule))
+        list.push(denialOf(objection, call.source, situation.context));
     }
   }
   if (cutShort)
-    (situation.settings.policy.allow.includes(TOO_LONG.rule) ? lifted : denials).push(denialOf(TOO_LONG, text));
+    (situation.settings.policy.allow.includes(TOO_LONG.rule) ? lifted : denials).push(
+      denialOf(TOO_LONG, text, situation.context),
+    );
   return { allowed: denials.length === 0, denials, lifted };
 }
 
@@ -92,7 +96,7 @@ export async function judgeCommand({ calls, cutShort, text }: ParsedCommand, sit
 export function judgeEdit(files: string[], { context, settings }: Pick<Situation, 'context' | 'settings'>): Verdict {
   const found = files.flatMap((file) => {
     const objection = ownFiles([realPath(file)], context);
-    return objection ? [denialOf(objection, file)] : [];
+    return objection ? [denialOf(objection, file, context)] : [];
   });
   const denials = found.filter(({ rule }) => !settings.policy.allow.includes(rule));
   return { allowed: denials.length === 0, denials, lifted: found.filter((denial) => !denials.includes(denial)) };

@@ -31,7 +31,7 @@ export async function checkRelease(project: Project, baseName?: string): Promise
     throw new ClawbackError('refused', message, { hint: NAME_A_BASE });
   }
   const changed = await changedSince(git, base.fork, globs(settings.paths));
-  const { version, problems } = checkVersion(root, settings);
+  const { version, problems } = checkVersion(root, settings, project.redactor);
   const baseVersion = await versionAt(git, base.commit, settings.version_file);
   if (changed.length > 0) problems.push(...(await checkBump(git, base, settings, { version, baseVersion })));
   problems.push(...(await checkLeaks(project, git, base)));

@@ -5,7 +5,7 @@ import { isInside, resolveExisting } from '../../platform/disk/paths.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { decodeTextFile } from '../../platform/text/text-file.ts';
 import { localDate, parseMoment } from '../../platform/text/time.ts';
-import { maskSecrets } from '../../secrets/mask.ts';
+import type { Redactor } from '../../secrets/redactor.ts';
 import { readSmallFile } from '../../settings/read-small-file.ts';
 import type { Settings } from '../../settings/settings.ts';
 import { changedSince } from './list-files.ts';
@@ -26,7 +26,7 @@ function readText(root: string, name: string): string | undefined {
 /** The library would also take `v1.0.0`, which is a tag's name and no version. */
 const isSemver = (text: string): boolean => /^\d/.test(text) && parseSemver(text) !== null;
 
-const quoted = (text: string): string => JSON.stringify(maskSecrets(text).slice(0, 40));
+const quoted = (text: string, redactor: Redactor): string => JSON.stringify(redactor.text(text).slice(0, 40));
 
 /** Comments and fenced examples become empty lines. */
 const withoutExamples = (markdown: string): string =>
@@ -46,7 +46,7 @@ function changelogProblems(root: string, file: string, version: string): Release
   return [problem('changelog-date', file, `${file}:${line} has a date that does not exist: ${date}`, hint, line)];
 }
 
-function manifestProblems(root: string, versionFile: string, version: string): ReleaseProblem[] {
+function manifestProblems(root: string, versionFile: string, version: string, redactor: Redactor): ReleaseProblem[] {
   const file = path.join(path.dirname(versionFile), 'package.json');
   const text = readText(root, file) ?? '{}';
   let stated: unknown;
@@ -56,19 +56,27 @@ function manifestProblems(root: string, versionFile: string, version: string): R
     return [problem('package-version', file, `${file} is not valid JSON`, 'Correct it.')];
   }
   if (stated === undefined || stated === version) return [];
-  const message = `${file} has version ${quoted(String(stated))}, but ${versionFile} has ${version}`;
+  const message = `${file} has version ${quoted(String(stated), redactor)}, but ${versionFile} has ${version}`;
   return [problem('package-version', file, message, `npm version --no-git-tag-version ${version}`)];
 }
 
 /** What must hold whether or not anything changed. */
-export function checkVersion(root: string, files: Files): { version?: string; problems: ReleaseProblem[] } {
+export function checkVersion(
+  root: string,
+  files: Files,
+  redactor: Redactor,
+): { version?: string; problems: ReleaseProblem[] } {
   const file = files.version_file;
   const version = readText(root, file)?.trim();
   if (version !== undefined && isSemver(version)) {
-    const problems = [...changelogProblems(root, files.changelog, version), ...manifestProblems(root, file, version)];
+    const problems = [
+      ...changelogProblems(root, files.changelog, version),
+      ...manifestProblems(root, file, version, redactor),
+    ];
     return { version, problems };
   }
-  const message = version === undefined ? `${file} is missing` : `${file} must be semver, and is ${quoted(version)}`;
+  const message =
+    version === undefined ? `${file} is missing` : `${file} must be semver, and is ${quoted(version, redactor)}`;
   return {
     problems: [problem('version-format', file, message, 'Write one version in it, such as 1.2.0 or 1.2.0-rc.1.')],
   };

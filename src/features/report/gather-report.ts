@@ -2,7 +2,6 @@ import path from 'node:path';
 import { commandLine } from '../../engine/restore/command-line.ts';
 import type { Step } from '../../engine/turns/turns.ts';
 import { escapeControls } from '../../platform/text/format.ts';
-import { maskSecrets } from '../../secrets/mask.ts';
 import { isSecretPath } from '../../secrets/secret-names.ts';
 import { unlessDamaged } from '../../store/objects.ts';
 import type { Project } from '../../store/project.ts';
@@ -20,16 +19,13 @@ const DIFF_CHARACTERS = 12_000_000;
 
 export type ReportRange = Omit<LogOptions, 'paths'>;
 
-const shown = (text: string, keep = ''): string => escapeControls(maskSecrets(text), keep);
-const paragraph = (text: string): string => shown(text.replaceAll('\r\n', '\n'), '\n\t');
-
 /** What is free text in a turn or a step, made fit to show. */
-function cleaned<Part extends LogStep | LogTurn>(part: Part): Part {
+function cleaned<Part extends LogStep | LogTurn>(part: Part, shown: (text: string) => string): Part {
   const paths = part.stat.paths.map((file) => shown(file));
   return { ...part, git: part.git.map((line) => shown(line)), stat: { ...part.stat, paths } };
 }
 
-async function filesOf({ store }: Project, step: Step, room: { characters: number }): Promise<ReportFile[]> {
+async function filesOf({ store, redactor }: Project, step: Step, room: { characters: number }): Promise<ReportFile[]> {
   const files: ReportFile[] = [];
   let linesLeft = LINES_PER_STEP;
   for await (const patch of (await changesBy(store, [step])).patches) {
@@ -41,7 +37,13 @@ async function filesOf({ store }: Project, step: Step, room: { characters: numbe
     linesLeft -= kept.length;
     room.characters -= JSON.stringify(lines).length;
     const withheld = isSecret ? 'secret' : patch.withheld;
-    files.push({ ...patch, path: shown(patch.path), withheld, lines, cut: all.length - kept.length });
+    files.push({
+      ...patch,
+      path: escapeControls(redactor.text(patch.path)),
+      withheld,
+      lines,
+      cut: all.length - kept.length,
+    });
     if (files.length === FILES_PER_STEP) break;
   }
   return files;
@@ -49,7 +51,9 @@ async function filesOf({ store }: Project, step: Step, room: { characters: numbe
 
 /** The log, with each step's diff. Secrets are masked, and control characters written out. */
 export async function gatherReport(project: Project, range: ReportRange): Promise<ReportData> {
-  const { root, store, context } = project;
+  const { root, store, context, redactor } = project;
+  const shown = (text: string, keep = ''): string => escapeControls(redactor.text(text), keep);
+  const paragraph = (text: string): string => shown(text.replaceAll('\r\n', '\n'), '\n\t');
   const { turns: logged, more, missingBefore } = await readLogPage(project, range);
   const wanted = new Set(logged.flatMap((turn) => turn.steps.map(({ id }) => id)));
   const sources = new Map<string, Step>();
@@ -67,10 +71,10 @@ export async function gatherReport(project: Project, range: ReportRange): Promis
       const files = (source && (await unlessDamaged(filesOf(project, source, room)))) ?? [];
       const [tool, subagent] = [step.tool, step.subagent].map((name) => name && shown(name));
       const [text, detail] = [step.text, step.detail].map((words) => words && paragraph(words));
-      steps.unshift({ ...cleaned(step), tool, subagent, text, detail, files });
+      steps.unshift({ ...cleaned(step, shown), tool, subagent, text, detail, files });
     }
     const actor = turn.actor && { host: turn.actor.host, session: turn.actor.session && shown(turn.actor.session) };
-    turns.unshift({ ...cleaned(turn), title: paragraph(turn.title), actor, steps });
+    turns.unshift({ ...cleaned(turn, shown), title: paragraph(turn.title), actor, steps });
   }
   return {
     project: shown(path.basename(root)),

@@ -7,7 +7,6 @@ import { removeScratch } from '../../platform/disk/tidy-up.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { errorMessage } from '../../platform/errors/system-error.ts';
 import { joinNul, type RawPath } from '../../platform/text/raw-path.ts';
-import { maskSecrets } from '../../secrets/mask.ts';
 import { RESTORED_COMMIT_VARIABLE } from '../guard/change.ts';
 import { waitForIndex } from './obstacles.ts';
 import { type DiffEntry, diffIndex, diffTrees, emptyTree, type Version } from './raw-diff.ts';
@@ -126,7 +125,7 @@ export class PrivateIndex {
     const args = ['commit', '--quiet', '--cleanup=whitespace', '--file=-', ...(allowEmpty ? ['--allow-empty'] : [])];
     const env = { [RESTORED_COMMIT_VARIABLE]: restores };
     const { code, stdout, stderr } = await this.view.git.run(args, { input: message, env, accept: 'any' });
-    const hookOutput = maskSecrets(`${stdout}${stderr}`).split(/\r?\n/).filter(Boolean);
+    const hookOutput = repository.redactor.text(`${stdout}${stderr}`).split(/\r?\n/).filter(Boolean);
     if (code !== 0) {
       throw new ClawbackError('git', 'git commit failed', {
         details: hookOutput.slice(-40),

@@ -3,17 +3,20 @@ import type { Environment } from '../../git/environment.ts';
 import { type GitLocation, locateGit, peekGit } from '../../git/locate.ts';
 import { type Git, userGit } from '../../git/run-git.ts';
 import { resolveExisting, upwards } from '../../platform/disk/paths.ts';
+import type { Redactor } from '../../secrets/redactor.ts';
+import { redactorOf } from '../../store/project-secrets.ts';
 
 /** A checkout, with git as its user would run it there. */
 export interface Repository extends GitLocation {
   root: string;
   git: Git;
+  redactor: Redactor;
 }
 
 /** The repository whose top level is this very folder, if there is one. */
 export function repositoryAt(root: string, env: Environment): Repository | undefined {
   const location = locateGit(root);
-  return location && { ...location, root, git: userGit(root, env) };
+  return location && { ...location, root, git: userGit(root, env), redactor: redactorOf({ cwd: root, env }) };
 }
 
 /** The repository that a folder is in, if there is one. */

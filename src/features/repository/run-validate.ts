@@ -6,7 +6,6 @@ import { uniqueName } from '../../platform/disk/temporary.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { shellWord } from '../../platform/text/format.ts';
 import { lastLines } from '../../secrets/last-lines.ts';
-import { maskSecrets } from '../../secrets/mask.ts';
 import { inspectSettings } from '../../settings/load-settings.ts';
 import { placesOf } from '../../settings/places.ts';
 import type { Project } from '../../store/project.ts';
@@ -20,14 +19,14 @@ export interface Validation {
 
 /** Runs a shell command that the user chose or approved, and throws, with the end of its output, if it fails. */
 export async function runCheck(
-  { context }: Pick<Project, 'context'>,
+  { context, redactor }: Pick<Project, 'context' | 'redactor'>,
   command: string,
   cwd: string,
   what = 'Validation',
   stop?: AbortSignal,
 ): Promise<Validation> {
   const { $ } = await import('zx/core');
-  const shown = maskSecrets(command);
+  const shown = redactor.text(command);
   context.progress(`Running ${shown}`);
   // A file has no limit on its size, and a server that the command leaves running cannot hold it open as it would a pipe.
   const log = path.join(os.tmpdir(), `clawback-validate-${uniqueName()}`);
@@ -42,7 +41,7 @@ export async function runCheck(
     const { exitCode, signal } = await check;
     if (exitCode === 0) return { status: 'passed', command: shown };
     throw new ClawbackError('execution', `${what} failed (${signal ?? `exit ${exitCode}`}): ${shown}`, {
-      details: lastLines(output),
+      details: lastLines(output, redactor),
       hint: 'Mend what it reports, then run the command again.',
     });
   } finally {
@@ -53,7 +52,7 @@ export async function runCheck(
 /** The trusted command, if there is one, and what there is to say before it has run. */
 export async function findValidation(project: Project): Promise<{ command?: string; report: Validation }> {
   const command = project.settings.commit.validate.trim();
-  if (command) return { command, report: { status: 'planned', command: maskSecrets(command) } };
+  if (command) return { command, report: { status: 'planned', command: project.redactor.text(command) } };
   const { pending } = await inspectSettings(placesOf(project));
   const wanted = pending.find(({ key }) => key === 'commit.validate')?.wanted;
   return { report: { status: wanted ? 'untrusted' : 'unset', command: null } };

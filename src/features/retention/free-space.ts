@@ -85,7 +85,7 @@ export async function freeSpace(
     const records = [...timeline.snapshots()];
     await keep(await mark(records));
     // First, so that a restore which was planned before this plans again.
-    await writer.append(operationRecord({ ...operation, outcome: 'ok' }));
+    await writer.append(operationRecord({ ...operation, outcome: 'ok' }, project.redactor));
     await packSnapshotRefs(store, records);
     for (const repacking of [own, ...copies.map((copy) => copy.repacking)]) await repacking.finish();
     for (const name of sealed)

@@ -36,7 +36,7 @@ export async function pinSnapshot(
     ownSnapshot(project, id);
     await writer.rewriteTimeline((records) => [
       ...records.map((record) => (record.id === id ? { ...record, pinned: pinned || undefined } : record)),
-      operationRecord({ command: pinned ? 'pin' : 'unpin', reason: id, outcome: 'ok' }),
+      operationRecord({ command: pinned ? 'pin' : 'unpin', reason: id, outcome: 'ok' }, project.redactor),
     ]);
   });
   return pinning;

@@ -62,7 +62,10 @@ export async function rehashIndexedFiles(project: Project): Promise<void> {
     const names = mistaken.map((file) => fromRaw(relativeRaw(root, file))).join(', ');
     const detail = `Earlier snapshots hold git's version of: ${names}`;
     await writer.append(
-      operationRecord({ command: 'upkeep', reason: "git's index was wrong", outcome: 'partial', detail }),
+      operationRecord(
+        { command: 'upkeep', reason: "git's index was wrong", outcome: 'partial', detail },
+        project.redactor,
+      ),
     );
   });
 }

@@ -69,7 +69,7 @@ async function commitRollback(
     }
     await index.add(logs.filter((name) => !refused.some((change) => change.path === name)));
     await index.set(refused.flatMap(({ path, committed }) => (committed ? [{ path, version: committed }] : [])));
-    const subject = `rollback: reverted to ${commitText(request.target)} from ${made.from} (${commitStamp()}) — ${commitText(request.what)}`;
+    const subject = `rollback: reverted to ${commitText(request.target, project.redactor)} from ${made.from} (${commitStamp()}) — ${commitText(request.what, project.redactor)}`;
     return index.commit(subject, { allowEmpty: true, restores: from });
   });
   // What was staged belongs to the work that is rolled back. The safety snapshot has it.
@@ -95,7 +95,11 @@ export async function applyRollback(project: Project, plan: RollbackPlan): Promi
     let commit: string | undefined;
     try {
       lock ??= await takeLock();
-      const { files: written, ...regression } = planRegression(root, { prompted: false, ...plan.request });
+      const { files: written, ...regression } = planRegression(
+        root,
+        { prompted: false, ...plan.request },
+        project.redactor,
+      );
       await writeRegression(root, { files: written });
       made.regression = regression;
       const repository = repositoryAt(root, context.env);

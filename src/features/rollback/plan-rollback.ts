@@ -55,7 +55,7 @@ export async function planRollback(
 ): Promise<RollbackPlan> {
   const { root, context } = project;
   const { target: name, what, why, principle, prompted } = request;
-  if ([name, what, why, principle].some((text) => !commitText(text ?? ''))) {
+  if ([name, what, why, principle].some((text) => !commitText(text ?? '', project.redactor))) {
     throw new ClawbackError('usage', 'All 4 arguments required', {
       hint: 'clawback rollback TARGET "what broke" "why it broke" "the principle that it tests"',
     });
@@ -67,14 +67,14 @@ export async function planRollback(
       hint: 'clawback list',
     });
   if (snapshotHooks) {
-    const event = { command: 'rollback', reason: `before rollback: ${commitText(what)}` };
+    const event = { command: 'rollback', reason: `before rollback: ${commitText(what, project.redactor)}` };
     return planBetweenHooks(project, event, () => planRollback(project, request));
   }
   const selection = target && found.record.scope ? await selectPaths(found.record.scope, [target]) : EVERYTHING;
   const { log, archive } = findRegressionLog(root);
   const words = [
     found?.record.id ?? commit ?? name,
-    ...[what, why, principle].map(commitText),
+    ...[what, why, principle].map((text) => commitText(text, project.redactor)),
     ...(prompted ? ['--prompted'] : []),
   ];
 
@@ -94,8 +94,8 @@ export async function planRollback(
     return {
       operation: {
         command: 'rollback',
-        reason: commitText(what),
-        detail: commitText(why),
+        reason: commitText(what, project.redactor),
+        detail: commitText(why, project.redactor),
         role: 'change',
         resume: commandLine(project, 'rollback', ...words),
       },

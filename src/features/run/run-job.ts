@@ -8,7 +8,7 @@ import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { explain } from '../../platform/errors/system-error.ts';
 import { shellWord } from '../../platform/text/format.ts';
 import type { Project } from '../../store/project.ts';
-import { label, recordOperation } from '../../store/record-operation.ts';
+import { recordOperation } from '../../store/record-operation.ts';
 import { runCheck } from '../repository/run-validate.ts';
 import { type JobExit, JobProcess } from './job-process.ts';
 import { type TakenBack, takeBack } from './take-back.ts';
@@ -59,7 +59,8 @@ export interface JobResult extends JobVerdict, Partial<TakenBack> {
 }
 
 /** A command as it can be shown and pasted, with no secret. */
-export const jobLabel = (command: string[]): string => label(command.map(shellWord).join(' '));
+export const jobLabel = ({ redactor }: Project, command: string[]): string =>
+  redactor.label(command.map(shellWord).join(' '));
 
 const statusOf = (signal: NodeJS.Signals): number => 128 + constants.signals[signal];
 
@@ -103,7 +104,7 @@ export async function runJob(project: Project, options: JobOptions): Promise<Job
   const { verify, keep, stdio = 'inherit', onStart } = options;
   if (!options.command[0])
     throw new ClawbackError('usage', 'There is no command to run', { hint: 'clawback run -- COMMAND' });
-  const command = jobLabel(options.command);
+  const command = jobLabel(project, options.command);
   await awaitReview(project, options);
   const recording = { command: 'run', reason: command, role: 'change' } as const;
   const recorded = await recordAround(project, recording, async ({ id: before }, findings) => {

@@ -24,7 +24,7 @@ export async function takeBack(
   const plan = await planRestore(project, { target: failure.target, actor: { host: 'clawback', tool: 'run' } });
   const [restored, operation] = await applyAndRecord(project, plan);
   try {
-    const entry = planRegression(root, { ...failure, principle: PRINCIPLE, prompted: false });
+    const entry = planRegression(root, { ...failure, principle: PRINCIPLE, prompted: false }, project.redactor);
     await writeRegression(root, entry);
     const facts = { kind: 'result', reason: `after logging the failure: ${failure.what}` } as const;
     const after = await store.withLock(async (writer) =>

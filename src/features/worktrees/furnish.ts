@@ -74,9 +74,14 @@ export async function copyHooks({ main, context }: Site, root: string): Promise<
 }
 
 /** Runs the trusted `[worktree] setup` command, if there is one, and returns it. */
-export async function runSetup({ context, main }: Site, { settings }: Project, root: string): Promise<string | null> {
+export async function runSetup(
+  { context, main }: Site,
+  { settings, redactor }: Project,
+  root: string,
+): Promise<string | null> {
   if (!settings.worktree.setup.trim()) return null;
   const env = { ...context.env, CLAWBACK_MAIN_CHECKOUT: main.root };
-  return (await runCheck({ context: { ...context, env } }, settings.worktree.setup, root, 'The set-up command'))
-    .command;
+  return (
+    await runCheck({ context: { ...context, env }, redactor }, settings.worktree.setup, root, 'The set-up command')
+  ).command;
 }

@@ -1,7 +1,6 @@
 import { listIfPresent } from '../../platform/disk/read.ts';
 import { plural } from '../../platform/text/format.ts';
 import { fromRaw } from '../../platform/text/raw-path.ts';
-import { maskSecrets } from '../../secrets/mask.ts';
 import { unfinishedWork } from '../repository/obstacles.ts';
 import type { WorktreeStatus } from './list-worktrees.ts';
 import { baseOf } from './merged.ts';
@@ -82,7 +81,7 @@ export async function findObjections(
     object(
       'unmerged',
       `${plural(commits.length, 'commit')} not merged into ${base?.name ?? 'a base'}`,
-      commits.map(maskSecrets),
+      commits.map(worktree.repository.redactor.text),
     );
   }
   if (status.locked) object('locked', status.lockReason ? `locked (${status.lockReason})` : 'locked');

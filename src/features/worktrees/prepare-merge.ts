@@ -1,6 +1,5 @@
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { plural, shellWord } from '../../platform/text/format.ts';
-import { maskSecrets } from '../../secrets/mask.ts';
 import type { Project } from '../../store/project.ts';
 import { checkedMessage } from '../commit/checked-message.ts';
 import { composeMessage } from '../messages/compose-message.ts';
@@ -89,7 +88,7 @@ export async function mergeMessage(
   { message, squash }: MergeOptions,
 ): Promise<string> {
   if (message === undefined)
-    return maskSecrets(
+    return project.redactor.text(
       squash ? await squashMessage(site, project, merge) : `Merge branch '${merge.branch}' into ${merge.base}`,
     );
   return checkedMessage(project, message);

@@ -6,6 +6,7 @@ import { isInside, resolveExisting } from '../../platform/disk/paths.ts';
 import { listIfPresent, readIfPresent } from '../../platform/disk/read.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { shellWord } from '../../platform/text/format.ts';
+import { redactorOf } from '../../store/project-secrets.ts';
 import { commitNamed, currentBranch, type Repository } from '../repository/repository.ts';
 import type { Site } from './site.ts';
 
@@ -42,7 +43,7 @@ async function describe({ context, main }: Site, root: string, gitDir: string): 
   const isMain = gitDir === main.commonDir;
   const missing = !isMain && peekGit(root)?.gitDir !== gitDir;
   const git = missing ? main.git.with({ GIT_DIR: gitDir }) : userGit(root, context.env);
-  const repository = { root, gitDir, commonDir: main.commonDir, git };
+  const repository = { root, gitDir, commonDir: main.commonDir, git, redactor: redactorOf(context, root) };
   const [branch, head] = await Promise.all([currentBranch(repository), commitNamed(repository, 'HEAD')]);
   const locked = readIfPresent(path.join(gitDir, 'locked'))?.toString().trim();
   return { path: root, branch, head, isMain, missing, locked, repository };

@@ -27,7 +27,7 @@ const LOCK_WAIT_MS = 30 * 60_000;
 export async function openSite(context: Context): Promise<Site> {
   const here = checkoutAt(context);
   const root = await mainRoot(here);
-  const main = { root, gitDir: here.commonDir, commonDir: here.commonDir, git: userGit(root, context.env) };
+  const main = { ...here, root, gitDir: here.commonDir, git: userGit(root, context.env) };
   return { context, here, main, folder: resolveExisting(path.join(root, WORKTREES)) };
 }
 

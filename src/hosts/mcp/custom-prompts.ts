@@ -6,8 +6,8 @@ import { findCustomCommand, listCustomCommands } from '../../features/custom-com
 import { planCustomCommand, runCustomCommand } from '../../features/custom-commands/run-custom-command.ts';
 import { openScope } from '../../features/extensions/scope.ts';
 import { explain } from '../../platform/errors/system-error.ts';
-import { maskSecrets } from '../../secrets/mask.ts';
 import { openProject } from '../../store/project.ts';
+import { redactorOf } from '../../store/project-secrets.ts';
 
 function promptOf({ name, title, description, args, variadic }: CustomCommand): Prompt {
   const declared = args.map((each) => ({
@@ -45,13 +45,16 @@ export function customPrompts({ server }: McpServer, context: Context): void {
   });
   server.setRequestHandler('prompts/get', async ({ params }) => {
     try {
-      const text = maskSecrets(await fillIn(context, params.name, params.arguments ?? {}));
+      const text = redactorOf(context).text(await fillIn(context, params.name, params.arguments ?? {}));
       return { messages: [{ role: 'user', content: { type: 'text', text } }] };
     } catch (error) {
       const { kind, message, details, hint } = explain(error);
       const code =
         kind === 'usage' || kind === 'not_found' ? ProtocolErrorCode.InvalidParams : ProtocolErrorCode.InternalError;
-      throw new ProtocolError(code, maskSecrets([message, ...details, ...(hint ? [`Hint: ${hint}`] : [])].join('\n')));
+      throw new ProtocolError(
+        code,
+        redactorOf(context).text([message, ...details, ...(hint ? [`Hint: ${hint}`] : [])].join('\n')),
+      );
     }
   });
 }

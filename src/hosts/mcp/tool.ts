@@ -5,9 +5,10 @@ import { type Context, createContext } from '../../context/context.ts';
 import { explain } from '../../platform/errors/system-error.ts';
 import { toDocument } from '../../platform/text/json-document.ts';
 import { parseMoment } from '../../platform/text/time.ts';
-import { maskSecrets } from '../../secrets/mask.ts';
+import type { Redactor } from '../../secrets/redactor.ts';
 import type { Purpose } from '../../store/find-project.ts';
 import { openProject, type Project } from '../../store/project.ts';
+import { redactorOf } from '../../store/project-secrets.ts';
 
 /** Opens the project of the call, or the one at `folder`. */
 export type Open = (purpose?: Purpose, folder?: string) => Promise<Project>;
@@ -33,9 +34,9 @@ export const momentInput = (help: string): z.ZodOptional<z.ZodString> =>
     .describe(help);
 
 /** What goes to a model holds no secret. */
-function resultOf(answer: object, isError = false): CallToolResult {
+function resultOf(answer: object, redactor: Redactor, isError = false): CallToolResult {
   const text = JSON.stringify(toDocument(answer), (_, value) =>
-    typeof value === 'string' ? maskSecrets(value) : value,
+    typeof value === 'string' ? redactor.text(value) : value,
   );
   return { content: [{ type: 'text', text }], structuredContent: JSON.parse(text), isError };
 }
@@ -58,11 +59,12 @@ export function tool<Shape extends z.ZodRawShape>({
       // Opened for each call, since the folder and its settings change while the server runs.
       const open: Open = (purpose = 'read', at = String(project ?? '.')) =>
         openProject(createContext({ cwd: path.resolve(cwd, at), env, warn, lifecycle }), purpose);
+      const redactor = redactorOf({ cwd: path.resolve(cwd, String(project ?? '.')), env });
       try {
-        return resultOf({ ...(await run(args as z.infer<z.ZodObject<Shape>>, open)), warnings });
+        return resultOf({ ...(await run(args as z.infer<z.ZodObject<Shape>>, open)), warnings }, redactor);
       } catch (error) {
         const { kind, message, details, hint = null } = explain(error);
-        return resultOf({ error: { kind, message, details, hint }, warnings }, true);
+        return resultOf({ error: { kind, message, details, hint }, warnings }, redactor, true);
       }
     });
 }

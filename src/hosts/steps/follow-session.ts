@@ -11,15 +11,13 @@ async function refuseFolder({ context, session, reply }: HookRun): Promise<void>
   await session.update(() => ({ refused: true }));
 }
 
-async function followTurn({ event, session }: HookRun): Promise<void> {
+async function followTurn(run: HookRun): Promise<void> {
+  const { event, session } = run;
   // A subagent's prompt comes from the main agent, whose turn goes on.
   const isNewTurn = event.type === 'prompt' && !event.subagent;
   if (!isNewTurn && session.state.turn) return;
-  const [{ newOperationId }, { label }] = await Promise.all([
-    import('../../store/records.ts'),
-    import('../../store/record-operation.ts'),
-  ]);
-  const text = event.type === 'prompt' ? label(event.prompt) : '';
+  const { newOperationId } = await import('../../store/records.ts');
+  const text = event.type === 'prompt' ? (await run.redactor()).label(event.prompt) : '';
   await session.update(({ turn, informedAt = new Date().toISOString() }) =>
     isNewTurn || !turn ? { turn: { id: newOperationId(), at: new Date().toISOString(), text }, informedAt } : {},
   );

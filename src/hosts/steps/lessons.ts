@@ -38,7 +38,7 @@ export async function remindOfRollback(run: HookRun): Promise<void> {
     addContext(
       reply,
       writeReminder(
-        project.root,
+        project,
         fresh.map(({ file }) => file),
         rollbacks,
       ),

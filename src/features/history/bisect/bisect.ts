@@ -2,8 +2,9 @@ import { type Moment, NOW } from '../../../engine/turns/spans.ts';
 import { ClawbackError } from '../../../platform/errors/clawback-error.ts';
 import { shellWord } from '../../../platform/text/format.ts';
 import { nameOf, type RawPath } from '../../../platform/text/raw-path.ts';
-import { maskSecrets } from '../../../secrets/mask.ts';
+
 import { unlessDamaged } from '../../../store/objects.ts';
+
 import type { Project } from '../../../store/project.ts';
 import { noSnapshotsError, resolveSnapshot } from '../../../store/resolve-snapshot.ts';
 import { openSnapshot, type Snapshot } from '../../../store/snapshot.ts';
@@ -87,7 +88,7 @@ export async function bisect(
   const { store, context, root } = project;
   if (!store.timeline.newest()) throw noSnapshotsError(project);
   const command = typeof check === 'string' ? check : check.map(shellWord).join(' ');
-  const shown = maskSecrets(command);
+  const shown = project.redactor.text(command);
   if (command.includes(root))
     throw new ClawbackError('usage', `The check names ${root}, so it would run on the project and not on the copy`, {
       hint: 'Write its paths relative to the working folder.',

@@ -29,7 +29,7 @@ export interface ProbeOptions {
 
 /** Runs the check in the copy, from the folder that the user stands in. All that it started is stopped afterwards. */
 export async function runProbe(
-  { root, context }: Project,
+  { root, context, redactor }: Project,
   scratch: ScratchCopy,
   command: string,
   { timeoutMs, signal }: ProbeOptions,
@@ -65,7 +65,9 @@ export async function runProbe(
     const { exitCode } = await run;
     signal?.throwIfAborted();
     const verdict = exitCode === 0 ? 'pass' : exitCode === CANNOT_TEST ? 'skip' : 'fail';
-    const lines = lastLines(output).map((line) => stripVTControlCharacters(line).replaceAll(scratch.root, root));
+    const lines = lastLines(output, redactor).map((line) =>
+      stripVTControlCharacters(line).replaceAll(scratch.root, root),
+    );
     return { verdict, exitCode, timedOut: exitCode === null && limit?.aborted === true, output: lines };
   } finally {
     stop();

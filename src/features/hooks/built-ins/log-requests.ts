@@ -1,14 +1,14 @@
 import fs from 'node:fs';
 import { lstatIfPresent } from '../../../platform/disk/read.ts';
-import { maskData } from '../../../secrets/mask-data.ts';
 import { isSecretPath } from '../../../secrets/secret-names.ts';
+import { redactorOf } from '../../../store/project-secrets.ts';
 import { HOOK_TYPES, type HookData, type HookType } from '../events.ts';
 import { builtIn } from './built-in.ts';
 import { withOutputFile } from './output-file.ts';
 
 const ENDING = '.jsonl';
 
-/** Masking goes by patterns, and would let most lines of a secret file through. */
+/** The file may be outside the project, or not written yet, so that its values are not known. */
 function withoutSecretFiles(data: HookData[HookType]): object {
   if (!('tool' in data) || !data.paths.some(isSecretPath)) return data;
   return { ...data, args: {}, ...('result' in data && { result: '[a secret file, not shown]' }) };
@@ -27,7 +27,12 @@ export const logRequests = builtIn({
   async run({ type, source, session, project, data, config: { max_chars = 2000, max_mb = 10 } }, surroundings) {
     const cut = (_: string, value: unknown): unknown =>
       typeof value === 'string' && value.length > max_chars ? `${value.slice(0, max_chars)}…` : value;
-    const kept = JSON.parse(JSON.stringify(maskData(withoutSecretFiles(data)), cut));
+    const kept = JSON.parse(
+      JSON.stringify(
+        redactorOf(surroundings.scope.context, surroundings.scope.root).data(withoutSecretFiles(data)),
+        cut,
+      ),
+    );
     const line = JSON.stringify({ at: new Date().toISOString(), type, source, session, project, data: kept });
     await withOutputFile(surroundings, ENDING, async (file) => {
       if ((lstatIfPresent(file)?.size ?? 0) >= max_mb * 2 ** 20) fs.renameSync(file, `${file}.1`);

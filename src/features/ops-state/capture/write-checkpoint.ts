@@ -1,6 +1,6 @@
 import { writeAtomically } from '../../../platform/disk/durable.ts';
 import { fromRaw, type RawPath } from '../../../platform/text/raw-path.ts';
-import { label } from '../../../store/record-operation.ts';
+import { redactorOf } from '../../../store/project-secrets.ts';
 import { updateIndex } from '../format/checkpoint-index.ts';
 import { formatRecipes, openContents } from '../format/contents.ts';
 import { byPath, formatEntries, hasContent, isSealed, type StateEntry, sha256, totalSize } from '../format/entries.ts';
@@ -52,7 +52,8 @@ async function writeRecords(
     format: STATE_FORMAT,
     checkpoint_id: id,
     created_at: at.toISOString(),
-    name: label(draft.name)
+    name: redactorOf(ops.context)
+      .label(draft.name)
       .replace(/[\s\p{Cc}]+/gu, ' ')
       .trim(),
     mode: draft.manifestOnly ? 'manifest-only' : 'snapshot',
