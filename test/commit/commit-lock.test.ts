@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
-import os from 'node:os';
 import { test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { acquireCommitLock, withCommitLock } from '../../src/features/repository/commit-lock.ts';
 import { repositoryAt } from '../../src/features/repository/repository.ts';
+import { ownIdentity } from '../../src/platform/disk/process-identity.ts';
 import { gitProject } from '../support/sandbox.ts';
 
 const OWNER = '.git/.checkpoint.lock/owner.txt';
@@ -27,8 +27,11 @@ test('the lock names its owner, turns others away, and goes when the work fails'
   assert.ok(!project.exists('.git/.checkpoint.lock'));
 });
 
-test("waiters take over another tool's dead lock one at a time", async (t) => {
-  const { repository } = locked(t, (pid) => `user: someone\r\nhost: ${os.hostname()}\r\npid: ${pid}\r\n`);
+test("waiters take over a dead owner's lock one at a time", async (t) => {
+  const { project, repository } = locked(t);
+  const { place, started } = ownIdentity();
+  const holder = Buffer.from(JSON.stringify([Number(project.sh('echo $$')), place, started])).toString('base64url');
+  project.write({ [`.git/.checkpoint.lock/holder-${holder}`]: '' });
   let inside = 0;
   const turn = async () => {
     const others = inside++;

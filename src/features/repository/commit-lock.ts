@@ -1,8 +1,7 @@
 import os from 'node:os';
 import path from 'node:path';
 import { acquireLock, breakLock, type HeldLock } from '../../platform/disk/folder-lock.ts';
-import { pidExists } from '../../platform/disk/process-identity.ts';
-import { listIfPresent, readIfPresent } from '../../platform/disk/read.ts';
+import { readIfPresent } from '../../platform/disk/read.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { escapeControls, shellWord } from '../../platform/text/format.ts';
 import { decodeTextFile } from '../../platform/text/text-file.ts';
@@ -50,29 +49,6 @@ function readOwner(folder: string): string[] {
   return bytes ? decodeTextFile(bytes).text.split('\n').filter(Boolean) : [];
 }
 
-/** A lock that another tool made has only its note to go by. With no pid, or from another host, it may be alive. */
-function isAbandoned(folder: string): boolean {
-  if (listIfPresent(folder).some((name) => name.startsWith('holder-'))) return false;
-  const note = readOwner(folder).join('\n');
-  const field = (name: string): string | undefined =>
-    new RegExp(String.raw`(?:^|[\s{,])"?${name}"?[ \t]*[=: \t][ \t]*"?([\w.-]+)`, 'i').exec(note)?.[1];
-  const machine = (host: string): string | undefined => host.toLowerCase().split('.')[0];
-  const pid = Number(field('pid'));
-  const here = machine(field('host(?:name)?') ?? os.hostname()) === machine(os.hostname());
-  return here && Number.isSafeInteger(pid) && pid > 0 && !pidExists(pid);
-}
-
-async function clearIfAbandoned(folder: string): Promise<void> {
-  if (!isAbandoned(folder)) return;
-  // One waiter at a time, or the second would remove the lock that the first has just taken.
-  const turn = await acquireLock(`${folder}-clearing`, { waitMs: 5000 });
-  try {
-    if (turn && isAbandoned(folder)) breakLock(folder);
-  } finally {
-    turn?.release();
-  }
-}
-
 /** Takes the commit lock, or throws a `busy` error that shows its owner. A dead owner's lock is taken over. */
 export async function acquireCommitLock(repository: Repository, options: CommitLockOptions = {}): Promise<HeldLock> {
   const { waitMs = 0, queue, force, onWait } = options;
@@ -81,7 +57,6 @@ export async function acquireCommitLock(repository: Repository, options: CommitL
   if (force) breakLock(folder);
   let deadline = Date.now() + waitMs;
   for (let last = readOwner(folder); ; ) {
-    await clearIfAbandoned(folder);
     const lock = await acquireLock(folder, {
       waitMs: Math.min(LOOK_MS, deadline - Date.now()),
       notes: { [OWNER]: describeSelf(repository, branch) },
