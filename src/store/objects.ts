@@ -6,6 +6,7 @@ import { ObjectReader } from '../git/object-reader.ts';
 import { PackReader } from '../git/pack-reader.ts';
 import type { Git } from '../git/run-git.ts';
 import { ClawbackError } from '../platform/errors/clawback-error.ts';
+import { mapConcurrently } from '../platform/runtime/map-concurrently.ts';
 
 export function damagedError(what: string, details?: string[]): ClawbackError {
   return new ClawbackError('damaged', `The store is damaged: ${what}`, {
@@ -33,7 +34,6 @@ export async function readsWhole(chunks: AsyncIterable<Buffer>, onChunk?: (chunk
   return (await unlessDamaged(readAll())) ?? false;
 }
 
-const CHECKS_AT_ONCE = 512;
 const QUICK_LOOK_BYTES = 1 << 18;
 const CHECKED_LIMIT = 2000;
 const checked = new Map<string, string>();
@@ -125,13 +125,11 @@ export class Objects {
 
   /** Those of the objects that cannot be read whole. */
   async unsound(ids: Iterable<string>, onProgress?: (checked: number) => void): Promise<Set<string>> {
-    const all = [...ids];
     const bad = new Set<string>();
-    for (let from = 0; from < all.length; from += CHECKS_AT_ONCE) {
-      onProgress?.(from);
-      const check = async (id: string): Promise<unknown> => (await this.stream(id, () => {})) || bad.add(id);
-      await Promise.all(all.slice(from, from + CHECKS_AT_ONCE).map(check));
-    }
+    await mapConcurrently(ids, async (id, index) => {
+      onProgress?.(index);
+      if (!(await this.stream(id, () => {}))) bad.add(id);
+    });
     return bad;
   }
 

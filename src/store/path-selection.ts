@@ -1,6 +1,7 @@
 import path from 'node:path';
 import { isInside, resolveExisting } from '../platform/disk/paths.ts';
 import { ClawbackError } from '../platform/errors/clawback-error.ts';
+import { globMatcher } from '../platform/text/glob.ts';
 import { ancestorsOf, fromRaw, type RawPath, toRaw } from '../platform/text/raw-path.ts';
 import type { Project } from './project.ts';
 import type { Snapshot } from './snapshot.ts';
@@ -40,8 +41,7 @@ export async function selectPaths(patterns: string[], snapshots: Snapshot[]): Pr
     if (globBase(pattern) === pattern || entries.some(Boolean)) literals.push(rawPathOf(pattern));
     else globs.push(pattern);
   }
-  const matches =
-    globs.length > 0 ? (await import('picomatch')).default(globs, { dot: true, nonegate: true }) : undefined;
+  const matches = globs.length > 0 ? await globMatcher(globs) : undefined;
   const named = new Set(literals);
   const bases = new Set([...literals, ...globs.map((glob) => rawPathOf(globBase(glob)))]);
   const above = (at: RawPath): RawPath[] => ancestorsOf(at).filter((folder) => folder || !at.startsWith('/'));

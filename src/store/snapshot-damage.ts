@@ -1,12 +1,11 @@
 import { decodeTree } from '../git/tree-object.ts';
+import { mapConcurrently } from '../platform/runtime/map-concurrently.ts';
 import { fromRaw, joinRaw, type RawPath } from '../platform/text/raw-path.ts';
 import { type ContentEntry, type Entry, hasContent } from './entry.ts';
 import { unlessDamaged } from './objects.ts';
 import type { SnapshotRecord } from './records.ts';
 import { openSnapshot, type Snapshot } from './snapshot.ts';
 import type { Store } from './store.ts';
-
-const READS_AT_ONCE = 256;
 
 /** What has been found out already, so that checking many snapshots reads each object once. */
 export type DamageMemo = Map<string, Promise<RawPath[]>>;
@@ -21,10 +20,7 @@ function damageIn(snapshot: Snapshot, entry: Entry | undefined, memo: DamageMemo
     const below = async ([name, child]: [RawPath, Entry]): Promise<RawPath[]> =>
       (await damageIn(snapshot, child, memo)).map((at) => joinRaw(name, at));
     const files = [...listing].filter(([, child]) => child.kind !== 'folder');
-    const found: RawPath[][] = [];
-    for (let from = 0; from < files.length; from += READS_AT_ONCE) {
-      found.push(...(await Promise.all(files.slice(from, from + READS_AT_ONCE).map(below))));
-    }
+    const found = await mapConcurrently(files, below);
     for (const child of listing) if (child[1].kind === 'folder') found.push(await below(child));
     return found.flat();
   };

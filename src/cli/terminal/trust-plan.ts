@@ -1,7 +1,7 @@
 import { structuredPatch } from 'diff';
 import { readIfPresent } from '../../platform/disk/read.ts';
 import { formatBytes } from '../../platform/text/format.ts';
-import { decodeTextFile } from '../../platform/text/text-file.ts';
+import { decodeTextFile, isBinary } from '../../platform/text/text-file.ts';
 import { PROJECT_SETTINGS } from '../../settings/places.ts';
 import type { TrustPlan } from '../../settings/trust.ts';
 import { showValue } from './setting-values.ts';
@@ -12,7 +12,7 @@ const EMPTY = Buffer.alloc(0);
 /** All of it, however long: what is not shown must not be approved. */
 function printDifference(terminal: Terminal, before: Buffer, after: Buffer): void {
   const [from, to] = [decodeTextFile(before).text, decodeTextFile(after).text];
-  if (to.includes('\0')) {
+  if (isBinary(to)) {
     terminal.out(`    a binary file of ${formatBytes(after.length)}`);
     return;
   }

@@ -1,5 +1,6 @@
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { explain } from '../../platform/errors/system-error.ts';
+import { mapConcurrently } from '../../platform/runtime/map-concurrently.ts';
 import { fromRaw, type RawPath } from '../../platform/text/raw-path.ts';
 import type { FileAction } from '../../sources/files/restore/file-action.ts';
 import { hasContent } from '../../store/entry.ts';
@@ -22,7 +23,6 @@ import { startedRecord } from './started-record.ts';
 
 /** A plan that is older has waited for a person or a hook, so the project is looked at again. */
 const FRESH_MS = 100;
-const CHECKS_AT_ONCE = 256;
 /** Past this many paths, looking at the whole project is quicker than looking at each. */
 const TOUCHED_LIMIT = 2000;
 
@@ -32,8 +32,7 @@ async function notHeld({ store }: Project, { actions, gitActions }: Draft): Prom
   const missing: string[] = [];
   const check = async ({ path, now }: FileAction): Promise<unknown> =>
     !hasContent(now) || (await store.stream(now, () => {})) || missing.push(fromRaw(path));
-  for (let from = 0; from < going.length; from += CHECKS_AT_ONCE)
-    await Promise.all(going.slice(from, from + CHECKS_AT_ONCE).map(check));
+  await mapConcurrently(going, check);
   return missing;
 }
 

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { isInside, resolveExisting } from '../../platform/disk/paths.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { formatBytes } from '../../platform/text/format.ts';
-import { decodeTextFile } from '../../platform/text/text-file.ts';
+import { decodeTextFile, isBinary } from '../../platform/text/text-file.ts';
 import { isSecretPath } from '../../secrets/secret-names.ts';
 
 const MAX_BYTES = 1 << 20;
@@ -63,7 +63,7 @@ export class TextReader {
     const cached = this.#cache.get(real);
     if (cached?.stamp === stamp) return cached.text;
     const { text } = decodeTextFile(fs.readFileSync(real));
-    if (text.includes('\0')) throw refuse('is not text');
+    if (isBinary(text)) throw refuse('is not text');
     if (Date.now() - Number(stat.ctimeMs) > SETTLE_MS) this.#cache.set(real, { stamp, text });
     return text;
   }

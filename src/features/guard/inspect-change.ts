@@ -1,6 +1,6 @@
 import { formatBytes } from '../../platform/text/format.ts';
 import { fromRaw } from '../../platform/text/raw-path.ts';
-import { decodeTextFile } from '../../platform/text/text-file.ts';
+import { decodeTextFile, isBinary } from '../../platform/text/text-file.ts';
 import { ALLOW_MARKER, scanText } from '../../secrets/scan.ts';
 import { checkDailyLog, isDailyLog } from '../notes/daily-log.ts';
 import { type Change, type Finding, type InspectedContent, SNIFF_BYTES } from './change.ts';
@@ -31,11 +31,10 @@ const DATABASE_HEADER = /^(?:SQLite format 3\0|.{8}DUCK.\0|REDIS00\d\d)/s;
 const OPAQUE = /\.(?:png|jpe?g|gif|webp|avif|ico|woff2?|mp[34]|webm|mov|ogg|zip|t?gz|xz|bz2|zst|jar|docx|xlsx|pptx)$/i;
 const CONFLICT_MARKER = /^(?:<{7}|>{7}) \S/m;
 
-const isUtf16 = (bytes: Buffer): boolean => /^(?:\xff\xfe|\xfe\xff)/.test(bytes.toString('latin1', 0, 2));
-const isBinary = (bytes: Buffer): boolean => bytes.subarray(0, SNIFF_BYTES).includes(0) && !isUtf16(bytes);
+const isBinaryFile = (bytes: Buffer): boolean => isBinary(decodeTextFile(bytes.subarray(0, SNIFF_BYTES)).text);
 
 export function textOf(bytes: Buffer): string {
-  return isBinary(bytes) ? bytes.toString('latin1') : decodeTextFile(bytes).text;
+  return isBinaryFile(bytes) ? bytes.toString('latin1') : decodeTextFile(bytes).text;
 }
 
 function aboutFile(rule: string, path: string, message: string, advice = KEEP_OUT): Finding {
@@ -52,7 +51,7 @@ function aboutWholeContent(
   if (change.before.length === 0 && DATABASE_HEADER.test(bytes.toString('latin1', 0, 16))) {
     findings.push(aboutFile('database', path, KINDS.database));
   }
-  const [rule, what, limit, setting] = isBinary(bytes)
+  const [rule, what, limit, setting] = isBinaryFile(bytes)
     ? ['large-binary', 'a binary file', limits.binaryBytes, 'guard.max_binary_mb']
     : ['large-file', 'a file', limits.fileBytes, 'max_file_size_mb'];
   if (size > limit) {
@@ -110,7 +109,7 @@ export async function inspectChange(change: Change, around: InspectionContext): 
   const content = await change.after.read(around.limits.fileBytes);
   const whole = change.renamed ? [] : standing(aboutWholeContent(path, change, content, around.limits));
   if (whole.length > 0) return whole.slice(0, 1);
-  if (content.size > around.limits.fileBytes || (isBinary(content.bytes) && OPAQUE.test(path))) return byName;
+  if (content.size > around.limits.fileBytes || (isBinaryFile(content.bytes) && OPAQUE.test(path))) return byName;
 
   const text = textOf(content.bytes);
   if (byName.length > 0 && !isOftenShared(path, text)) return byName;

@@ -1,3 +1,4 @@
+import { globMatcher } from '../../platform/text/glob.ts';
 import type { Settings } from '../../settings/settings.ts';
 import type { Change, Finding, ReadContent } from './change.ts';
 import { type InspectionContext, inspectChange, type SizeLimits, textOf } from './inspect-change.ts';
@@ -12,14 +13,15 @@ const MAX_MOVED_BYTES = 32 * MB;
 
 /** Tells whether `guard.allow` lets a finding pass. */
 export async function allowances({ guard }: GuardSettings): Promise<(finding: Finding) => boolean> {
-  const picomatch = guard.allow.some((entry) => /[*?[{]/.test(entry)) && (await import('picomatch')).default;
-  const entries = guard.allow.map((entry) => {
-    const [, rule, place = ''] = /^([^:]+):(.+)$/s.exec(entry) ?? [];
-    const isGlobbed = picomatch && place ? picomatch(place, { dot: true }) : () => false;
-    const covers = (path: string): boolean =>
-      path === place || path.startsWith(place.replace(/\/?$/, '/')) || isGlobbed(path);
-    return { entry, rule, covers };
-  });
+  const entries = await Promise.all(
+    guard.allow.map(async (entry) => {
+      const [, rule, place = ''] = /^([^:]+):(.+)$/s.exec(entry) ?? [];
+      const isGlobbed = /[*?[{]/.test(place) ? await globMatcher(place) : () => false;
+      const covers = (path: string): boolean =>
+        path === place || path.startsWith(place.replace(/\/?$/, '/')) || isGlobbed(path);
+      return { entry, rule, covers };
+    }),
+  );
   return ({ rule, path, allow }) =>
     allow !== undefined &&
     entries.some(

@@ -1,3 +1,4 @@
+import { mapConcurrently } from '../../platform/runtime/map-concurrently.ts';
 import { fromRaw } from '../../platform/text/raw-path.ts';
 import { hasContent } from '../../store/entry.ts';
 import type { Store } from '../../store/store.ts';
@@ -7,7 +8,6 @@ import { unmaskedPatch } from './file-patch.ts';
 
 /** Reading more files than this to count their lines would keep the user waiting. */
 const FILES_COUNTED = 1000;
-const READS_AT_ONCE = 32;
 const PATHS_NAMED = 20;
 
 export interface Diffstat {
@@ -38,7 +38,6 @@ export async function diffstat(store: Store, all: PathChange[]): Promise<Diffsta
     lines.added += added;
     lines.removed += removed;
   };
-  for (let from = 0; from < changes.length; from += READS_AT_ONCE)
-    await Promise.all(changes.slice(from, from + READS_AT_ONCE).map(count));
+  await mapConcurrently(changes, count);
   return { ...counts, ...lines, paths: named };
 }

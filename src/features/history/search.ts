@@ -1,5 +1,6 @@
 import { diffFiles } from '../../engine/turns/effect.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
+import { globMatcher } from '../../platform/text/glob.ts';
 import { fromRaw, joinRaw, type RawPath } from '../../platform/text/raw-path.ts';
 import type { Entry } from '../../store/entry.ts';
 import type { Project } from '../../store/project.ts';
@@ -24,7 +25,7 @@ export interface SearchHit extends SnapshotInfo {
 
 async function matcherFor(term: string): Promise<(text: string) => boolean> {
   const isGlob = /[*?]/.test(term)
-    ? (await import('picomatch')).default(term, { dot: true, nocase: true, basename: !term.includes('/') })
+    ? await globMatcher(term, { nocase: true, basename: !term.includes('/') })
     : undefined;
   return (text) => text.toLowerCase().includes(term.toLowerCase()) || (text !== '' && isGlob?.(text) === true);
 }

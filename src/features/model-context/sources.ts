@@ -3,7 +3,7 @@ import { expandHome } from '../../platform/disk/paths.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { withinTime } from '../../platform/runtime/within-time.ts';
 import { oneLine } from '../../platform/text/excerpt.ts';
-import { decodeTextFile, markedEncoding } from '../../platform/text/text-file.ts';
+import { isBinary } from '../../platform/text/text-file.ts';
 import type { Settings } from '../../settings/settings.ts';
 import type { Project } from '../../store/project.ts';
 import { bounded, webAddress } from '../engines/http.ts';
@@ -40,19 +40,6 @@ function variable({ project }: Fetching, name: string): string {
   return value;
 }
 
-/** By its byte order mark, else by the charset that the server names, if that is a known one, else as UTF-8. */
-function textOf(bytes: Buffer, contentType: string | null): string {
-  const charset = /;\s*charset="?([^\s";]+)/i.exec(contentType ?? '')?.[1];
-  if (!charset || markedEncoding(bytes)) return decodeTextFile(bytes).text;
-  try {
-    // Not in one step: there, some versions of Node read windows-1252 as Latin-1.
-    const decoder = new TextDecoder(charset);
-    return decodeTextFile(Buffer.from(decoder.decode(bytes, { stream: true }) + decoder.decode())).text;
-  } catch {
-    return decodeTextFile(bytes).text;
-  }
-}
-
 async function download(url: URL, authorization: string | undefined, { maxBytes, signal }: Fetching): Promise<string> {
   // fetch drops this header when a redirect leads to another origin.
   const response = await fetch(url, { headers: authorization ? { authorization } : {}, signal });
@@ -60,9 +47,11 @@ async function download(url: URL, authorization: string | undefined, { maxBytes,
     await response.body?.cancel();
     throw failure(`${url.host} answered ${response.status} ${response.statusText}`.trim());
   }
-  const bytes = Buffer.from(await bounded(response, maxBytes).arrayBuffer());
-  const text = textOf(bytes, response.headers.get('content-type'));
-  if (text.includes('\0')) throw failure('the reply is not text');
+  const [, charset = ''] = /;\s*charset="?([^\s";]+)/i.exec(response.headers.get('content-type') ?? '') ?? [];
+  const { legacyHookDecode, normalizeEncoding } = await import('@exodus/bytes/encoding.js');
+  const bytes = await bounded(response, maxBytes).arrayBuffer();
+  const text = legacyHookDecode(bytes, normalizeEncoding(charset) ?? 'utf-8').replace(/\r\n?/g, '\n');
+  if (isBinary(text)) throw failure('the reply is not text');
   return text;
 }
 

@@ -3,7 +3,7 @@ import type { Git } from '../../git/run-git.ts';
 import { lstatIfPresent } from '../../platform/disk/read.ts';
 import { formatBytes, shellWord } from '../../platform/text/format.ts';
 import { fromRaw, joinRaw, onDisk, type RawPath, toRaw } from '../../platform/text/raw-path.ts';
-import { decodeTextFile } from '../../platform/text/text-file.ts';
+import { decodeTextFile, isBinary } from '../../platform/text/text-file.ts';
 import { ALLOW_MARKER, scanText } from '../../secrets/scan.ts';
 import type { Project } from '../../store/project.ts';
 import { linesWithHomePaths } from './home-paths.ts';
@@ -24,8 +24,8 @@ function publishedText({ root, context }: Project, raw: RawPath): string {
     context.warn(`${fromRaw(raw)} is larger than ${formatBytes(MAX_SCANNED_BYTES)}, and was not searched.`);
     return '';
   }
-  const bytes = fs.readFileSync(file);
-  return decodeTextFile(bytes.subarray(0, 8000)).text.includes('\0') ? '' : decodeTextFile(bytes).text;
+  const { text } = decodeTextFile(fs.readFileSync(file));
+  return isBinary(text) ? '' : text;
 }
 
 async function contentProblems(file: string, text: string): Promise<ReleaseProblem[]> {

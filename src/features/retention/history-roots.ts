@@ -1,4 +1,5 @@
 import { tipsOf } from '../../git/read-refs.ts';
+import { readAhead } from '../../platform/runtime/map-concurrently.ts';
 import type { RawPath } from '../../platform/text/raw-path.ts';
 import { blobsOf, objectsInProgress } from '../../sources/git/restore/return-objects.ts';
 import { borrowedDir } from '../../store/borrowed.ts';
@@ -21,8 +22,6 @@ export interface NeededHistory {
   uncertain: boolean;
 }
 
-const AT_ONCE = 64;
-
 /** Collects where the histories of snapshots begin. */
 export class HistoryRoots {
   /** By the folder in `borrowed/`. */
@@ -37,11 +36,8 @@ export class HistoryRoots {
 
   async add(tops: Top[]): Promise<void> {
     const fresh = tops.filter(({ tree }) => this.#isNew(tree));
-    for (let from = 0; from < fresh.length; from += AT_ONCE) {
-      const opened = await Promise.all(fresh.slice(from, from + AT_ONCE).map((top) => openSnapshot(this.#store, top)));
-      for (const snapshot of opened)
-        for (const state of snapshot.manifest.repositories) await this.#addRepository(snapshot, state);
-    }
+    for await (const snapshot of readAhead(fresh, (top) => openSnapshot(this.#store, top)))
+      for (const state of snapshot.manifest.repositories) await this.#addRepository(snapshot, state);
   }
 
   #isNew(key: string): boolean {

@@ -1,4 +1,5 @@
 import fs from 'node:fs';
+import { readAhead } from '../../platform/runtime/map-concurrently.ts';
 import { onDisk, type RawPath } from '../../platform/text/raw-path.ts';
 import { hasContent } from '../../store/entry.ts';
 import { unlessDamaged } from '../../store/objects.ts';
@@ -6,8 +7,6 @@ import type { SnapshotRecord } from '../../store/records.ts';
 import { openSnapshot, type Snapshot } from '../../store/snapshot.ts';
 import type { Store } from '../../store/store.ts';
 import { diffOutside, diffSnapshots } from '../../store/tree-diff.ts';
-
-const AT_ONCE = 32;
 
 function isOnDisk(absolute: RawPath): boolean {
   try {
@@ -61,21 +60,20 @@ export async function holdersOfLastVersions(
     );
   };
   const seen = new Set<RawPath>();
-  while (pairs.length > 0) {
-    store.context.progress(`Looking for deleted files: ${pairs.length} snapshots to go`);
-    const compared = pairs.splice(-AT_ONCE).map(async ({ from, to }) => {
-      const before = await unlessDamaged(openSnapshot(store, from));
-      const compare = async (): Promise<RawPath[]> =>
-        before ? lostBetween(before, await openSnapshot(store, to), to.gap !== undefined) : [];
-      return { id: from.id, deleted: await unlessDamaged(compare()) };
-    });
-    for (const { id, deleted } of (await Promise.all(compared)).reverse()) {
-      // Beside damage there is no telling, so it stays.
-      if (!deleted) holders.add(id);
-      for (const path of deleted?.filter((at) => !seen.has(at)) ?? []) {
-        seen.add(path);
-        if (!holders.has(id) && !(await isBack(path))) holders.add(id);
-      }
+  let left = pairs.length;
+  const compared = readAhead(pairs.reverse(), async ({ from, to }) => {
+    const before = await unlessDamaged(openSnapshot(store, from));
+    const compare = async (): Promise<RawPath[]> =>
+      before ? lostBetween(before, await openSnapshot(store, to), to.gap !== undefined) : [];
+    return { id: from.id, deleted: await unlessDamaged(compare()) };
+  });
+  for await (const { id, deleted } of compared) {
+    store.context.progress(`Looking for deleted files: ${left--} snapshots to go`);
+    // Beside damage there is no telling, so it stays.
+    if (!deleted) holders.add(id);
+    for (const path of deleted?.filter((at) => !seen.has(at)) ?? []) {
+      seen.add(path);
+      if (!holders.has(id) && !(await isBack(path))) holders.add(id);
     }
   }
   return holders;

@@ -1,5 +1,6 @@
 import { decodeTree } from '../../git/tree-object.ts';
 import type { NamedObjects } from '../../git/write-pack.ts';
+import { mapConcurrently } from '../../platform/runtime/map-concurrently.ts';
 import { joinRaw } from '../../platform/text/raw-path.ts';
 import { readFolder } from '../../store/folder-codec.ts';
 import { PARTS } from '../../store/manifest.ts';
@@ -8,7 +9,6 @@ import type { Store } from '../../store/store.ts';
 
 export type Top = Pick<SnapshotRecord, 'tree'> & Partial<Pick<SnapshotRecord, 'commit'>>;
 
-const AT_ONCE = 64;
 const RECORDS = new Set<string>([PARTS.records, PARTS.gitRecords, PARTS.outsideRecords]);
 
 /** All that some snapshots' trees hold. A tree that cannot be read is an error: what lies below it must not be freed. */
@@ -26,12 +26,11 @@ export class Reach {
   /** Returns the objects and sealed files that no earlier one reached. */
   async add(tops: Top[]): Promise<string[]> {
     const found: string[] = [];
-    for (let from = 0; from < tops.length; from += AT_ONCE) {
-      this.#store.context.progress(`Reading snapshot ${from + 1} of ${tops.length}`);
-      const some = tops.slice(from, from + AT_ONCE);
-      for (const { commit } of some) if (commit) this.#note(commit, '', found);
-      await Promise.all(some.map(({ tree }) => this.#walk(tree, '', false, found)));
-    }
+    await mapConcurrently(tops, ({ commit, tree }, index) => {
+      this.#store.context.progress(`Reading snapshot ${index + 1} of ${tops.length}`);
+      if (commit) this.#note(commit, '', found);
+      return this.#walk(tree, '', false, found);
+    });
     return found;
   }
 

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { errorCode } from '../errors/system-error.ts';
+import { mapConcurrently } from '../runtime/map-concurrently.ts';
 import { temporaryName } from './temporary.ts';
 import { removeScratch } from './tidy-up.ts';
 
@@ -20,11 +21,7 @@ export async function syncPath(target: fs.PathLike): Promise<void> {
 
 /** Syncs side by side, so that the file system can join them into one journal commit. */
 export async function syncAll(targets: Iterable<fs.PathLike>): Promise<void> {
-  const queue = [...targets];
-  const work = async (): Promise<void> => {
-    for (let next = queue.pop(); next !== undefined; next = queue.pop()) await syncPath(next);
-  };
-  await Promise.all(Array.from({ length: Math.min(16, queue.length) }, work));
+  await mapConcurrently(targets, syncPath);
 }
 
 interface WriteOptions {

@@ -1,69 +1,50 @@
+import { getBOMEncoding, legacyHookDecode } from '@exodus/bytes/encoding-lite.js';
+import { ClawbackError } from '../errors/clawback-error.ts';
+
 /** A text file that a person may have saved with any editor. */
 export interface TextFile {
   /** Without a byte order mark, and with `\n` line ends. */
   text: string;
-  /** Encodes edited text as the file was: its encoding, its mark, and the line end of each line that stayed. */
+  /** Encodes edited text as the file was. Each line that stayed keeps its bytes, even those that are not UTF-8. */
   encode(text: string): Buffer;
 }
 
-interface Encoding {
-  mark: number[];
-  decode(bytes: Buffer): string;
-  encode(text: string): Buffer;
-}
+const LINE_END = /\r\n?|\n/g;
 
-const even = (bytes: Buffer): Buffer => Buffer.from(bytes.subarray(0, bytes.length - (bytes.length % 2)));
-
-// Bytes that are not UTF-8 travel as lone surrogates, so that an edit writes them back unchanged.
-const UTF8: Encoding = {
-  mark: [],
-  decode: (bytes) =>
-    bytes.toString('latin1').replace(/[\x80-\xff]+/g, (run) => {
-      const text = Buffer.from(run, 'latin1').toString();
-      if (Buffer.from(text).toString('latin1') === run) return text;
-      return [...run].map((byte) => String.fromCharCode(0xdc00 + byte.charCodeAt(0))).join('');
-    }),
-  encode: (text) =>
-    Buffer.concat(
-      text.split(/([\udc80-\udcff])/u).map((part, index) => Buffer.from(part, index % 2 ? 'latin1' : 'utf8')),
-    ),
-};
-
-const MARKED: Encoding[] = [
-  { ...UTF8, mark: [0xef, 0xbb, 0xbf] },
-  { mark: [0xff, 0xfe], decode: (bytes) => bytes.toString('utf16le'), encode: (text) => Buffer.from(text, 'utf16le') },
-  {
-    mark: [0xfe, 0xff],
-    decode: (bytes) => even(bytes).swap16().toString('utf16le'),
-    encode: (text) => Buffer.from(text, 'utf16le').swap16(),
-  },
-];
-
-/** The encoding that a byte order mark names, if the bytes start with one. */
-export function markedEncoding(bytes: Buffer): Encoding | undefined {
-  return MARKED.find(({ mark }) => mark.every((byte, index) => bytes[index] === byte));
-}
+/** Git's test: a NUL near the start. Give it decoded text where UTF-16 should count as text. */
+export const isBinary = (content: Buffer | string): boolean =>
+  (typeof content === 'string' ? content.slice(0, 8000) : content.toString('latin1', 0, 8000)).includes('\0');
 
 export function decodeTextFile(bytes: Buffer): TextFile {
-  const encoding = markedEncoding(bytes) ?? UTF8;
-  const original = encoding.decode(bytes.subarray(encoding.mark.length));
-  return {
-    text: original.replace(/\r\n?/g, '\n'),
-    encode: (text) => Buffer.concat([Buffer.from(encoding.mark), encoding.encode(withLineEndsOf(original, text))]),
-  };
+  const original = legacyHookDecode(bytes, 'utf-8');
+  return { text: original.replace(/\r\n?/g, '\n'), encode: (text) => encodeLike(bytes, original, text) };
 }
 
-function withLineEndsOf(original: string, text: string): string {
-  const endsByLine = new Map<string, string[]>();
-  const counts = new Map<string, number>();
-  for (const [, line = '', end = ''] of original.matchAll(/([^\r\n]*)(\r\n?|\n|$)/g)) {
-    if (!end) continue;
-    if (!endsByLine.has(line)) endsByLine.set(line, []);
-    endsByLine.get(line)?.push(end);
-    counts.set(end, (counts.get(end) ?? 0) + 1);
+function encodeLike(bytes: Buffer, original: string, text: string): Buffer {
+  const marked = getBOMEncoding(bytes);
+  const encode = (part: string): Buffer => {
+    const encoded = Buffer.from(part, marked?.startsWith('utf-16') ? 'utf16le' : 'utf8');
+    return marked === 'utf-16be' ? encoded.swap16() : encoded;
+  };
+  const mark = encode(marked ? '\ufeff' : '');
+  const ends = original.match(LINE_END) ?? [];
+  const rawLines = bytes.toString('latin1', mark.length).split(LINE_END);
+  const unchanged = new Map<string, { raw?: string; end?: string }[]>();
+  for (const [index, line] of original.split(LINE_END).entries()) {
+    if (!unchanged.has(line)) unchanged.set(line, []);
+    unchanged.get(line)?.push({ raw: marked?.startsWith('utf-16') ? undefined : rawLines[index], end: ends[index] });
   }
-  const usual = [...counts].sort((a, b) => b[1] - a[1])[0]?.[0] ?? '\n';
-  const lines = text.split('\n');
-  const last = lines.pop() ?? '';
-  return lines.map((line) => line + (endsByLine.get(line)?.shift() ?? usual)).join('') + last;
+  const count = (end: string): number => ends.filter((each) => each === end).length;
+  const [usualEnd = '\n'] = [...new Set(ends)].sort((a, b) => count(b) - count(a));
+  const isLossy = !Buffer.concat([mark, encode(original)]).equals(bytes);
+  const lines = text.split('\n').flatMap((line, index, all) => {
+    const { raw, end = usualEnd } = unchanged.get(line)?.shift() ?? {};
+    if (isLossy && raw === undefined && line.includes('\ufffd')) {
+      throw new ClawbackError('refused', `A line to be edited is not valid ${marked ?? 'utf-8'}: ${line.trim()}`, {
+        hint: 'Save its file as UTF-8, then run the command again.',
+      });
+    }
+    return [raw === undefined ? encode(line) : Buffer.from(raw, 'latin1'), encode(index < all.length - 1 ? end : '')];
+  });
+  return Buffer.concat([mark, ...lines]);
 }

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { isBinary } from '../../../platform/text/text-file.ts';
 import { isSecretPath } from '../../../secrets/secret-names.ts';
 import { hasDatabaseHeader } from '../../../sources/sqlite/database-file.ts';
 
@@ -40,5 +41,5 @@ export function objectionToContent(firstBytes: Buffer): string | undefined {
   const start = firstBytes.toString('latin1');
   if (COMPRESSED.test(firstBytes.toString('hex', 0, 8)) || TAR_OR_BZIP2.test(start)) return 'an archive';
   if (JSON_LINES.test(start)) return 'a session export';
-  return firstBytes.includes(0) ? 'binary data' : undefined;
+  return isBinary(firstBytes) ? 'binary data' : undefined;
 }

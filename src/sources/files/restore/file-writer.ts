@@ -6,6 +6,7 @@ import { syncAll } from '../../../platform/disk/durable.ts';
 import { lstatIfPresent } from '../../../platform/disk/read.ts';
 import { ClawbackError } from '../../../platform/errors/clawback-error.ts';
 import { errorCode, explain } from '../../../platform/errors/system-error.ts';
+import { mapConcurrently } from '../../../platform/runtime/map-concurrently.ts';
 import { fromRaw, onDisk, parentOf, type RawPath, resolveRaw, toRaw } from '../../../platform/text/raw-path.ts';
 import { hasContent } from '../../../store/entry.ts';
 import { damagedError } from '../../../store/objects.ts';
@@ -17,7 +18,6 @@ import { RealFolders } from './real-folders.ts';
 import { ChangedMeanwhile, replaceSafely } from './replace-safely.ts';
 import { keepOwner, writeContent } from './write-content.ts';
 
-const AT_ONCE = 64;
 const NO_ROOM = new Set(['ENOSPC', 'EDQUOT']);
 
 const isInUse = (entry: FileAction['now']): boolean => entry?.kind === 'file' && entry.database === true;
@@ -93,11 +93,10 @@ export class FileWriter {
         else this.#fail(action, error);
       }
     };
-    for (let from = 0; from < writes.length; from += AT_ONCE) {
-      this.#project.context.progress(`Reading file ${from + 1} of ${writes.length} from the store`);
-      const results = await Promise.allSettled(writes.slice(from, from + AT_ONCE).map(stageOne));
-      for (const result of results) if (result.status === 'rejected') throw result.reason;
-    }
+    await mapConcurrently(writes, (action, index) => {
+      this.#project.context.progress(`Reading file ${index + 1} of ${writes.length} from the store`);
+      return stageOne(action);
+    });
     if (damaged.length > 0)
       throw damagedError('these files cannot be read from it, so nothing was changed', damaged.slice(0, 20));
     // One that its owner may not read cannot be opened to be synced.
