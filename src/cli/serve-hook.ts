@@ -1,6 +1,6 @@
 import { createContext } from '../context/context.ts';
 import { answerHook } from '../daemon/answer-hook.ts';
-import { readPayload } from '../hosts/read-payload.ts';
+import { readPayload } from '../hosts/payloads/read-payload.ts';
 
 /** Answers the payload on stdin, and ends the process: work that ran out of time must not keep the host waiting. */
 export async function serveHook(host: string, waitedMs?: number): Promise<never> {

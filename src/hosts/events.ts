@@ -1,5 +1,3 @@
-import type { HostName } from './host-names.ts';
-
 export type Fields = Record<string, unknown>;
 
 /**
@@ -25,8 +23,8 @@ export interface HostToolCall {
 }
 
 /** Whose event it is. */
-export interface Origin {
-  host: HostName;
+export interface EventOrigin {
+  host: string;
   session: string;
   /** Absent for the main agent. */
   subagent?: string;
@@ -37,7 +35,7 @@ export interface Origin {
   transcript?: string;
 }
 
-export type Happening =
+export type EventDetails =
   | { type: 'session_start' }
   | { type: 'prompt'; prompt: string }
   | { type: 'before_tool'; call: HostToolCall }
@@ -46,12 +44,12 @@ export type Happening =
   /** The end of a turn or, with `subagent`, of a subagent's work. A plugin adds each reply's tokens as `spent`. */
   | { type: 'stop'; lastMessage?: string; spent?: Fields[] }
   | { type: 'session_end' }
-  /** These two come from Gemini CLI alone, in its `llm_request` and `llm_response` forms. */
+  /** These two are in the host's own form, which its adapter's `model` reads. */
   | { type: 'before_model'; request: Fields }
   | { type: 'after_model'; request: Fields; response: Fields };
 
 /** What a host reported, in the same words for every host. */
-export type HostEvent = Origin & Happening;
+export type HostEvent = EventOrigin & EventDetails;
 
 /** What to tell the host. Empty means no objection. A part that a host cannot take at that event is left out. */
 export interface HostReply {

@@ -5,7 +5,6 @@ import { makePrivateFolder } from '../platform/disk/durable.ts';
 import { lstatIfPresent, readIfPresent } from '../platform/disk/read.ts';
 import { fromCheckedJson, toCheckedJson } from '../platform/text/checked-json.ts';
 import { redactorOf } from '../store/project-secrets.ts';
-import type { HostName } from './host-names.ts';
 import { failingIn, setMark } from './marks.ts';
 import { agentsFolder } from './places.ts';
 
@@ -15,7 +14,7 @@ type Home = Pick<Context, 'home'>;
 export interface Fault {
   at: string;
   level: 'error' | 'warning';
-  host: HostName;
+  host: string;
   /** The project, or the agent's folder where it is in none. */
   root?: string;
   message: string;

@@ -2,16 +2,17 @@ import type { Context } from '../context/context.ts';
 import { errorMessage } from '../platform/errors/system-error.ts';
 import { inTime } from '../platform/runtime/in-time.ts';
 import type { Project } from '../store/project.ts';
-import { fields } from './adapters/fields.ts';
-import { adapters, readEvent } from './adapters/index.ts';
 import type { Fields } from './events.ts';
 import type { Fault } from './faults.ts';
 import { HookRun } from './hook-run.ts';
-import { HOST_NAMES, type HostName } from './host-names.ts';
+import type { Host } from './host.ts';
+import { findHost, HOST_NAMES, HOSTS } from './index.ts';
 import { setMark } from './marks.ts';
+import { fields, items, text } from './payloads/fields.ts';
+import { readEvent } from './payloads/read-event.ts';
+import { MAX_PAYLOAD_BYTES } from './payloads/read-payload.ts';
 import { runPipeline } from './pipeline.ts';
 import { HOOK_TIME_MS } from './places.ts';
-import { MAX_PAYLOAD_BYTES } from './read-payload.ts';
 
 /** What the hook's process prints, and its exit status. A denial is a document too, so for every host the status is 0. */
 export interface HookOutput {
@@ -27,24 +28,24 @@ export interface HandleOptions {
   onProject?: (project: Project) => void;
 }
 
-function parsePayload(text: string): Fields {
-  if (Buffer.byteLength(text) > MAX_PAYLOAD_BYTES)
+function parsePayload(json: string): Fields {
+  if (Buffer.byteLength(json) > MAX_PAYLOAD_BYTES)
     throw new Error(
       `The host sent a payload of more than ${MAX_PAYLOAD_BYTES >> 20} MB, so that call was neither recorded nor judged`,
     );
   try {
-    return fields(JSON.parse(text.replace(/^\uFEFF/, '')));
+    return fields(JSON.parse(json.replace(/^\uFEFF/, '')));
   } catch {
     // The parser's own message quotes the payload.
     throw new Error('The host sent a payload that is not JSON');
   }
 }
 
-/** Cursor also runs the hooks in Claude Code's settings. Where it has ours as well, only those do the work. */
-async function isEcho(context: Context, payload: Fields): Promise<boolean> {
+/** Where a host that runs another's hooks has ours in its own settings as well, only those do the work. */
+async function hasOwnHook(context: Context, host: Host, payload: Fields): Promise<boolean> {
   const { installedScope } = await import('./install/installed-scope.ts');
-  const [root] = Array.isArray(payload.workspace_roots) ? payload.workspace_roots : [];
-  return installedScope(context, 'cursor', typeof root === 'string' ? root : undefined) !== undefined;
+  const root = text(items(payload.workspace_roots)[0]) ?? text(payload.cwd);
+  return installedScope(context, host, root) !== undefined;
 }
 
 async function logFaults(context: Context, faults: Omit<Fault, 'at'>[]): Promise<void> {
@@ -54,7 +55,7 @@ async function logFaults(context: Context, faults: Omit<Fault, 'at'>[]): Promise
 }
 
 async function respond(
-  host: HostName,
+  host: Host,
   payload: Fields,
   context: Context,
   deadline: number,
@@ -64,14 +65,14 @@ async function respond(
   if (!event) return undefined;
   const run = new HookRun(event, context, deadline);
   try {
-    setMark(context, host, 'fired');
+    setMark(context, host.name, 'fired');
   } catch (error) {
     run.fail(error);
   }
   await inTime(runPipeline(run), deadline, 'The hook').catch((error) => run.fail(error));
   await logFaults(context, run.faults);
   if (run.opened) onProject?.(run.opened);
-  return adapters[host].answer(run.reply, event, payload);
+  return host.adapter.answer(run.reply, event, payload);
 }
 
 /**
@@ -84,7 +85,7 @@ export async function handleHook(
   context: Context,
   { timeoutMs = HOOK_TIME_MS, onProject }: HandleOptions = {},
 ): Promise<HookOutput> {
-  let host = HOST_NAMES.find((name) => name === hostName);
+  let host = findHost(hostName);
   if (!host) {
     const stderr = `ERROR: "${hostName}" is not an agent host\nHint: Name one of: ${HOST_NAMES.join(', ')}\n`;
     return { stdout: '', stderr, exitCode: 1 };
@@ -93,13 +94,14 @@ export async function handleHook(
   let answer: object | undefined;
   try {
     payload = parsePayload(payloadText);
-    const isBorrowed = host === 'claude' && 'cursor_version' in payload;
-    if (isBorrowed) host = 'cursor';
-    if (!(isBorrowed && (await isEcho(context, payload))))
+    const { name } = host;
+    const sender = HOSTS.find(({ runsHooksOf }) => runsHooksOf?.host === name && runsHooksOf.sent(payload));
+    host = sender ?? host;
+    if (!(sender && (await hasOwnHook(context, sender, payload))))
       answer = await respond(host, payload, context, Date.now() + timeoutMs, onProject);
   } catch (error) {
-    await logFaults(context, [{ level: 'error', host, message: errorMessage(error) }]);
+    await logFaults(context, [{ level: 'error', host: host.name, message: errorMessage(error) }]);
   }
-  answer ??= adapters[host].silence?.(payload);
+  answer ??= host.adapter.emptyAnswer?.(payload);
   return { stdout: answer ? `${JSON.stringify(answer)}\n` : '', stderr: '', exitCode: 0 };
 }

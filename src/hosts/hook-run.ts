@@ -9,12 +9,15 @@ import type { Project } from '../store/project.ts';
 import type { SnapshotRecord } from '../store/records.ts';
 import type { HostEvent, HostReply } from './events.ts';
 import type { Fault } from './faults.ts';
+import type { Host } from './host.ts';
+import { hostNamed } from './index.ts';
 import { Session } from './session.ts';
 
 /** One run of the hook, which the steps of the pipeline read and fill in. */
 export class HookRun {
   /** A step that changes a call's arguments also replaces the call here, so that later steps see the change. */
   event: HostEvent;
+  readonly host: Host;
   readonly reply: HostReply = {};
   /** Its `cwd` is the agent's, and its warnings go to the fault log. */
   readonly context: Context;
@@ -31,6 +34,7 @@ export class HookRun {
 
   constructor(event: HostEvent, context: Context, deadline: number) {
     this.event = event;
+    this.host = hostNamed(event.host);
     const lifecycle = lifecycleHooks(() => this.hookOptions());
     this.context = {
       ...context,

@@ -4,7 +4,6 @@ import type { Context } from '../context/context.ts';
 import { makePrivateFolder } from '../platform/disk/durable.ts';
 import { lstatIfPresent } from '../platform/disk/read.ts';
 import { digestOf } from '../platform/text/digest.ts';
-import type { HostName } from './host-names.ts';
 import { agentsFolder } from './places.ts';
 
 /**
@@ -17,10 +16,9 @@ type Home = Pick<Context, 'home'>;
 
 export const failingIn = (root: string): Mark => `failing-${digestOf(root)}`;
 
-const fileOf = (context: Home, host: HostName, mark: Mark): string =>
-  path.join(agentsFolder(context), `${host}.${mark}`);
+const fileOf = (context: Home, host: string, mark: Mark): string => path.join(agentsFolder(context), `${host}.${mark}`);
 
-export function setMark(context: Home, host: HostName, mark: Mark): void {
+export function setMark(context: Home, host: string, mark: Mark): void {
   const file = fileOf(context, host, mark);
   try {
     // Writing it again would make ext4 flush it, in every call of the hook.
@@ -31,15 +29,15 @@ export function setMark(context: Home, host: HostName, mark: Mark): void {
   }
 }
 
-export function markedAt(context: Context, host: HostName, mark: Mark): string | undefined {
+export function markedAt(context: Context, host: string, mark: Mark): string | undefined {
   return lstatIfPresent(fileOf(context, host, mark))?.mtime.toISOString();
 }
 
-export function clearMarks(context: Context, host: HostName, marks: Mark[] = ['fired', 'recorded', 'unstarted']): void {
+export function clearMarks(context: Context, host: string, marks: Mark[] = ['fired', 'recorded', 'unstarted']): void {
   for (const mark of marks) fs.rmSync(fileOf(context, host, mark), { force: true });
 }
 
-export function markRecorded(context: Context, host: HostName, root: string): void {
+export function markRecorded(context: Context, host: string, root: string): void {
   setMark(context, host, 'recorded');
   if (markedAt(context, host, failingIn(root))) clearMarks(context, host, [failingIn(root)]);
 }

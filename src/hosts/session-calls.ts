@@ -1,8 +1,8 @@
 import { type OpenCall, readOpenCalls } from '../store/open-calls.ts';
 import type { Project } from '../store/project.ts';
-import { adapters } from './adapters/index.ts';
 import type { HostEvent } from './events.ts';
 import type { HookRun } from './hook-run.ts';
+import { hostNamed } from './index.ts';
 
 /** A subagent may go on working after the main agent's turn, but no host lets one of its calls run this long. */
 const SUBAGENT_CALL_MS = 15 * 60_000;
@@ -18,7 +18,7 @@ export function isOver(call: OpenCall, event: HostEvent): boolean {
     return !event.subagent && Date.now() - Date.parse(call.at) > SUBAGENT_CALL_MS;
   }
   // Where a host starts calls side by side, one may not even have run when the next is reported.
-  return event.type !== 'before_tool' || adapters[event.host].writesInTurn === true;
+  return event.type !== 'before_tool' || hostNamed(event.host).adapter.writesSerially === true;
 }
 
 /** The session's project and worktrees in which such a call is open. No other is opened, which keeps this cheap. */

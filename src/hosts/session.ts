@@ -7,7 +7,7 @@ import { acquireLock } from '../platform/disk/folder-lock.ts';
 import { listIfPresent, lstatIfPresent } from '../platform/disk/read.ts';
 import { readState } from '../settings/state-file.ts';
 import type { Prompt } from '../store/records.ts';
-import type { Origin } from './events.ts';
+import type { EventOrigin } from './events.ts';
 import { agentsFolder } from './places.ts';
 
 /** What one run of the hook leaves for the next. Losing it loses no snapshot. */
@@ -42,7 +42,7 @@ export class Session {
   readonly #file: string;
   #state: SessionState | undefined;
 
-  constructor(context: Context, { host, session }: Origin) {
+  constructor(context: Context, { host, session }: EventOrigin) {
     const name = createHash('sha256').update(session).digest('hex').slice(0, 24);
     this.#file = path.join(sessionsFolder(context), `${host}-${name}.json`);
   }

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
 import { HOOK_TYPES } from '../../src/features/hooks/events.ts';
-import { HOST_NAMES } from '../../src/hosts/host-names.ts';
+import { HOST_NAMES } from '../../src/hosts/index.ts';
 import { agent, errorsOf, send } from '../hosts/agent.ts';
 import { recorded } from '../hosts/payloads.ts';
 import { gitProject, plainProject } from '../support/sandbox.ts';

@@ -1,11 +1,13 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { createContext } from '../../src/context/context.ts';
-import { adapters, callWithInput, readEvent } from '../../src/hosts/adapters/index.ts';
+import { hostNamed } from '../../src/hosts/index.ts';
+import { callWithInput, readEvent } from '../../src/hosts/payloads/read-event.ts';
 import { recorded } from './payloads.ts';
 
 const context = createContext({ cwd: '/', env: { HOME: '/home/user' } });
-const eventsOf = (host) => recorded(host, '/p').flatMap((payload) => readEvent(host, payload, context) ?? []);
+const eventsOf = (host) =>
+  recorded(host, '/p').flatMap((payload) => readEvent(hostNamed(host), payload, context) ?? []);
 
 /** One line for each event that says something new. */
 function story(host) {
@@ -107,10 +109,14 @@ for (const [host, expected] of Object.entries(STORIES)) {
 
 function answer(host, type, reply, kind = 'shell') {
   const payload = recorded(host, '/p').find((each) => {
-    const event = readEvent(host, each, context);
+    const event = readEvent(hostNamed(host), each, context);
     return event?.type === type && (event.call?.kind ?? kind) === kind;
   });
-  return JSON.parse(JSON.stringify(adapters[host].answer(reply, readEvent(host, payload, context), payload) ?? null));
+  return JSON.parse(
+    JSON.stringify(
+      hostNamed(host).adapter.answer(reply, readEvent(hostNamed(host), payload, context), payload) ?? null,
+    ),
+  );
 }
 
 test('changed arguments never come with a verdict that skips a permission prompt in Claude Code', () => {

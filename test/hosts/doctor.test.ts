@@ -3,8 +3,9 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
 import { takeSnapshot } from '../../src/engine/capture/take-snapshot.ts';
+import { examine } from '../../src/features/doctor/index.ts';
 import { loosePath } from '../../src/git/loose-object.ts';
-import { examine } from '../../src/hosts/doctor/examine.ts';
+import { HOST_CHECKS } from '../../src/hosts/doctor-checks.ts';
 import { applyInstall, planInstall } from '../../src/hosts/install/install.ts';
 import { openProject } from '../../src/store/project.ts';
 import { gitProject } from '../support/sandbox.ts';
@@ -12,7 +13,7 @@ import { agent } from './agent.ts';
 
 /** The findings of one check that are not `ok`, or else the one that is. */
 async function finding(project, name, context = project.context) {
-  const all = (await examine(context)).filter(({ check }) => check === name);
+  const all = (await examine(context, 'quick', HOST_CHECKS)).filter(({ check }) => check === name);
   return all.find(({ status }) => status !== 'ok') ?? all[0];
 }
 

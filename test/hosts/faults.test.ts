@@ -3,9 +3,9 @@ import fs from 'node:fs';
 import { test } from 'node:test';
 import { recentFaults } from '../../src/hosts/faults.ts';
 import { handleHook } from '../../src/hosts/handle-hook.ts';
-import { HOST_NAMES } from '../../src/hosts/host-names.ts';
 import { hostStatuses } from '../../src/hosts/host-status.ts';
-import { hookCommand } from '../../src/hosts/install/hook-entries.ts';
+import { HOST_NAMES, hostNamed } from '../../src/hosts/index.ts';
+import { hookCommand } from '../../src/hosts/install/hook-command.ts';
 import { applyInstall, planInstall } from '../../src/hosts/install/install.ts';
 import { openProject } from '../../src/store/project.ts';
 import { gitProject } from '../support/sandbox.ts';
@@ -16,7 +16,7 @@ const stateOf = (project) => hostStatuses(project.context, project.root).find(({
 
 /** Runs the command line that a host is given. */
 function runInstalled(project, host, payload, more = '') {
-  const command = hookCommand(project.context, host) + more;
+  const command = hookCommand(project.context, hostNamed(host)) + more;
   const { status, stdout } = project.exec('sh', ['-c', command], { input: JSON.stringify(payload) });
   return [status, stdout];
 }

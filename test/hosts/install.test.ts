@@ -3,10 +3,9 @@ import fs from 'node:fs';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { createContext } from '../../src/context/context.ts';
-import { HOST_NAMES } from '../../src/hosts/host-names.ts';
+import { HOST_NAMES } from '../../src/hosts/index.ts';
 import { applyChanges } from '../../src/hosts/install/file-change.ts';
 import { findHosts } from '../../src/hosts/install/find-hosts.ts';
-import { HOOK_EVENTS } from '../../src/hosts/install/hook-entries.ts';
 import { planInstall } from '../../src/hosts/install/install.ts';
 import { JsonText } from '../../src/hosts/install/json-text.ts';
 import { saveReceipt } from '../../src/hosts/install/receipts.ts';
@@ -57,7 +56,7 @@ Next: Start a new Claude Code session, in a folder that you have trusted.
   const second = JSON.parse(project.clawback(['install', 'claude', '--json']).stdout);
   assert.deepEqual([second.hosts[0].changed, second.self_test], [false, 'passed']);
   const installed = home.read('dotfiles/claude.json');
-  assert.equal(ours(installed), HOOK_EVENTS.claude.length);
+  assert.equal(ours(installed), 8);
   assert.ok(installed.includes(`${THEIRS}, // audits\n`));
   assert.equal(
     home.sh('stat -c %a dotfiles/claude.json; readlink .claude/settings.json'),
@@ -105,7 +104,11 @@ test('settings in any style come back byte for byte', async (t) => {
     [
       'openclaw',
       '.openclaw/openclaw.json',
-      ["{ a: 'b', n: .5 }", "{\n  plugins: { allow: ['x'], entries: { x: {}, }, },\n}"],
+      [
+        "{ a: 'b', n: .5 }",
+        `{ 'x"//': 'it\\'s }', /* ' */ plugins: { entries: { // none\n } } }`,
+        "{\n  plugins: { allow: ['x'], entries: { x: {}, }, },\n}",
+      ],
     ],
   ];
   for (const [host, file, texts] of samples) {
@@ -124,7 +127,7 @@ test('an edit of any JSON adds just its value, and removing that gives the text 
   const property = fc.property(document, fc.constantFrom(0, 2, '\t'), (value, indent) => {
     const text = JSON.stringify(value, null, indent);
     const json = new JsonText(text, 'jsonc');
-    json.add([], 'NEW', { list: [1] });
+    json.add(['NEW'], { list: [1] });
     assert.deepEqual(JSON.parse(json.text), { ...JSON.parse(text), NEW: { list: [1] } });
     json.remove(['NEW']);
     assert.equal(json.text, text);
@@ -162,7 +165,7 @@ test('an install from another CLAWBACK_HOME replaces the hooks, and needs no rec
   const moved = createContext({ env: { ...home.env, CLAWBACK_HOME: home.at("it's $moved") } });
   await install(home.context, ['codex']);
   await install(moved, ['codex']);
-  assert.equal(ours(home.read('.codex/hooks.json')), HOOK_EVENTS.codex.length);
+  assert.equal(ours(home.read('.codex/hooks.json')), 7);
   assert.ok(!home.read('.codex/hooks.json').includes(home.env.CLAWBACK_HOME));
   await uninstall(moved, ['codex']);
   assert.equal(home.read('.codex/hooks.json'), '{}');
@@ -170,7 +173,7 @@ test('an install from another CLAWBACK_HOME replaces the hooks, and needs no rec
 
 test('settings that cannot be used are refused, and nothing is written', (t) => {
   const home = sandbox(t).folder('home');
-  for (const text of ['[]', '{"hooks": []}', '{"hooks": {"Stop": 1}}', 'null']) {
+  for (const text of ['[]', '{"hooks": []}', '{"hooks": {"Stop": 1}}', 'null', '{"hooks": {}, "hooks": {}}']) {
     home.write({ '.claude/settings.json': text });
     assert.equal(planInstall(home.context, ['claude'])[0].error.kind, 'settings', text);
   }
@@ -208,8 +211,10 @@ test('uninstall keeps the snapshots, and --purge deletes them only with consent'
   assert.deepEqual([project.clawback(['uninstall', '--purge', '--yes']).status, stores()], [0, 0]);
 });
 
-test("the Claude Code plugin listens to the same events as install's hooks", () => {
+test("the Claude Code plugin listens to the same events as install's hooks", async (t) => {
+  const home = sandbox(t).folder('home');
+  await install(home.context, ['claude']);
   const read = (name) => JSON.parse(fs.readFileSync(`${checkout}/${name}`, 'utf8'));
   const { hooks } = read(read('.claude-plugin/plugin.json').hooks);
-  assert.deepEqual(Object.keys(hooks).sort(), [...HOOK_EVENTS.claude].sort());
+  assert.deepEqual(Object.keys(hooks).sort(), Object.keys(JSON.parse(home.read('.claude/settings.json')).hooks).sort());
 });

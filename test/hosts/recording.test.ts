@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
-import { readEvent } from '../../src/hosts/adapters/index.ts';
-import { HOST_NAMES } from '../../src/hosts/host-names.ts';
+import { HOST_NAMES, hostNamed } from '../../src/hosts/index.ts';
+import { readEvent } from '../../src/hosts/payloads/read-event.ts';
 import { openProject } from '../../src/store/project.ts';
 import { gitProject } from '../support/sandbox.ts';
 import { agent, errorsOf, send } from './agent.ts';
@@ -23,7 +23,7 @@ for (const host of HOST_NAMES) {
     const project = gitProject(t, { 'a.txt': 'committed\n' }).write({ 'a.txt': 'old\n' });
     const before = project.git('status --porcelain');
     for (const payload of recorded(host, project.root)) {
-      const { type, call } = readEvent(host, payload, project.context) ?? {};
+      const { type, call } = readEvent(hostNamed(host), payload, project.context) ?? {};
       const answer = await send(project, host, payload);
       const silence = host === 'cursor' ? ({ before_tool: { permission: 'allow' } }[type] ?? {}) : undefined;
       // These two carry the lessons.

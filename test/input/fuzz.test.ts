@@ -17,8 +17,8 @@ import { escapeField, parseEntries, unescapeField } from '../../src/features/ops
 import { isReadOnly, parseCommand } from '../../src/features/policy/index.ts';
 import { linesWithHomePaths } from '../../src/features/release/home-paths.ts';
 import { MARKDOWN_MARKERS, withBlock, withoutBlock } from '../../src/features/setup/marked-block.ts';
-import { readEvent } from '../../src/hosts/adapters/index.ts';
-import { HOST_NAMES } from '../../src/hosts/host-names.ts';
+import { HOST_NAMES, hostNamed } from '../../src/hosts/index.ts';
+import { readEvent } from '../../src/hosts/payloads/read-event.ts';
 import { ClawbackError } from '../../src/platform/errors/clawback-error.ts';
 import { IgnoreRules } from '../../src/platform/text/ignore-rules.ts';
 import { decodeTextFile } from '../../src/platform/text/text-file.ts';
@@ -143,7 +143,7 @@ test("a host's payload is read whatever one of its fields holds", (t) => {
     );
     const [holder, key] = fields[at % fields.length];
     holder[key] = value;
-    readEvent(host, payload, context);
+    readEvent(hostNamed(host), payload, context);
   };
   fc.assert(fc.property(fc.constantFrom(...samples), fc.nat(), fc.jsonValue({ maxDepth: 2 }), change), {
     seed: SEED,

@@ -7,7 +7,7 @@ import { styleRules } from '../../src/features/messages/message-rules.ts';
 import { readRegressions } from '../../src/features/notes/regression-log.ts';
 import { handleHook } from '../../src/hosts/handle-hook.ts';
 import { openSettings } from '../../src/hosts/install/settings-file.ts';
-import { MAX_PAYLOAD_BYTES, readPayload } from '../../src/hosts/read-payload.ts';
+import { MAX_PAYLOAD_BYTES, readPayload } from '../../src/hosts/payloads/read-payload.ts';
 import { errorsOf } from '../hosts/agent.ts';
 import { judgeIn } from '../policy/support.ts';
 import { plainProject } from '../support/sandbox.ts';
@@ -49,5 +49,5 @@ test("an agent may not delete what lies past the system's longest path", async (
 
 test("a host's settings that nest too deeply are refused in plain words", (t) => {
   const project = plainProject(t, { 'settings.json': `{"a":${'['.repeat(100_000)}${']'.repeat(100_000)}}` });
-  assert.throws(() => openSettings(project.at('settings.json'), 'claude'), /nested too deeply/);
+  assert.throws(() => openSettings(project.at('settings.json'), 'jsonc'), /nested too deeply/);
 });

@@ -3,8 +3,9 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { planRestore } from '../../src/engine/restore/plan-restore.ts';
 import { planUndo } from '../../src/engine/restore/plan-undo.ts';
+import { examine } from '../../src/features/doctor/index.ts';
 import { verifySnapshots } from '../../src/features/repair/verify.ts';
-import { examine } from '../../src/hosts/doctor/examine.ts';
+import { HOST_CHECKS } from '../../src/hosts/doctor-checks.ts';
 import { agent } from '../hosts/agent.ts';
 import { killedAt } from '../state/agent.ts';
 import { assertProjectClean } from './promises.ts';
@@ -105,7 +106,7 @@ export async function damageOnce(world, note) {
       assert.ok(error.kind && error.kind !== 'internal', error.stack),
     );
   }
-  const findings = await examine(project.context, 'repair');
+  const findings = await examine(project.context, 'repair', HOST_CHECKS);
   note(
     findings
       .filter(({ status }) => !['ok', 'note'].includes(status))

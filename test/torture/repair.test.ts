@@ -3,9 +3,10 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
 import { planUndo } from '../../src/engine/restore/plan-undo.ts';
+import { examine } from '../../src/features/doctor/index.ts';
 import { verifySnapshots } from '../../src/features/repair/verify.ts';
 import { loosePath } from '../../src/git/loose-object.ts';
-import { examine } from '../../src/hosts/doctor/examine.ts';
+import { HOST_CHECKS } from '../../src/hosts/doctor-checks.ts';
 import { applyInstall, planInstall } from '../../src/hosts/install/install.ts';
 import { killedAt } from '../state/agent.ts';
 import { assertAcknowledgedExact, assertProjectClean, assertStoreSound } from './promises.ts';
@@ -34,7 +35,7 @@ const isAside = (store, bytes) =>
   );
 
 async function assertRepairs(world, message) {
-  const findings = await examine(world.project.context, 'repair');
+  const findings = await examine(world.project.context, 'repair', HOST_CHECKS);
   const said = findings.filter(({ status }) => status === 'repaired').map((each) => each.message);
   assert.match(said.join('\n'), message, JSON.stringify(findings));
   assert.deepEqual(
@@ -78,7 +79,7 @@ test("a moved project gets back a store whose descriptors, alternates and git's 
   moved.sh(
     `cd ${store.dir}; for f in HEAD objects/info/alternates borrowed/*/config told.json; do echo '{[' > $f; done`,
   );
-  const findings = await examine(moved.context, 'repair');
+  const findings = await examine(moved.context, 'repair', HOST_CHECKS);
   assert.equal(findings.filter(({ status }) => status === 'repaired').length, 2);
   fs.renameSync(moved.root, project.root);
   await assertStoreSound(world);

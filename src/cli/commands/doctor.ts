@@ -1,5 +1,5 @@
-import { examine } from '../../hosts/doctor/examine.ts';
-import type { DoctorFinding } from '../../hosts/doctor/finding.ts';
+import { type DoctorFinding, examine } from '../../features/doctor/index.ts';
+import { HOST_CHECKS } from '../../hosts/doctor-checks.ts';
 import { plural } from '../../platform/text/format.ts';
 import { command, flag } from '../command.ts';
 import type { Style } from '../terminal/terminal.ts';
@@ -23,7 +23,8 @@ export default command({
   changes: true,
   examples: ['clawback doctor', 'clawback doctor --fix', 'clawback doctor --json'],
   async run({ context, options, terminal }) {
-    const findings = await examine(context, options.fix ? (options.dryRun ? 'thorough' : 'repair') : 'quick');
+    const depth = options.fix ? (options.dryRun ? 'thorough' : 'repair') : 'quick';
+    const findings = await examine(context, depth, HOST_CHECKS);
     const width = Math.max(...findings.map(({ check }) => check.length)) + 2;
     for (const { status, check, message, fix, repair } of findings) {
       terminal.out([STYLES[status], status.padEnd(STATUS_WIDTH)], check.padEnd(width), message);

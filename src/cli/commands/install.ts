@@ -1,8 +1,7 @@
 import type { Context } from '../../context/context.ts';
-import { HOST_NAMES, HOST_TITLES, hostNamed } from '../../hosts/host-names.ts';
+import { HOST_NAMES, hostNamed } from '../../hosts/index.ts';
 import { findHosts } from '../../hosts/install/find-hosts.ts';
 import { applyInstall, planInstall } from '../../hosts/install/install.ts';
-import { NEXT_STEPS } from '../../hosts/install/next-steps.ts';
 import { selfTest } from '../../hosts/install/self-test.ts';
 import { markedAt } from '../../hosts/marks.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
@@ -33,7 +32,7 @@ export default command({
   changes: true,
   examples: ['clawback install', 'clawback install claude codex', 'clawback install gemini --project --dry-run'],
   async run({ context, args, options: { project, dryRun }, terminal }) {
-    const hosts = args.length > 0 ? [...new Set(args.map(hostNamed))] : findHosts(context);
+    const hosts = args.length > 0 ? [...new Set(args.map((name) => hostNamed(name).name))] : findHosts(context);
     if (hosts.length === 0) {
       throw new ClawbackError('not_found', 'No agent host was found on PATH or in the home folder', {
         hint: `Name one of ${HOST_NAMES.join(', ')}: clawback install claude`,
@@ -42,13 +41,15 @@ export default command({
     const planned = planInstall(context, hosts, project ? (await openProject(context)).root : undefined);
     const plans = dryRun ? planned : await applyInstall(context, planned);
     printHostPlans(terminal, plans, ({ host, changes }) => {
-      if (changes.length === 0) return `Already installed for ${HOST_TITLES[host]}.`;
-      return `${dryRun ? 'DRY-RUN: Would install' : 'Installed'} for ${HOST_TITLES[host]}:`;
+      if (changes.length === 0) return `Already installed for ${hostNamed(host).title}.`;
+      return `${dryRun ? 'DRY-RUN: Would install' : 'Installed'} for ${hostNamed(host).title}:`;
     });
     markRefusals(terminal, plans);
     const installed = dryRun ? [] : plans.filter(({ error }) => !error);
     const tested = installed.length > 0 ? runSelfTest(context, terminal) : null;
-    const next = installed.filter(({ host }) => !markedAt(context, host, 'fired')).map(({ host }) => NEXT_STEPS[host]);
+    const next = installed
+      .filter(({ host }) => !markedAt(context, host, 'fired'))
+      .map(({ host }) => hostNamed(host).nextStep);
     for (const step of next) terminal.out(`Next: ${step}`);
     return { hosts: plans.map(hostPlanData), selfTest: tested, next, dryRun };
   },

@@ -1,5 +1,5 @@
 import { stopWatcher } from '../../daemon/client.ts';
-import { HOST_NAMES, HOST_TITLES, hostNamed } from '../../hosts/host-names.ts';
+import { HOST_NAMES, hostNamed } from '../../hosts/index.ts';
 import { purgeStores, storesToPurge } from '../../hosts/install/purge-stores.ts';
 import { readReceipts } from '../../hosts/install/receipts.ts';
 import { applyUninstall, planUninstall } from '../../hosts/install/uninstall.ts';
@@ -36,7 +36,7 @@ export default command({
     const owner = project ? await openProject(context) : undefined;
     const root = owner?.root;
     if (purge) await refuseBrokenSettings(owner ?? { context });
-    const hosts = args.length > 0 ? [...new Set(args.map(hostNamed))] : HOST_NAMES;
+    const hosts = args.length > 0 ? [...new Set(args.map((name) => hostNamed(name).name))] : HOST_NAMES;
     const planned = planUninstall(context, hosts, root).filter(
       ({ changes, receipt, error }) => args.length > 0 || changes.length > 0 || receipt || error,
     );
@@ -44,8 +44,8 @@ export default command({
     if (stores.length > 0 && !dryRun) await confirmPurge(terminal, stores);
     const plans = dryRun ? planned : await applyUninstall(context, planned);
     printHostPlans(terminal, plans, ({ host, changes }) => {
-      if (changes.length === 0) return `Not installed for ${HOST_TITLES[host]}.`;
-      return `${dryRun ? 'DRY-RUN: Would remove' : 'Removed'} from ${HOST_TITLES[host]}:`;
+      if (changes.length === 0) return `Not installed for ${hostNamed(host).title}.`;
+      return `${dryRun ? 'DRY-RUN: Would remove' : 'Removed'} from ${hostNamed(host).title}:`;
     });
     if (plans.length === 0) terminal.out('No host has the hooks installed.');
     markRefusals(terminal, plans);

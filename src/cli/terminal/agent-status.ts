@@ -1,12 +1,12 @@
 import type { AgentStatus } from '../../hosts/agent-status.ts';
-import { HOST_TITLES } from '../../hosts/host-names.ts';
 import type { HostStatus } from '../../hosts/host-status.ts';
+import { hostNamed } from '../../hosts/index.ts';
 import { localDateTime, timeAgo } from '../../platform/text/time.ts';
 
 const COMMAND_CHARACTERS = 80;
 
 function hostLines({ host, state, firedAt, recordedAt, problem, fix }: HostStatus): string[] {
-  const title = HOST_TITLES[host];
+  const title = hostNamed(host).title;
   if (state === 'protected') return [`${title}: protected; its hook last fired ${timeAgo(firedAt ?? '')}`];
   const last = recordedAt ? `${localDateTime(recordedAt)} (${timeAgo(recordedAt)})` : 'none';
   const isBroken = state === 'stopped' || state === 'failing';

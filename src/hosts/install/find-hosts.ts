@@ -1,8 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Context } from '../../context/context.ts';
-import { HOST_NAMES, type HostName } from '../host-names.ts';
-import { HOST_PROGRAMS, hostLayout } from './host-layout.ts';
+import { HOSTS } from '../index.ts';
 
 /** A state checkpoint makes `~/.openclaw/ops-state`, also for someone who has no OpenClaw. */
 function isHostFolder(folder: string): boolean {
@@ -14,10 +13,10 @@ function isHostFolder(folder: string): boolean {
 }
 
 /** The hosts whose program is on PATH, or whose folder is in the home folder. None of them is run. */
-export function findHosts(context: Context): HostName[] {
+export function findHosts(context: Context): string[] {
   const folders = (context.env.PATH ?? '').split(':').filter((folder) => path.isAbsolute(folder));
   const isOnPath = (program: string): boolean => folders.some((folder) => fs.existsSync(path.join(folder, program)));
-  return HOST_NAMES.filter(
-    (host) => isHostFolder(hostLayout(context, host).folder) || HOST_PROGRAMS[host].some(isOnPath),
+  return HOSTS.filter((host) => isHostFolder(host.layout(context).folder) || host.programs.some(isOnPath)).map(
+    ({ name }) => name,
   );
 }

@@ -4,7 +4,7 @@ import type { Context } from '../../context/context.ts';
 import { packageRoot } from '../../platform/package-root.ts';
 import { hookScript, shellScript } from '../../platform/runtime/hook-script.ts';
 import { readPackageFiles } from '../../platform/runtime/package-files.ts';
-import type { HostName } from '../host-names.ts';
+import type { Host } from '../host.ts';
 import type { OwnedFiles } from './owned-files.ts';
 
 const source = (name: string): string => fs.readFileSync(path.join(packageRoot(), 'hooks', name), 'utf8');
@@ -15,15 +15,12 @@ export function skillFiles(context: Context): OwnedFiles {
   return files.set('scripts/cli/launch.sh', shellScript(context, 'skill-launch.sh'));
 }
 
-export function pluginFiles(context: Context, host: HostName): OwnedFiles {
+export function pluginFiles(context: Context, host: Host): OwnedFiles {
   const filled = (name: string): Buffer =>
     Buffer.from(
       source(name)
         .replace("'@SCRIPT@'", () => JSON.stringify(hookScript(context)))
         .replace('../openclaw/', './clawback/'),
     );
-  const names = fs.readdirSync(path.join(packageRoot(), 'hooks', host));
-  const files: OwnedFiles = new Map(names.map((name) => [name, filled(`${host}/${name}`)]));
-  // opencode takes each file in its folder for a plugin, but does not look in a folder below.
-  return host === 'opencode' ? files.set('clawback/ask-hook.mjs', filled('openclaw/ask-hook.mjs')) : files;
+  return new Map(Object.entries(host.pluginFiles ?? {}).map(([name, from]) => [name, filled(from)]));
 }

@@ -1,13 +1,12 @@
 import type { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { explain } from '../../platform/errors/system-error.ts';
-import type { HostName } from '../host-names.ts';
+import type { HostLayout } from '../host.ts';
 import { changesSomething, checkWritable, type HostFileChange } from './file-change.ts';
-import type { HostLayout } from './host-layout.ts';
 import type { Receipt } from './receipts.ts';
 
 /** What `install` or `uninstall` will do for one host. */
 export interface HostPlan {
-  host: HostName;
+  host: string;
   /** The project, with `--project`. */
   root?: string;
   layout: HostLayout;
@@ -20,9 +19,9 @@ export interface HostPlan {
 }
 
 export type InstallTarget = Pick<HostPlan, 'host' | 'root' | 'layout'>;
-export type Work = Pick<HostPlan, 'changes' | 'kept' | 'receipt'>;
+export type HostChanges = Pick<HostPlan, 'changes' | 'kept' | 'receipt'>;
 
-export function planHost(target: InstallTarget, plan: () => Work): HostPlan {
+export function planHost(target: InstallTarget, plan: () => HostChanges): HostPlan {
   try {
     const work = plan();
     const changes = work.changes.filter(changesSomething);

@@ -6,16 +6,16 @@ import { lstatIfPresent } from '../../platform/disk/read.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { hookScript, shellScript } from '../../platform/runtime/hook-script.ts';
 import { installRuntime } from '../../platform/runtime/install-runtime.ts';
-import type { HostName } from '../host-names.ts';
+import type { Host, HostSettings } from '../host.ts';
+import { hostNamed } from '../index.ts';
 import { clearMarks } from '../marks.ts';
 import { agentsFolder } from '../places.ts';
-import { addOurs, hasOurs, keysInUse } from './edit-settings.ts';
 import { applyChanges, type HostFileChange } from './file-change.ts';
+import { hookCommand } from './hook-command.ts';
 import { pluginFiles, skillFiles } from './host-files.ts';
-import { hostLayout } from './host-layout.ts';
-import { applyEach, type HostPlan, type InstallTarget, planHost, type Work } from './host-plan.ts';
+import { applyEach, type HostChanges, type HostPlan, type InstallTarget, planHost } from './host-plan.ts';
 import { type FolderPlan, hasOwnedFiles, type OwnedFiles, planFolder } from './owned-files.ts';
-import { findReceipt, type Original, readReceipts, saveReceipt } from './receipts.ts';
+import { findReceipt, type OriginalSettings, readReceipts, saveReceipt } from './receipts.ts';
 import { openSettings } from './settings-file.ts';
 
 /** A skill of that name that someone else put there, such as a clone of clawback, is left whole. */
@@ -27,24 +27,31 @@ function planSkill(folder: string, files: OwnedFiles): FolderPlan {
 
 function planPlugin(context: Context, { host, layout }: InstallTarget): HostFileChange[] {
   if (!layout.plugin) return [];
-  const { changes, foreign } = planFolder(layout.plugin, pluginFiles(context, host));
+  const { changes, foreign } = planFolder(layout.plugin, pluginFiles(context, hostNamed(host)));
   if (foreign.length === 0) return changes;
   throw new ClawbackError('conflict', `${foreign[0]} is not as clawback wrote it`, {
     hint: 'Move it away, then run the command again.',
   });
 }
 
-function planSettings(context: Context, host: HostName, file: string): { change: HostFileChange; original?: Original } {
-  const { json, exists, blank, change } = openSettings(file, host);
-  const original = hasOurs(json)
+function planSettings(
+  context: Context,
+  host: Host,
+  settings: HostSettings,
+  file: string,
+): { change: HostFileChange; original?: OriginalSettings } {
+  const { json, exists, blank, change } = openSettings(file, settings.syntax);
+  const original = settings.has(json)
     ? readReceipts(context).find((receipt) => receipt.original?.file === file)?.original
-    : { file, existed: exists, blank, keys: keysInUse(json) };
-  return { original, change: change(() => void addOurs(json, context, host)) };
+    : { file, existed: exists, blank, keys: settings.keysInUse(json) };
+  return { original, change: change(() => void settings.add(json, hookCommand(context, host))) };
 }
 
-function planOne(context: Context, target: InstallTarget, skill: OwnedFiles): Work {
+function planOne(context: Context, target: InstallTarget, skill: OwnedFiles): HostChanges {
   const { host, root, layout } = target;
-  const settings = layout.settings ? planSettings(context, host, layout.settings) : undefined;
+  const known = hostNamed(host);
+  const settings =
+    known.settings && layout.settings ? planSettings(context, known, known.settings, layout.settings) : undefined;
   const skillPlan = planSkill(layout.skill, skill);
   // The settings come last, so that they never name a plugin that is not there yet.
   const changes = [...skillPlan.changes, ...planPlugin(context, target), ...(settings ? [settings.change] : [])];
@@ -56,10 +63,10 @@ function planOne(context: Context, target: InstallTarget, skill: OwnedFiles): Wo
 }
 
 /** With a `root`, for that project alone. */
-export function planInstall(context: Context, hosts: HostName[], root?: string): HostPlan[] {
+export function planInstall(context: Context, hosts: string[], root?: string): HostPlan[] {
   const skill = skillFiles(context);
   return hosts.map((host) => {
-    const target = { host, root, layout: hostLayout(context, host, root) };
+    const target = { host, root, layout: hostNamed(host).layout(context, root) };
     return planHost(target, () => planOne(context, target, skill));
   });
 }

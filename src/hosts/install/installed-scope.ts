@@ -1,16 +1,17 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Context } from '../../context/context.ts';
-import type { HostName } from '../host-names.ts';
-import { hasOurs } from './edit-settings.ts';
-import { hostLayout } from './host-layout.ts';
+import type { Host } from '../host.ts';
 import { openSettings } from './settings-file.ts';
 
-function isInstalled(context: Context, host: HostName, root?: string): boolean {
-  const { settings, plugin } = hostLayout(context, host, root);
-  if (plugin && !fs.existsSync(path.join(plugin, host === 'opencode' ? 'clawback.js' : 'index.js'))) return false;
+function isInstalled(context: Context, host: Host, root?: string): boolean {
+  const { settings, plugin } = host.layout(context, root);
+  const [entry = ''] = Object.keys(host.pluginFiles ?? {});
+  if (plugin && !fs.existsSync(path.join(plugin, entry))) return false;
   try {
-    return !settings || hasOurs(openSettings(settings, host).json);
+    return settings && host.settings
+      ? host.settings.has(openSettings(settings, host.settings.syntax).json)
+      : plugin !== undefined;
   } catch {
     // The host cannot read such settings either.
     return false;
@@ -18,7 +19,7 @@ function isInstalled(context: Context, host: HostName, root?: string): boolean {
 }
 
 /** Where the host's settings name clawback now: for the user, or for the project at `root`. */
-export function installedScope(context: Context, host: HostName, root?: string): 'user' | 'project' | undefined {
+export function installedScope(context: Context, host: Host, root?: string): 'user' | 'project' | undefined {
   if (isInstalled(context, host)) return 'user';
   return root && isInstalled(context, host, root) ? 'project' : undefined;
 }

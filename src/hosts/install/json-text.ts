@@ -1,124 +1,82 @@
-import { type DocumentNode, evaluate, type Node, parse, type Token, type ValueNode } from '@humanwhocodes/momoa';
+import JSON5 from 'json5';
+import { applyEdits, type Edit, type ParseError, parse, printParseErrorCode } from 'jsonc-parser';
+import { insertion, removal, throughJsonc } from './json-edits.ts';
 
 export type JsonPath = (string | number)[];
 
-type Edit = [from: number, to: number, put: string];
-
-interface Child {
-  key: string | number;
-  /** With its name, in an object. */
-  whole: Node;
-  value: ValueNode;
+function parseJsonc(text: string): unknown {
+  const errors: ParseError[] = [];
+  const value = parse(text, errors, { allowTrailingComma: true });
+  if (!errors[0]) return value;
+  const lines = text.slice(0, errors[0].offset).split('\n');
+  const problem = printParseErrorCode(errors[0].error).replace(/\B[A-Z]/g, ' $&');
+  throw new Error(`${problem.toLowerCase()} (${lines.length}:${(lines.at(-1)?.length ?? 0) + 1})`);
 }
 
-const start = ({ loc }: Node | Token): number => loc.start.offset;
-const end = ({ loc }: Node | Token): number => loc.end.offset;
-const isComment = ({ type }: Token): boolean => type.endsWith('Comment');
-
-function childrenOf(node: ValueNode | undefined): Child[] {
-  if (node?.type === 'Array') return node.elements.map(({ value }, key) => ({ key, whole: value, value }));
-  if (node?.type !== 'Object') return [];
-  return node.members.map((whole) => {
-    return { key: whole.name.type === 'String' ? whole.name.value : whole.name.name, whole, value: whole.value };
-  });
-}
-
-/**
- * JSON with comments, or JSON5, edited as text. `add` only inserts, and `remove` takes out exactly what `add` put in,
- * so every other byte stays as it was.
- */
+/** JSON with comments, or JSON5, edited as text. Removing what was added gives every byte back. */
 export class JsonText {
-  text = '';
-  readonly #mode: 'jsonc' | 'json5';
-  #document: DocumentNode;
+  text: string;
+  readonly #parse: (text: string) => unknown;
+  #value: unknown;
 
   /** Throws if the text cannot be parsed. */
-  constructor(text: string, mode: 'jsonc' | 'json5') {
-    this.#mode = mode;
-    this.#document = this.#read(text);
+  constructor(text: string, syntax: 'jsonc' | 'json5') {
+    this.#parse = syntax === 'json5' ? JSON5.parse : parseJsonc;
+    this.#value = this.#parse(text);
+    this.text = text;
   }
 
   get(path: JsonPath): unknown {
-    const node = this.#at(path);
-    return node && evaluate(node);
+    return path.reduce((value, step) => Object(value)[step], this.#value);
   }
 
-  /** Adds a last member to the object at `path`, or with no key a last item to the array. */
-  add(path: JsonPath, key: string | undefined, value: unknown): void {
-    const container = this.#at(path);
-    if (!container) throw new Error(`There is nothing at ${path.join('.')}`);
-    const last = childrenOf(container).at(-1)?.whole;
-    const unit = /^[ \t]+(?=["'\w])/m.exec(this.text)?.[0] ?? '  ';
-    const outer = this.#indentAt(start(container));
-    const isOwnLine = last && last.loc.start.line > container.loc.start.line;
-    const indent = isOwnLine ? this.#indentAt(start(last)) : outer + unit;
-    const name = key === undefined ? '' : `${JSON.stringify(key)}: `;
-    const lines = `\n${name}${JSON.stringify(value, null, unit)}`.replaceAll('\n', `\n${indent}`);
-    if (last) this.#insertAfter(last, lines);
-    else this.#splice([start(container) + 1, start(container) + 1, `${lines}\n${outer}`]);
+  isEmpty(path: JsonPath): boolean {
+    return Object.keys(this.get(path) ?? {}).length === 0;
+  }
+
+  /** Those of these paths that are there, dotted. */
+  keysAmong(paths: JsonPath[]): string[] {
+    return paths.filter((path) => this.get(path) !== undefined).map((path) => path.join('.'));
+  }
+
+  /** Adds a last member to an object. */
+  add(path: JsonPath, value: unknown): void {
+    this.#edit(path, (text) => insertion(text, path, value));
+  }
+
+  append(path: JsonPath, value: unknown): void {
+    this.add([...path, -1], value);
+  }
+
+  /** Makes the objects on the way to `path`, and `last` at its end. Throws if something else is in the way. */
+  ensure(path: string[], last: object): void {
+    for (let depth = 0; depth <= path.length; depth++) {
+      const here = path.slice(0, depth);
+      const wanted = depth === path.length ? last : {};
+      const found = this.get(here);
+      if (found === undefined) this.add(here, wanted);
+      else if (typeof found !== 'object' || found === null || Array.isArray(found) !== Array.isArray(wanted)) {
+        throw new Error(
+          `${here.join('.') || 'its top level'} is not ${Array.isArray(wanted) ? 'a list' : 'an object'}`,
+        );
+      }
+    }
   }
 
   remove(path: JsonPath): void {
-    const container = this.#at(path.slice(0, -1));
-    const siblings = childrenOf(container);
-    const node = siblings.findLast(({ key }) => key === path.at(-1))?.whole;
-    if (!container || !node) return;
-    const before = this.#tokens.filter((token) => end(token) <= start(node));
-    const comma = this.#commaAfter(node);
-    const earlierComma = before.findLast((token) => !isComment(token));
-    const lineEnd = `\n${this.#indentAt(start(container))}`;
-    const closing = siblings.length === 1 && this.text.startsWith(lineEnd, end(node)) ? lineEnd : '';
-    const previous = before.at(-1);
-    // The line end after a line comment has to stay, unless another follows.
-    const rest = this.text.slice((comma ? end(comma) : end(node)) + closing.length);
-    const keepsLineEnd = previous?.type === 'LineComment' && !rest.startsWith('\n');
-    const from = previous && !keepsLineEnd ? end(previous) : start(node);
-    const cut = comma ?? (earlierComma?.type === 'Comma' ? earlierComma : undefined);
-    const edits: Edit[] = [[from, end(node) + (comma ? 0 : closing.length), '']];
-    if (cut) edits.push([start(cut), end(cut), '']);
-    this.#splice(...edits);
+    if (this.get(path) !== undefined) this.#edit(path, (text) => removal(text, path));
   }
 
-  #insertAfter(last: Node, lines: string): void {
-    const comma = this.#commaAfter(last);
-    // A comment at the end of the last line stays with that line.
-    let anchor: Node | Token = comma ?? last;
-    for (const token of this.#tokens.filter((each) => start(each) >= end(comma ?? last))) {
-      if (!isComment(token) || token.loc.start.line !== anchor.loc.end.line) break;
-      anchor = token;
-    }
-    if (comma) this.#splice([end(anchor), end(anchor), `${lines},`]);
-    else this.#splice([end(last), end(anchor), `,${this.text.slice(end(last), end(anchor))}${lines}`]);
+  /** Removes those of these that are empty, but for the dotted keys in `kept`. */
+  removeEmpty(paths: JsonPath[], kept: string[]): void {
+    for (const path of paths) if (!kept.includes(path.join('.')) && this.isEmpty(path)) this.remove(path);
   }
 
-  get #tokens(): Token[] {
-    return this.#document.tokens ?? [];
-  }
-
-  #commaAfter(node: Node): Token | undefined {
-    const next = this.#tokens.find((token) => start(token) >= end(node) && !isComment(token));
-    return next?.type === 'Comma' ? next : undefined;
-  }
-
-  #indentAt(offset: number): string {
-    return /^[ \t]*/.exec(this.text.slice(this.text.lastIndexOf('\n', offset) + 1))?.[0] ?? '';
-  }
-
-  #at(path: JsonPath): ValueNode | undefined {
-    let node: ValueNode | undefined = this.#document.body;
-    for (const step of path) node = childrenOf(node).findLast(({ key }) => key === step)?.value;
-    return node;
-  }
-
-  #splice(...edits: Edit[]): void {
-    let { text } = this;
-    for (const [from, to, put] of edits.sort((a, b) => b[0] - a[0])) text = text.slice(0, from) + put + text.slice(to);
-    this.#document = this.#read(text);
-  }
-
-  #read(text: string): DocumentNode {
-    const document = parse(text, { mode: this.#mode, tokens: true, allowTrailingCommas: true });
-    this.text = text;
-    return document;
+  #edit(path: JsonPath, edits: (jsonc: string) => Edit[]): void {
+    const before = JSON.stringify(this.#value);
+    this.text = applyEdits(this.text, throughJsonc(this.text, edits));
+    this.#value = this.#parse(this.text);
+    // Of two members with one name, jsonc-parser edits the first, and a host reads the last.
+    if (JSON.stringify(this.#value) === before) throw new Error(`a key on the way to ${path.join('.')} stands twice`);
   }
 }

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import path from 'node:path';
 import { isInside } from '../../platform/disk/paths.ts';
 import { lstatIfPresent, readIfPresent, readJsonIfSound } from '../../platform/disk/read.ts';
-import { fields } from '../adapters/fields.ts';
+import { fields } from '../payloads/fields.ts';
 import type { HostFileChange } from './file-change.ts';
 
 /** Lists the files that `install` wrote in a folder, with their hashes, so that no other is ever replaced or removed. */

@@ -6,8 +6,9 @@ import type { Context } from '../../context/context.ts';
 import { removeScratch } from '../../platform/disk/tidy-up.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { launcherPath } from '../../platform/runtime/install-runtime.ts';
+import { claude } from '../claude/index.ts';
 import { recentFaults } from '../faults.ts';
-import { hookCommand } from './hook-entries.ts';
+import { hookCommand } from './hook-command.ts';
 
 const FILE = 'only-copy.txt';
 const CONTENT = 'Nothing else holds this line.\n';
@@ -33,7 +34,7 @@ export function selfTest(context: Context): void {
   };
   const report = (event: string): void => {
     const input = JSON.stringify({ ...call, hook_event_name: event });
-    spawnSync('/bin/sh', ['-c', hookCommand(context, 'claude')], { ...options, input });
+    spawnSync('/bin/sh', ['-c', hookCommand(context, claude)], { ...options, input });
   };
   try {
     fs.mkdirSync(cwd);

@@ -4,7 +4,7 @@ import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { errorMessage } from '../../platform/errors/system-error.ts';
 import { decodeTextFile } from '../../platform/text/text-file.ts';
 import { readSmallFile } from '../../settings/read-small-file.ts';
-import type { HostName } from '../host-names.ts';
+import type { HostSettings } from '../host.ts';
 import type { HostFileChange } from './file-change.ts';
 import { JsonText } from './json-text.ts';
 
@@ -21,7 +21,7 @@ export interface SettingsFile {
 }
 
 /** Refuses a file that it cannot parse: whatever is written over one is lost. */
-export function openSettings(file: string, host: HostName): SettingsFile {
+export function openSettings(file: string, syntax: HostSettings['syntax']): SettingsFile {
   const orRefuse = <T>(work: () => T): T => {
     try {
       return work();
@@ -36,7 +36,7 @@ export function openSettings(file: string, host: HostName): SettingsFile {
   const isBlank = text.trim() === '';
   const json = orRefuse(() => {
     if (!before && lstatIfPresent(file)) throw new Error(`it links to ${fs.readlinkSync(file)}, which is missing`);
-    return new JsonText(isBlank ? NO_SETTINGS : text, host === 'openclaw' ? 'json5' : 'jsonc');
+    return new JsonText(isBlank ? NO_SETTINGS : text, syntax);
   });
   return {
     json,

@@ -4,14 +4,12 @@ import type { Context } from '../../context/context.ts';
 import { isInside, upwards } from '../../platform/disk/paths.ts';
 import { listIfPresent, lstatIfPresent, readIfPresent } from '../../platform/disk/read.ts';
 import { decodeTextFile } from '../../platform/text/text-file.ts';
-import type { HostName } from '../host-names.ts';
+import { hostNamed } from '../index.ts';
 import { clearMarks } from '../marks.ts';
-import { removeOurs } from './edit-settings.ts';
 import { applyChanges, type HostFileChange } from './file-change.ts';
-import { hostLayout } from './host-layout.ts';
-import { applyEach, type HostPlan, type InstallTarget, planHost, type Work } from './host-plan.ts';
+import { applyEach, type HostChanges, type HostPlan, type InstallTarget, planHost } from './host-plan.ts';
 import { planFolder } from './owned-files.ts';
-import { findReceipt, type Original, readReceipts, saveReceipt } from './receipts.ts';
+import { findReceipt, type OriginalSettings, readReceipts, saveReceipt } from './receipts.ts';
 import { NO_SETTINGS, openSettings } from './settings-file.ts';
 
 function mentionsUs(file: string): boolean {
@@ -22,22 +20,23 @@ function planSettings(
   context: Context,
   { host, root }: InstallTarget,
   file: string,
-  original?: Original,
+  original?: OriginalSettings,
 ): HostFileChange[] {
-  // OpenClaw has one entry for the user and for every workspace.
+  const { settings } = hostNamed(host);
+  // A host may have one entry for the user and for every workspace.
   const isShared = readReceipts(context).some((other) => other.original?.file === file && other.root !== root);
   // Settings that never named clawback are not ours to find fault with.
-  if (isShared || !mentionsUs(file)) return [];
-  const { json, change } = openSettings(file, host);
+  if (!settings || isShared || !mentionsUs(file)) return [];
+  const { json, change } = openSettings(file, settings.syntax);
   const edit = (): string | null | undefined => {
-    removeOurs(json, host, original?.keys ?? []);
+    settings.remove(json, original?.keys ?? []);
     if (json.text !== NO_SETTINGS || !original) return undefined;
     return original.existed || lstatIfPresent(file)?.isSymbolicLink() ? original.blank : null;
   };
   return [change(edit)];
 }
 
-function planOne(context: Context, target: InstallTarget): Work {
+function planOne(context: Context, target: InstallTarget): HostChanges {
   const { host, root, layout } = target;
   const receipt = findReceipt(context, host, root);
   const settings = layout.settings ? planSettings(context, target, layout.settings, receipt?.original) : [];
@@ -50,9 +49,9 @@ function planOne(context: Context, target: InstallTarget): Work {
 }
 
 /** With a `root`, for that project alone. */
-export function planUninstall(context: Context, hosts: HostName[], root?: string): HostPlan[] {
+export function planUninstall(context: Context, hosts: string[], root?: string): HostPlan[] {
   return hosts.map((host) => {
-    const target = { host, root, layout: hostLayout(context, host, root) };
+    const target = { host, root, layout: hostNamed(host).layout(context, root) };
     return planHost(target, () => planOne(context, target));
   });
 }

@@ -1,13 +1,12 @@
-import { adapters } from '../adapters/index.ts';
 import { addContext } from '../events.ts';
 import type { HookRun } from '../hook-run.ts';
 
 const HELD_CHARACTERS = 8000;
 
 /** Each host passes context on at some events only. What comes up at another waits for the next of those. */
-export async function holdContext({ event, reply, session }: HookRun): Promise<void> {
+export async function holdContext({ host, event, reply, session }: HookRun): Promise<void> {
   const { context } = reply;
-  if (!adapters[event.host].hearsAt.includes(event.type)) {
+  if (!host.adapter.takesContextAt.includes(event.type)) {
     if (!context) return;
     reply.context = undefined;
     await session.update(({ held }) => ({ held: (held ? `${held}\n\n${context}` : context).slice(-HELD_CHARACTERS) }));

@@ -1,4 +1,3 @@
-import { adapters } from '../adapters/index.ts';
 import { addContext } from '../events.ts';
 import type { HookRun } from '../hook-run.ts';
 
@@ -7,7 +6,7 @@ const REMINDERS_KEPT = 500;
 /** A host that hears nothing at a session's start, or may not report one, is briefed with the first prompt. */
 export async function briefSession(run: HookRun): Promise<void> {
   const { event, session, reply } = run;
-  const moment = adapters[event.host].hearsAt.includes('session_start') ? 'session_start' : 'prompt';
+  const moment = run.host.adapter.takesContextAt.includes('session_start') ? 'session_start' : 'prompt';
   if (event.type !== moment || event.subagent || (moment === 'prompt' && session.state.briefed)) return;
   const project = await run.project();
   if (!project?.settings.lessons.enabled) return;

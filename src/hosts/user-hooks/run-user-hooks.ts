@@ -1,7 +1,7 @@
 import type { Scope } from '../../features/extensions/scope.ts';
 import { loadRegistry } from '../../features/hooks/load-registry.ts';
 import type { HookRun } from '../hook-run.ts';
-import { afterChunk, beforeRequest, wantModelEvents } from './gemini-model.ts';
+import { afterChunk, beforeRequest, wantModelEvents } from './model-calls.ts';
 import { reportUsage } from './token-usage.ts';
 import { afterTool, beforeTool } from './tool-calls.ts';
 import { atPrompt, atStop } from './turns.ts';
@@ -12,16 +12,17 @@ const SHARE_AT_THE_END = 0.9;
 /** Gives a host's event to the hooks of the types that belong to it, and puts their answers in the reply. */
 export async function runUserHooks(run: HookRun, scope: Scope): Promise<void> {
   const { event } = run;
-  const visit = { run, scope, options: run.hookOptions(event.type === 'before_tool' ? undefined : SHARE_AT_THE_END) };
-  if (event.type === 'before_tool') await beforeTool(visit, event);
-  else if (event.type === 'after_tool' || event.type === 'tool_failed') await afterTool(visit, event);
-  else if (event.type === 'before_model') await beforeRequest(visit, event.request);
-  else if (event.type === 'after_model') await afterChunk(visit, event.response);
-  else if (event.type === 'stop') await atStop(visit, event.lastMessage);
-  else if (event.type === 'session_end') await reportUsage(visit);
+  const { model } = run.host.adapter;
+  const userRun = { run, scope, options: run.hookOptions(event.type === 'before_tool' ? undefined : SHARE_AT_THE_END) };
+  if (event.type === 'before_tool') await beforeTool(userRun, event);
+  else if (event.type === 'after_tool' || event.type === 'tool_failed') await afterTool(userRun, event);
+  else if (event.type === 'before_model' && model) await beforeRequest(userRun, model, event.request);
+  else if (event.type === 'after_model' && model) await afterChunk(userRun, model, event.response);
+  else if (event.type === 'stop') await atStop(userRun, event.lastMessage);
+  else if (event.type === 'session_end') await reportUsage(userRun);
   else if (event.type === 'prompt') {
-    if (event.host === 'gemini') await wantModelEvents(visit);
-    await atPrompt(visit, event.prompt);
+    if (model) await wantModelEvents(userRun);
+    await atPrompt(userRun, event.prompt);
   }
   if (event.type !== 'prompt') return;
   // A policy that is not in force, or not as it is written, must not go unnoticed.

@@ -3,45 +3,24 @@ import type { TokenUsage } from '../../features/hooks/events.ts';
 import type { Hook } from '../../features/hooks/hook.ts';
 import { loadRegistry } from '../../features/hooks/load-registry.ts';
 import { runTelemetryHooks, TELEMETRY_TYPES } from '../../features/hooks/telemetry-hooks.ts';
-import { fields, number, text } from '../adapters/fields.ts';
 import type { Fields } from '../events.ts';
-import type { Visit } from './visit.ts';
+import type { Adapter, ReplyUsage } from '../payloads/adapter.ts';
+import { fields, number, text } from '../payloads/fields.ts';
+import type { UserHookRun } from './user-hook-run.ts';
 
-// Claude Code and Codex CLI give a hook no token counts, but they name their transcript, which has them.
+// Some hosts give a hook no token counts, but they name their transcript, which has them.
 
 const MAX_BYTES = 64 << 20;
-
-interface Reply {
-  model?: string;
-  usage: Required<TokenUsage>;
-}
 
 export const hasTelemetry = (hooks: Hook[]): boolean =>
   hooks.some(({ type, enabled }) => enabled && TELEMETRY_TYPES.includes(type));
 
-/** A transcript may give one reply several times, under one id. */
-function replyIn({ message, payload }: Fields): (Reply & { id: string }) | undefined {
-  const { id, model, usage } = fields(message);
-  const { last_token_usage, total_token_usage } = fields(fields(payload).info);
-  const counts = fields(usage ?? last_token_usage);
-  const count = (name: string): number => number(counts[`${name}_tokens`]) ?? 0;
-  // Claude's input leaves out what went to or came from the cache. Codex's has it.
-  const input_tokens = count('input') + count('cache_creation_input') + count('cache_read_input');
-  const tokens = {
-    input_tokens,
-    output_tokens: count('output'),
-    cached_tokens: count('cache_read_input') + count('cached_input'),
-  };
-  if (tokens.input_tokens + tokens.output_tokens === 0) return undefined;
-  return { id: text(id) ?? JSON.stringify(total_token_usage), model: text(model), usage: tokens };
-}
-
-function repliesIn(lines: string): Reply[] {
-  const replies = new Map<string, Reply>();
+function repliesIn({ usageIn }: Adapter, lines: string): ReplyUsage[] {
+  const replies = new Map<string, ReplyUsage>();
   for (const line of lines.split('\n').filter((each) => each.includes('usage"'))) {
     try {
-      const reply = replyIn(fields(JSON.parse(line)));
-      if (reply) replies.set(reply.id, reply);
+      const reply = usageIn?.(fields(JSON.parse(line)));
+      if (reply && reply.usage.input_tokens + reply.usage.output_tokens > 0) replies.set(reply.id, reply);
     } catch {
       // The transcript's format is the host's own, and a line of it that cannot be read counts for nothing.
     }
@@ -65,26 +44,26 @@ function readFrom(file: string, start: number): { lines: string; end: number } {
 }
 
 /** A session that was resumed or forked begins with replies that were paid for earlier. */
-export async function skipEarlierUsage({ run: { event, session } }: Visit): Promise<void> {
+export async function skipEarlierUsage({ run: { event, session } }: UserHookRun): Promise<void> {
   const { transcript } = event;
   if (!transcript || session.state.counted?.[transcript] !== undefined) return;
   const size = fs.statSync(transcript, { throwIfNoEntry: false })?.size ?? 0;
   await session.update(({ counted }) => ({ counted: { ...counted, [transcript]: size } }));
 }
 
-async function gainedByTranscript({ run: { event, session } }: Visit): Promise<Reply[]> {
+async function gainedByTranscript({ run: { host, event, session } }: UserHookRun): Promise<ReplyUsage[]> {
   const { transcript } = event;
-  let replies: Reply[] = [];
+  let replies: ReplyUsage[] = [];
   if (!transcript) return replies;
   await session.update(({ counted }) => {
     const { lines, end } = readFrom(transcript, counted?.[transcript] ?? 0);
-    replies = repliesIn(lines);
+    replies = repliesIn(host.adapter, lines);
     return { counted: { ...counted, [transcript]: end } };
   });
   return replies;
 }
 
-function fromPlugin(spent: Fields): Reply {
+function fromPlugin(spent: Fields): ReplyUsage {
   const count = (name: string): number => number(spent[name]) ?? 0;
   const input_tokens = count('input') + count('cacheRead') + count('cacheWrite');
   return {
@@ -94,15 +73,16 @@ function fromPlugin(spent: Fields): Reply {
 }
 
 /** Reports the tokens that were spent since the last report, as one event for each model. */
-export async function reportUsage(visit: Visit): Promise<void> {
+export async function reportUsage(userRun: UserHookRun): Promise<void> {
   const {
     run: { event },
     scope,
     options,
-  } = visit;
+  } = userRun;
   if (!hasTelemetry((await loadRegistry(scope)).hooks)) return;
-  const replies = event.type === 'stop' && event.spent ? event.spent.map(fromPlugin) : await gainedByTranscript(visit);
-  const nameOf = ({ model }: Reply): string => model ?? event.model ?? 'unknown';
+  const replies =
+    event.type === 'stop' && event.spent ? event.spent.map(fromPlugin) : await gainedByTranscript(userRun);
+  const nameOf = ({ model }: ReplyUsage): string => model ?? event.model ?? 'unknown';
   for (const name of new Set(replies.map(nameOf))) {
     const sum = (field: keyof TokenUsage): number =>
       replies.reduce((total, reply) => total + (nameOf(reply) === name ? reply.usage[field] : 0), 0);

@@ -8,9 +8,9 @@ import { runTelemetryHooks } from '../../features/hooks/telemetry-hooks.ts';
 import { runBeforeToolHooks } from '../../features/hooks/tool-hooks.ts';
 import { recordOperation } from '../../store/record-operation.ts';
 import { actorOf, callText } from '../actor.ts';
-import { callWithInput } from '../adapters/index.ts';
 import { addContext, type Fields, type HostEvent, type HostToolCall } from '../events.ts';
-import { type Visit, warnOfNoEffect } from './visit.ts';
+import { callWithInput } from '../payloads/read-event.ts';
+import { type UserHookRun, warnOfNoEffect } from './user-hook-run.ts';
 
 type CallEvent = Extract<HostEvent, { call: HostToolCall }>;
 
@@ -18,9 +18,9 @@ function dataOf({ name, kind, input, command, files, cwd }: HostToolCall): ToolC
   return { tool: name, kind, args: input, command, paths: files, cwd };
 }
 
-export async function beforeTool({ run, scope, options }: Visit, event: CallEvent): Promise<void> {
-  // Gemini CLI's calls are known by their arguments, and it reports the end of this one with the new ones.
-  const id = event.host === 'gemini' ? '' : event.call.id;
+export async function beforeTool({ run, scope, options }: UserHookRun, event: CallEvent): Promise<void> {
+  // Where calls are known by their arguments, the end of this one is reported with the new ones.
+  const id = run.host.adapter.lacksCallIds ? '' : event.call.id;
   const callWith = (args: Fields): HostToolCall =>
     callWithInput({ ...event, call: { ...event.call, id } }, args, run.context);
   const settle = ({ args, command }: ToolCallData, before: ToolCallData): ToolCallData => {
@@ -42,7 +42,7 @@ export async function beforeTool({ run, scope, options }: Visit, event: CallEven
 }
 
 /** How many times in a row this very call has now failed. */
-async function countFailure({ run: { session } }: Visit, call: HostToolCall): Promise<number> {
+async function countFailure({ run: { session } }: UserHookRun, call: HostToolCall): Promise<number> {
   const text = JSON.stringify([call.name, call.command ?? call.input]);
   const digest = createHash('sha256').update(text).digest('hex');
   await session.update(({ failing }) => ({
@@ -52,9 +52,9 @@ async function countFailure({ run: { session } }: Visit, call: HostToolCall): Pr
 }
 
 /** Returns the text that the model should get for the error. */
-async function handleFailure(visit: Visit, call: HostToolCall, text: string): Promise<string> {
-  const { run, scope, options } = visit;
-  const attempt = await countFailure(visit, call);
+async function handleFailure(userRun: UserHookRun, call: HostToolCall, text: string): Promise<string> {
+  const { run, scope, options } = userRun;
+  const attempt = await countFailure(userRun, call);
   const error = { message: text, during: 'tool', name: call.name, kind: 'execution', attempt } as const;
   const { message, retry } = await runErrorHooks(scope, error, options);
   if (retry) {
@@ -69,10 +69,10 @@ async function handleFailure(visit: Visit, call: HostToolCall, text: string): Pr
 }
 
 export async function afterTool(
-  visit: Visit,
+  userRun: UserHookRun,
   event: CallEvent & { result: string; durationMs?: number },
 ): Promise<void> {
-  const { run, scope, options } = visit;
+  const { run, scope, options } = userRun;
   const { call } = event;
   const ok = event.type === 'after_tool';
   const { data, stopped, changedBy } = await runHooks(
@@ -82,9 +82,9 @@ export async function afterTool(
     options,
   );
   let result = stopped ? describeStop(stopped, `the result of ${call.name}`) : data.result;
-  if (!ok) result = await handleFailure(visit, call, result);
+  if (!ok) result = await handleFailure(userRun, call, result);
   else if (run.session.state.failing) await run.session.update(() => ({ failing: undefined }));
   if (result !== event.result) run.reply.result = result || '(no output)';
-  if (event.host === 'openclaw') warnOfNoEffect(visit, [...changedBy, stopped?.hook], "change a tool's result");
+  if (run.host.adapter.keepsResults) warnOfNoEffect(userRun, [...changedBy, stopped?.hook], "change a tool's result");
   await runTelemetryHooks(scope, { event: 'tool', name: call.name, ok, duration_ms: event.durationMs }, options);
 }

@@ -1,0 +1,33 @@
+import path from 'node:path';
+import type { Context } from '../../context/context.ts';
+import type { Fields, HostEvent, HostToolCall } from '../events.ts';
+import type { Host } from '../host.ts';
+import { hostNamed } from '../index.ts';
+import { describeCall } from './describe-call.ts';
+import { text } from './fields.ts';
+
+/** The neutral event in a host's payload. Undefined for one that is of no interest. */
+export function readEvent({ name: host, adapter }: Host, payload: Fields, context: Context): HostEvent | undefined {
+  const details = adapter.details(payload);
+  if (!details) return undefined;
+  const { session, subagent, cwd, model, transcript } = adapter.origin(payload);
+  const origin = {
+    host,
+    session: text(session) ?? 'unknown',
+    subagent: text(subagent),
+    cwd: path.resolve(context.cwd, text(cwd) ?? '.'),
+    model: text(model),
+    transcript: text(transcript),
+  };
+  if (!('call' in details)) return { ...origin, ...details };
+  return { ...origin, ...details, call: describeCall(adapter.tools, details.call, origin.cwd, context.userHome) };
+}
+
+/** The call as it will be with other arguments: its command and files are worked out anew. */
+export function callWithInput(
+  event: HostEvent & { call: HostToolCall },
+  input: Fields,
+  context: Context,
+): HostToolCall {
+  return describeCall(hostNamed(event.host).adapter.tools, { ...event.call, input }, event.cwd, context.userHome);
+}
