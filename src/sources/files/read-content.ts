@@ -4,7 +4,7 @@ import { onDisk, type RawPath } from '../../platform/text/raw-path.ts';
 import { type SizedContent, WHOLE_BYTES } from '../../store/content/content.ts';
 import { addContent } from '../../store/content/write-content.ts';
 import type { ObjectBatch } from '../../store/object-batch.ts';
-import { hasDatabaseHeader } from '../sqlite/database-file.ts';
+import { hasDatabaseHeader, isSqliteFile } from '../sqlite/database-file.ts';
 import type { Image } from '../sqlite/image.ts';
 import type { PathVerdict } from './rules.ts';
 
@@ -70,14 +70,25 @@ export async function addFile(
   }
 }
 
-export function isDatabase(file: fs.PathLike): boolean {
+function firstBytes(file: fs.PathLike): Buffer {
   const descriptor = fromProject(() => fs.openSync(file, OPEN_FLAGS));
   try {
     const head = Buffer.alloc(16);
     fromProject(() => fs.readSync(descriptor, head, 0, head.length, 0));
-    return hasDatabaseHeader(head);
+    return head;
   } finally {
     fs.closeSync(descriptor);
+  }
+}
+
+export const isDatabase = (file: fs.PathLike): boolean => hasDatabaseHeader(firstBytes(file));
+
+/** False too for what cannot be read. */
+export function belongsToSqlite(file: fs.PathLike): boolean {
+  try {
+    return fs.lstatSync(file).isFile() && isSqliteFile(firstBytes(file));
+  } catch {
+    return false;
   }
 }
 
@@ -86,13 +97,13 @@ export async function addDatabase(
   batch: ObjectBatch,
   path: RawPath,
   verdict: PathVerdict,
+  lockWaitMs?: number,
 ): Promise<SizedContent | undefined> {
   const { readDatabase } = await import('../sqlite/read-database.ts');
   const { store } = batch;
   try {
-    return await readDatabase(store.reach(path), store.scratchPath(), store.context.env, (image) =>
-      addContent(batch, chunksFrom(image), { sealed: verdict.sealed }),
-    );
+    const add = (image: Image): Promise<SizedContent> => addContent(batch, chunksFrom(image), verdict);
+    return await readDatabase(store.reach(path), store.scratchPath(), store.context.env, add, lockWaitMs);
   } catch (cause) {
     if (cause instanceof ClawbackError && cause.kind === 'damaged') return undefined;
     fromProject(() => fs.accessSync(onDisk(path), fs.constants.R_OK));

@@ -33,6 +33,9 @@ export interface FoundFile {
   seed(): string | undefined;
 }
 
+/** For a database that is both locked and being written. One that outlasted the last scan's wait gets a short one. */
+const LOCK_WAIT_MS = 2_000;
+const LOCK_WAIT_AGAIN_MS = 50;
 const EXPECTED = new Set(['too_large', 'ignored_limit', 'secret', 'unreadable']);
 
 export function skippedItem(path: RawPath, facts: Omit<SkippedEntry, 'kind'>): Item {
@@ -84,7 +87,7 @@ export async function scanFile(scan: FileScan, found: FoundFile): Promise<Item> 
   if (copy) content = await addFile(batch, copy, verdict);
   else if (inUse && !content) {
     stamp = await settledStamp(store.reach(path));
-    content = await addDatabase(batch, path, verdict);
+    content = await addDatabase(batch, path, verdict, found.old?.item.unreadable ? LOCK_WAIT_AGAIN_MS : LOCK_WAIT_MS);
   }
   const database = (inUse && content !== undefined) || undefined;
   const seeded = content || mustRead || verdict.sealed || size > WHOLE_BYTES ? undefined : found.seed();

@@ -6,7 +6,7 @@ import type { Entry, FolderEntry } from '../../store/entry.ts';
 import { writeFolder } from '../../store/folder-codec.ts';
 import { SIDECAR_SUFFIXES } from '../sqlite/database-file.ts';
 import type { ChangedPaths } from './changed-paths.ts';
-import { fromProject, UnreadableFile } from './read-content.ts';
+import { belongsToSqlite, fromProject, UnreadableFile } from './read-content.ts';
 import type { Rules, RulesFor } from './rules.ts';
 import { type FileScan, scanFile, skippedItem } from './scan-file.ts';
 import { type FolderCheck, type FolderFacts, type Item, type Row, ScannedFolder, sumUp } from './scanned-folder.ts';
@@ -91,6 +91,13 @@ function isSameInode(path: RawPath, { stamp }: Row): boolean {
   return stat?.ino === stamp[3] && Number(stat.isDirectory()) === stamp[2];
 }
 
+/** A copy made through SQLite has all that its sidecars hold. Without their database, they could only do harm. */
+function takesSidecarsAlong(path: RawPath, entry: Entry | undefined): boolean {
+  if (entry?.kind === 'file') return entry.database === true;
+  if (entry?.kind !== 'skipped' || entry.folder) return false;
+  return ['', ...SIDECAR_SUFFIXES].some((suffix) => belongsToSqlite(onDisk(path + suffix)));
+}
+
 /** Captures a folder. It looks only at the names that have changed, or whose rules have. */
 export async function scanFolder(
   scan: Scan,
@@ -138,7 +145,7 @@ export async function scanFolder(
     }
     if (row.check === 'f' && row.item.linked && (!before?.item.linked || before.stamp[3] !== row.stamp[3]))
       scan.foundLink = true;
-    if (row.item.entry?.kind === 'file' && row.item.entry.database) databases.add(name);
+    if (family.has(name) && takesSidecarsAlong(`${folder}/${name}`, row.item.entry)) databases.add(name);
     sameEntries &&= before !== undefined && isSameJson(row.item.entry, before.item.entry);
     sameRows &&= isSameJson(row, before);
     rows.push(row);

@@ -5,7 +5,7 @@ import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { isMissing } from '../../platform/errors/system-error.ts';
 import { databaseStamp, settledStamp } from './database-stamp.ts';
 import { cloneFile, removeSidecars, withDraft } from './draft.ts';
-import { type SqliteEngine, sqliteFailure } from './engine.ts';
+import { isLocked, type SqliteEngine, sqliteFailure } from './engine.ts';
 import { editHeader, readHeader, resetCounters } from './header.ts';
 import { openEngine } from './open-engine.ts';
 import type { Variables } from './program-engine.ts';
@@ -42,7 +42,9 @@ async function copyAtRest(engine: SqliteEngine, source: string, draft: string): 
   const stamp = await settledStamp(source);
   if (stamp === undefined) return false;
   const journals = journalsOf(source);
-  if (journals.length === 0 && !(await probeAtRest(engine, source, stamp))) return false;
+  // A writer that keeps its lock keeps its journal too, which is empty between transactions.
+  const keepsJournal = ['-wal', '-journal'].some((suffix) => lstatIfPresent(source + suffix));
+  if (!keepsJournal && !(await probeAtRest(engine, source, stamp))) return false;
   try {
     for (const suffix of [...journals, '']) await cloneFile(source + suffix, draft + suffix);
   } catch (error) {
@@ -50,17 +52,24 @@ async function copyAtRest(engine: SqliteEngine, source: string, draft: string): 
     return false;
   }
   if (databaseStamp(source) !== stamp) return false;
-  if (journals.length > 0) await engine.query(draft, 'write', [...FIRST_READ, 'PRAGMA wal_checkpoint(TRUNCATE)']);
+  if (keepsJournal) await engine.query(draft, 'write', [...FIRST_READ, 'PRAGMA wal_checkpoint(TRUNCATE)']);
   return true;
 }
 
-async function copyConsistently(engine: SqliteEngine, source: string, draft: string): Promise<void> {
-  for (let tries = 0; tries < TRIES_AT_REST && !hasSharedLog(source); tries++) {
+async function copyConsistently(source: string, draft: string, env: Variables, lockWaitMs?: number): Promise<void> {
+  const engine = openEngine(env, lockWaitMs);
+  try {
+    // The connection is read-only, so it never checkpoints or deletes the log.
+    if (hasSharedLog(source)) return await openEngine(env, 0).backUp(source, draft);
+  } catch (error) {
+    // A lock keeps SQLite out, but the files can be read while they lie still.
+    if (!isLocked(error)) throw error;
+  }
+  for (let tries = 0; tries < TRIES_AT_REST; tries++) {
     if (await copyAtRest(engine, source, draft)) return;
     removeSidecars(draft);
     fs.rmSync(draft, { force: true });
   }
-  // The connection is read-only, so it never checkpoints or deletes the log.
   await engine.backUp(source, draft);
 }
 
@@ -69,12 +78,17 @@ async function copyConsistently(engine: SqliteEngine, source: string, draft: str
  *
  * Writers go on undisturbed, except one in rollback mode that never pauses: SQLite makes that one wait for the copy.
  */
-export async function copyDatabase(source: string, destination: string, env: Variables): Promise<void> {
+export async function copyDatabase(
+  source: string,
+  destination: string,
+  env: Variables,
+  lockWaitMs?: number,
+): Promise<void> {
   // Sidecars lie beside the real file.
   const real = fs.realpathSync.native(source);
   if (!readHeader(real)) throw sqliteFailure(source, 'file is not a database');
   await withDraft(path.resolve(destination), async (draft) => {
-    await copyConsistently(openEngine(env), real, draft);
+    await copyConsistently(real, draft, env, lockWaitMs);
     editHeader(draft, resetCounters);
     fs.chmodSync(draft, 0o600);
     fs.renameSync(draft, destination);

@@ -51,6 +51,8 @@ export function lockedError(file: string): ClawbackError {
   });
 }
 
+export const isLocked = (error: unknown): boolean => error instanceof ClawbackError && error.kind === 'busy';
+
 /** Both engines report SQLite's own English messages. */
 export function sqliteFailure(file: string, message: string): ClawbackError {
   if (/is locked|is busy|locking protocol/.test(message)) return lockedError(file);

@@ -1,31 +1,31 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { builtinEngine } from './builtin-engine.ts';
 import type { SqliteEngine } from './engine.ts';
+import { isLocked } from './engine.ts';
 import { programEngine, type Variables } from './program-engine.ts';
 
 const LOCK_WAIT_MS = 5_000;
 
 /** Tries again while a lock is in the way. */
-export async function patiently<T>(attempt: () => Promise<T>): Promise<T> {
-  const deadline = Date.now() + LOCK_WAIT_MS;
+export async function patiently<T>(attempt: () => Promise<T>, waitMs = LOCK_WAIT_MS): Promise<T> {
+  const deadline = Date.now() + waitMs;
   for (;;) {
     try {
       return await attempt();
     } catch (error) {
-      if (!(error instanceof ClawbackError && error.kind === 'busy') || Date.now() >= deadline) throw error;
+      if (!isLocked(error) || Date.now() >= deadline) throw error;
       await sleep(1 + Math.random() * 10);
     }
   }
 }
 
-/** The best SQLite at hand. Each call waits up to five seconds for a lock. */
-export function openEngine(env: Variables): SqliteEngine {
+/** The best SQLite at hand. Each call waits up to `waitMs` for a lock. */
+export function openEngine(env: Variables, waitMs = LOCK_WAIT_MS): SqliteEngine {
   const engine = builtinEngine() ?? programEngine(env);
   return {
-    query: (file, access, statements) => patiently(() => engine.query(file, access, statements)),
-    connect: (file, access, statements) => patiently(() => engine.connect(file, access, statements)),
-    backUp: (source, destination) => patiently(() => engine.backUp(source, destination)),
-    restore: (copy, target) => patiently(() => engine.restore(copy, target)),
+    query: (file, access, statements) => patiently(() => engine.query(file, access, statements), waitMs),
+    connect: (file, access, statements) => patiently(() => engine.connect(file, access, statements), waitMs),
+    backUp: (source, destination) => patiently(() => engine.backUp(source, destination), waitMs),
+    restore: (copy, target) => patiently(() => engine.restore(copy, target), waitMs),
   };
 }

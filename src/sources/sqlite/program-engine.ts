@@ -36,7 +36,7 @@ function start(file: string, access: Access, lines: string[], env: Variables) {
   });
   // It may end before it has read its input; its exit code tells why.
   child.stdin.on('error', () => {});
-  child.stdin.write(['.timeout 250', ...lines, ''].join('\n'));
+  child.stdin.write([`.timeout ${access === 'write' ? 250 : 10}`, ...lines, ''].join('\n'));
   return { child, printed, ended };
 }
 

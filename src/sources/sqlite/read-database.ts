@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { copyDatabase, hasSharedLog, journalsOf, probeAtRest } from './copy-database.ts';
 import { databaseStamp, settledStamp } from './database-stamp.ts';
 import { withDraft, withOpenFile } from './draft.ts';
-import { BEGIN_READ, holding, type SqliteEngine, sqliteFailure } from './engine.ts';
+import { BEGIN_READ, holding, isLocked, type SqliteEngine, sqliteFailure } from './engine.ts';
 import { headerIn } from './header.ts';
 import { type Image, imageOf } from './image.ts';
 import { openEngine } from './open-engine.ts';
@@ -66,16 +66,22 @@ function readLive<T>(engine: SqliteEngine, source: string, draft: string, use: U
  * Lends a consistent image of a database, where it can with no copy. If a writer spoils that, `use` fails and is called
  * again. `scratch` is a free path in a private folder. Writers fare as with `copyDatabase`.
  */
-export async function readDatabase<T>(source: string, scratch: string, env: Variables, use: Use<T>): Promise<T> {
+export async function readDatabase<T>(
+  source: string,
+  scratch: string,
+  env: Variables,
+  use: Use<T>,
+  lockWaitMs?: number,
+): Promise<T> {
   const real = fs.realpathSync.native(source);
-  const engine = openEngine(env);
+  const engine = openEngine(env, 0);
   return withDraft(scratch, async (draft) => {
     try {
       return await (hasSharedLog(real) ? readLive(engine, real, draft, use) : readAtRest(engine, real, use));
     } catch (error) {
-      if (!(error instanceof Unsteady)) throw error;
+      if (!(error instanceof Unsteady || isLocked(error))) throw error;
     }
-    await copyDatabase(real, draft, env);
+    await copyDatabase(real, draft, env, lockWaitMs);
     return withOpenFile(draft, 'r', (copy) => {
       const header = headerIn(copy);
       if (!header) throw sqliteFailure(source, 'file is not a database');

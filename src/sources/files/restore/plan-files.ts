@@ -7,6 +7,7 @@ import { isSameOnDisk } from '../../../store/same-content.ts';
 import type { Snapshot } from '../../../store/snapshot.ts';
 import { placeOf } from '../../git/restore/live-repository.ts';
 import type { FileAction, Wish } from './file-action.ts';
+import { keepDatabasesWhole } from './whole-databases.ts';
 
 /** The safety snapshot can be made to hold what was skipped for these reasons. */
 const CAN_FORCE = new Set(['rebuildable', 'excluded', 'ignored_limit']);
@@ -83,7 +84,10 @@ export async function planFiles(
     }
   }
 
-  for (const wish of wishes.toSorted((a, b) => (a.path < b.path ? -1 : 1))) {
+  const whole = await keepDatabasesWhole(now, wishes);
+  for (const { path, wanted } of whole.unsaved)
+    leave(path, wanted, 'a database whose log or journal is in no snapshot, so it stays as it is', true);
+  for (const wish of whole.wishes.toSorted((a, b) => (a.path < b.path ? -1 : 1))) {
     const { path, now: present, wanted, source } = wish;
     if (isBlocked(path) || (await isSameOnDisk(now.store, present, source.store, wanted))) continue;
     if (wanted?.kind === 'skipped') {

@@ -8,6 +8,7 @@ import { diffSnapshots } from '../../../store/tree-diff.ts';
 import type { Wish } from './file-action.ts';
 import { mergeContent } from './merge-content.ts';
 import { isOwnNote } from './own-notes.ts';
+import { isLeftToDatabase } from './whole-databases.ts';
 
 export interface Reversal {
   wishes: Wish[];
@@ -57,7 +58,7 @@ export async function reverseFiles(now: Snapshot, moves: FileMove[], force = fal
     const { path, from: source, doubt } = move;
     const earlier = wishes.get(path);
     const present = earlier ? earlier.now : await now.entryAt(path);
-    if (isOwnNote(path) && present) continue;
+    if ((isOwnNote(path) && present) || (await isLeftToDatabase(path, now, source))) continue;
     const outcome = await reverseOne(earlier ? earlier.wanted : present, move);
     if ('clash' in outcome && !force) clashes.set(path, outcome.clash);
     const { wanted, merged } = 'clash' in outcome ? { wanted: move.before, merged: false } : outcome;

@@ -1,0 +1,78 @@
+// SQLite replays whatever log lies beside a database. One from another moment corrupts it for good.
+import { onDisk, type RawPath, resolveRaw, toRaw } from '../../../platform/text/raw-path.ts';
+import type { Entry } from '../../../store/entry.ts';
+import { unlessDamaged } from '../../../store/objects.ts';
+import { isSameOnDisk } from '../../../store/same-content.ts';
+import type { Snapshot } from '../../../store/snapshot.ts';
+import { databaseBeside, isSqliteFile, SIDECAR_SUFFIXES } from '../../sqlite/database-file.ts';
+import { belongsToSqlite } from '../read-content.ts';
+import { peek } from '../stamp.ts';
+import type { Wish } from './file-action.ts';
+
+const isSkipped = (entry: Entry | undefined): boolean => entry?.kind === 'skipped';
+const wasInUse = (entry: Entry | undefined): boolean => entry?.kind === 'file' && entry.database === true;
+const sidecarsOf = (database: RawPath): RawPath[] => SIDECAR_SUFFIXES.map((suffix) => database + suffix);
+const placeOf = ({ store }: Snapshot, path: RawPath): RawPath => resolveRaw(toRaw(store.descriptor.path), path);
+
+/** Names alone do not tell: `travel-journal` may lie beside `travel`. */
+async function isDatabaseAt(database: RawPath, now: Snapshot, source: Snapshot): Promise<boolean> {
+  for (const path of [database, ...sidecarsOf(database)]) {
+    if (belongsToSqlite(onDisk(placeOf(now, path)))) return true;
+    const entry = await source.entryAt(path);
+    if (entry?.kind !== 'file') continue;
+    const chunks = source.store.chunks(entry);
+    const first = await unlessDamaged(chunks.next());
+    await chunks.return(undefined);
+    if (first?.value && isSqliteFile(first.value)) return true;
+  }
+  return false;
+}
+
+/** Whether a path is a sidecar that cannot be restored as a file: its database goes through SQLite, or is not saved. */
+export async function isLeftToDatabase(path: RawPath, now: Snapshot, source: Snapshot): Promise<boolean> {
+  const database = databaseBeside(path);
+  if (!database) return false;
+  const [present, saved] = [await now.entryAt(database), await source.entryAt(database)];
+  return (wasInUse(present) || isSkipped(present) || isSkipped(saved)) && isDatabaseAt(database, now, source);
+}
+
+/** What the sidecars of a database that is replaced must become. Undefined if one that holds data is not saved. */
+async function followers({ path: database, wanted, source }: Wish, now: Snapshot): Promise<Wish[] | undefined> {
+  const wishes: Wish[] = [];
+  for (const path of sidecarsOf(database)) {
+    const [present, saved] = [await now.entryAt(path), await source.entryAt(path)];
+    // Outside the project, all that no call named counts as skipped.
+    const isUnsaved = (isSkipped(present) && peek(placeOf(now, path))) || (isSkipped(saved) && !path.startsWith('/'));
+    if (isUnsaved && !wasInUse(wanted) && !path.endsWith('-shm')) return undefined;
+    if (!isSkipped(present) && !isSkipped(saved) && (present || saved))
+      wishes.push({ path, now: present, wanted: saved, source });
+  }
+  return wishes;
+}
+
+/** Has each database restored together with its sidecars, or left alone with them. `unsaved` are left for a sidecar's sake. */
+export async function keepDatabasesWhole(now: Snapshot, given: Wish[]): Promise<{ wishes: Wish[]; unsaved: Wish[] }> {
+  const wishes = new Map(given.map((wish) => [wish.path, wish]));
+  const replaced = new Set<RawPath>();
+  const unsaved: Wish[] = [];
+  for (const wish of given) {
+    const { path, now: present, wanted, source } = wish;
+    if (wanted?.kind !== 'file' || wasInUse(present) || isSkipped(present)) continue;
+    const sidecars = await followers(wish, now);
+    if (sidecars?.length === 0 || (await isSameOnDisk(now.store, present, source.store, wanted))) continue;
+    if (!(await isDatabaseAt(path, now, source))) continue;
+    if (sidecars) replaced.add(path);
+    else if (wishes.delete(path)) unsaved.push(wish);
+    for (const sidecar of sidecars ?? []) wishes.set(sidecar.path, sidecar);
+  }
+  for (const { path, source } of given) {
+    const database = databaseBeside(path);
+    if (!database || replaced.has(database)) continue;
+    const will = wishes.has(database) ? wishes.get(database)?.wanted : await now.entryAt(database);
+    const staysApart =
+      !(await isSameOnDisk(now.store, will, source.store, await source.entryAt(database))) &&
+      (await isDatabaseAt(database, now, source));
+    if (staysApart || (await isLeftToDatabase(path, now, source))) wishes.delete(path);
+  }
+  return { wishes: [...wishes.values()], unsaved };
+}
