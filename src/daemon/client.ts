@@ -1,4 +1,3 @@
-import { spawn } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -6,6 +5,7 @@ import type { Context } from '../context/context.ts';
 import { isAlive, type ProcessIdentity } from '../platform/disk/process-identity.ts';
 import { ClawbackError } from '../platform/errors/clawback-error.ts';
 import { packageRoot } from '../platform/package-root.ts';
+import { startInBackground } from '../platform/runtime/start-program.ts';
 import { makeCall } from './call-file.ts';
 import { listeningWatcher, watcherProcess } from './owner.ts';
 import { type Home, watchFolder, whyNoWatcher } from './places.ts';
@@ -70,9 +70,7 @@ export function spawnWatcher({ home, env }: Pick<Context, 'home' | 'env'>): void
   // Each call brings its own environment, so the watcher holds none of an agent's keys.
   const { PATH, HOME, TZ, CLAWBACK_WATCH_IDLE } = env;
   const own = { PATH, HOME, TZ, CLAWBACK_WATCH_IDLE, CLAWBACK_HOME: home };
-  spawn(program, args, { cwd: '/', env: own, detached: true, stdio: 'ignore' })
-    .on('error', () => {})
-    .unref();
+  startInBackground(program, args, { cwd: '/', env: own });
 }
 
 /** Starts a watcher unless one answers, and waits until it does. */

@@ -1,7 +1,8 @@
 import type { Hash } from 'node:crypto';
 import type { Socket } from 'node:net';
+import type { StartedProgram } from '../platform/runtime/start-program.ts';
 import { type ObjectFormat, type ObjectType, startObjectHash } from './object-format.ts';
-import type { Git, GitProcess } from './run-git.ts';
+import type { Git } from './run-git.ts';
 
 interface Request {
   id: string;
@@ -17,7 +18,7 @@ export class ObjectReader {
   readonly #git: Git;
   readonly #format: ObjectFormat;
   #queue: Request[] = [];
-  #process: GitProcess | undefined;
+  #process: StartedProgram | undefined;
   #idle: NodeJS.Timeout | undefined;
   #header = '';
   #body: { hash: Hash; left: number } | undefined;
@@ -81,7 +82,7 @@ export class ObjectReader {
     if (!busy) this.#idle = setTimeout(() => this.restart(), IDLE_MS).unref();
   }
 
-  #receive(data: Buffer, source: GitProcess): void {
+  #receive(data: Buffer, source: StartedProgram): void {
     try {
       for (let at = 0; at < data.length && this.#process === source; ) {
         at = this.#body ? this.#readBody(data, at, this.#body) : this.#readHeader(data, at);

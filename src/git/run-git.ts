@@ -1,7 +1,8 @@
-import { type ChildProcessWithoutNullStreams, spawn, spawnSync } from 'node:child_process';
+import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import { ClawbackError } from '../platform/errors/clawback-error.ts';
 import { errorCode } from '../platform/errors/system-error.ts';
+import { type StartedProgram, startProgram } from '../platform/runtime/start-program.ts';
 import { type Environment, isolatedEnvironment, userEnvironment } from './environment.ts';
 import { endWithUs, runsApart } from './outlive-kill.ts';
 
@@ -17,12 +18,6 @@ export interface GitResult {
   stdout: Buffer;
   stderr: string;
   code: number;
-}
-
-export interface GitProcess {
-  child: ChildProcessWithoutNullStreams;
-  /** Settles when git has ended. It rejects only if git could not be started. */
-  ended: Promise<Omit<GitResult, 'stdout'>>;
 }
 
 const subcommandOf = (args: string[]): string | undefined =>
@@ -46,20 +41,14 @@ export class Git {
   }
 
   /** For output too large to hold. The caller reads `child.stdout`, and ends `child.stdin`. */
-  start(args: string[], options: Pick<GitOptions, 'env' | 'cwd'> = {}): GitProcess {
+  start(args: string[], options: Pick<GitOptions, 'env' | 'cwd'> = {}): StartedProgram {
     const cwd = options.cwd ?? this.#cwd;
     const subcommand = subcommandOf(args);
     const detached = runsApart(subcommand);
-    const child = spawn('git', [...this.#flags, ...args], { cwd, env: { ...this.#env, ...options.env }, detached });
+    const env = { ...this.#env, ...options.env };
+    const { child, ended: exited } = startProgram('git', [...this.#flags, ...args], { cwd, env, detached });
     if (detached && subcommand === 'commit') endWithUs(child);
-    const stderr: Buffer[] = [];
-    child.stderr.on('data', (chunk: Buffer) => stderr.push(chunk));
-    // Git may end before it has read its input; its exit code tells why.
-    child.stdin.on('error', () => {});
-    const ended = new Promise<Omit<GitResult, 'stdout'>>((resolve, reject) => {
-      child.on('error', (error) => reject(startFailure(error, cwd)));
-      child.on('close', (code) => resolve({ code: code ?? 128, stderr: Buffer.concat(stderr).toString() }));
-    });
+    const ended = exited.catch((error) => Promise.reject(startFailure(error, cwd)));
     ended.catch(() => {});
     return { child, ended };
   }

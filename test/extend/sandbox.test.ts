@@ -66,7 +66,7 @@ test("macOS's profile denies writes and the network, and takes paths only as par
   bin.sh('chmod +x sandbox-exec');
   const project = await open(folder);
   project.context.env = { PATH: bin.root };
-  const words = sandboxWords(project, sandboxFor(project, findCustomCommand(project, 'it'), 'darwin'));
+  const words = sandboxWords(project, await sandboxFor(project, findCustomCommand(project, 'it'), 'darwin'));
   assert.deepEqual(words.slice(1, 3), ['-D', `WRITABLE0=${folder.at('odd")name')}`]);
   assert.match(words.at(-1), /\(deny file-write\*\).*\(subpath \(param "WRITABLE0"\)\).*\(deny network\*\)$/s);
   assert.doesNotMatch(words.at(-1), /odd/);

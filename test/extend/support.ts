@@ -65,6 +65,6 @@ export function withCommand(t, template, files = {}, more = '') {
 export async function runCustom(folder, args = [], named = {}, options = {}) {
   const project = await open(folder);
   const command = findCustomCommand(project, 'it');
-  const plan = planCustomCommand(project, command, bindArguments(command, args, named));
+  const plan = await planCustomCommand(project, command, bindArguments(command, args, named));
   return (await runCustomCommand(project, plan, options)).output;
 }

@@ -62,7 +62,11 @@ const run = command({
     if (name === undefined) return listCommands({ context, terminal });
     const project = await openProject(context);
     const found = findCustomCommand(project, name);
-    const plan = planCustomCommand(project, found, bindArguments(found, given, namedValues('--arg', options.arg)));
+    const plan = await planCustomCommand(
+      project,
+      found,
+      bindArguments(found, given, namedValues('--arg', options.arg)),
+    );
     if (options.dryRun) return printPlan(terminal, plan);
     // Its output is often piped on, by a person who is still there.
     const attended = Boolean(process.stdin.isTTY && process.stderr.isTTY);

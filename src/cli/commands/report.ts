@@ -1,7 +1,7 @@
-import { spawn } from 'node:child_process';
 import type { Context } from '../../context/context.ts';
 import { writeReport } from '../../features/report/write-report.ts';
 import { findProgram } from '../../platform/disk/find-program.ts';
+import { startInBackground } from '../../platform/runtime/start-program.ts';
 import { plural } from '../../platform/text/format.ts';
 import { openProject } from '../../store/project.ts';
 import { command, dryRunOption, flag, value } from '../command.ts';
@@ -16,12 +16,12 @@ function openInBrowser({ env, home }: Context, file: string): Promise<boolean> {
   const opener = names.map((name) => findProgram(name, env)).find(Boolean);
   if (!opener) return Promise.resolve(false);
   return new Promise((resolve) => {
-    const child = spawn(opener, [file], { cwd: home, env, stdio: 'ignore', detached: true });
-    child.on('error', () => resolve(false)).on('exit', (code) => resolve(code === 0));
-    setTimeout(() => {
-      child.unref();
-      resolve(true);
-    }, OPENER_MS).unref();
+    const child = startInBackground(opener, [file], { cwd: home, env });
+    const stillOpen = setTimeout(resolve, OPENER_MS, true);
+    child.on('close', (code) => {
+      clearTimeout(stillOpen);
+      resolve(code === 0);
+    });
   });
 }
 

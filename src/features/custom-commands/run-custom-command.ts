@@ -54,11 +54,11 @@ const includedPath = (root: string, name: string): string =>
 const readIncluded = (root: string, name: string): string =>
   new TextReader(root).read(path.resolve(root, name.trim()), { within: root, maxBytes: MAX_FILE_BYTES });
 
-export function planCustomCommand(project: Project, command: CustomCommand, args: Bound): CustomPlan {
+export async function planCustomCommand(project: Project, command: CustomCommand, args: Bound): Promise<CustomPlan> {
   const parts = fillParts(command, args);
   refuseArgumentsAsCode(project, command, args);
   for (const name of ofKind(parts, 'file')) includedPath(project.root, name);
-  const sandbox = ofKind(parts, 'shell').length > 0 ? sandboxFor(project, command) : undefined;
+  const sandbox = ofKind(parts, 'shell').length > 0 ? await sandboxFor(project, command) : undefined;
   return { command, args, parts, sandbox };
 }
 

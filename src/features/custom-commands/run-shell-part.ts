@@ -3,9 +3,9 @@ import fs from 'node:fs';
 import { withoutRepository } from '../../git/environment.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { errorMessage } from '../../platform/errors/system-error.ts';
+import { awaitProgram, describeFailure } from '../../platform/runtime/run-program.ts';
 import { shellWord } from '../../platform/text/format.ts';
 import type { Project } from '../../store/project.ts';
-import { awaitProgram, describeFailure } from '../extensions/await-program.ts';
 import type { FilledPart } from './fill-parts.ts';
 import { type Sandbox, sandboxWords } from './sandbox.ts';
 
@@ -55,11 +55,11 @@ export async function runShellPart(
     if (!running.child) throw new Error(running.output?.message ?? 'it could not be started');
     return running.child;
   };
-  const ended = await awaitProgram(start, seconds, MAX_OUTPUT_BYTES).catch((error) => {
+  const ended = await awaitProgram(start, { seconds, maxBytes: MAX_OUTPUT_BYTES }).catch((error) => {
     throw failure(errorMessage(error));
   });
-  if (ended.status !== 0) throw failure(describeFailure(ended));
-  const output = ended.output[1] ?? '';
+  if (ended.code !== 0) throw failure(describeFailure(ended));
+  const output = ended.stdout;
   let end = output.length;
   while (output[end - 1] === '\n') end--;
   return output.slice(0, end);

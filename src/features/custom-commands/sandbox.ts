@@ -1,9 +1,10 @@
-import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { findProgram } from '../../platform/disk/find-program.ts';
 import { expandHome, isInside, resolveExisting } from '../../platform/disk/paths.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
+import { errorMessage } from '../../platform/errors/system-error.ts';
+import { runProgram } from '../../platform/runtime/run-program.ts';
 import type { Project } from '../../store/project.ts';
 import type { CustomCommand } from './custom-command.ts';
 
@@ -56,7 +57,11 @@ export function sandboxWords(project: Project, sandbox: Sandbox): string[] {
 }
 
 /** The sandbox that a command asks for, if any. It throws if this machine cannot give it. */
-export function sandboxFor(project: Project, command: CustomCommand, platform = process.platform): Sandbox | undefined {
+export async function sandboxFor(
+  project: Project,
+  command: CustomCommand,
+  platform = process.platform,
+): Promise<Sandbox | undefined> {
   const { env } = project.context;
   const { network_enabled, allow_write } = { ...project.settings.sandbox, ...command.sandbox };
   // A command cannot take itself out of a sandbox that the settings ask for.
@@ -75,9 +80,11 @@ export function sandboxFor(project: Project, command: CustomCommand, platform = 
   }
   const bare = { program, network: network_enabled, writable: [] };
   const [, ...words] = sandboxWords(project, bare);
-  const trial = spawnSync(program, [...words, '/bin/sh', '-c', ':'], { env, encoding: 'utf8', timeout: 20_000 });
-  if (trial.status !== 0) {
-    const said = trial.error?.message ?? trial.stderr.trim();
+  const said = await runProgram(program, [...words, '/bin/sh', '-c', ':'], { cwd: '/', env, seconds: 20 }).then(
+    ({ code, stderr }) => (code === 0 ? undefined : stderr.trim()),
+    errorMessage,
+  );
+  if (said !== undefined) {
     throw refuse('does not work here', 'Run it where this user may make a sandbox; many containers forbid that.', [
       said,
     ]);

@@ -5,10 +5,10 @@ import { type Environment, withoutRepository } from '../../git/environment.ts';
 import { findProgram } from '../../platform/disk/find-program.ts';
 import { removeScratch } from '../../platform/disk/tidy-up.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
+import { type ProgramResult, runProgram } from '../../platform/runtime/run-program.ts';
 import { oneLine } from '../../platform/text/excerpt.ts';
 import type { Engine, EngineResponse, EngineSetup } from './engine.ts';
 import { executionError } from './reply-errors.ts';
-import { type ProgramResult, runProgram } from './run-program.ts';
 
 export type Run = (args: string[], input?: string) => Promise<ProgramResult>;
 

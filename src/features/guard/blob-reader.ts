@@ -1,4 +1,5 @@
-import { type Git, type GitProcess, gitFailure } from '../../git/run-git.ts';
+import { type Git, gitFailure } from '../../git/run-git.ts';
+import type { StartedProgram } from '../../platform/runtime/start-program.ts';
 import { type InspectedContent, type ReadContent, SNIFF_BYTES } from './change.ts';
 
 const ARGS = ['cat-file', '--batch'];
@@ -9,7 +10,7 @@ const sizeIn = (header: string): number => Number(/ blob (\d+)$/.exec(header)?.[
 export class BlobReader {
   readonly #git: Git;
   readonly #ready = new Map<string, Buffer>();
-  #running: (GitProcess & { output: AsyncIterator<Buffer> }) | undefined;
+  #running: (StartedProgram & { output: AsyncIterator<Buffer> }) | undefined;
   #pending: Buffer = Buffer.alloc(0);
 
   constructor(git: Git) {
@@ -41,7 +42,7 @@ export class BlobReader {
     await this.#running?.ended.catch(() => {});
   }
 
-  #start(): GitProcess & { output: AsyncIterator<Buffer> } {
+  #start(): StartedProgram & { output: AsyncIterator<Buffer> } {
     if (!this.#running) {
       const started = this.#git.start(ARGS);
       this.#running = { ...started, output: started.child.stdout[Symbol.asyncIterator]() };

@@ -1,4 +1,5 @@
 import { fromRaw, type RawPath } from '../../platform/text/raw-path.ts';
+import { isBinary } from '../../platform/text/text-file.ts';
 import { type Entry, hasContent } from '../../store/entry.ts';
 import type { Store } from '../../store/store.ts';
 
@@ -23,8 +24,6 @@ export interface FilePatch {
   /** The hunks of a unified diff, a line each, with secrets masked. */
   lines: string[];
 }
-
-const isBinary = (bytes: Buffer): boolean => bytes.subarray(0, 8000).includes(0);
 
 /** The content as text, or why it cannot be shown. What does not exist is empty. */
 export async function textOf({

@@ -1,13 +1,13 @@
 import path from 'node:path';
 import { expandHome } from '../../platform/disk/paths.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
+import { runProgram } from '../../platform/runtime/run-program.ts';
 import { withinTime } from '../../platform/runtime/within-time.ts';
 import { oneLine } from '../../platform/text/excerpt.ts';
 import { isBinary } from '../../platform/text/text-file.ts';
 import type { Settings } from '../../settings/settings.ts';
 import type { Project } from '../../store/project.ts';
 import { bounded, webAddress } from '../engines/http.ts';
-import { runProgram } from '../engines/run-program.ts';
 import type { TextReader } from '../extensions/text-reader.ts';
 
 export type Source = Settings['sources'][string];

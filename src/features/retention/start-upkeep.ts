@@ -32,16 +32,13 @@ export async function startUpkeepIfDue(
     const elapsed = Math.abs(Date.now() - last);
     const isDue = elapsed > LOOK_EVERY_MS || (elapsed > REST_MS && needsPacking(dir));
     if (!isDue || !lstatIfPresent(path.join(dir, 'timeline.jsonl')) || !fs.existsSync(descriptor.path)) return false;
-    const [{ spawn }, { setPriority }] = await Promise.all([import('node:child_process'), import('node:os')]);
+    const [{ startInBackground }, { setPriority }] = await Promise.all([
+      import('../../platform/runtime/start-program.ts'),
+      import('node:os'),
+    ]);
     const args = [path.join(packageRoot(), 'dist/bin/clawback.js'), '-C', descriptor.path, 'upkeep'];
     fs.writeFileSync(mark, '');
-    const child = spawn(process.execPath, args, {
-      cwd: '/',
-      env: { ...env, CLAWBACK_HOME: home },
-      detached: true,
-      stdio: 'ignore',
-    });
-    child.on('error', () => {}).unref();
+    const child = startInBackground(process.execPath, args, { cwd: '/', env: { ...env, CLAWBACK_HOME: home } });
     if (child.pid === undefined) return false;
     fs.writeFileSync(mark, `${child.pid}\n`);
     setPriority(child.pid, NICENESS);

@@ -1,8 +1,7 @@
-import { execFile } from 'node:child_process';
 import fs from 'node:fs';
 import type { Context } from '../../context/context.ts';
 import { isInside } from '../../platform/disk/paths.ts';
-import { errorCode } from '../../platform/errors/system-error.ts';
+import { runProgram } from '../../platform/runtime/run-program.ts';
 
 /** A process that works in a folder, or has a file there open. */
 export interface User {
@@ -46,13 +45,10 @@ export function parseLsof(output: string): Holder[] {
   return holders;
 }
 
-function fromLsof({ env, warn }: Context): Promise<Holder[]> {
-  return new Promise((resolve) => {
-    execFile('lsof', ['-nPw', '-F', 'pcn'], { cwd: '/', env, maxBuffer: 256 << 20 }, (error, stdout) => {
-      if (errorCode(error)) warn('lsof could not be run, so it is not known which worktrees are in use.');
-      resolve(parseLsof(stdout));
-    });
-  });
+async function fromLsof({ env, warn }: Context): Promise<Holder[]> {
+  const result = await runProgram('lsof', ['-nPw', '-F', 'pcn'], { cwd: '/', env }).catch(() => undefined);
+  if (!result) warn('lsof could not be run, so it is not known which worktrees are in use.');
+  return parseLsof(result?.stdout ?? '');
 }
 
 /** Looks at every process once, and returns a way to ask who is using a folder. */

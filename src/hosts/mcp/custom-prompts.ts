@@ -31,7 +31,7 @@ async function fillIn(
     each.default !== undefined && !named[each.name] ? [[each.name, each.default]] : [],
   );
   const bound = bindArguments(command, args.split(/\s+/).filter(Boolean), { ...named, ...Object.fromEntries(values) });
-  return (await runCustomCommand(project, planCustomCommand(project, command, bound), { source: 'mcp' })).output;
+  return (await runCustomCommand(project, await planCustomCommand(project, command, bound), { source: 'mcp' })).output;
 }
 
 /** Offers the custom commands. They are read at each request, since files and approvals change while the server runs. */

@@ -1,9 +1,8 @@
-import { type ChildProcess, spawn } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { errorCode } from '../../../platform/errors/system-error.ts';
 import { packageRoot } from '../../../platform/package-root.ts';
-import { awaitProgram, describeFailure, type Ended } from '../../extensions/await-program.ts';
+import { describeFailure, type ProgramResult, runProgram } from '../../../platform/runtime/run-program.ts';
 import type { Scope } from '../../extensions/scope.ts';
 import type { HookEvent } from '../events.ts';
 import { isModuleScript, whyNotRunnable } from './script-kind.ts';
@@ -31,21 +30,17 @@ function start(
   argv: string[],
   input: unknown,
   pipes: number,
-): Promise<Ended> {
+): Promise<ProgramResult> {
   const [program = '', ...args] = argv;
-  const launch = (): ChildProcess => {
-    const child = spawn(program, args, {
-      // A hook around a restore may find the project's folder gone.
-      cwd: [root, context.cwd, context.home].find((folder) => folder && fs.existsSync(folder)),
-      env: { ...context.env, CLAWBACK_HOOK: running.join(','), CLAWBACK_PROJECT: root },
-      stdio: Array(pipes).fill('pipe'),
-      detached: true,
-    });
-    // A script need not read its input.
-    child.stdin?.on('error', () => {}).end(`${JSON.stringify(input)}\n`);
-    return child;
-  };
-  return awaitProgram(launch, seconds, MAX_OUTPUT_BYTES).catch((error) => {
+  return runProgram(program, args, {
+    // A hook around a restore may find the project's folder gone.
+    cwd: [root, context.cwd, context.home].find((folder) => folder && fs.existsSync(folder)),
+    env: { ...context.env, CLAWBACK_HOOK: running.join(','), CLAWBACK_PROJECT: root },
+    input: `${JSON.stringify(input)}\n`,
+    pipes,
+    seconds,
+    maxBytes: MAX_OUTPUT_BYTES,
+  }).catch((error) => {
     throw errorCode(error) === 'ENOENT' ? new Error('the interpreter in its first line was not found') : error;
   });
 }
@@ -76,7 +71,7 @@ export async function runScript(scope: Scope, job: Job): Promise<unknown> {
   const ended = await (isModule
     ? start(scope, job, runner, { script, copies, event }, 4)
     : start(scope, job, [file], event, 3));
-  if (ended.status === STOP) return { stop: ended.output[2]?.trim() || true };
-  if (ended.status !== 0) throw new Error(describeFailure(ended));
-  return parseReply(ended.output[isModule ? 3 : 1] ?? '');
+  if (ended.code === STOP) return { stop: ended.stderr.trim() || true };
+  if (ended.code !== 0) throw new Error(describeFailure(ended));
+  return parseReply(isModule ? String(ended.output[3]) : ended.stdout);
 }
