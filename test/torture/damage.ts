@@ -8,7 +8,7 @@ import { verifySnapshots } from '../../src/features/repair/verify.ts';
 import { HOST_CHECKS } from '../../src/hosts/doctor-checks.ts';
 import { agent } from '../hosts/agent.ts';
 import { killedAt } from '../state/agent.ts';
-import { assertProjectClean } from './promises.ts';
+import { assertProjectClean } from './invariants.ts';
 import { filesOf, pathsBelow } from './world.ts';
 
 /** What only these hold may be gone for good. Damage to anything else must be repaired in full. */

@@ -1,10 +1,10 @@
 // One share of the torture, in a process of its own. It prints its tally as JSON.
 import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { crowd } from './crowd.ts';
+import { concurrentAgents } from './concurrent-agents.ts';
 import { damageOnce } from './damage.ts';
+import { injectFault } from './inject-fault.ts';
 import { seeded } from './random.ts';
-import { strikeOnce } from './strike.ts';
 import { createWorld } from './world.ts';
 
 const { seed, trial, shares, part } = JSON.parse(process.argv[2]);
@@ -21,10 +21,10 @@ process.on('exit', cleanUp);
 
 async function round(world, name, wanted, row, note) {
   if (trial === 'agents') {
-    row.notes = await crowd(world, wanted, name === 'watcher');
+    row.notes = await concurrentAgents(world, wanted, name === 'watcher');
     return wanted;
   }
-  if (trial !== 'damage') return Number(await strikeOnce(world, trial, name, note));
+  if (trial !== 'damage') return Number(await injectFault(world, trial, name, note));
   const { kind, repaired } = await damageOnce(world, note);
   row.kinds = [...new Set([...(row.kinds ?? []), kind])].sort();
   const outcome = repaired ? 'whole after doctor --fix' : 'named as lost';
@@ -57,7 +57,7 @@ async function liveInWorld(row) {
     const notes = [];
     const stuck = sleep(STUCK_MS, undefined, { ref: false }).then(() => Promise.reject(new Error('It is stuck')));
     try {
-      if (row.runs > 20 + wanted * 5) throw new Error('Too few strikes hit');
+      if (row.runs > 20 + wanted * 5) throw new Error('Too few faults hit');
       const hits = await Promise.race([round(world, name, wanted, row, (text) => notes.push(text)), stuck]);
       row.hits += hits;
     } catch (error) {
@@ -70,7 +70,7 @@ async function liveInWorld(row) {
   cleanUp();
 }
 
-// The one that is furthest behind goes next, so a run that is stopped early has struck every command.
+// The one that is furthest behind goes next, so a run that is stopped early has tried every command.
 while (rows.some(isOpen))
   await liveInWorld(rows.filter(isOpen).sort((a, b) => a.hits / a.wanted - b.hits / b.wanted)[0]);
 finish();

@@ -14,7 +14,7 @@ import { openSnapshot } from '../../src/store/snapshot.ts';
 import { beforeRenames, killedAt } from '../state/agent.ts';
 import { failOnce } from '../support/fail-once.ts';
 import { bin } from '../support/sandbox.ts';
-import { assertStoreSound } from './promises.ts';
+import { assertStoreSound } from './invariants.ts';
 import { seeded } from './random.ts';
 import { createWorld, filesOf } from './world.ts';
 
@@ -99,7 +99,7 @@ for (const method of ['readdirSync', 'lstatSync', 'renameSync']) {
       await world.snapshot();
       const wanted = world.files();
       world.edit();
-      const wrecked = world.files();
+      const damaged = world.files();
       const opened = await world.open();
       const plan = await planUndo(opened);
       const end = failOnce(t, method, /stores\/[^/]+(\/tmp|\/lock.*)?$/, 'EIO', nth);
@@ -108,7 +108,7 @@ for (const method of ['readdirSync', 'lstatSync', 'renameSync']) {
         (thrown) => thrown,
       );
       failed = end();
-      if (!error?.partial) assert.deepEqual(world.files(), error ? wrecked : wanted);
+      if (!error?.partial) assert.deepEqual(world.files(), error ? damaged : wanted);
       await until(() => !fs.existsSync(`${opened.store.dir}/lock`));
     }
     assert.ok(nth > 2, 'no call was made to fail');

@@ -9,7 +9,7 @@ import { loosePath } from '../../src/git/loose-object.ts';
 import { HOST_CHECKS } from '../../src/hosts/doctor-checks.ts';
 import { applyInstall, planInstall } from '../../src/hosts/install/install.ts';
 import { killedAt } from '../state/agent.ts';
-import { assertAcknowledgedExact, assertProjectClean, assertStoreSound } from './promises.ts';
+import { assertAcknowledgedExact, assertProjectClean, assertStoreSound } from './invariants.ts';
 import { seeded } from './random.ts';
 import { createWorld, pathsBelow } from './world.ts';
 

@@ -7,7 +7,7 @@ import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { checkout } from '../support/sandbox.ts';
 
-/** How many strikes must hit each command: in the full form, and in the short one. */
+/** How many faults must hit each command: in the full form, and in the short one. */
 const PLAN = {
   kill: {
     snapshot: [250, 3],
@@ -50,9 +50,9 @@ const HELP = `Usage: npm run torture -- [TRIAL[:COMMAND]...] [--short] [--seed W
 
 Trials: ${Object.keys(PLAN).join(', ')} (default: all)
 
-  --short      A few strikes of each kind, as in CI
+  --short      A few faults of each kind, as in CI
   --seed WORD  Decides every choice (default: a new one, which is printed)
-  --times N    Strike each command this often`;
+  --times N    Inject a fault into each command this often`;
 
 function refuse(message) {
   console.error(`ERROR: ${message}\n\n${HELP}`);

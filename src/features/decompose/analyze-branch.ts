@@ -1,6 +1,6 @@
 import { fromRaw } from '../../platform/text/raw-path.ts';
 import type { Project } from '../../store/project.ts';
-import type { ChangeKind, Clue } from './clues.ts';
+import type { AnnotatedHunk, ChangeKind } from './annotated-hunk.ts';
 import { describeHunk, patchOf } from './describe-hunk.ts';
 import { groupHunks } from './group-hunks.ts';
 import { nameGroup } from './name-group.ts';
@@ -54,10 +54,12 @@ export async function analyzeDiff(
   patch: boolean,
 ): Promise<Analysis> {
   const groups = groupHunks(diff.hunks, await findOrigins(diff));
-  const numbers = new Map(groups.flatMap(({ clues }, index) => clues.map((clue) => [clue, index + 1] as const)));
-  const numberOf = (clue: Clue): number => numbers.get(clue) ?? 0;
-  const describe = (clue: Clue): AnalyzedHunk => {
-    const { hunk, needs, origin } = clue;
+  const numbers = new Map(
+    groups.flatMap(({ changes }, index) => changes.map((change) => [change, index + 1] as const)),
+  );
+  const numberOf = (change: AnnotatedHunk): number => numbers.get(change) ?? 0;
+  const describe = (change: AnnotatedHunk): AnalyzedHunk => {
+    const { hunk, needs, origin } = change;
     return {
       id: hunk.id,
       type: hunk.type,
@@ -66,8 +68,8 @@ export async function analyzeDiff(
       added: hunk.added.length,
       removed: hunk.removed.length,
       summary: describeHunk(hunk, redactor),
-      group: numberOf(clue),
-      dependsOn: [...needs].filter((other) => other !== clue).map((other) => other.hunk.id),
+      group: numberOf(change),
+      dependsOn: [...needs].filter((other) => other !== change).map((other) => other.hunk.id),
       origin: origin ? redactor.text(origin.subject) : null,
       patch: patch ? patchOf(hunk, redactor) : undefined,
     };
@@ -83,13 +85,13 @@ export async function analyzeDiff(
       kind: group.kind,
       subject: nameGroup(group, settings.commit.style, redactor),
       reason: group.reason,
-      files: [...new Set(group.clues.map(({ hunk }) => fromRaw(hunk.file.path)))],
-      hunks: group.clues.map(({ hunk }) => hunk.id),
-      dependsOn: [...new Set(group.clues.flatMap(({ needs }) => [...needs].map(numberOf)))]
+      files: [...new Set(group.changes.map(({ hunk }) => fromRaw(hunk.file.path)))],
+      hunks: group.changes.map(({ hunk }) => hunk.id),
+      dependsOn: [...new Set(group.changes.flatMap(({ needs }) => [...needs].map(numberOf)))]
         .filter((number) => number !== index + 1)
         .sort((a, b) => a - b),
     })),
-    hunks: groups.flatMap(({ clues }) => clues.map(describe)),
+    hunks: groups.flatMap(({ changes }) => changes.map(describe)),
   };
 }
 

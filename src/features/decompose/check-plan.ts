@@ -2,7 +2,7 @@ import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { plural } from '../../platform/text/format.ts';
 import { ancestorsOf, toRaw } from '../../platform/text/raw-path.ts';
 import type { Redactor } from '../../secrets/redactor.ts';
-import { indexBy } from './clues.ts';
+import { indexBy } from './annotated-hunk.ts';
 import { describeHunk } from './describe-hunk.ts';
 import type { Hunk } from './read-hunks.ts';
 

@@ -1,5 +1,5 @@
 import { fromRaw, parentOf } from '../../platform/text/raw-path.ts';
-import type { ChangeKind, Clue } from './clues.ts';
+import type { AnnotatedHunk, ChangeKind } from './annotated-hunk.ts';
 import type { HunkOrigin } from './origins.ts';
 
 export interface Guess {
@@ -22,7 +22,7 @@ export function kindInSubject(subject: string): ChangeKind | undefined {
   return /^test/i.test(subject) ? 'test' : undefined;
 }
 
-function classifyOne({ hunk, role, origin, come, gone, refactoring }: Clue): Guess {
+function classifyOne({ hunk, role, origin, newSide, oldSide, refactoring }: AnnotatedHunk): Guess {
   const topic = isTelling(origin) ? origin.id : fromRaw(parentOf(hunk.file.path));
   if (refactoring) {
     const reason = { rename: 'a rename', move: 'moved lines' }[refactoring.split(' ')[0] ?? ''] ?? 'white space only';
@@ -32,7 +32,7 @@ function classifyOne({ hunk, role, origin, come, gone, refactoring }: Clue): Gue
   if (role === 'docs') return { kind: 'structure', topic: 'docs', reason: 'documentation' };
   if (role === 'build') return { kind: 'structure', topic: 'build', reason: 'build files' };
   if (hunk.type === 'mode') return { kind: 'structure', topic: 'modes', reason: "a file's mode" };
-  if (role === 'types' || (hunk.added.length > 0 ? come : gone).only === 'types')
+  if (role === 'types' || (hunk.added.length > 0 ? newSide : oldSide).only === 'types')
     return { kind: 'structure', topic: 'types', reason: 'types only' };
   const said = origin && kindInSubject(origin.subject);
   if (said && said !== 'test' && hunk.type !== 'add') return { kind: said, topic, reason: 'its original commit' };
@@ -42,9 +42,9 @@ function classifyOne({ hunk, role, origin, come, gone, refactoring }: Clue): Gue
 const WEIGHT: ChangeKind[] = ['behaviour', 'fix', 'structure', 'refactor', 'test'];
 
 /** Hunks that cannot be parted take the weightiest kind among them. Imports only follow the code that uses them. */
-export function classify(knot: Clue[]): Guess {
-  const code = knot.filter(({ come, gone }) => (come.only ?? gone.only) !== 'imports');
-  return (code.length > 0 ? code : knot)
+export function classify(component: AnnotatedHunk[]): Guess {
+  const code = component.filter(({ newSide, oldSide }) => (newSide.only ?? oldSide.only) !== 'imports');
+  return (code.length > 0 ? code : component)
     .map(classifyOne)
     .reduce((best, guess) => (WEIGHT.indexOf(guess.kind) < WEIGHT.indexOf(best.kind) ? guess : best));
 }

@@ -1,13 +1,13 @@
+import { type AnnotatedHunk, annotate, indexBy, KINDS } from './annotated-hunk.ts';
 import { classify, type Guess } from './classify.ts';
-import { type Clue, clueOf, indexBy, KINDS } from './clues.ts';
 import { findRefactorings } from './find-refactorings.ts';
-import { knotsOf } from './knots.ts';
-import { linkClues } from './link-clues.ts';
+import { linkHunks } from './link-hunks.ts';
 import type { HunkOrigin } from './origins.ts';
 import type { Hunk } from './read-hunks.ts';
+import { strongComponents } from './strong-components.ts';
 
 export interface Group extends Guess {
-  clues: Clue[];
+  changes: AnnotatedHunk[];
 }
 
 const keyOf = ({ kind, topic }: Guess): string => `${kind} ${topic}`;
@@ -18,25 +18,25 @@ function rank({ kind, topic }: Guess): number {
   return KINDS.indexOf(kind === 'fix' ? 'behaviour' : kind);
 }
 
-/** The knots of one key that need nothing but each other and what is placed. They are given in dependency order. */
-function readyAmong(knots: Group[], placed: Set<Clue>): Group[] {
-  const taken = new Set<Clue>();
-  return knots.filter(({ clues }) => {
-    const own = new Set(clues);
-    const isReady = clues.every(({ needs }) => [...needs].every((n) => placed.has(n) || taken.has(n) || own.has(n)));
-    if (isReady) for (const clue of clues) taken.add(clue);
+/** The components of one key that need nothing but each other and what is placed. They are given in dependency order. */
+function readyAmong(components: Group[], placed: Set<AnnotatedHunk>): Group[] {
+  const taken = new Set<AnnotatedHunk>();
+  return components.filter(({ changes }) => {
+    const own = new Set(changes);
+    const isReady = changes.every(({ needs }) => [...needs].every((n) => placed.has(n) || taken.has(n) || own.has(n)));
+    if (isReady) for (const change of changes) taken.add(change);
     return isReady;
   });
 }
 
 /** The first key that can go whole. Where keys wait for each other, a part of one goes first. */
-function nextKnots(waiting: Map<string, Group[]>, placed: Set<Clue>): Group[] {
+function nextComponents(waiting: Map<string, Group[]>, placed: Set<AnnotatedHunk>): Group[] {
   let part: Group[] = [];
-  for (const knots of waiting.values()) {
-    const ready = readyAmong(knots, placed);
+  for (const components of waiting.values()) {
+    const ready = readyAmong(components, placed);
     const follows = ready[0] && rank(ready[0]) >= KINDS.indexOf('test');
     if (follows && part.length > 0) break;
-    if (ready.length === knots.length) return ready;
+    if (ready.length === components.length) return ready;
     if (ready.length > part.length) part = ready;
   }
   return part;
@@ -44,24 +44,28 @@ function nextKnots(waiting: Map<string, Group[]>, placed: Set<Clue>): Group[] {
 
 /** A guess at the commits that the hunks should make, each after those that it needs. */
 export function groupHunks(hunks: Hunk[], origins: Map<Hunk, HunkOrigin>): Group[] {
-  const clues = hunks.map((hunk) => clueOf(hunk, origins.get(hunk)));
-  findRefactorings(clues);
-  linkClues(clues);
-  const position = new Map(clues.map((clue, index) => [clue, index]));
-  const inOrder = (some: Clue[]): Clue[] => some.toSorted((a, b) => (position.get(a) ?? 0) - (position.get(b) ?? 0));
-  const knots = knotsOf(clues, ({ needs }) => needs).map((knot) => ({ ...classify(inOrder(knot)), clues: knot }));
-  const age = (group: Group): number => group.clues[0]?.origin?.order ?? 0;
-  const ranked = knots.toSorted((a, b) => rank(a) - rank(b) || age(a) - age(b) || (a.topic < b.topic ? -1 : 1));
-  const byKey = indexBy(knots, (knot) => [keyOf(knot)]);
-  const waiting = new Map(ranked.map((knot) => [keyOf(knot), byKey.get(keyOf(knot)) ?? []]));
-  const placed = new Set<Clue>();
+  const changes = hunks.map((hunk) => annotate(hunk, origins.get(hunk)));
+  findRefactorings(changes);
+  linkHunks(changes);
+  const position = new Map(changes.map((change, index) => [change, index]));
+  const inOrder = (some: AnnotatedHunk[]): AnnotatedHunk[] =>
+    some.toSorted((a, b) => (position.get(a) ?? 0) - (position.get(b) ?? 0));
+  const components = strongComponents(changes, ({ needs }) => needs).map((component) => ({
+    ...classify(inOrder(component)),
+    changes: component,
+  }));
+  const age = (group: Group): number => group.changes[0]?.origin?.order ?? 0;
+  const ranked = components.toSorted((a, b) => rank(a) - rank(b) || age(a) - age(b) || (a.topic < b.topic ? -1 : 1));
+  const byKey = indexBy(components, (component) => [keyOf(component)]);
+  const waiting = new Map(ranked.map((component) => [keyOf(component), byKey.get(keyOf(component)) ?? []]));
+  const placed = new Set<AnnotatedHunk>();
   const groups: Group[] = [];
-  for (let next = nextKnots(waiting, placed); next[0]; next = nextKnots(waiting, placed)) {
+  for (let next = nextComponents(waiting, placed); next[0]; next = nextComponents(waiting, placed)) {
     const key = keyOf(next[0]);
-    const members = inOrder(next.flatMap((knot) => knot.clues));
-    groups.push({ ...next[0], clues: members });
-    for (const clue of members) placed.add(clue);
-    const rest = waiting.get(key)?.filter((knot) => !knot.clues.some((clue) => placed.has(clue))) ?? [];
+    const members = inOrder(next.flatMap((component) => component.changes));
+    groups.push({ ...next[0], changes: members });
+    for (const change of members) placed.add(change);
+    const rest = waiting.get(key)?.filter((component) => !component.changes.some((change) => placed.has(change))) ?? [];
     if (rest.length > 0) waiting.set(key, rest);
     else waiting.delete(key);
   }

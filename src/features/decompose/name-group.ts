@@ -9,8 +9,8 @@ import type { Group } from './group-hunks.ts';
 const TYPES = { refactor: 'refactor', structure: 'chore', behaviour: 'feat', fix: 'fix', test: 'test' };
 
 /** Ways to say where the group's files are, best first. */
-function places({ clues }: Group): string[] {
-  const paths = [...new Set(clues.map(({ hunk }) => hunk.file.path))];
+function places({ changes }: Group): string[] {
+  const paths = [...new Set(changes.map(({ hunk }) => hunk.file.path))];
   const folder = ancestorsOf(paths[0] ?? '').find((each) => paths.every((path) => isWithin(each, path)));
   const files = plural(paths.length, 'file');
   const names = [...new Set(paths.map(nameOf))];
@@ -19,24 +19,24 @@ function places({ clues }: Group): string[] {
     .map((place) => fromRaw(String(place)));
 }
 
-function originalSummary({ clues, kind, topic }: Group): string[] {
-  const origin = clues.find((clue) => clue.origin?.id === topic)?.origin;
+function originalSummary({ changes, kind, topic }: Group): string[] {
+  const origin = changes.find((change) => change.origin?.id === topic)?.origin;
   if (!isTelling(origin) || (kindInSubject(origin.subject) ?? 'behaviour') !== kind) return [];
   const summary = origin.subject.replace(/^\w+(\([^)]*\))?!?: |\.$/g, '');
   return [summary.replace(/^[A-Z](?=[a-z]+\b)/, (letter) => letter.toLowerCase())];
 }
 
 function summaries(group: Group): string[] {
-  const { clues, kind, topic } = group;
-  const allAre = (type: string): boolean => clues.every(({ hunk }) => hunk.type === type);
+  const { changes, kind, topic } = group;
+  const allAre = (type: string): boolean => changes.every(({ hunk }) => hunk.type === type);
   const at = (verb: string): string[] => places(group).map((place) => `${verb} ${place}`);
   if (topic === 'reformat') return at('reformat');
-  if (kind === 'refactor' && clues.some(({ refactoring }) => refactoring === topic))
+  if (kind === 'refactor' && changes.some(({ refactoring }) => refactoring === topic))
     return [topic, topic.replace(/ to .*/, ''), ...at('rework')];
   if (allAre('mode')) return at('change the mode of');
-  const old = new Set(clues.flatMap(({ gone }) => [...gone.defines.keys()]));
-  const names = clues
-    .flatMap(({ come, refactoring }) => (refactoring ? [] : [...come.defines.keys()]))
+  const old = new Set(changes.flatMap(({ oldSide }) => [...oldSide.defines.keys()]));
+  const names = changes
+    .flatMap(({ newSide, refactoring }) => (refactoring ? [] : [...newSide.defines.keys()]))
     .filter((name) => !old.has(name));
   const added = kind !== 'test' && kind !== 'fix' && names.length > 0 && names.length <= 2;
   const verb = allAre('add') ? 'add' : allAre('delete') ? 'remove' : kind === 'fix' ? 'correct' : 'update';

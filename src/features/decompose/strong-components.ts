@@ -1,4 +1,4 @@
-import { indexBy } from './clues.ts';
+import { indexBy } from './annotated-hunk.ts';
 
 /** Adds to `order` what `start` leads to and is not yet seen, each node after all that it leads to. */
 function walk<Node>(start: Node, next: (node: Node) => Iterable<Node>, seen: Set<Node>, order: Node[]): void {
@@ -19,15 +19,15 @@ function walk<Node>(start: Node, next: (node: Node) => Iterable<Node>, seen: Set
 }
 
 /** The sets of nodes that need each other, each after those that it needs (Kosaraju's algorithm). */
-export function knotsOf<Node>(nodes: Node[], needs: (node: Node) => Iterable<Node>): Node[][] {
+export function strongComponents<Node>(nodes: Node[], needs: (node: Node) => Iterable<Node>): Node[][] {
   const neededBy = indexBy(nodes, needs);
   const finished: Node[] = [];
   const visited = new Set<Node>();
   for (const node of nodes) walk(node, (each) => neededBy.get(each) ?? [], visited, finished);
   const placed = new Set<Node>();
   return finished.reverse().flatMap((node) => {
-    const knot: Node[] = [];
-    walk(node, needs, placed, knot);
-    return knot.length > 0 ? [knot] : [];
+    const component: Node[] = [];
+    walk(node, needs, placed, component);
+    return component.length > 0 ? [component] : [];
   });
 }

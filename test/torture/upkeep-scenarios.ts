@@ -1,4 +1,4 @@
-// The victims that work in the background. victims.ts says what each returns.
+// The scenarios that work in the background. scenarios.ts says what each returns.
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { listeningWatcher } from '../../src/daemon/owner.ts';
@@ -7,7 +7,7 @@ import { applyClean, planClean } from '../../src/features/retention/clean.ts';
 import { installHookScript } from '../../src/hosts/install/install.ts';
 import { errorsOf } from '../hosts/agent.ts';
 import { writeAsAgent } from './hook.ts';
-import { assertAcknowledgedExact, assertNothingLost, assertStoreSound } from './promises.ts';
+import { assertAcknowledgedExact, assertNothingLost, assertStoreSound } from './invariants.ts';
 import { pathsBelow } from './world.ts';
 
 export async function clean(world) {

@@ -1,4 +1,4 @@
-// The commands that are struck. Each readies the world, and returns its `args`, `done`, which checks a run that claimed
+// The commands under test. Each readies the world, and returns its `args`, `done`, which checks a run that claimed
 // success, and `recover`, which is the next command after one that did not. Runs of one `shape` are about as long.
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
@@ -11,15 +11,15 @@ import { restoreState } from '../../src/features/ops-state/restore-state.ts';
 import { verifyState } from '../../src/features/ops-state/verify-state.ts';
 import { openSnapshot } from '../../src/store/snapshot.ts';
 import { sql } from '../support/database.ts';
-import { assertNoGitLock } from './promises.ts';
-import { clean, watcher } from './upkeep-victims.ts';
+import { assertNoGitLock } from './invariants.ts';
+import { clean, watcher } from './upkeep-scenarios.ts';
 import { filesIn, filesOf } from './world.ts';
 
 const gitState = ({ project }) =>
   project.sh('git symbolic-ref HEAD; git for-each-ref; git stash list --format=%H; git ls-files -s');
 
 /** Some of what an agent can do to a project. Returns which. */
-function wreck(world) {
+function damage(world) {
   const { project, random } = world;
   world.edit();
   const what = random.pick(['files', 'files', 'files', 'no git', 'no folder', 'stash', 'commit', 'commit']);
@@ -80,9 +80,9 @@ async function snapshot(world) {
 
 async function restore(world) {
   const target = await startingPoint(world);
-  const shape = wreck(world);
+  const shape = damage(world);
   const git = shape !== 'files';
-  const wrecked = world.files();
+  const damaged = world.files();
   const done = () => {
     assert.deepEqual(world.files(), target.files);
     assert.equal(gitState(world), target.git);
@@ -95,8 +95,8 @@ async function restore(world) {
       if (!git && world.random.below(2) === 0 && (await begunSince(world, target.last))) {
         // It names a file that the restore could not read, and so left alone.
         const outcomes = status === 3 ? ['ok', 'partial'] : ['ok'];
-        if (JSON.stringify(world.files()) !== JSON.stringify(wrecked)) await world.apply(planUndo, {}, outcomes);
-        return assert.deepEqual(world.files(), wrecked, 'undo did not reverse the interrupted restore');
+        if (JSON.stringify(world.files()) !== JSON.stringify(damaged)) await world.apply(planUndo, {}, outcomes);
+        return assert.deepEqual(world.files(), damaged, 'undo did not reverse the interrupted restore');
       }
       await world.apply(planRestore, { target: target.id, git });
       done();
@@ -106,7 +106,7 @@ async function restore(world) {
 
 async function undo(world) {
   const target = await startingPoint(world);
-  const shape = wreck(world);
+  const shape = damage(world);
   const done = () => {
     assert.deepEqual(world.files(), target.files);
     assert.equal(gitState(world), target.git);
@@ -208,4 +208,4 @@ async function stateRestore(world) {
   };
 }
 
-export const VICTIMS = { snapshot, restore, undo, rollback, clean, 'state-restore': stateRestore, watcher };
+export const SCENARIOS = { snapshot, restore, undo, rollback, clean, 'state-restore': stateRestore, watcher };

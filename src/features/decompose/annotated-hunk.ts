@@ -7,25 +7,25 @@ export const KINDS = ['refactor', 'structure', 'behaviour', 'fix', 'test'] as co
 export type ChangeKind = (typeof KINDS)[number];
 
 /** A hunk, with all that is known or guessed about it. */
-export interface Clue {
+export interface AnnotatedHunk {
   hunk: Hunk;
   role: PathRole;
   origin?: HunkOrigin;
-  gone: LineScan;
-  come: LineScan;
+  oldSide: LineScan;
+  newSide: LineScan;
   /** The hunks that must come no later. Two that need each other stay together. */
-  needs: Set<Clue>;
+  needs: Set<AnnotatedHunk>;
   /** Set when the hunk only renames, moves or reformats: "rename a to b". */
   refactoring?: string;
 }
 
-export function clueOf(hunk: Hunk, origin: HunkOrigin | undefined): Clue {
+export function annotate(hunk: Hunk, origin: HunkOrigin | undefined): AnnotatedHunk {
   const role = roleOf(hunk.file.path);
   const scan = (lines: string[]): LineScan => scanLines(role === 'docs' ? [] : lines, hunk.heading);
-  return { hunk, role, origin, gone: scan(hunk.removed), come: scan(hunk.added), needs: new Set() };
+  return { hunk, role, origin, oldSide: scan(hunk.removed), newSide: scan(hunk.added), needs: new Set() };
 }
 
-export function tie(a: Clue, b: Clue): void {
+export function keepTogether(a: AnnotatedHunk, b: AnnotatedHunk): void {
   a.needs.add(b);
   b.needs.add(a);
 }

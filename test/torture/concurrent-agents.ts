@@ -6,8 +6,8 @@ import { planRestore } from '../../src/engine/restore/plan-restore.ts';
 import { installHookScript } from '../../src/hosts/install/install.ts';
 import { errorsOf } from '../hosts/agent.ts';
 import { writeAsAgent } from './hook.ts';
-import { assertNoGitLock, assertNothingLost, assertProjectClean, assertStoreSound } from './promises.ts';
-import { isRunning, kill } from './strike.ts';
+import { isRunning, kill } from './inject-fault.ts';
+import { assertNoGitLock, assertNothingLost, assertProjectClean, assertStoreSound } from './invariants.ts';
 
 const AGENTS = 16;
 
@@ -18,7 +18,7 @@ git rebase -q main side-$n; git checkout -q main; git merge -q --ff-only side-$n
 git reflog expire --expire-unreachable=now --all; git gc -q --prune=now`;
 
 /** Sixteen agents call the installed hook at once, while a user commits, rebases and collects garbage. */
-export async function crowd(world, callsEach, watched) {
+export async function concurrentAgents(world, callsEach, watched) {
   const { project, random } = world;
   await installHookScript(project.context);
   await world.snapshot();

@@ -10,10 +10,10 @@ import {
   assertNothingLost,
   assertProjectClean,
   assertStoreSound,
-} from './promises.ts';
-import { VICTIMS } from './victims.ts';
+} from './invariants.ts';
+import { SCENARIOS } from './scenarios.ts';
 
-const SABOTEUR = fileURLToPath(new URL('saboteur.cjs', import.meta.url));
+const FAULT_INJECTOR = fileURLToPath(new URL('fault-injector.cjs', import.meta.url));
 const STAND_INS = ['echo "fatal: unable to read: Input/output error" >&2; exit 128', 'kill -9 $$'];
 
 export function kill(pid) {
@@ -33,10 +33,10 @@ export function isRunning(pid) {
   }
 }
 
-/** Runs the built command in a process group of its own, with the saboteur in it. */
-async function runStruck({ project }, { program = 'clawback.js', args, meanwhile }, plan) {
+/** Runs the built command in a process group of its own, with the fault injector in it. */
+async function runWithFault({ project }, { program = 'clawback.js', args, meanwhile }, plan) {
   const env = { TORTURE: JSON.stringify({ ...plan, base: project.box.base }) };
-  const words = ['--require', SABOTEUR, path.join(bin, program), '-C', project.root, ...args];
+  const words = ['--require', FAULT_INJECTOR, path.join(bin, program), '-C', project.root, ...args];
   const { child, done } = project.start(process.execPath, words, {
     env,
     detached: true,
@@ -58,17 +58,17 @@ async function runStruck({ project }, { program = 'clawback.js', args, meanwhile
 
 const PLANS = {
   kill: ({ random }) => ({
-    strike: random.pick(['kill-process', 'kill-group', 'kill-later', 'kill-later']),
+    fault: random.pick(['kill-process', 'kill-group', 'kill-later', 'kill-later']),
     delayMs: random.below(8),
     group: random.below(2) === 0,
   }),
-  'failed-call': ({ random }) => ({ strike: 'fail-fs', code: random.pick(['EIO', 'ENOSPC', 'EACCES', 'EMFILE']) }),
+  'failed-call': ({ random }) => ({ fault: 'fail-fs', code: random.pick(['EIO', 'ENOSPC', 'EACCES', 'EMFILE']) }),
   'failed-git': ({ project, random }) => {
     const folder = project.box.folder('stand-in').write({ git: `#!/bin/sh\n${random.pick(STAND_INS)}\n` });
     fs.chmodSync(folder.at('git'), 0o755);
-    return { strike: 'fail-git', standIn: folder.root };
+    return { fault: 'fail-git', standIn: folder.root };
   },
-  'full-disk': () => ({ strike: 'fail-fs', at: 0 }),
+  'full-disk': () => ({ fault: 'fail-fs', at: 0 }),
 };
 
 /** Fills the disk that the sandbox is on, but for a few pages. Returns what frees it. */
@@ -83,28 +83,28 @@ function fillDisk({ project, random }) {
 /** How many calls each command has been seen to make. */
 const lengths = new Map();
 
-/** Strikes one command once, and holds the result against every promise. True if the strike really hit. */
-export async function strikeOnce(world, trial, name, note) {
+/** Injects one fault into a command, and holds the result against every promise. True if the fault really hit. */
+export async function injectFault(world, trial, name, note) {
   const { project, random } = world;
   if (world.acknowledged.size === 0) await world.snapshot();
-  const victim = await VICTIMS[name](world);
+  const scenario = await SCENARIOS[name](world);
   const before = world.files();
-  const key = `${trial} ${name} ${victim.shape}`;
+  const key = `${trial} ${name} ${scenario.shape}`;
   const seen = lengths.get(key) ?? [];
   const length = Math.ceil(1.05 * (seen[random.below(1e9) % seen.length] ?? 0));
   // The first run only counts.
   const plan = { at: Math.ceil((length * (1 + random.below(1e6))) / 1e6), ...PLANS[trial](world) };
   const free = trial === 'full-disk' ? fillDisk(world) : undefined;
-  const result = await runStruck(world, victim, plan);
+  const result = await runWithFault(world, scenario, plan);
   free?.();
-  const { status, signal, stdout, stderr, struck, calls } = result;
+  const { status, signal, stdout, stderr, injected, calls } = result;
   note(
-    `${victim.args.join(' ')}: ${plan.strike} ${plan.code ?? ''} at ${plan.at} (${struck}): ${signal ?? status}\n${stdout}${stderr}`,
+    `${scenario.args.join(' ')}: ${plan.fault} ${plan.code ?? ''} at ${plan.at} (${injected}): ${signal ?? status}\n${stdout}${stderr}`,
   );
   if (calls && status === 0) lengths.set(key, [...seen, calls]);
 
   if (!signal) {
-    assert.ok(status === 0 || ((struck || free) && [1, 3].includes(status)), 'it ended with the wrong status');
+    assert.ok(status === 0 || ((injected || free) && [1, 3].includes(status)), 'it ended with the wrong status');
     assert.doesNotMatch(stderr, /^\s+at .*:\d+:\d+\)?$/m, 'it printed a stack trace');
   }
   if (status === 1) {
@@ -116,9 +116,9 @@ export async function strikeOnce(world, trial, name, note) {
   if (/were not copied/.test(stderr)) await world.snapshot();
   await assertStoreSound(world);
   await assertNothingLost(world, before);
-  await (status === 0 ? victim.done(result) : victim.recover(result));
+  await (status === 0 ? scenario.done(result) : scenario.recover(result));
   if (status !== 0) assertProjectClean(world);
   if (random.below(8) === 0) await assertAcknowledgedExact(world);
   if (trial === 'kill') return signal === 'SIGKILL';
-  return free ? status !== 0 : Boolean(struck);
+  return free ? status !== 0 : Boolean(injected);
 }
