@@ -22,6 +22,18 @@ function spellOut(word: string | undefined): string | undefined {
   return word === 'h' ? 'help' : (entries.find(({ letter }) => letter !== undefined && letter === word)?.name ?? word);
 }
 
+/** People type `checkpoint list` and `checkpoint restore ID`, and mean no reason for a commit by it. */
+function readCheckpointVerb(argv: string[], position: number): void {
+  const verb = commandPosition(argv, position + 1);
+  const word = argv[verb];
+  if ((word !== 'list' && word !== 'restore') || argv.slice(position, verb).includes('--')) return;
+  if (word === 'restore' && commandPosition(argv, verb + 1) >= argv.length && !argv.includes('--help')) {
+    throw new ClawbackError('usage', 'Name the checkpoint to restore', { hint: 'clawback checkpoint list' });
+  }
+  argv.splice(verb, 1);
+  argv.splice(position, 1, word, ...(word === 'list' ? ['--manual'] : []));
+}
+
 function usageError(error: CommanderError, helpCommand: string): ClawbackError {
   const [first = '', ...details] = error.message.replace(/^error: /, '').split('\n');
   return new ClawbackError('usage', first.charAt(0).toUpperCase() + first.slice(1), { details, hint: helpCommand });
@@ -31,6 +43,7 @@ async function dispatch(programName: string, given: string[], terminal: Terminal
   const argv = [...given];
   let position = commandPosition(argv);
   if (programName === 'ckpt' && argv[position]) argv[position] = spellOut(argv[position]) ?? '';
+  if (argv[position] === 'checkpoint') readCheckpointVerb(argv, position);
   if (argv[position] === 'help') position = commandPosition(argv, position + 1);
   const word = argv[position] ?? '';
   const chosen = entries.find(({ name, aliases }) => name === word || aliases?.includes(word));

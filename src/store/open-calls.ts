@@ -6,7 +6,7 @@ import type { Actor, OperationRecord, Prompt } from './records.ts';
 import type { Store, StoreWriter } from './store.ts';
 
 /** A tool call that has begun. It enters the timeline when it ends, and only if it failed or something changed. */
-export interface OpenCall extends Pick<OperationRecord, 'id' | 'at' | 'command' | 'reason' | 'files'> {
+export interface OpenCall extends Pick<OperationRecord, 'id' | 'at' | 'command' | 'reason' | 'files' | 'job'> {
   actor: Actor;
   turn: Prompt;
   before: string;

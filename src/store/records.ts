@@ -74,6 +74,9 @@ export interface Prompt {
   text: string;
 }
 
+/** Holds the id of a job of `run`, in all the processes that the job starts. */
+export const JOB_VARIABLE = 'CLAWBACK_JOB';
+
 /** One operation may have several records, with one id. The last one counts. */
 export interface OperationRecord {
   type: 'operation';
@@ -96,6 +99,8 @@ export interface OperationRecord {
   /** The steps that an undo reversed, or the undos that a redo reversed. */
   reverses?: string[];
   actor?: Actor;
+  /** The job of `run` that it is a part of. */
+  job?: string;
   /** The commit that it made in the project. */
   commit?: string;
   /** Why it failed, or what it left. */

@@ -1,12 +1,15 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import type { Context } from '../context/context.ts';
 import { makePrivateFolder, syncPath, writeAtomically } from '../platform/disk/durable.ts';
 import { fromCheckedJson, toCheckedJson } from '../platform/text/checked-json.ts';
 import type { TimelineRecord } from './records.ts';
+import { JOB_VARIABLE } from './records.ts';
 import { NEWLINE, type Timeline } from './timeline.ts';
 
 /** What a writer needs of its store. */
 interface Writable {
+  context: Pick<Context, 'env'>;
   timeline: Timeline;
   cacheDir: string;
   cachedTree(): string | undefined;
@@ -22,13 +25,18 @@ export class LockedWrites<Target extends Writable> {
 
   /** Adds records in one write, and syncs them. */
   async append(...records: TimelineRecord[]): Promise<void> {
+    const job = this.store.context.env[JOB_VARIABLE];
+    // A tool call notes its job as it begins, since another process may be the one to end it.
+    const stamped = records.map((record) =>
+      record.type === 'operation' && !record.turn ? { ...record, job: record.job ?? job } : record,
+    );
     const descriptor = fs.openSync(this.store.timeline.file, 'a+', 0o600);
     const size = fs.fstatSync(descriptor).size;
     try {
       const last = Buffer.of(NEWLINE);
       if (size > 0) fs.readSync(descriptor, last, 0, 1, size - 1);
       // A line that a power cut left open must not swallow the next one.
-      fs.writeFileSync(descriptor, (last[0] === NEWLINE ? '' : '\n') + records.map(toCheckedJson).join(''));
+      fs.writeFileSync(descriptor, (last[0] === NEWLINE ? '' : '\n') + stamped.map(toCheckedJson).join(''));
       fs.fdatasyncSync(descriptor);
     } catch (error) {
       fs.ftruncateSync(descriptor, size);

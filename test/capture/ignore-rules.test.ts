@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
 import fc from 'fast-check';
+import { IgnoreRules } from '../../src/platform/text/ignore-rules.ts';
 import { toRaw } from '../../src/platform/text/raw-path.ts';
 import { ignoredBy } from '../../src/sources/files/restore/ignored-in.ts';
 import { gitProject } from '../support/sandbox.ts';
@@ -75,4 +76,22 @@ test('ignore rules give the answers that git check-ignore gives', async (t) => {
     seed: Number(process.env.CLAWBACK_TEST_SEED ?? 1),
     numRuns: Number(process.env.CLAWBACK_TEST_RUNS ?? 300),
   });
+});
+
+test('a line of any length is a rule, as it is to git', (t) => {
+  const lines = [
+    `spaces${' '.repeat(9000)}`,
+    `[${'k'.repeat(9000)}]ey`,
+    `${'*'.repeat(9000)}.star`,
+    'x'.repeat(90_000),
+  ];
+  const text = [...lines, `top/${'**/'.repeat(5000)}deep`, '*a'.repeat(4000)].join('\n');
+  const names = ['spaces', 'key', 'a.star', 'top/deep', 'xx', 'aaa'];
+  const project = gitProject(t).write({ '.gitignore': lines.join('\n') });
+  assert.equal(project.git(`check-ignore ${names.join(' ')}`), names.slice(0, 3).join('\n'));
+  const rules = new IgnoreRules(text);
+  assert.deepEqual(
+    names.filter((name) => rules.verdict(name, false)),
+    names.slice(0, 4),
+  );
 });

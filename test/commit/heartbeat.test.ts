@@ -203,3 +203,21 @@ test('its messages pass both styles, whatever the files are called', async () =>
   });
   await fc.assert(property, { seed: 3, numRuns: 200, endOnFailure: true });
 });
+
+test('what is partly staged stays as it is, a rename with both its halves', async (t) => {
+  const project = gitProject(t, { part: '1\n', whole: '1\n', old: 'moved\n', untracked: '1\n' });
+  project.sh('echo 2 | tee -a part >> whole; git add part whole; git mv old new; git rm -q --cached untracked');
+  project.sh('echo 3 | tee -a part >> new');
+  const state = () => project.sh('git diff --cached -- . ":!whole"; git diff');
+  const before = state();
+  const { commits, leftOut } = await beat(project);
+  assert.deepEqual(
+    commits.flatMap(({ files }) => files.map(({ path }) => path)),
+    ['whole'],
+  );
+  assert.deepEqual(
+    leftOut.map(({ path }) => path),
+    ['new', 'old', 'part', 'untracked'],
+  );
+  assert.equal(state(), before);
+});

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
+import { regressionLines } from '../../src/features/lessons/regression-lines.ts';
 import { planRegression, readRegressions, writeRegression } from '../../src/features/notes/regression-log.ts';
 import { fakeGithubToken } from '../support/fake-keys.ts';
 import { redactor } from '../support/redactor.ts';
@@ -75,4 +76,18 @@ test('a project that has only the older log keeps using it', async (t) => {
   const project = plainProject(t, { 'docs/ops/regressions.md': `# Regressions\n\n${line(4)}\n` });
   const { number, log: file } = await log(project);
   assert.deepEqual([number, file, project.exists('ops')], [5, 'docs/ops/regressions.md', false]);
+});
+
+test('what a person typed into the log is a lesson too, wherever it stands, and the legend is none', async (t) => {
+  const project = plainProject(t);
+  await log(project);
+  const typed = `* Above.\n\n${line(1)}\n   - Indented.\n- Below,\n  wrapped.\n2. Numbered.`;
+  project.write({ [LOG]: `${project.read(LOG).replace(line(1), typed)}\n- 🔴 Appended.\n` });
+  assert.deepEqual(regressionLines({ root: project.root, redactor }, 50, 1000).lines.reverse(), [
+    '- Above.',
+    '- #1 (2026-01-02) w. Why: y. Principle: p. - Indented.',
+    '- Below, wrapped.',
+    '- Numbered.',
+    '- 🔴 Appended.',
+  ]);
 });

@@ -248,3 +248,26 @@ test('no entry is written through a link that leads out of the project', async (
   assert.match((await rollback(project, 'HEAD~1')).error.message, /leads outside the project/);
   assert.deepEqual([project.read('../theirs'), project.read('a')], ['theirs\n', 'good']);
 });
+
+test('notes keep what was added since and get back what was cut, on disk and in the commit', async (t) => {
+  for (const target of ['HEAD~1', 'checkpoint']) {
+    const project = gitProject(t, {
+      a: 'good',
+      'MEMORY.md': 'one\r\ntwo\r\n',
+      'memory/2026-01-01.md': 'first\n',
+      'memory/2026-01-02.md': 'whole',
+    });
+    const name = target === 'checkpoint' ? lastLine(project.clawback(['checkpoint'])) : target;
+    project.write({ a: 'bad', 'MEMORY.md': 'two\r\nthree\r\n', 'memory/2026-01-03.md': 'new\n' });
+    project.sh('rm memory/2026-01-02.md; git add -A; git commit -qm "feat: break it"');
+    project.write({ 'memory/2026-01-01.md': 'first\nsecond\n', 'memory/2026-01-04-call.md': 'untracked\n' });
+    await rollback(project, name);
+    assert.deepEqual(
+      ['a', 'MEMORY.md', ...['01', '02', '03', '04-call'].map((day) => `memory/2026-01-${day}.md`)].map((file) =>
+        project.read(file),
+      ),
+      ['good', 'one\r\ntwo\r\nthree\r\n', 'first\nsecond\n', 'whole', 'new\n', 'untracked\n'],
+    );
+    assert.equal(project.git('status --porcelain'), '?? memory/2026-01-04-call.md');
+  }
+});

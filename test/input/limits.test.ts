@@ -32,11 +32,11 @@ test('a template that nests too deeply, and a regression log that is too large, 
   assert.throws(() => readRegressions(project.root), /regressions\.md is larger than 16\.0 MB/);
 });
 
-test('a commit message with an endless line is refused before commitlint sees it', async () => {
+test('a commit message with an endless line is judged by its start', async () => {
   const { errors } = await lintMessage(styleRules('conventional'), `fix: a\n\n${'#'.repeat(100_000)}`);
   assert.deepEqual(
     errors.map(({ rule }) => rule),
-    ['line-too-long'],
+    ['body-max-line-length'],
   );
 });
 

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { findHeading } from '../../src/features/release/changelog-heading.ts';
 import { checkRelease } from '../../src/features/release/check-release.ts';
 import { linesWithHomePaths } from '../../src/features/release/home-paths.ts';
 import { openProject } from '../../src/store/project.ts';
@@ -130,4 +131,32 @@ test('a home path is told from what only looks like one', () => {
     '/home/runner/work',
   ];
   assert.deepEqual(linesWithHomePaths(harmless), []);
+});
+
+test('the headings that changelog tools write are read, and a mere mention of the version is not', () => {
+  const compare = 'https://example.com/compare/v1.1.0...v1.2.0';
+  const headings = {
+    'Keep a Changelog, git-cliff': '## [1.2.0] - 2026-01-02',
+    changesets: '## 1.2.0',
+    'release-please': `## [1.2.0](${compare}) (2026-01-02)`,
+    'conventional-changelog': `# [1.2.0](${compare}) (2026-01-02)`,
+    'its patch releases': '## <small>1.2.0 (2026-01-02)</small>',
+    'standard-version': `### [1.2.0](${compare} "A title") (2026-01-02)`,
+    'github-changelog-generator': '## [v1.2.0](https://example.com/tree/v1.2.0) (2026-01-02)',
+    'auto-changelog': `#### [v1.2.0](${compare})`,
+    'a package of several': '## @shop/cart@1.2.0',
+    'git changelog': '1.2.0 / 2026-01-02\n==================',
+    towncrier: 'Shop 1.2.0 (2026-01-02)\n-----------------------',
+    'the date first': '## 2026-01-02, Version 1.2.0 (Current)',
+  };
+  for (const [tool, heading] of Object.entries(headings))
+    assert.equal(findHeading(`# Changelog\n\n${heading}\n\n- A cart.\n`, '1.2.0')?.line, 3, tool);
+  const others = [
+    ...['## 1.2.0-rc.1', '## 11.2.0', '## 1.2.01', '## 1.2.0.1', '## [1.2.0] - Unreleased', '## Upgrading to v1.2.0'],
+    ...[`## [Next](${compare})`, '## 1.3.0, which replaces 1.2.0', '- Needs 1.2.0\n---', `[1.2.0]: ${compare}`],
+  ];
+  assert.deepEqual(
+    others.filter((text) => findHeading(text, '1.2.0')),
+    [],
+  );
 });

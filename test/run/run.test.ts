@@ -12,6 +12,7 @@ import {
   planUndo,
   runJob,
 } from '../../src/index.ts';
+import { agent } from '../hosts/agent.ts';
 import { fakeGithubToken } from '../support/fake-keys.ts';
 import { installedHook } from '../support/installed-hook.ts';
 import { runPage } from '../support/page-commands.ts';
@@ -185,13 +186,15 @@ function withResolvers() {
 test("a request holds the next job, and run's own restore does not end the hold", async (t) => {
   const project = plainProject(t, { 'a.txt': 'one' });
   const opened = await openProject(project.context);
-  const { before } = await job(project, 'rm a.txt');
+  await job(project, 'rm a.txt');
+  const operation = [...opened.store.timeline.operations()][0];
+  const before = [...opened.store.timeline.snapshots()].find(({ id }) => id === operation.before);
   project.sh(REQUEST);
   const { promise: held, resolve: onHold } = withResolvers();
   const next = job(project, 'touch next.txt', { onHold });
   await held;
   assert.ok(!project.exists('next.txt'));
-  await takeBack(opened, { what: 'a job failed', why: 'exit 1', target: before });
+  await takeBack(opened, { operation, before }, { what: 'a job failed', why: 'exit 1' });
   const stillHeld = pendingReview(opened)?.reason;
   const inJob = project.clawback(['continue'], { env: { CLAWBACK_JOB: 'op_1' } });
   const byPerson = project.clawback(['continue']);
@@ -222,4 +225,32 @@ test('the commands of the page run', (t) => {
   const project = plainProject(t);
   runPage(project, 'references/run.md');
   assert.equal(project.read('fruit.txt'), 'pear\napple\n');
+});
+
+test("a failure reverses the job's own changes and its agent's, and keeps what others wrote meanwhile", async (t) => {
+  const lines = (first, last) => `${first}\n2\n3\n4\n5\n${last}\n`;
+  const project = gitProject(t, { both: lines('1', '6'), clash: 'old\n', own: 'old\n' });
+  const script = `sed -i 1s/1/job/ both; echo job | tee clash own > made; echo $CLAWBACK_JOB > $HOME/job; ${LINGER}; echo job > late; exit 4`;
+  const job = runJob(await openProject(project.context), { command: ['sh', '-c', script], stdio: 'ignore' });
+  const idFile = `${project.box.home}/job`;
+  await until(() => fs.existsSync(idFile) && fs.statSync(idFile).size > 0);
+  const other = agent(project, 'other');
+  await other.write('both', lines('job', 'other'));
+  await other.write('clash', 'other\n');
+  await other.shell('echo other > by-shell');
+  project.write({ 'by-hand': 'mine' }).clawback(['commit', 'by-hand', '-m', 'docs: add mine', '--yes']);
+  const env = { ...project.context.env, CLAWBACK_JOB: fs.readFileSync(idFile, 'utf8').trim() };
+  const inner = await agent({ root: project.root, context: { ...project.context, env } }, 'inner').begin('Bash', {
+    command: 'touch inner',
+  });
+  project.write({ inner: '' });
+  await inner.end();
+  fs.writeFileSync(`${project.box.home}/go`, '');
+  const { restored } = await job;
+  const names = ['both', 'clash', 'own', 'by-shell', 'by-hand', 'made', 'inner', 'late'];
+  assert.deepEqual(
+    names.map((name) => project.exists(name) && project.read(name)),
+    [lines('1', 'other'), 'other\n', 'old\n', 'other\n', 'mine', false, false, false],
+  );
+  assert.deepEqual([restored.outcome, restored.left.map(({ path }) => path)], ['partial', ['clash', 'by-shell']]);
 });

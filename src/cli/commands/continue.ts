@@ -1,7 +1,7 @@
 import { continueAfterReview, pendingReview } from '../../engine/review/review-hold.ts';
-import { JOB_VARIABLE } from '../../features/run/job-process.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { openProject } from '../../store/project.ts';
+import { JOB_VARIABLE } from '../../store/records.ts';
 import { command } from '../command.ts';
 
 export default command({

@@ -6,6 +6,7 @@ import type { Project } from '../../store/project.ts';
 import { promptLabel } from '../../store/record-operation.ts';
 import {
   type Actor,
+  JOB_VARIABLE,
   newOperationId,
   type OperationRecord,
   type Prompt,
@@ -95,6 +96,7 @@ async function mark(project: Project, { reason, begin, end, isOver, scan }: Mome
         files,
         actor,
         turn: promptLabel(turn, project.redactor),
+        job: project.context.env[JOB_VARIABLE],
         before: record.id,
         key,
         outside,

@@ -16,6 +16,7 @@ import { withPrivateIndex } from '../repository/private-index.ts';
 import { commitNamed, type Repository, repositoryAt, shortHash } from '../repository/repository.ts';
 import { listWorkingChanges } from '../repository/working-changes.ts';
 import { tellFreshClone } from '../setup/fresh-clone.ts';
+import { setAsidePartlyStaged } from './partly-staged.ts';
 import { stageGuarded } from './stage-guarded.ts';
 
 export interface CheckpointOptions {
@@ -63,16 +64,18 @@ async function commitAll(
   project: Project,
   repository: Repository,
   made: CheckpointCommit,
+  { actor }: CheckpointOptions,
 ): Promise<string | undefined> {
   const { context } = project;
   const obstacle = await findCommitObstacle(repository);
   if (obstacle) throw obstacle;
-  const working = await listWorkingChanges(repository);
+  const all = await listWorkingChanges(repository);
+  const { rest: working, leftOut: partly } = actor ? setAsidePartlyStaged(all) : { rest: all, leftOut: [] };
   // Opening the project has said all that there is to say about its settings.
   const settings = await guardSettings(repository, { ...context, warn: () => {} });
   return withPrivateIndex(repository, {}, async (index) => {
     const { staged, leftOut } = await stageGuarded(index, working, settings);
-    made.leftOut = leftOut;
+    made.leftOut = [...partly, ...leftOut];
     if (staged.length === 0) {
       const head = await commitNamed(repository, 'HEAD');
       Object.assign(made, { status: 'unchanged', hash: head && (await shortHash(repository, head)) });
@@ -106,7 +109,7 @@ export async function checkpoint(project: Project, options: CheckpointOptions = 
     if (readOnly) throw readOnly;
     const onWait = (): void => context.progress('Waiting for the commit lock');
     lock = await acquireCommitLock(repository, { waitMs: (options.waitSeconds ?? 60) * 1000, queue: true, onWait });
-    return commitAll(project, repository, made);
+    return commitAll(project, repository, made, options);
   };
   let first: SnapshotRecord | undefined;
   try {

@@ -41,7 +41,7 @@ export function namedChecks(root: string): NamedCheck[] {
       const { text } = decodeTextFile(readSmallFile(path.join(root, source), 1 << 20) ?? Buffer.alloc(0));
       return commandsIn(text).map((command) => ({ command, source }));
     } catch {
-      // A broken file offers nothing, and must not stop the commit that mends it.
+      // A broken file offers nothing, and must not stop the commit that fixes it.
       return [];
     }
   });

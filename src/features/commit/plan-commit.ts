@@ -40,7 +40,7 @@ export function guardRefusal(findings: Finding[]): ClawbackError {
     `BLOCK: ${path ? `${path}${line ? `:${line}` : ''}: ` : ''}${message} [${rule}]. ${advice}.`;
   return new ClawbackError('refused', 'The guard objects, so nothing was committed', {
     details: findings.slice(0, 20).map(line),
-    hint: 'Mend what it names or leave that out, then run the command again.',
+    hint: 'Fix what it names or leave that out, then run the command again.',
   });
 }
 

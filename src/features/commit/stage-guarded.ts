@@ -14,11 +14,7 @@ export interface Staging {
 }
 
 /** Judges entries by their staged bytes, and puts back those that the guard objects to. */
-async function withdrawObjections(
-  index: PrivateIndex,
-  entries: DiffEntry[],
-  settings: GuardSettings,
-): Promise<Finding[]> {
+async function unstageBlocked(index: PrivateIndex, entries: DiffEntry[], settings: GuardSettings): Promise<Finding[]> {
   const found = await withBlobs(index.view.git, (blobs) => inspectChanges(storedChanges(entries, blobs), settings));
   const paths = new Set([...found.keys()].map(({ path }) => path));
   const withdrawn = entries.filter(({ path }) => paths.has(path));
@@ -39,6 +35,6 @@ export async function stageGuarded(
   // An agent may have written to a file between the guard's look and git's.
   if (!staged.some(({ path }) => hasChangedSince(path))) return { staged, leftOut };
   const unsure = staged.filter(({ path, after }) => after.mode === ABSENT || hasChangedSince(path));
-  const late = await withdrawObjections(index, unsure, settings);
+  const late = await unstageBlocked(index, unsure, settings);
   return { staged: await index.changes(), leftOut: [...leftOut, ...late] };
 }

@@ -1,6 +1,4 @@
 import fs from 'node:fs';
-import path from 'node:path';
-import { peekGit } from '../../git/locate.ts';
 import { lstatIfPresent } from '../../platform/disk/read.ts';
 import { errorCode, isMissing } from '../../platform/errors/system-error.ts';
 import { fromRaw, joinNul, joinRaw, onDisk, type RawPath, splitNul, toRaw } from '../../platform/text/raw-path.ts';
@@ -12,6 +10,7 @@ import { type Change, type Finding, type InspectedContent, SNIFF_BYTES } from '.
 import { distinct, type GuardSettings, inspectChanges } from './inspect.ts';
 import { inspectOpsStateChanges } from './inspect-ops-state.ts';
 import { readersOf } from './stored-changes.ts';
+import { unmeantFinder } from './unmeant.ts';
 
 export interface WorkingVerdict {
   accepted: WorkingChange[];
@@ -33,17 +32,6 @@ function readFile(file: fs.PathLike, limit: number): InspectedContent {
   } finally {
     fs.closeSync(descriptor);
   }
-}
-
-async function aboutNested(repository: Repository, raw: RawPath): Promise<Finding | undefined> {
-  const cwd = path.join(repository.root, fromRaw(raw));
-  const location = peekGit(cwd);
-  const found = { rule: 'nested-repository', path: `${fromRaw(raw)}/` };
-  if (location?.commonDir === repository.commonDir) {
-    return { ...found, message: 'a worktree of this repository', advice: 'Add it to .gitignore' };
-  }
-  if (location && (await repository.git.query(['rev-parse', '--quiet', '--verify', 'HEAD'], { cwd }))) return undefined;
-  return { ...found, message: 'a repository with no commit', advice: 'Commit in it, or add it to .gitignore' };
 }
 
 /** Of these paths, those that Git LFS replaces with a small pointer when they are staged. */
@@ -105,8 +93,9 @@ export async function inspectWorking(
     const large = found.filter(([, [first]]) => first?.rule.startsWith('large-')).map(([change]) => change.path);
     const pointers = await keptByLfs(repository, large);
     for (const [change, findings] of found) if (!pointers.has(change.path)) objections.set(change.path, findings);
-    for (const change of changes.filter(({ path, after }) => after?.kind === 'repository' && !objections.has(path))) {
-      const finding = await aboutNested(repository, change.path);
+    const findUnmeant = unmeantFinder(repository);
+    for (const [position, change] of working.entries()) {
+      const finding = !objections.has(change.path) && (await findUnmeant(change, changes[position]?.after));
       if (finding) objections.set(change.path, [finding]);
     }
   });

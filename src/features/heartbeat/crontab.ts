@@ -25,7 +25,7 @@ function crontab({ env }: Context, argument: '-l' | '-', input = ''): string {
   if (argument === '-l' && /no crontab for|No such file or directory/i.test(stderr ?? '')) return '';
   throw new ClawbackError('execution', `The crontab could not be ${argument === '-l' ? 'read' : 'written'}`, {
     details: (stderr || error?.message || '').split('\n').filter(Boolean),
-    hint: 'Mend what crontab reports, then run the command again.',
+    hint: 'Fix what crontab reports, then run the command again.',
   });
 }
 

@@ -1,5 +1,6 @@
 import { fromRaw, type RawPath } from '../../platform/text/raw-path.ts';
 import type { Project } from '../../store/project.ts';
+import { setAsidePartlyStaged } from '../commit/partly-staged.ts';
 import { stageGuarded } from '../commit/stage-guarded.ts';
 import type { Finding } from '../guard/change.ts';
 import { guardSettings } from '../guard/guard-settings.ts';
@@ -32,7 +33,7 @@ export async function planHeartbeat(
   { settleMs, together }: { settleMs: number; together: boolean },
 ): Promise<HeartbeatPlan> {
   return withPrivateIndex(repository, {}, async (index) => {
-    const changes = await listWorkingChanges(repository);
+    const { rest: changes, leftOut: partly } = setAsidePartlyStaged(await listWorkingChanges(repository));
     const fresh = new Set(changes.map(({ path }) => path).filter((path) => !isSettled(root, path, settleMs)));
     // A fresh file may be one half of a rename, and then the other half waits with it.
     const mayRename = changes.some(({ deleted }) => deleted);
@@ -50,6 +51,11 @@ export async function planHeartbeat(
       files: group.map(({ file }) => file),
       entries: group.flatMap(({ paths }) => paths.flatMap((path) => entries.get(path) ?? [])),
     }));
-    return { parent: index.parent, commits, unsettled: [...fresh].map(fromRaw).sort(), leftOut };
+    return {
+      parent: index.parent,
+      commits,
+      unsettled: [...fresh].map(fromRaw).sort(),
+      leftOut: [...partly, ...leftOut],
+    };
   });
 }

@@ -7,7 +7,7 @@ import type { MessageRules } from './message-rules.ts';
 export interface MessageVerdict extends Problems {
   subject: string;
   valid: boolean;
-  /** The whole message, mended so that it passes, where that can be done. */
+  /** The whole message, corrected so that it passes, where that can be done. */
   corrected: string | null;
 }
 

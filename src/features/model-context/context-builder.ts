@@ -53,7 +53,7 @@ export class ContextBuilder {
     const parsed = parseInvocation(invocation);
     const plan = request.plan ?? (context.env.CLAWBACK_PLAN || undefined);
     const inputs = parsed.inputs.map((name) => this.#input(name));
-    const lessons = regressionLines(this.#project, 10, 1000);
+    const lessons = regressionLines(this.#project, 50, 1000);
     const sources = await this.#sources(request.sources ?? []);
     const failed = sources.flatMap(({ name, reason }) => (reason === undefined ? [] : [{ name, reason }]));
     for (const { name, reason } of failed) context.warn(`The source ${name} could not be read: ${reason}`);

@@ -69,3 +69,34 @@ export function withoutEntries(text: string, entries: LocatedEntry[]): string {
   }
   return lines.join('\n');
 }
+
+/** An entry, or what a person typed, which has no number. */
+export type Lesson = Omit<RegressionEntry, 'number'> & { number?: number };
+
+const ITEM = /^ {0,3}(?:[-*+•]|(\d{1,9})[.)])\s+(?=\S)/;
+const LEGEND = /^[*_`]{0,2}[🟢🔴](?!.*\d{4}-\d\d-\d\d)/u;
+
+/** The entries, and the lessons that people typed among them as plain items of a list, in the order of the file. */
+export function lessonsIn(text: string): Lesson[] {
+  const entries = new Map(locateEntries(text).map((located) => [located.start, located]));
+  const lessons: Lesson[] = [];
+  const lines = text.split('\n');
+  let isBelowFooter = false;
+  for (let index = 0; index < lines.length; index++) {
+    const line = lines[index] ?? '';
+    const located = entries.get(index);
+    const [marker, number] = ITEM.exec(line) ?? [];
+    isBelowFooter ||= FOOTER.test(line);
+    if (located) {
+      lessons.push(located.entry);
+      index = located.end - 1;
+    } else if (marker) {
+      let words = line.slice(marker.length);
+      while (/^\s+\S/.test(lines[index + 1] ?? '') && !entries.has(index + 1)) words += `\n${lines[++index]}`;
+      // The legend explains the flags, and a numbered list around the entries gives instructions.
+      const isAround = number ? lessons.length === 0 || isBelowFooter : lessons.length === 0 && LEGEND.test(words);
+      if (!isAround) lessons.push({ prompted: false, text: words });
+    }
+  }
+  return lessons;
+}

@@ -9,7 +9,8 @@ import { localDate } from '../../platform/text/time.ts';
 import type { Redactor } from '../../secrets/redactor.ts';
 import { readSmallFile } from '../../settings/read-small-file.ts';
 import { commitText } from '../repository/commit-text.ts';
-import { locateEntries, type RegressionEntry, withEntries, withoutEntries } from './regression-entries.ts';
+import type { Lesson } from './regression-entries.ts';
+import { lessonsIn, locateEntries, type RegressionEntry, withEntries, withoutEntries } from './regression-entries.ts';
 
 const LOG = 'ops/continuous-improvement/regressions.md';
 const MAX_BYTES = 16 << 20;
@@ -59,6 +60,9 @@ export function readRegressions(root: string): { archived: RegressionEntry[]; ac
     locateEntries(open(root, name, template).text).map(({ entry }) => entry);
   return { archived: entriesOf(archive, 'regression-archive.md'), active: entriesOf(log, 'regressions.md') };
 }
+
+export const readLessons = (root: string): Lesson[] =>
+  lessonsIn(open(root, findRegressionLog(root).log, 'regressions.md').text);
 
 function entryLine(number: number, flag: string, regression: Regression, redactor: Redactor): string {
   const [what, why, principle, target] = [regression.what, regression.why, regression.principle, regression.target].map(

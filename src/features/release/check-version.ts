@@ -8,6 +8,7 @@ import { localDate, parseMoment } from '../../platform/text/time.ts';
 import type { Redactor } from '../../secrets/redactor.ts';
 import { readSmallFile } from '../../settings/read-small-file.ts';
 import type { Settings } from '../../settings/settings.ts';
+import { findHeading } from './changelog-heading.ts';
 import { changedSince } from './list-files.ts';
 import { problem, type ReleaseProblem } from './problem.ts';
 import type { ReleaseBase } from './release-base.ts';
@@ -28,21 +29,13 @@ const isSemver = (text: string): boolean => /^\d/.test(text) && parseSemver(text
 
 const quoted = (text: string, redactor: Redactor): string => JSON.stringify(redactor.text(text).slice(0, 40));
 
-/** Comments and fenced examples become empty lines. */
-const withoutExamples = (markdown: string): string =>
-  markdown.replace(/^<!--[\s\S]*?-->|^(```|~~~)[\s\S]*?^\1/gm, (hidden) => hidden.replace(/[^\n]/g, ''));
-
 function changelogProblems(root: string, file: string, version: string): ReleaseProblem[] {
-  const start = `## [${version}]`;
-  const hint = `Give it the line: ${start} - ${localDate(new Date())}`;
+  const hint = `Give it a heading such as: ## [${version}] - ${localDate(new Date())}`;
   const text = readText(root, file);
   if (text === undefined) return [problem('changelog-entry', file, `${file} is missing`, hint)];
-  const lines = withoutExamples(text).split('\n');
-  const index = lines.findIndex((line) => line.startsWith(start));
-  const date = /^ - (\d{4}-\d\d-\d\d)\s*$/.exec(lines[index]?.slice(start.length) ?? '')?.[1];
-  const line = index < 0 ? undefined : index + 1;
-  if (!date) return [problem('changelog-entry', file, `${file} has no line "${start} - YYYY-MM-DD"`, hint, line)];
-  if (parseMoment(date, 'start')) return [];
+  const { line, date } = findHeading(text, version) ?? {};
+  if (!line) return [problem('changelog-entry', file, `${file} has no heading for the release of ${version}`, hint)];
+  if (!date || parseMoment(date, 'start')) return [];
   return [problem('changelog-date', file, `${file}:${line} has a date that does not exist: ${date}`, hint, line)];
 }
 

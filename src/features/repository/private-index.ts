@@ -129,7 +129,7 @@ export class PrivateIndex {
     if (code !== 0) {
       throw new ClawbackError('git', 'git commit failed', {
         details: hookOutput.slice(-40),
-        hint: 'Mend what git or its hook reports, then run the command again.',
+        hint: 'Fix what git or its hook reports, then run the command again.',
       });
     }
     const id = await head();

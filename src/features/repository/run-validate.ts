@@ -42,7 +42,7 @@ export async function runCheck(
     if (exitCode === 0) return { status: 'passed', command: shown };
     throw new ClawbackError('execution', `${what} failed (${signal ?? `exit ${exitCode}`}): ${shown}`, {
       details: lastLines(output, redactor),
-      hint: 'Mend what it reports, then run the command again.',
+      hint: 'Fix what it reports, then run the command again.',
     });
   } finally {
     fs.closeSync(output);

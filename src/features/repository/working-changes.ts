@@ -11,6 +11,8 @@ export interface WorkingChange {
   deleted: boolean;
   /** It is in neither HEAD nor the index. */
   untracked: boolean;
+  /** The index holds all of the change, or a version that is neither HEAD's nor the one on disk. */
+  staged?: 'whole' | 'part';
 }
 
 const TRACKED = /^1 (\S\S) \S+ (\d+) \d+ \d+ (\S+) \S+ (.*)$/s;
@@ -20,13 +22,25 @@ const STATUS = ['status', '--porcelain=v2', '-z', '--untracked-files=all', '--no
 /** All that `git add --all` would stage, or that is staged already, in git's order. It changes nothing. */
 export async function listWorkingChanges({ git }: Repository): Promise<WorkingChange[]> {
   const changes = new Map<RawPath, WorkingChange>();
-  const track = (path: RawPath, mode: string, id: string, deleted: boolean): void => {
-    changes.set(path, { path, committed: mode === ABSENT ? undefined : { mode, id }, deleted, untracked: false });
+  const track = (path: RawPath, mode: string, id: string, deleted: boolean, staged?: WorkingChange['staged']): void => {
+    changes.set(path, {
+      path,
+      committed: mode === ABSENT ? undefined : { mode, id },
+      deleted,
+      untracked: false,
+      staged,
+    });
   };
   for (const record of splitNul((await git.run(STATUS)).stdout)) {
     if (record.startsWith('1 ')) {
       const [, status = '', mode = '', id = '', path = ''] = TRACKED.exec(record) ?? [];
-      track(path, mode, id, status.includes('D'));
+      track(
+        path,
+        mode,
+        id,
+        status.includes('D'),
+        status.startsWith('.') ? undefined : status.endsWith('.') ? 'whole' : 'part',
+      );
     } else if (record.startsWith('u ')) {
       const [, mode = '', onDisk = '', id = '', path = ''] = UNMERGED.exec(record) ?? [];
       track(path, mode, id, onDisk === ABSENT);
@@ -34,7 +48,7 @@ export async function listWorkingChanges({ git }: Repository): Promise<WorkingCh
       // Only a nested repository is listed as a folder.
       const path = record.slice(2).replace(/\/$/, '');
       const committed = changes.get(path)?.committed;
-      changes.set(path, { path, committed, deleted: false, untracked: !committed });
+      changes.set(path, { path, committed, deleted: false, untracked: !committed, staged: committed && 'part' });
     }
   }
   return [...changes.values()].filter(({ deleted, committed }) => !deleted || committed);

@@ -7,7 +7,7 @@ import type { Applied } from '../../engine/restore/plan.ts';
 import type { HeldLock } from '../../platform/disk/folder-lock.ts';
 import type { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { explain } from '../../platform/errors/system-error.ts';
-import { type RawPath, toRaw } from '../../platform/text/raw-path.ts';
+import { type RawPath, splitNul, toRaw } from '../../platform/text/raw-path.ts';
 import { EVERYTHING } from '../../store/path-selection.ts';
 import type { Project } from '../../store/project.ts';
 import { stageGuarded } from '../commit/stage-guarded.ts';
@@ -20,6 +20,7 @@ import { commitStamp, commitText } from '../repository/commit-text.ts';
 import { type NewCommit, withPrivateIndex } from '../repository/private-index.ts';
 import { commitNamed, type Repository, repositoryAt, shortHash } from '../repository/repository.ts';
 import { listWorkingChanges, type WorkingChange } from '../repository/working-changes.ts';
+import { isMemoryNote } from './keep-notes.ts';
 import type { RollbackPlan } from './plan-rollback.ts';
 
 const LOCK_WAIT_MS = 60_000;
@@ -55,7 +56,11 @@ async function commitRollback(
   for (const name of [log, archive].filter((file) => fs.existsSync(path.join(root, file)))) {
     if ((await git.query(['check-ignore', '--quiet', '--', name])) === undefined) logs.push(toRaw(name));
   }
-  // People and agents write in the log too.
+  for (const tree of new Set(['HEAD', from ?? 'HEAD'])) {
+    const tracked = splitNul((await git.run(['ls-tree', '-r', '-z', '--name-only', tree], { accept: 'any' })).stdout);
+    logs.push(...tracked.filter((name) => isMemoryNote(name) && selection.has(name) && !logs.includes(name)));
+  }
+  // People and agents write in the log and the notes too.
   const written = changes.filter((change) => logs.includes(change.path));
   const verdict = await inspectWorking(repository, written, settings);
   const refused = written.filter((change) => !verdict.accepted.includes(change));

@@ -14,7 +14,8 @@ import { findRegressionLog, type Regression } from '../notes/regression-log.ts';
 import { commitText } from '../repository/commit-text.ts';
 import { findCommitObstacle } from '../repository/obstacles.ts';
 import { commitNamed, repositoryAt } from '../repository/repository.ts';
-import { commitWishes } from './commit-wishes.ts';
+import { commitTargets } from './commit-targets.ts';
+import { keepAddedNotes } from './keep-notes.ts';
 
 export type RollbackRequest = Omit<Regression, 'date' | 'prompted'> & { prompted?: boolean };
 
@@ -86,11 +87,13 @@ export async function planRollback(
       : repositoryAt(root, context.env);
     const obstacle = repository && (await findCommitObstacle(repository));
     if (obstacle) throw obstacle;
-    const wishes = target
+    const targets = target
       ? await wishesFor(target, now, selection, notes)
       : repository && commit
-        ? await commitWishes(repository, commit, now, notes)
+        ? await commitTargets(repository, commit, now, notes)
         : [];
+    // The log must outlive every rollback, or each would be the first.
+    const butLogs = targets.filter(({ path, now: present }) => !(present && [log, archive].map(toRaw).includes(path)));
     return {
       operation: {
         command: 'rollback',
@@ -102,8 +105,7 @@ export async function planRollback(
       reverseCommand: commandLine(project, 'undo'),
       target: name,
       snapshot: found?.record.id,
-      // The log must outlive every rollback, or each would be the first.
-      files: wishes.filter(({ path, now: present }) => !(present && [log, archive].map(toRaw).includes(path))),
+      files: await keepAddedNotes(project.store, butLogs),
       repositories,
       gitFiles: new Map(),
       notes,

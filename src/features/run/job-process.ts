@@ -1,11 +1,11 @@
 import { type ChildProcess, type StdioOptions, spawn } from 'node:child_process';
 import type { Context } from '../../context/context.ts';
+import { JOB_VARIABLE } from '../../store/records.ts';
 import { pauseTree } from './process-tree.ts';
 
 const STOPPING = new Set<NodeJS.Signals>(['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT']);
 
 /** Set for a job, to the id of its turn. */
-export const JOB_VARIABLE = 'CLAWBACK_JOB';
 
 export interface JobExit {
   code: number | null;

@@ -99,7 +99,7 @@ function hasTurnsInside({ store }: Project, job: string): boolean {
   return false;
 }
 
-/** Takes a snapshot, runs a program as one turn, and verifies it. On a failure it restores, and logs a regression. */
+/** Takes a snapshot, runs a program as one turn, and verifies it. On a failure it reverses its changes, and logs a regression. */
 export async function runJob(project: Project, options: JobOptions): Promise<JobResult> {
   const { verify, keep, stdio = 'inherit', onStart } = options;
   if (!options.command[0])
@@ -131,7 +131,7 @@ export async function runJob(project: Project, options: JobOptions): Promise<Job
   const result: JobResult = { command, ...recorded.result, ...ids, headMoved, reverseCommand, missed, leftOut };
   if (result.outcome !== 'failed' || keep) return result;
   const what = `${command.replace(/^(.{119}).{2,}$/su, '$1…')} failed`;
-  return takeBack(project, { what, why: result.detail ?? '', target: before.id }).then(
+  return takeBack(project, recorded, { what, why: result.detail ?? '' }).then(
     (taken) => ({ ...result, ...taken }),
     (error) => ({ ...result, restoreError: explain(error).message }),
   );

@@ -1,11 +1,12 @@
 import { capture } from '../../engine/capture/capture.ts';
+import type { Recorded } from '../../engine/capture/record-around.ts';
 import { recordIfChanged } from '../../engine/capture/record-capture.ts';
 import { applyAndRecord } from '../../engine/restore/apply-plan.ts';
 import type { Applied } from '../../engine/restore/plan.ts';
-import { planRestore } from '../../engine/restore/plan-restore.ts';
 import { explain } from '../../platform/errors/system-error.ts';
 import type { Project } from '../../store/project.ts';
 import { planRegression, type Regression, writeRegression } from '../notes/regression-log.ts';
+import { planTakeBack } from './plan-take-back.ts';
 
 const PRINCIPLE = 'Keep only work that passes its check';
 
@@ -15,16 +16,21 @@ export interface TakenBack {
   regression?: { number: number; log: string };
 }
 
-/** Returns the files to the snapshot from before a job, and logs why. One `undo` reverses both. */
+/** Reverses what a job did to the files, and logs why. One `undo` reverses both. */
 export async function takeBack(
   project: Project,
-  failure: Pick<Regression, 'what' | 'why' | 'target'>,
+  { operation: job, before }: Pick<Recorded<unknown>, 'operation' | 'before'>,
+  failure: Pick<Regression, 'what' | 'why'>,
 ): Promise<TakenBack> {
   const { root, store, context } = project;
-  const plan = await planRestore(project, { target: failure.target, actor: { host: 'clawback', tool: 'run' } });
+  const plan = await planTakeBack(project, job, before);
   const [restored, operation] = await applyAndRecord(project, plan);
   try {
-    const entry = planRegression(root, { ...failure, principle: PRINCIPLE, prompted: false }, project.redactor);
+    const entry = planRegression(
+      root,
+      { ...failure, target: before.id, principle: PRINCIPLE, prompted: false },
+      project.redactor,
+    );
     await writeRegression(root, entry);
     const facts = { kind: 'result', reason: `after logging the failure: ${failure.what}` } as const;
     const after = await store.withLock(async (writer) =>

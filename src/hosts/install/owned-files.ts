@@ -2,11 +2,9 @@ import { createHash } from 'node:crypto';
 import path from 'node:path';
 import { isInside } from '../../platform/disk/paths.ts';
 import { lstatIfPresent, readIfPresent, readJsonIfSound } from '../../platform/disk/read.ts';
+import { INSTALLED_LIST } from '../../platform/runtime/hook-script.ts';
 import { fields } from '../payloads/fields.ts';
 import type { HostFileChange } from './file-change.ts';
-
-/** Lists the files that `install` wrote in a folder, with their hashes, so that no other is ever replaced or removed. */
-const LIST = '.clawback-installed';
 
 export type OwnedFiles = Map<string, Buffer>;
 
@@ -18,11 +16,12 @@ export interface FolderPlan {
 
 const hashOf = (bytes: Buffer): string => createHash('sha256').update(bytes).digest('hex').slice(0, 16);
 
-export const hasOwnedFiles = (folder: string): boolean => lstatIfPresent(path.join(folder, LIST)) !== undefined;
+export const hasOwnedFiles = (folder: string): boolean =>
+  lstatIfPresent(path.join(folder, INSTALLED_LIST)) !== undefined;
 
 /** What makes our files in a folder be `wanted`. With none wanted, it removes them. */
 export function planFolder(folder: string, wanted: OwnedFiles): FolderPlan {
-  const list = path.join(folder, LIST);
+  const list = path.join(folder, INSTALLED_LIST);
   const listed = fields(readJsonIfSound(list));
   const hashes: Record<string, string> = {};
   const plan: FolderPlan = { changes: [], foreign: [] };

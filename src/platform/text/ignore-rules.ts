@@ -26,8 +26,7 @@ const CLASSES: Record<string, string> = {
   xdigit: '0-9a-fA-F',
 };
 const CAPITALS = 'ABCDEFGHIJKLMNOPQRSTUVWXYZ';
-/** As long as the longest path. A longer line is no rule, and would be too much for a regular expression. */
-const LONGEST_RULE = 4096;
+const LONGEST_PATH = 4096;
 const NEVER = '(?!)';
 const TOKEN = /\\[\s\S]|\*+|\[[!^]?(?:\[:\w*:\]|\\[\s\S]|[^\\])(?:\[:\w*:\]|\\[\s\S]|[^\]\\])*\]|[\s\S]/g;
 const MEMBER = /\[:(\w*):\]|\\?([\s\S])(?:-\\?([\s\S]))?/g;
@@ -91,15 +90,34 @@ function literalRuns(glob: RawPath, ignoreCase: boolean): string[] {
   return runs;
 }
 
+/** Spaces at the end of a line count only if a backslash protects the first. */
+function withoutTrailingSpaces(line: RawPath): RawPath {
+  let end = line.length;
+  while (line[end - 1] === ' ') end--;
+  let backslashes = 0;
+  while (line[end - 1 - backslashes] === '\\') backslashes++;
+  return line.slice(0, end + (backslashes % 2));
+}
+
+/** False for a bracket that never closes, and for a glob that needs more bytes than any path has. */
+function canMatch(glob: RawPath): boolean {
+  let needed = 0;
+  for (const [token] of glob.matchAll(TOKEN)) {
+    if (token === '[' || (!token.startsWith('*') && ++needed > LONGEST_PATH)) return false;
+  }
+  return true;
+}
+
 function parseRule(line: RawPath, ignoreCase: boolean): IgnoreRule | undefined {
-  if (line.length > LONGEST_RULE) return undefined;
-  let glob = /^(?:\\[\s\S]|[^\\])*?(?:\\$)?(?= *$)/.exec(line)?.[0] ?? line;
+  let glob = withoutTrailingSpaces(line);
   if (!glob || glob.startsWith('#')) return undefined;
   const negated = glob.startsWith('!');
   if (negated) glob = glob.slice(1);
   const foldersOnly = glob.endsWith('/');
   if (foldersOnly) glob = glob.slice(0, -1);
   const anchored = glob.includes('/');
+  glob = glob.replace(/(?<=^|\/)(?:\*\*\/)+/g, '**/');
+  if (!canMatch(glob)) return undefined;
   const runs = literalRuns(glob, ignoreCase);
   return {
     pattern: new RegExp(`^${globSource(glob.replace(/^\//, ''), ignoreCase)}$`),

@@ -25,7 +25,7 @@ function holdsConfig(manifest: string): boolean {
   try {
     return Boolean(JSON.parse(readConfigText(manifest)).commitlint);
   } catch {
-    // A broken package.json must not stop the commit that mends it.
+    // A broken package.json must not stop the commit that fixes it.
     return false;
   }
 }

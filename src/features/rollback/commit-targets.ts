@@ -37,7 +37,7 @@ async function checkOut(repository: Repository, commit: string, now: Snapshot, n
     return differing;
   });
   const batch = new ObjectBatch(store);
-  const wishes: Wish[] = [];
+  const targets: Wish[] = [];
   for (const at of paths) {
     const file = onDisk(`${toRaw(scratch)}/${at}`);
     const stat = fs.lstatSync(file);
@@ -55,10 +55,10 @@ async function checkOut(repository: Repository, commit: string, now: Snapshot, n
           ...contentOf(await addFile(batch, file)),
           mode: modeFor(stat.mode, present),
         };
-    wishes.push({ path: at, now: present, wanted, source: now });
+    targets.push({ path: at, now: present, wanted, source: now });
   }
   await batch.commit();
-  return wishes;
+  return targets;
 }
 
 /** When a commit was made, at the latest. Git keeps whole seconds; the object's own file may know better. */
@@ -78,14 +78,14 @@ async function lastSnapshotBefore(store: Store, time: number): Promise<Snapshot 
  * What makes the files as a commit has them. A commit does not show which untracked files there were, so one goes only
  * if the disk says that it was made later, and the last snapshot before the commit agrees: editors save by making anew.
  */
-export async function commitWishes(
+export async function commitTargets(
   repository: Repository,
   commit: string,
   now: Snapshot,
   notes: string[],
 ): Promise<Wish[]> {
   const { git, root } = repository;
-  const wishes = await checkOut(repository, commit, now, notes);
+  const targets = await checkOut(repository, commit, now, notes);
   const listed = splitNul((await git.run(['ls-tree', '-r', '-t', '-z', commit])).stdout);
   const ids = new Map(listed.map((line) => [line.slice(line.indexOf('\t') + 1), line.split(/[ \t]/)[2] ?? '']));
   const tracked = new Set(splitNul((await git.run(['ls-files', '-z'])).stdout));
@@ -106,7 +106,7 @@ export async function commitWishes(
       for (const gone of [at, ...ancestorsOf(at)]) if (gone && !ids.has(gone)) going.add(gone);
     } else if (entry.kind !== 'skipped') older++;
   }
-  for (const at of going) wishes.push({ path: at, now: await now.entryAt(at), wanted: undefined, source: now });
+  for (const at of going) targets.push({ path: at, now: await now.entryAt(at), wanted: undefined, source: now });
   if (older > 0) notes.push(`Kept ${plural(older, 'untracked file')} from before that commit.`);
-  return wishes.filter((wish) => !(isOwnNote(wish.path) && wish.now));
+  return targets.filter((target) => !(isOwnNote(target.path) && target.now));
 }

@@ -1,0 +1,65 @@
+import { commandLine } from '../../engine/restore/command-line.ts';
+import { makePlan } from '../../engine/restore/draft.ts';
+import type { Left, Plan } from '../../engine/restore/plan.ts';
+import { repositoriesFor } from '../../engine/restore/plan-restore.ts';
+import { momentOf } from '../../engine/restore/reversal.ts';
+import { effectOf, type FileMove, openerFor } from '../../engine/turns/effect.ts';
+import type { Share } from '../../engine/turns/turns.ts';
+import { plural } from '../../platform/text/format.ts';
+import { fromRaw, nameOf, type RawPath } from '../../platform/text/raw-path.ts';
+import { reverseFiles } from '../../sources/files/restore/reverse-files.ts';
+import { EVERYTHING } from '../../store/path-selection.ts';
+import type { Project } from '../../store/project.ts';
+import type { OperationRecord, SnapshotRecord } from '../../store/records.ts';
+import { jobShares } from './job-shares.ts';
+
+/** An ignored file that the job made, such as its log, tells why it failed. */
+const isNewIgnored = ({ before, after }: FileMove): boolean =>
+  !before && after !== undefined && after.kind !== 'skipped' && after.ignored === true;
+
+const isNewRepository = ({ path, before }: FileMove): boolean => !before && nameOf(path) === '.git';
+
+/** Reverses a job's own changes to files, three-way, as `undo` does. A file that cannot be parted from others' work stays. */
+export function planTakeBack(project: Project, job: OperationRecord, before: SnapshotRecord): Promise<Plan> {
+  const open = openerFor(project.store);
+  const movesIn = async (shares: Share[]): Promise<FileMove[]> =>
+    (await effectOf(open, [{ id: job.id, at: job.at, shares }])).files.filter(({ path }) => !path.startsWith('/'));
+
+  return makePlan(project, async (present) => {
+    const now = present.snapshot;
+    const { own, contested } = await jobShares(project, job, momentOf(present));
+    const moves = await movesIn(own);
+    const ignored = moves.filter((move) => isNewIgnored(move) && move.after?.kind !== 'folder');
+    const reversed = moves.filter((move) => !isNewIgnored(move) && !isNewRepository(move));
+    const { wishes, clashes } = await reverseFiles(now, reversed);
+    const leave = (path: RawPath, why: string, failed: boolean): Left => ({ path: fromRaw(path), why, failed });
+    const unclear = (await movesIn(contested)).filter(({ before, after }) => (after ?? before)?.kind !== 'folder');
+    const target = await open(before);
+    const repositories = await repositoriesFor(project, before, target, now, EVERYTHING, false);
+    return {
+      operation: {
+        command: 'restore',
+        reason: before.id,
+        role: 'change',
+        resume: commandLine(project, 'undo', '--turn', job.id),
+        actor: { host: 'clawback', tool: 'run' },
+      },
+      reverseCommand: commandLine(project, 'undo'),
+      target: `the changes of ${job.reason}`,
+      snapshot: before.id,
+      files: wishes.filter(({ path }) => !clashes.has(path)),
+      repositories,
+      gitFiles: new Map(
+        repositories.map((plan) => [
+          plan,
+          plan.files.map(({ path, before: wanted, after }) => ({ path, now: after, wanted, source: target })),
+        ]),
+      ),
+      left: [
+        ...[...clashes].map(([path, why]) => leave(path, `the job changed it, and so did someone else (${why})`, true)),
+        ...unclear.map(({ path }) => leave(path, 'changed while another agent or command ran beside the job', false)),
+      ],
+      notes: ignored.length > 0 ? [`Kept ${plural(ignored.length, 'ignored file')} that the job made.`] : [],
+    };
+  });
+}
