@@ -4,7 +4,7 @@ import { cleanWorktrees } from '../src/features/worktrees/clean-worktrees.ts';
 import { createWorktree } from '../src/features/worktrees/create-worktree.ts';
 import { listWorktrees, worktreePath } from '../src/features/worktrees/list-worktrees.ts';
 import { mergeWorktree } from '../src/features/worktrees/merge-worktree.ts';
-import { describeObjections } from '../src/features/worktrees/objections.ts';
+import { describeBlockers } from '../src/features/worktrees/objections.ts';
 import { recoverWorktree } from '../src/features/worktrees/recover-worktree.ts';
 import { removeWorktree } from '../src/features/worktrees/remove-worktree.ts';
 import { plural, shellWord } from '../src/platform/text/format.ts';
@@ -99,7 +99,7 @@ const cleanup = command({
     for (const each of removed) printRemoved(terminal, each, options.dryRun);
     for (const { name, objections } of kept) {
       terminal.out(`WORKTREE: Kept ${name}: ${objections.map(({ message }) => message).join('; ')}`);
-      for (const line of describeObjections(objections).filter((each) => each.startsWith(' '))) terminal.out(line);
+      for (const line of describeBlockers(objections).filter((each) => each.startsWith(' '))) terminal.out(line);
       if (objections.some(({ kind }) => kind === 'failed')) terminal.markPartial();
     }
     if (removed.length + kept.length === 0) terminal.out('WORKTREE: Nothing to clean up');

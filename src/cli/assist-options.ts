@@ -1,6 +1,6 @@
 import type { Context } from '../context/context.ts';
 import type { AskRequest } from '../features/assist/ask-agent.ts';
-import type { Scope } from '../features/extensions/scope.ts';
+import type { ExtensionScope } from '../features/extensions/scope.ts';
 import type { ContextRequest } from '../features/model-context/context-builder.ts';
 import { ClawbackError } from '../platform/errors/clawback-error.ts';
 import { decodeTextFile } from '../platform/text/text-file.ts';
@@ -59,7 +59,7 @@ export async function openStrictly(context: Context): Promise<Project> {
 }
 
 /** The project, or the user's own settings where there is none, as in the home folder. */
-export async function openScopeStrictly(context: Context): Promise<Scope> {
+export async function openScopeStrictly(context: Context): Promise<ExtensionScope> {
   if (findProjectRoot(context) !== undefined) return openStrictly(context);
   return { context, settings: await loadSettingsStrictly({ home: context.home, warn: context.warn }) };
 }

@@ -22,14 +22,14 @@ const POLL_MS = 2;
 /** Past this, the hook answers in a process of its own, whose memory is given back. */
 const CALL_BYTES = 16 << 20;
 
-export interface Call {
+export interface WatcherCall {
   pid: number;
   words: string[];
   body: string;
 }
 
 /** Gives one line, or undefined to decline. */
-export type Answerer = (call: Call) => Promise<string | undefined>;
+export type Answerer = (call: WatcherCall) => Promise<string | undefined>;
 
 /** Undefined if the watcher declines or has ended, and `silent` if it has stalled. */
 export type WatcherAnswer = { text: string } | 'silent' | undefined;

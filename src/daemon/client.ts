@@ -8,7 +8,7 @@ import { packageRoot } from '../platform/package-root.ts';
 import { startInBackground } from '../platform/runtime/start-program.ts';
 import { makeCall } from './call-file.ts';
 import { listeningWatcher, watcherProcess } from './owner.ts';
-import { type Home, watchFolder, whyNoWatcher } from './places.ts';
+import { type WatcherHome, watchFolder, whyNoWatcher } from './places.ts';
 import type { WatchedProject } from './watched-projects.ts';
 
 const START_MS = 15_000;
@@ -33,7 +33,7 @@ function signal(watcher: ProcessIdentity, name: NodeJS.Signals): void {
 
 /** Undefined if there is no watcher, or it declines or has stalled. One that has stalled may hold a store's lock. */
 export async function askWatcher(
-  context: Home,
+  context: WatcherHome,
   words: string,
   body = '',
   { killIfSilent = false } = {},
@@ -45,13 +45,13 @@ export async function askWatcher(
 }
 
 /** Undefined if none is running. */
-export async function watcherStatus(context: Home): Promise<WatcherStatus | undefined> {
+export async function watcherStatus(context: WatcherHome): Promise<WatcherStatus | undefined> {
   const answer = await askWatcher(context, 'status');
   return answer ? JSON.parse(answer) : undefined;
 }
 
 /** Lets it finish what it is doing. False if none was running. */
-export async function stopWatcher(context: Home): Promise<boolean> {
+export async function stopWatcher(context: WatcherHome): Promise<boolean> {
   const watcher = watcherProcess(context);
   if (!watcher) return false;
   signal(watcher, 'SIGTERM');

@@ -2,10 +2,10 @@ import path from 'node:path';
 import type { Context } from '../context/context.ts';
 import { lstatIfPresent } from '../platform/disk/read.ts';
 
-export type Home = Pick<Context, 'home'>;
+export type WatcherHome = Pick<Context, 'home'>;
 
 /** Only the user can enter it. hooks/agent-hook.sh knows this name. */
-export const watchFolder = ({ home }: Home): string => path.join(home, 'watch');
+export const watchFolder = ({ home }: WatcherHome): string => path.join(home, 'watch');
 
 /** Why there can be no watcher here, if there cannot. */
 export function whyNoWatcher(): string | undefined {

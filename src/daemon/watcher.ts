@@ -10,11 +10,11 @@ import { lstatIfPresent } from '../platform/disk/read.ts';
 import { launcherPath } from '../platform/runtime/install-runtime.ts';
 import { parseDuration } from '../platform/text/time.ts';
 import { openProject } from '../store/project.ts';
-import { answerCalls, type Call } from './call-file.ts';
+import { answerCalls, type WatcherCall } from './call-file.ts';
 import { surroundingsOf } from './caller.ts';
 import type { WatcherStatus } from './client.ts';
 import { Inotify } from './inotify.ts';
-import { becomeOwner, listeningWatcher, type Ownership } from './owner.ts';
+import { becomeOwner, listeningWatcher, type WatcherOwnership } from './owner.ts';
 import { watchFolder } from './places.ts';
 import { WatchedProjects } from './watched-projects.ts';
 
@@ -23,7 +23,7 @@ const IDLE_MS = 30 * 60_000;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** Captures twice: the first finds the folders, and the second has them watched. */
-async function warm(context: Context): Promise<string> {
+async function warmUp(context: Context): Promise<string> {
   const project = await openProject(context);
   for (let round = 0; round < 2 && project.store.timeline.newest(); round++)
     await project.store.withLock((writer) => capture(project, writer, { watched: true }));
@@ -41,7 +41,7 @@ class Watcher {
   readonly #answering = new Set<Promise<void>>();
   readonly #onEnd: () => void;
   /** Set while it takes calls. */
-  #ownership: Ownership | undefined;
+  #ownership: WatcherOwnership | undefined;
   #look: NodeJS.Immediate | undefined;
   #calls = 0;
 
@@ -98,7 +98,7 @@ class Watcher {
   }
 
   /** Where this declines, the hook does the work itself. */
-  async #answer({ pid, words: [wish, host = ''], body }: Call): Promise<string | undefined> {
+  async #answer({ pid, words: [wish, host = ''], body }: WatcherCall): Promise<string | undefined> {
     if (this.#launcherNow() !== this.#launcher) this.stop();
     if (!this.#ownership) return undefined;
     if (wish === 'status') return JSON.stringify(this.#status());
@@ -106,7 +106,7 @@ class Watcher {
     if (!caller) return undefined;
     this.#idle.refresh();
     const options = { env: { ...caller.env, CLAWBACK_HOME: this.#context.home }, changeFeed: this.#projects.feed };
-    if (wish === 'warm') return warm(createContext({ ...options, cwd: body }));
+    if (wish === 'warm') return warmUp(createContext({ ...options, cwd: body }));
     const { stdout, exitCode } = await handleHook(host, body, createContext({ ...options, cwd: caller.cwd }));
     this.#calls++;
     this.#projects.dropUnusedSince(Date.now() - this.#idleMs);

@@ -1,5 +1,5 @@
 import type { Context } from '../context/context.ts';
-import { type Check, type CheckResult, copyStarts, FIX, moment, type NamedCheck } from '../features/doctor/index.ts';
+import { type Check, type CheckResult, copyStarts, type DoctorCheck, FIX, moment } from '../features/doctor/index.ts';
 import { readIfPresent } from '../platform/disk/read.ts';
 import { hookScript, shellScript } from '../platform/runtime/hook-script.ts';
 import { installRuntime, runtimeIsDamaged } from '../platform/runtime/install-runtime.ts';
@@ -76,7 +76,7 @@ const hostsCheck: Check = async ({ context, project }) => {
 };
 
 /** What `doctor` checks of the agent hosts. */
-export const HOST_CHECKS: NamedCheck[] = [
+export const HOST_CHECKS: DoctorCheck[] = [
   ['runtime', runtimeCheck],
   ['hosts', hostsCheck],
 ];

@@ -8,8 +8,6 @@ import { redactorOf } from '../store/project-secrets.ts';
 import { failingIn, setMark } from './marks.ts';
 import { agentsFolder } from './places.ts';
 
-type Home = Pick<Context, 'home'>;
-
 /** What a hook, which has to stay silent, would have said. After an `error`, some of its work was not done. */
 export interface Fault {
   at: string;
@@ -24,10 +22,10 @@ export interface Fault {
 const MAX_BYTES = 128 << 10;
 const REPEAT_MS = 60 * 60_000;
 
-export const faultLog = (context: Home): string => path.join(agentsFolder(context), 'faults.jsonl');
+export const faultLog = (context: Pick<Context, 'home'>): string => path.join(agentsFolder(context), 'faults.jsonl');
 
 /** Newest first. With a `root`, those of that project and those that belong to none. */
-export function recentFaults(context: Home, root?: string): Fault[] {
+export function recentFaults(context: Pick<Context, 'home'>, root?: string): Fault[] {
   const text = [`${faultLog(context)}.1`, faultLog(context)].map((file) => readIfPresent(file) ?? '').join('\n');
   const faults = text.split('\n').flatMap((line) => fromCheckedJson<Fault>(line) ?? []);
   return faults.filter((fault) => !root || !fault.root || fault.root === root).reverse();

@@ -1,6 +1,5 @@
 import type { Context } from '../context/context.ts';
 import { errorMessage } from '../platform/errors/system-error.ts';
-import { inTime } from '../platform/runtime/in-time.ts';
 import type { Project } from '../store/project.ts';
 import type { Fields } from './events.ts';
 import type { Fault } from './faults.ts';
@@ -69,7 +68,7 @@ async function respond(
   } catch (error) {
     run.fail(error);
   }
-  await inTime(runPipeline(run), deadline, 'The hook').catch((error) => run.fail(error));
+  await run.within('The hook', () => runPipeline(run)).catch((error) => run.fail(error));
   await logFaults(context, run.faults);
   if (run.opened) onProject?.(run.opened);
   return host.adapter.answer(run.reply, event, payload);

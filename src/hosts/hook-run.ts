@@ -3,6 +3,7 @@ import type { HookOptions } from '../features/hooks/chain.ts';
 import { lifecycleHooks } from '../features/hooks/lifecycle.ts';
 import type { ParsedCommand } from '../features/policy/shell/call.ts';
 import { explain } from '../platform/errors/system-error.ts';
+import { withinTime } from '../platform/runtime/within-time.ts';
 import type { Redactor } from '../secrets/redactor.ts';
 import type { Settings } from '../settings/settings.ts';
 import type { Project } from '../store/project.ts';
@@ -99,5 +100,12 @@ export class HookRun {
   #note(fault: Pick<Fault, 'level' | 'message' | 'hint'>): void {
     if (this.faults.some(({ message }) => message === fault.message)) return;
     this.faults.push({ ...fault, host: this.event.host, root: this.session.state.root });
+  }
+
+  /** Waits for work for a share of the time that the host has left. The work itself is not stopped. */
+  within(name: string, work: () => Promise<unknown>, share = 1): Promise<unknown> {
+    const seconds = (Math.max(0, this.deadline - Date.now()) * share) / 1000;
+    const hint = 'Run "clawback snapshot" in the project: after the first, snapshots are much faster.';
+    return withinTime({ seconds, name, hint, problem: 'took longer than the host waits' }, work);
   }
 }

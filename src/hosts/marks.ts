@@ -12,13 +12,12 @@ import { agentsFolder } from './places.ts';
  */
 export type Mark = 'fired' | 'recorded' | 'unstarted' | `failing-${string}`;
 
-type Home = Pick<Context, 'home'>;
-
 export const failingIn = (root: string): Mark => `failing-${digestOf(root)}`;
 
-const fileOf = (context: Home, host: string, mark: Mark): string => path.join(agentsFolder(context), `${host}.${mark}`);
+const fileOf = (context: Pick<Context, 'home'>, host: string, mark: Mark): string =>
+  path.join(agentsFolder(context), `${host}.${mark}`);
 
-export function setMark(context: Home, host: string, mark: Mark): void {
+export function setMark(context: Pick<Context, 'home'>, host: string, mark: Mark): void {
   const file = fileOf(context, host, mark);
   try {
     // Writing it again would make ext4 flush it, in every call of the hook.

@@ -1,10 +1,8 @@
 import path from 'node:path';
 import type { Context } from '../context/context.ts';
 
-type Home = Pick<Context, 'home'>;
-
 /** Holds sessions, the fault log, and what is known of each host. */
-export const agentsFolder = ({ home }: Home): string => path.join(home, 'agents');
+export const agentsFolder = ({ home }: Pick<Context, 'home'>): string => path.join(home, 'agents');
 
 /** How long a host is told to wait for the hook. */
 export const HOST_TIMEOUT_SECONDS = 60;

@@ -2,7 +2,7 @@ import { asJson, isTable, type Table } from '../platform/text/json-values.ts';
 import type { Section } from './define.ts';
 import { schema } from './sections/index.ts';
 import { childOf, eachSetting, type Values } from './settings.ts';
-import { type Fault, type Mistake, nearestKey } from './toml/mistakes.ts';
+import { type Mistake, nearestKey, type TomlFault } from './toml/mistakes.ts';
 import { locateFaults, parseToml } from './toml/parse-toml.ts';
 
 export function nearestSetting(key: string): string | undefined {
@@ -12,7 +12,13 @@ export function nearestSetting(key: string): string | undefined {
   return nearestKey(key, [...new Set([...settings, ...sections])]);
 }
 
-async function collect(table: Table, parent: Section, above: string[], values: Values, faults: Fault[]): Promise<void> {
+async function collect(
+  table: Table,
+  parent: Section,
+  above: string[],
+  values: Values,
+  faults: TomlFault[],
+): Promise<void> {
   for (const [name, value] of Object.entries(table)) {
     const path = [...above, name];
     const node = childOf(parent, name);
@@ -34,7 +40,7 @@ async function collect(table: Table, parent: Section, above: string[], values: V
 export async function checkSettings(file: string, text: string): Promise<{ values: Values; mistakes: Mistake[] }> {
   const { table, mistakes } = parseToml(file, text);
   const values: Values = {};
-  const faults: Fault[] = [];
+  const faults: TomlFault[] = [];
   await collect(table, schema, [], values, faults);
   return { values, mistakes: [...mistakes, ...locateFaults(file, text, faults)] };
 }

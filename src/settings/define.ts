@@ -1,5 +1,5 @@
 import type { ZodType, z } from 'zod';
-import type { Fault } from './toml/mistakes.ts';
+import type { TomlFault } from './toml/mistakes.ts';
 import type { TrustRule } from './trust-rules.ts';
 
 interface Common<Value> {
@@ -26,7 +26,7 @@ export interface Setting<Value = unknown> {
   joined?: boolean;
   lifts?: string;
   /** What is wrong with a value. The paths are relative to this setting. */
-  check(value: unknown): Promise<Fault[]>;
+  check(value: unknown): Promise<TomlFault[]>;
 }
 
 export type Keys = Record<string, Setting | Section>;

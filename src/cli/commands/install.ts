@@ -11,9 +11,9 @@ import { command, flag } from '../command.ts';
 import { hostPlanData, markRefusals, printHostPlans } from '../terminal/host-plans.ts';
 import type { Terminal } from '../terminal/terminal.ts';
 
-function runSelfTest(context: Context, terminal: Terminal): 'passed' | 'failed' {
+async function runSelfTest(context: Context, terminal: Terminal): Promise<'passed' | 'failed'> {
   try {
-    selfTest(context);
+    await selfTest(context);
     terminal.out(['green', 'Self-test passed:'], ' the hook recorded a deletion, and undo brought the file back.');
     return 'passed';
   } catch (error) {
@@ -46,7 +46,7 @@ export default command({
     });
     markRefusals(terminal, plans);
     const installed = dryRun ? [] : plans.filter(({ error }) => !error);
-    const tested = installed.length > 0 ? runSelfTest(context, terminal) : null;
+    const tested = installed.length > 0 ? await runSelfTest(context, terminal) : null;
     const next = installed
       .filter(({ host }) => !markedAt(context, host, 'fired'))
       .map(({ host }) => hostNamed(host).nextStep);

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import type { Scope } from '../../features/extensions/scope.ts';
+import type { ExtensionScope } from '../../features/extensions/scope.ts';
 import { builtInOf } from '../../features/hooks/built-ins/index.ts';
 import { outputPath } from '../../features/hooks/built-ins/output-file.ts';
 import type { ListedHook } from '../../features/hooks/manage/list-hooks.ts';
@@ -18,10 +18,10 @@ interface HookView extends Omit<ListedHook, 'base' | 'run' | 'config'> {
   outputFile?: string;
 }
 
-export const shownPath = ({ root }: Scope, file: string): string =>
+export const shownPath = ({ root }: ExtensionScope, file: string): string =>
   root && isInside(root, file) ? path.relative(root, file) : file;
 
-export function describeHook(scope: Scope, hook: ListedHook): HookView {
+export function describeHook(scope: ExtensionScope, hook: ListedHook): HookView {
   const { base: _base, run: _run, config, ...facts } = hook;
   const builtIn = hook.script ? undefined : builtInOf(hook);
   return {
@@ -37,10 +37,10 @@ export function describeHook(scope: Scope, hook: ListedHook): HookView {
 const stateOf = ({ state, pending }: HookView): string =>
   pending && state !== 'untrusted' ? `${state}, change waits` : state;
 
-const actionOf = (scope: Scope, { script, config }: HookView): string =>
+const actionOf = (scope: ExtensionScope, { script, config }: HookView): string =>
   script ? shownPath(scope, script) : `built-in ${config.get('use')}`;
 
-export function printHooks(terminal: Terminal, scope: Scope, hooks: HookView[]): void {
+export function printHooks(terminal: Terminal, scope: ExtensionScope, hooks: HookView[]): void {
   const rows = hooks.map((hook) => [
     hook.name,
     hook.type,
@@ -53,7 +53,7 @@ export function printHooks(terminal: Terminal, scope: Scope, hooks: HookView[]):
   else terminal.out('No hooks are set. Start one with `clawback hooks new NAME`.');
 }
 
-export function printHook(terminal: Terminal, scope: Scope, hook: HookView): void {
+export function printHook(terminal: Terminal, scope: ExtensionScope, hook: HookView): void {
   const rows = [
     ['name', hook.name],
     ['type', hook.type],

@@ -1,5 +1,5 @@
 import type { WorktreeStatus } from '../../features/worktrees/list-worktrees.ts';
-import { describeObjections } from '../../features/worktrees/objections.ts';
+import { describeBlockers } from '../../features/worktrees/objections.ts';
 import type { RemovedWorktree } from '../../features/worktrees/remove-worktree.ts';
 import { plural, shellWord } from '../../platform/text/format.ts';
 import { timeAgo } from '../../platform/text/time.ts';
@@ -35,7 +35,7 @@ export function printWorktrees(terminal: Terminal, worktrees: WorktreeStatus[]):
 export function printRemoved(terminal: Terminal, removed: RemovedWorktree, dryRun: boolean): void {
   const { name, path, branch, head, snapshot, overruled, problems } = removed;
   terminal.out(dryRun ? 'WORKTREE: Would remove ' : 'WORKTREE: Removed ', path);
-  if (dryRun) for (const line of describeObjections(overruled)) terminal.out(`  ${line}`);
+  if (dryRun) for (const line of describeBlockers(overruled)) terminal.out(`  ${line}`);
   if (removed.branchDeleted)
     terminal.out(`WORKTREE: ${dryRun ? 'Would delete' : 'Deleted'} branch ${branch} (was ${head?.slice(0, 7)})`);
   if (snapshot && overruled.length > 0)

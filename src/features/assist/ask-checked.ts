@@ -7,12 +7,12 @@ export interface ModelChoice {
   model?: string;
 }
 
-export interface Task {
+export interface ModelTask {
   system: string;
   prompt: string;
 }
 
-export function askOnce(project: Project, { engine, model }: ModelChoice, task: Task): Promise<ModelAnswer> {
+export function askOnce(project: Project, { engine, model }: ModelChoice, task: ModelTask): Promise<ModelAnswer> {
   return callModel(project, { ...task, model }, { engine });
 }
 
@@ -23,7 +23,7 @@ const unfenced = (text: string): string => /^```.*\n([\s\S]*?)\n?```$/.exec(text
 export async function askChecked(
   project: Project,
   choice: ModelChoice,
-  task: Task,
+  task: ModelTask,
   check: (reply: string) => Promise<string[]> | string[],
 ): Promise<string> {
   const first = unfenced((await askOnce(project, choice, task)).content);

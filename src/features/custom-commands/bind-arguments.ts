@@ -4,7 +4,7 @@ import { type CustomCommand, usageOf } from './custom-command.ts';
 const MAX_BYTES = 100_000;
 
 /** The arguments by position. Only a command's defaults can make it longer than what was given. */
-export type Bound = string[];
+export type BoundArguments = string[];
 
 const nameAt = ({ args }: CustomCommand, index: number): string => args[index]?.name ?? `arg${index + 1}`;
 
@@ -16,7 +16,7 @@ export function bindArguments(
   command: CustomCommand,
   positional: string[],
   named: Record<string, unknown> = {},
-): Bound {
+): BoundArguments {
   const refuse = (problem: string): ClawbackError =>
     new ClawbackError('usage', `${command.name} ${problem}`, { hint: `clawback custom ${usageOf(command)}` });
   const placed: unknown[] = [];
@@ -25,7 +25,7 @@ export function bindArguments(
     placed[indexOf(command, name)] = value;
   }
   const rest = [...positional];
-  const bound: Bound = [];
+  const bound: BoundArguments = [];
   for (let index = 0; index < Math.max(placed.length, command.args.length) || rest.length > 0; index++) {
     const { description, default: fallback } = command.args[index] ?? {};
     const value = placed[index] ?? rest.shift() ?? fallback;
@@ -42,9 +42,9 @@ export function bindArguments(
 }
 
 /** As hooks see them: under their declared names, or else as `argN`. */
-export const byName = (command: CustomCommand, bound: Bound): Record<string, string> =>
+export const byName = (command: CustomCommand, bound: BoundArguments): Record<string, string> =>
   Object.fromEntries(bound.map((value, index) => [nameAt(command, index), value]));
 
 /** The positions that a placeholder stands for. */
-export const positionsOf = (command: CustomCommand, bound: Bound, name: string): number[] =>
+export const positionsOf = (command: CustomCommand, bound: BoundArguments, name: string): number[] =>
   name === 'args' ? [...bound.keys()] : [indexOf(command, name)];

@@ -1,5 +1,5 @@
 import { shellWord } from '../../platform/text/format.ts';
-import { type Bound, positionsOf } from './bind-arguments.ts';
+import { type BoundArguments, positionsOf } from './bind-arguments.ts';
 import type { CustomCommand } from './custom-command.ts';
 import { fill, type Quoting } from './template.ts';
 
@@ -13,7 +13,7 @@ export interface FilledPart {
 
 const variableAt = (position: number): string => `CLAWBACK_ARG${position + 1}`;
 
-export const argumentVariables = (bound: Bound): Record<string, string> =>
+export const argumentVariables = (bound: BoundArguments): Record<string, string> =>
   Object.fromEntries(bound.map((value, position) => [variableAt(position), value]));
 
 function asVariables(positions: number[], quoting: Quoting): string {
@@ -30,7 +30,7 @@ function asTyped(values: string[], quoting: Quoting): string {
   return quoting === 'single' ? joined.replaceAll("'", `'\\''`) : joined.replace(/[\\"$`]/g, '\\$&');
 }
 
-export function fillParts(command: CustomCommand, bound: Bound): FilledPart[] {
+export function fillParts(command: CustomCommand, bound: BoundArguments): FilledPart[] {
   const values = (name: string): string[] => positionsOf(command, bound, name).map((position) => bound[position] ?? '');
   return command.parts.map(({ kind, pieces }) => {
     if (kind !== 'shell') return { kind, text: fill(pieces, ({ name }) => values(name).join(' ')) };

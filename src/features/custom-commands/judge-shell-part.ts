@@ -2,7 +2,7 @@ import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import type { Project } from '../../store/project.ts';
 import type { SnapshotRecord } from '../../store/records.ts';
 import { enforce, judgeCommand, parseCommand } from '../policy/index.ts';
-import type { Bound } from './bind-arguments.ts';
+import type { BoundArguments } from './bind-arguments.ts';
 import type { CustomCommand } from './custom-command.ts';
 import { argumentVariables, fillParts } from './fill-parts.ts';
 
@@ -11,7 +11,7 @@ const PROBE = 'clawback-probe';
 const PROBES = [`x$(${PROBE})`, `x'$(${PROBE})'`];
 
 /** Throws if a shell part hands an argument to `eval`, `sh -c` or `ssh` as code: no quoting could keep it text there. */
-export function refuseArgumentsAsCode({ root, context }: Project, command: CustomCommand, args: Bound): void {
+export function refuseArgumentsAsCode({ root, context }: Project, command: CustomCommand, args: BoundArguments): void {
   for (const probe of args.length > 0 ? PROBES : []) {
     const probes = args.map(() => probe);
     const where = { ...context, cwd: root, env: { ...context.env, ...argumentVariables(probes) } };

@@ -4,7 +4,7 @@ import { errorMessage } from '../../platform/errors/system-error.ts';
 import { nearestKey } from '../../settings/toml/mistakes.ts';
 import { commandFiles } from '../../settings/trusted-files/definition-files.ts';
 import { type DefinitionFile, isOfProject, layeredFiles, readDefinition } from '../extensions/layered-files.ts';
-import type { Scope } from '../extensions/scope.ts';
+import type { ExtensionScope } from '../extensions/scope.ts';
 import type { CustomCommand } from './custom-command.ts';
 import { commandNameOf, parseCustomCommand } from './parse-custom-command.ts';
 
@@ -28,7 +28,7 @@ function read(source: DefinitionFile, state: ListedCommand['state']): ListedComm
 }
 
 /** Every command, by name. One that waits for approval is listed too, after the one that is in force meanwhile. */
-export function listCustomCommands(scope: Scope): ListedCommand[] {
+export function listCustomCommands(scope: ExtensionScope): ListedCommand[] {
   const { inForce, written, waiting, copies } = layeredFiles(scope, commandFiles);
   const waits = ({ file }: DefinitionFile): boolean => waiting.includes(path.relative(scope.root ?? '/', file));
   const present = new Set(written.map(({ file }) => file));
@@ -41,13 +41,13 @@ export function listCustomCommands(scope: Scope): ListedCommand[] {
 }
 
 /** What is wrong with the project's commands as they are now, approved or not. */
-export function mistakesInCommands(scope: Scope): string[] {
+export function mistakesInCommands(scope: ExtensionScope): string[] {
   const own = layeredFiles(scope, commandFiles).written.filter(({ origin }) => isOfProject(origin));
   return own.flatMap((source) => read(source, 'untrusted').mistakes);
 }
 
 /** The command that runs under a name. The `name` in its file finds it too, where no other has that. */
-export function findCustomCommand(scope: Scope, name: string): CustomCommand {
+export function findCustomCommand(scope: ExtensionScope, name: string): CustomCommand {
   const all = listCustomCommands(scope);
   const titled = all.filter(({ command }) => command?.title === name);
   const [found, waiting] = all.filter((each) => each.name === name);

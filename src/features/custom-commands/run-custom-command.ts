@@ -14,7 +14,7 @@ import { runHooks } from '../hooks/run-hooks.ts';
 import { stoppedError, toolDenied } from '../hooks/stopped-error.ts';
 import { runTelemetryHooks } from '../hooks/telemetry-hooks.ts';
 import { runBeforeToolHooks } from '../hooks/tool-hooks.ts';
-import { type Bound, bindArguments, byName } from './bind-arguments.ts';
+import { type BoundArguments, bindArguments, byName } from './bind-arguments.ts';
 import type { CustomCommand } from './custom-command.ts';
 import { argumentVariables, type FilledPart, fillParts } from './fill-parts.ts';
 import { judgeShellPart, refuseArgumentsAsCode } from './judge-shell-part.ts';
@@ -31,7 +31,7 @@ export interface CustomOptions extends HookOptions {
 /** What would happen with some arguments. No hook has been asked, and nothing has run. */
 export interface CustomPlan {
   command: CustomCommand;
-  args: Bound;
+  args: BoundArguments;
   parts: FilledPart[];
   sandbox?: Sandbox;
 }
@@ -54,7 +54,11 @@ const includedPath = (root: string, name: string): string =>
 const readIncluded = (root: string, name: string): string =>
   new TextReader(root).read(path.resolve(root, name.trim()), { within: root, maxBytes: MAX_FILE_BYTES });
 
-export async function planCustomCommand(project: Project, command: CustomCommand, args: Bound): Promise<CustomPlan> {
+export async function planCustomCommand(
+  project: Project,
+  command: CustomCommand,
+  args: BoundArguments,
+): Promise<CustomPlan> {
   const parts = fillParts(command, args);
   refuseArgumentsAsCode(project, command, args);
   for (const name of ofKind(parts, 'file')) includedPath(project.root, name);
@@ -62,7 +66,7 @@ export async function planCustomCommand(project: Project, command: CustomCommand
   return { command, args, parts, sandbox };
 }
 
-function callOf({ root }: Project, command: CustomCommand, args: Bound): ToolCallData {
+function callOf({ root }: Project, command: CustomCommand, args: BoundArguments): ToolCallData {
   const parts = fillParts(command, args);
   const scripts = ofKind(parts, 'shell');
   return {
@@ -76,7 +80,7 @@ function callOf({ root }: Project, command: CustomCommand, args: Bound): ToolCal
   };
 }
 
-const argumentsIn = (command: CustomCommand, { args }: ToolCallData): Bound =>
+const argumentsIn = (command: CustomCommand, { args }: ToolCallData): BoundArguments =>
   bindArguments(command, [], Object.fromEntries(Object.entries(args).filter(([, value]) => value !== null)));
 
 async function askHooks(project: Project, { command, args }: CustomPlan, options: HookOptions): Promise<ToolCallData> {

@@ -21,7 +21,7 @@ function splice(old: Buffer, edits: Hunk[]): Buffer {
   return rawBytes(text + lines.slice(next).join(''));
 }
 
-interface Workbench {
+interface TreeWriter {
   git: Git;
   blobs: BlobReader;
   folder: string;
@@ -29,7 +29,7 @@ interface Workbench {
 }
 
 async function writeEdited(
-  { git, blobs, folder, done }: Workbench,
+  { git, blobs, folder, done }: TreeWriter,
   files: ChangedFile[],
 ): Promise<Map<ChangedFile, string>> {
   const drafts = new Map<ChangedFile, string>();
@@ -46,7 +46,7 @@ async function writeEdited(
   return new Map([...drafts.keys()].map((file, index) => [file, ids[index] ?? '']));
 }
 
-async function nextTree(bench: Workbench, hunks: Hunk[]): Promise<string> {
+async function nextTree(bench: TreeWriter, hunks: Hunk[]): Promise<string> {
   const { git, done } = bench;
   for (const hunk of hunks) done.add(hunk);
   const files = [...new Set(hunks.map(({ file }) => file))];

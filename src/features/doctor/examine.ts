@@ -3,14 +3,14 @@ import { explain } from '../../platform/errors/system-error.ts';
 import { findProjectRoot } from '../../store/find-project.ts';
 import { openProject } from '../../store/project.ts';
 import { contentsCheck, frameCheck, leftoversCheck, lostStores, timelineCheck } from './damage-checks.ts';
-import type { Check, CheckInput, DoctorFinding, NamedCheck } from './finding.ts';
+import type { Check, CheckInput, DoctorCheck, DoctorFinding } from './finding.ts';
 import { gitHooks } from './git-hooks-check.ts';
 import { disk, gitVersion, homeFolder, nodeVersion } from './machine-checks.ts';
 import { settingsCheck } from './settings-check.ts';
 import { linkedPacks, newestSnapshot, sealKey } from './store-checks.ts';
 
 /** In the order of the report, and of the repairs. A new check is one function, and one line here. */
-const CHECKS: NamedCheck[] = [
+const CHECKS: DoctorCheck[] = [
   ['git', gitVersion],
   ['node', nodeVersion],
   ['disk', disk],
@@ -63,7 +63,7 @@ async function repairAndCheck(name: string, look: () => Promise<DoctorFinding[]>
 export async function examine(
   given: Context,
   depth: 'quick' | 'thorough' | 'repair' = 'quick',
-  moreChecks: NamedCheck[] = [],
+  moreChecks: DoctorCheck[] = [],
 ): Promise<DoctorFinding[]> {
   // The findings say all that the warnings would.
   const context = { ...given, warn: () => {} };

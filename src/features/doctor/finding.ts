@@ -29,6 +29,6 @@ export type CheckResult = Omit<DoctorFinding, 'check'> & { check?: string };
 /** Looks, and changes nothing. It returns nothing where it does not apply. */
 export type Check = (input: CheckInput) => CheckResult[] | Promise<CheckResult[]>;
 
-export type NamedCheck = [name: string, check: Check];
+export type DoctorCheck = [name: string, check: Check];
 
 export const moment = (iso: string): string => `${localDateTime(iso)} (${timeAgo(iso)})`;

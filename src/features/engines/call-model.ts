@@ -3,7 +3,7 @@ import { explain } from '../../platform/errors/system-error.ts';
 import { withinTime } from '../../platform/runtime/within-time.ts';
 import { refuseBrokenSettings } from '../../settings/refuse-broken-settings.ts';
 import { redactorOf } from '../../store/project-secrets.ts';
-import type { Scope } from '../extensions/scope.ts';
+import type { ExtensionScope } from '../extensions/scope.ts';
 import { withErrorHooks } from '../hooks/error-hooks.ts';
 import type { TokenUsage } from '../hooks/events.ts';
 import { loadRegistry } from '../hooks/load-registry.ts';
@@ -38,7 +38,7 @@ function forHooks(usage?: Usage): TokenUsage | undefined {
 }
 
 /** Text that a hook may still change, stop or ask for again must not be shown yet. */
-async function mayStream(scope: Scope): Promise<boolean> {
+async function mayStream(scope: ExtensionScope): Promise<boolean> {
   if (!mayHaveHooks(scope)) return true;
   const { hooks } = await loadRegistry(scope);
   return !hooks.some(({ type, enabled }) => enabled && (type === 'after_model' || type === 'error_recovery'));
@@ -53,7 +53,7 @@ function typed(id: string, thrown: unknown, mask: (text: string) => string): Cla
 }
 
 async function attempt(
-  scope: Scope,
+  scope: ExtensionScope,
   engine: Engine,
   request: EngineRequest,
   setup: EngineSetup,
@@ -78,7 +78,7 @@ async function attempt(
 
 /** Asks a model, with the settings filled in, secrets masked, and the model, error and telemetry hooks run. */
 export async function callModel(
-  scope: Scope,
+  scope: ExtensionScope,
   question: ModelQuestion,
   options: CallOptions = {},
 ): Promise<ModelAnswer> {

@@ -19,7 +19,7 @@ function askedWait(headers: Headers): number | undefined {
 }
 
 /** All three providers put it in `error.message`. Local servers may not. */
-async function complaint(response: Response): Promise<string> {
+async function errorMessageOf(response: Response): Promise<string> {
   const text = await response.text().catch(() => '');
   try {
     const { error, message } = JSON.parse(text);
@@ -45,7 +45,7 @@ export function providerFetch(id: string, { context, signal }: EngineSetup, retr
     for (let attempt = 0; ; attempt++) {
       const response = bounded(await send(input, init), MAX_REPLY_BYTES);
       if (response.ok) return response;
-      const error = statusError(id, response.status, await complaint(response));
+      const error = statusError(id, response.status, await errorMessageOf(response));
       if (!mayPass(response.status) || attempt >= retries) throw error;
       const wait = askedWait(response.headers) ?? FIRST_WAIT_MS * 2 ** attempt;
       const seconds = Math.ceil(wait / 1000);

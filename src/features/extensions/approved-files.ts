@@ -1,6 +1,6 @@
 import { readApprovals } from '../../settings/approvals.ts';
 import { mainSettingsDirOf } from '../../store/main-checkout.ts';
-import type { Scope } from './scope.ts';
+import type { ExtensionScope } from './scope.ts';
 
 export interface ApprovedFiles {
   /** Where the copies are kept. */
@@ -14,7 +14,7 @@ export interface ApprovedFiles {
  * agent would leave the team's policy behind by making a worktree.
  */
 export function approvedFiles(
-  { root, settingsDir, context }: Omit<Scope, 'settings'>,
+  { root, settingsDir, context }: Omit<ExtensionScope, 'settings'>,
   kind: string,
 ): ApprovedFiles | undefined {
   if (!root) return undefined;

@@ -4,7 +4,7 @@ import { decodeTextFile } from '../../platform/text/text-file.ts';
 import { readSmallFile } from '../../settings/read-small-file.ts';
 import { copyPath, digestOf } from '../../settings/trusted-files/review-files.ts';
 import { approvedFiles } from './approved-files.ts';
-import type { Scope } from './scope.ts';
+import type { ExtensionScope } from './scope.ts';
 
 const MAX_BYTES = 4 << 20;
 
@@ -73,7 +73,7 @@ const byStrength = (a: DefinitionFile, b: DefinitionFile): number =>
   ORIGINS.indexOf(a.origin) - ORIGINS.indexOf(b.origin) || (a.file < b.file ? -1 : 1);
 
 /** The user's, the project's and the extensions' files of one kind. */
-export function layeredFiles(scope: Scope, kind: DefinitionKind): LayeredFiles {
+export function layeredFiles(scope: ExtensionScope, kind: DefinitionKind): LayeredFiles {
   const { root, context } = scope;
   const users = kind.list(context.home).map((name) => describe('user', context.home, name));
   const files: LayeredFiles = { inForce: [...users], written: [...users], copies: {}, waiting: [] };

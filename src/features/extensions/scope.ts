@@ -5,7 +5,7 @@ import { findProjectRoot } from '../../store/find-project.ts';
 import { openProject, type Project } from '../../store/project.ts';
 
 /** Whose hooks and custom commands apply. A `Project` is one. With no `root`, only the user's own apply. */
-export interface Scope {
+export interface ExtensionScope {
   context: Context;
   settings: Settings;
   root?: string;
@@ -13,7 +13,7 @@ export interface Scope {
 }
 
 /** The project that the working folder is in or, outside any, the user's own hooks and commands. */
-export async function openScope(context: Context): Promise<Scope | Project> {
+export async function openScope(context: Context): Promise<ExtensionScope | Project> {
   if (findProjectRoot(context)) return openProject(context);
   return { context, settings: await loadSettings(context) };
 }

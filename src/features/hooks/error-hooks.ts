@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { explain } from '../../platform/errors/system-error.ts';
-import type { Scope } from '../extensions/scope.ts';
+import type { ExtensionScope } from '../extensions/scope.ts';
 import type { HookOptions } from './chain.ts';
 import type { ErrorData } from './events.ts';
 import { MAX_RETRIES } from './hook.ts';
@@ -13,7 +13,11 @@ export interface ErrorVerdict {
 }
 
 /** Passes one failure through the four error types. A stop ends its handling, with the reason as its text. */
-export async function runErrorHooks(scope: Scope, error: ErrorData, options: HookOptions = {}): Promise<ErrorVerdict> {
+export async function runErrorHooks(
+  scope: ExtensionScope,
+  error: ErrorData,
+  options: HookOptions = {},
+): Promise<ErrorVerdict> {
   let data = error;
   let retry: ErrorVerdict['retry'];
   for (const type of ['error_interception', 'error_transformation', 'error_recovery'] as const) {
@@ -34,7 +38,7 @@ export async function runErrorHooks(scope: Scope, error: ErrorData, options: Hoo
 
 /** Does the work, gives each failure to the error hooks, and does it again as long as they ask for that. */
 export async function withErrorHooks<Result>(
-  scope: Scope,
+  scope: ExtensionScope,
   what: Pick<ErrorData, 'during' | 'name'>,
   work: () => Promise<Result>,
   options: HookOptions = {},

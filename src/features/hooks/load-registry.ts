@@ -6,7 +6,7 @@ import { readState, writeState } from '../../settings/state-file.ts';
 import { hookFiles } from '../../settings/trusted-files/definition-files.ts';
 import { digestOf } from '../../settings/trusted-files/review-files.ts';
 import { type DefinitionFile, layeredFiles, readDefinition } from '../extensions/layered-files.ts';
-import type { Scope } from '../extensions/scope.ts';
+import type { ExtensionScope } from '../extensions/scope.ts';
 import type { Hook } from './hook.ts';
 import { hooksInCode } from './may-have-hooks.ts';
 import type { ParsedHooks } from './parse-hooks.ts';
@@ -51,7 +51,7 @@ export function inForce(weakestFirst: Hook[]): Hook[] {
 }
 
 /** Reads the hooks afresh each time, so that a resident process never runs a stale policy. */
-export async function loadRegistry(scope: Scope): Promise<Registry> {
+export async function loadRegistry(scope: ExtensionScope): Promise<Registry> {
   const files = layeredFiles(scope, hookFiles);
   const all = [...hooksInCode.values()];
   const warnings: string[] = [];

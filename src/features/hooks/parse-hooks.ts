@@ -2,7 +2,7 @@ import path from 'node:path';
 import type { z } from 'zod';
 import { isInside } from '../../platform/disk/paths.ts';
 import { checkShape } from '../../settings/toml/check-shape.ts';
-import { describeMistake, type Fault, nearestKey } from '../../settings/toml/mistakes.ts';
+import { describeMistake, nearestKey, type TomlFault } from '../../settings/toml/mistakes.ts';
 import { linesOf, locateFaults, parseToml } from '../../settings/toml/parse-toml.ts';
 import { type DefinitionFile, isOfProject } from '../extensions/layered-files.ts';
 import { BUILT_INS } from './built-ins/index.ts';
@@ -31,15 +31,15 @@ const tableSchema = (zod: typeof z) =>
 
 type HookTable = z.infer<ReturnType<typeof tableSchema>>;
 
-const below = (prefix: Fault['path'], faults: Fault[]): Fault[] =>
+const below = (prefix: TomlFault['path'], faults: TomlFault[]): TomlFault[] =>
   faults.map((fault) => ({ ...fault, path: [...prefix, ...fault.path] }));
 
-function notOneOf(at: Fault['path'], given: unknown, valid: string[]): Fault[] {
+function notOneOf(at: TomlFault['path'], given: unknown, valid: string[]): TomlFault[] {
   const suggestion = nearestKey(String(given), valid);
   return [{ path: at, problem: `must be one of ${valid.join(', ')}`, suggestion }];
 }
 
-function builtInFaults({ type, config = {} }: HookTable): Fault[] {
+function builtInFaults({ type, config = {} }: HookTable): TomlFault[] {
   const { use, ...options } = config;
   const builtIn = BUILT_INS.get(String(use));
   if (!builtIn) return notOneOf(['config', 'use'], use, [...BUILT_INS.keys()]);
@@ -49,7 +49,7 @@ function builtInFaults({ type, config = {} }: HookTable): Fault[] {
   return below(['config'], checkShape(builtIn.options, options).faults);
 }
 
-function faultsOf(table: HookTable, { origin, base }: DefinitionFile): Fault[] {
+function faultsOf(table: HookTable, { origin, base }: DefinitionFile): TomlFault[] {
   const { type, script, config, tools } = table;
   if (!HOOK_TYPES.includes(type as HookType)) return notOneOf(['type'], type, HOOK_TYPES);
   if (tools && /_(model|snapshot|restore)$/.test(type)) {

@@ -3,7 +3,7 @@ import { errorMessage } from '../../platform/errors/system-error.ts';
 import { withinTime } from '../../platform/runtime/within-time.ts';
 import { redactorOf } from '../../store/project-secrets.ts';
 import { isOfProject } from '../extensions/layered-files.ts';
-import type { Scope } from '../extensions/scope.ts';
+import type { ExtensionScope } from '../extensions/scope.ts';
 import { builtInOf } from './built-ins/index.ts';
 import type { ChainOptions, HookOptions, HookOutcome } from './chain.ts';
 import type { HookData, HookEvent, HookType, ToolCallData } from './events.ts';
@@ -13,7 +13,7 @@ import { readReply } from './read-reply.ts';
 
 /** The hooks that led to this call. One that uses clawback must not set itself off again. */
 const callers = new AsyncLocalStorage<string[]>();
-const runningHooks = ({ context }: Scope): string[] =>
+const runningHooks = ({ context }: ExtensionScope): string[] =>
   callers.getStore() ?? context.env.CLAWBACK_HOOK?.split(',') ?? [];
 
 export function appliesTo({ tools }: Hook, data: object): boolean {
@@ -27,7 +27,13 @@ export function appliesTo({ tools }: Hook, data: object): boolean {
 const inTime = (work: () => unknown, seconds: number): Promise<unknown> =>
   withinTime({ seconds, name: 'it' }, async () => work());
 
-async function ask(scope: Scope, registry: Registry, hook: Hook, event: HookEvent, deadline: number): Promise<unknown> {
+async function ask(
+  scope: ExtensionScope,
+  registry: Registry,
+  hook: Hook,
+  event: HookEvent,
+  deadline: number,
+): Promise<unknown> {
   const { run, script } = hook;
   if (!run && !script) return inTime(() => builtInOf(hook).run(event, { scope, hook }), hook.timeout);
   const seconds = Math.min(hook.timeout, Math.round((deadline - Date.now()) / 100) / 10);
@@ -41,7 +47,7 @@ async function ask(scope: Scope, registry: Registry, hook: Hook, event: HookEven
 
 /** Runs exactly these hooks, in order. */
 export async function runChain<Type extends HookType>(
-  scope: Scope,
+  scope: ExtensionScope,
   registry: Registry,
   hooks: Hook[],
   data: HookData[Type],
@@ -83,7 +89,7 @@ export async function runChain<Type extends HookType>(
 }
 
 export async function runRegistered<Type extends HookType>(
-  scope: Scope,
+  scope: ExtensionScope,
   type: Type,
   data: HookData[Type],
   options: ChainOptions<Type>,
@@ -97,7 +103,7 @@ export async function runRegistered<Type extends HookType>(
 
 /** Whatever their priority, the built-in denials judge the call that will really be made. */
 export async function recheckDenials(
-  scope: Scope,
+  scope: ExtensionScope,
   call: ToolCallData,
   options: HookOptions,
 ): Promise<HookOutcome['stopped']> {

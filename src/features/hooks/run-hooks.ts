@@ -1,4 +1,4 @@
-import type { Scope } from '../extensions/scope.ts';
+import type { ExtensionScope } from '../extensions/scope.ts';
 import type { ChainOptions, HookOutcome } from './chain.ts';
 import type { HookData, HookType } from './events.ts';
 import { mayHaveHooks } from './may-have-hooks.ts';
@@ -8,7 +8,7 @@ import { mayHaveHooks } from './may-have-hooks.ts';
  * `withErrorHooks` and `runTelemetryHooks` run the four error types and the four telemetry types in their order.
  */
 export async function runHooks<Type extends HookType>(
-  scope: Scope,
+  scope: ExtensionScope,
   type: Type,
   data: HookData[Type],
   options: ChainOptions<Type> = {},

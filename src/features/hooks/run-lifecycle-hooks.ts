@@ -2,13 +2,17 @@ import type { LifecycleEvent } from '../../context/context.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { errorMessage } from '../../platform/errors/system-error.ts';
 import { redactorOf } from '../../store/project-secrets.ts';
-import type { Scope } from '../extensions/scope.ts';
+import type { ExtensionScope } from '../extensions/scope.ts';
 import type { HookOptions } from './chain.ts';
 import { runHooks } from './run-hooks.ts';
 import { describeStop } from './stopped-error.ts';
 
 /** Throws only if a hook stops a restore that has not begun. */
-export async function runLifecycleHooks(scope: Scope, event: LifecycleEvent, options: HookOptions): Promise<void> {
+export async function runLifecycleHooks(
+  scope: ExtensionScope,
+  event: LifecycleEvent,
+  options: HookOptions,
+): Promise<void> {
   const { type, command, reason, snapshot, paths } = event;
   const { warn } = scope.context;
   const outcome = await runHooks(

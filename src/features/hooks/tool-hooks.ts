@@ -1,11 +1,11 @@
-import type { Scope } from '../extensions/scope.ts';
+import type { ExtensionScope } from '../extensions/scope.ts';
 import type { ChainOptions, HookOutcome } from './chain.ts';
 import type { ToolCallData } from './events.ts';
 import { runHooks } from './run-hooks.ts';
 
 /** Runs `tool_selection`, then `before_tool`. A change to `args` goes over the arguments that were there. */
 export async function runBeforeToolHooks(
-  scope: Scope,
+  scope: ExtensionScope,
   call: ToolCallData,
   { settle, ...options }: ChainOptions<'before_tool'>,
 ): Promise<HookOutcome<'before_tool'>> {

@@ -12,7 +12,7 @@ import type { TextReader } from '../extensions/text-reader.ts';
 
 export type Source = Settings['sources'][string];
 
-interface Fetching {
+interface SourceRequest {
   project: Project;
   reader: TextReader;
   source: Source;
@@ -34,13 +34,17 @@ interface JiraIssue {
 
 const failure = (message: string): ClawbackError => new ClawbackError('execution', message);
 
-function variable({ project }: Fetching, name: string): string {
+function variable({ project }: SourceRequest, name: string): string {
   const value = project.context.env[name]?.trim();
   if (!value) throw failure(`${name} is not set`);
   return value;
 }
 
-async function download(url: URL, authorization: string | undefined, { maxBytes, signal }: Fetching): Promise<string> {
+async function download(
+  url: URL,
+  authorization: string | undefined,
+  { maxBytes, signal }: SourceRequest,
+): Promise<string> {
   // fetch drops this header when a redirect leads to another origin.
   const response = await fetch(url, { headers: authorization ? { authorization } : {}, signal });
   if (!response.ok) {
@@ -55,19 +59,19 @@ async function download(url: URL, authorization: string | undefined, { maxBytes,
   return text;
 }
 
-async function fromFile({ project: { root, context }, reader, target, maxBytes }: Fetching): Promise<string> {
+async function fromFile({ project: { root, context }, reader, target, maxBytes }: SourceRequest): Promise<string> {
   const named = expandHome(target, context.userHome);
   // Approving a path in the project does not approve wherever a link that is put there later may lead.
   const within = path.isAbsolute(named) || named.startsWith('../') ? undefined : root;
   return reader.read(path.resolve(root, named), { within, maxBytes });
 }
 
-async function fromWeb(fetching: Fetching): Promise<string> {
+async function fromWeb(fetching: SourceRequest): Promise<string> {
   const { uri, token_env } = fetching.source;
   return download(webAddress(uri, 'uri'), token_env && `Bearer ${variable(fetching, token_env)}`, fetching);
 }
 
-async function fromJira(fetching: Fetching): Promise<string> {
+async function fromJira(fetching: SourceRequest): Promise<string> {
   const { project, source, target } = fetching;
   if (!/^[A-Z]\w*-\d+$/i.test(target)) throw failure(`"${target}" is not an issue's key, such as SHOP-12`);
   const site = webAddress(source.base_url || variable(fetching, 'JIRA_BASE_URL'), "Jira's base URL");
@@ -84,7 +88,7 @@ async function fromJira(fetching: Fetching): Promise<string> {
   return `${key}: ${fields.summary ?? ''}\n${facts}\n\n${fields.description?.replaceAll('\r\n', '\n') ?? ''}`;
 }
 
-async function fromBraingrid({ project, target, maxBytes, signal }: Fetching): Promise<string> {
+async function fromBraingrid({ project, target, maxBytes, signal }: SourceRequest): Promise<string> {
   const [, owner, requirement] = /^(?:(\w[\w-]*)\/)?(\w[\w-]*)$/.exec(target) ?? [];
   if (!requirement) throw failure(`"${target}" is not a requirement, such as REQ-12 or PROJ-3/REQ-12`);
   const args = ['requirement', 'show', requirement, ...(owner ? ['-p', owner] : []), '--format', 'markdown'];

@@ -1,6 +1,6 @@
 import type { Context } from '../../context/context.ts';
 import { fromRaw } from '../../platform/text/raw-path.ts';
-import { type Manifest, readManifests } from './format/manifest.ts';
+import { readManifests, type StateManifest } from './format/manifest.ts';
 import { warnOfInterruptions } from './repository/journal.ts';
 import { locateOpsState, type OpsStateOptions, openOpsState } from './repository/ops-state.ts';
 
@@ -21,7 +21,7 @@ export interface ListedStateCheckpoint {
 
 const numberIn = (text: string | undefined): number | null => (text ? Number(text) : null);
 
-export function listed({ id, createdAt, name, mode, format, items, fields }: Manifest): ListedStateCheckpoint {
+export function listed({ id, createdAt, name, mode, format, items, fields }: StateManifest): ListedStateCheckpoint {
   return {
     ...{ id, createdAt, name, mode, format },
     items: items.map(({ path }) => fromRaw(path)),

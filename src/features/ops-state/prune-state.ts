@@ -14,7 +14,7 @@ import { updateIndex } from './format/checkpoint-index.ts';
 import { chunkFile, chunkFolder } from './format/chunk-store.ts';
 import { parseRecipes, readRecipes } from './format/contents.ts';
 import { parseEntries, SPECIAL } from './format/entries.ts';
-import { type Manifest, readManifests, readRecord } from './format/manifest.ts';
+import { readManifests, readRecord, type StateManifest } from './format/manifest.ts';
 import { fileOf, hasManifest, removeCheckpointFiles } from './format/places.ts';
 import { type ListedStateCheckpoint, listed } from './list-state.ts';
 import { commitRecords } from './repository/commit-records.ts';
@@ -35,7 +35,7 @@ export interface StatePrunePlan {
   freedBytes: number;
 }
 
-const kindOf = ({ mode, fields }: Manifest): string => (fields.before_restore ? 'safety' : mode);
+const kindOf = ({ mode, fields }: StateManifest): string => (fields.before_restore ? 'safety' : mode);
 
 /** The chunks that nothing needs once these are gone. None, while it is unknown what some checkpoint needs. */
 function unusedChunks(ops: OpsState, going: Set<string>): string[] {
@@ -65,15 +65,15 @@ function unusedChunks(ops: OpsState, going: Set<string>): string[] {
 }
 
 /** Nothing is known of a list that cannot be read. `state verify` is what reports that. */
-function gapsOf(ops: OpsState, { id, format }: Manifest): string[] {
+function gapsOf(ops: OpsState, { id, format }: StateManifest): string[] {
   const listing = format > 1 ? readIfPresent(fileOf(ops, id, 'files')) : undefined;
   const entries = (listing && parseEntries(decodeTextFile(listing).text)) ?? [];
   return skippedOf(entries).flatMap(({ path, reason }) => (reason === SPECIAL ? [] : path));
 }
 
 /** The paths that were named in what goes, or skipped in what stays, and that only what goes has. */
-function lastCopies(ops: OpsState, removed: Manifest[], kept: Manifest[]): string[] {
-  const reachOf = (manifests: Manifest[]) =>
+function lastCopies(ops: OpsState, removed: StateManifest[], kept: StateManifest[]): string[] {
+  const reachOf = (manifests: StateManifest[]) =>
     manifests
       .filter((each) => kindOf(each) === 'snapshot')
       .map((each) => ({ items: listed(each).items, gaps: gapsOf(ops, each) }));

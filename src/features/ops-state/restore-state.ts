@@ -10,7 +10,7 @@ import { StateReader } from './capture/state-reader.ts';
 import { skippedOf } from './capture/write-checkpoint.ts';
 import { openContents } from './format/contents.ts';
 import { type Contents, escapeField } from './format/entries.ts';
-import { damaged, formatFields, type Manifest, readManifest, resolveCheckpoint } from './format/manifest.ts';
+import { damaged, formatFields, readManifest, resolveCheckpoint, type StateManifest } from './format/manifest.ts';
 import { newStateId } from './format/places.ts';
 import { makeFolders } from './init-ops-state.ts';
 import { commitRecords } from './repository/commit-records.ts';
@@ -55,7 +55,7 @@ export interface StateRestore extends StateRestorePlan {
 }
 
 interface Prepared {
-  manifest: Manifest;
+  manifest: StateManifest;
   contents: Contents;
   steps: StateStep[];
   describe(): StateRestorePlan;

@@ -26,11 +26,11 @@ export interface BlockedCall {
   why: string[];
 }
 
-type Home = Pick<Context, 'home'>;
 type Shelf = 'blocked' | 'allowed';
 
-const folderOf = ({ home }: Home, shelf: Shelf): string => path.join(home, 'policy', shelf);
-const fileOf = (context: Home, shelf: Shelf, id: string): string => path.join(folderOf(context, shelf), `${id}.json`);
+const folderOf = ({ home }: Pick<Context, 'home'>, shelf: Shelf): string => path.join(home, 'policy', shelf);
+const fileOf = (context: Pick<Context, 'home'>, shelf: Shelf, id: string): string =>
+  path.join(folderOf(context, shelf), `${id}.json`);
 const ageOf = ({ at }: BlockedCall): number => Date.now() - Date.parse(at);
 
 export function identify(command: string, cwd: string, rules: string[]): Pick<BlockedCall, 'id' | 'digest'> {
@@ -40,22 +40,22 @@ export function identify(command: string, cwd: string, rules: string[]): Pick<Bl
   return { id: digest.slice(0, 8), digest };
 }
 
-async function shelve(context: Home, shelf: Shelf, call: BlockedCall): Promise<void> {
+async function shelve(context: Pick<Context, 'home'>, shelf: Shelf, call: BlockedCall): Promise<void> {
   makePrivateFolder(folderOf(context, shelf));
   await writeAtomically(fileOf(context, shelf, call.id), JSON.stringify(call), { mode: 0o600, sync: false });
 }
 
-function callsOn(context: Home, shelf: Shelf): BlockedCall[] {
+function callsOn(context: Pick<Context, 'home'>, shelf: Shelf): BlockedCall[] {
   const names = listIfPresent(folderOf(context, shelf)).filter((name) => name.endsWith('.json'));
   const calls = names.flatMap((name) => readJsonIfSound<BlockedCall>(path.join(folderOf(context, shelf), name)) ?? []);
   return calls.filter((call) => Array.isArray(call.rules) && ageOf(call) >= 0).sort((a, b) => ageOf(a) - ageOf(b));
 }
 
 /** The calls that wait for a person, newest first. */
-export const blockedCalls = (context: Home): BlockedCall[] =>
+export const blockedCalls = (context: Pick<Context, 'home'>): BlockedCall[] =>
   callsOn(context, 'blocked').filter((call) => ageOf(call) < REMEMBERED_FOR_MS);
 
-export async function rememberBlocked(context: Home, call: BlockedCall): Promise<void> {
+export async function rememberBlocked(context: Pick<Context, 'home'>, call: BlockedCall): Promise<void> {
   for (const shelf of ['blocked', 'allowed'] as const) {
     const old = callsOn(context, shelf).filter((other) => ageOf(other) >= REMEMBERED_FOR_MS);
     for (const { id } of old) fs.rmSync(fileOf(context, shelf, id), { force: true });
@@ -63,14 +63,14 @@ export async function rememberBlocked(context: Home, call: BlockedCall): Promise
   await shelve(context, 'blocked', call);
 }
 
-export function findBlocked(context: Home, id: string): BlockedCall {
+export function findBlocked(context: Pick<Context, 'home'>, id: string): BlockedCall {
   const call = [...blockedCalls(context), ...callsOn(context, 'allowed')].find((other) => other.id === id);
   if (call) return call;
   throw new ClawbackError('not_found', `No blocked command has the id ${id}`, { hint: 'clawback allow' });
 }
 
 /** Lets the call through once. Returns the time until which that holds. */
-export async function allowOnce(context: Home, call: BlockedCall): Promise<Date> {
+export async function allowOnce(context: Pick<Context, 'home'>, call: BlockedCall): Promise<Date> {
   const now = new Date();
   await shelve(context, 'allowed', { ...call, at: now.toISOString() });
   fs.rmSync(fileOf(context, 'blocked', call.id), { force: true });
@@ -78,7 +78,10 @@ export async function allowOnce(context: Home, call: BlockedCall): Promise<Date>
 }
 
 /** Uses up the allowance, if there is one. Of two hooks that ask at once, one gets it. */
-export function takeAllowance(context: Home, { id, digest }: Pick<BlockedCall, 'id' | 'digest'>): boolean {
+export function takeAllowance(
+  context: Pick<Context, 'home'>,
+  { id, digest }: Pick<BlockedCall, 'id' | 'digest'>,
+): boolean {
   const file = fileOf(context, 'allowed', id);
   const call = readJsonIfSound<BlockedCall>(file);
   if (call?.digest !== digest) return false;

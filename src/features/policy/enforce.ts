@@ -1,5 +1,5 @@
 import { explain } from '../../platform/errors/system-error.ts';
-import { inTime } from '../../platform/runtime/in-time.ts';
+import { withinTime } from '../../platform/runtime/within-time.ts';
 import { redactorOf } from '../../store/project-secrets.ts';
 import { recordOperation } from '../../store/record-operation.ts';
 import type { Actor, Prompt } from '../../store/records.ts';
@@ -55,7 +55,8 @@ export async function enforce(
   const detail = `${rules.join(', ')}: ${why.join(' ')} (clawback allow ${id})`;
   const facts = { command: 'agent-hook', reason: text, outcome: 'blocked', actor, turn, detail } as const;
   const recording = project && recordOperation(project, { ...facts, denial: { id, rules } });
-  if (recording) await attempt(() => inTime(recording, Date.now() + LOCK_WAIT_MS, 'Writing to the timeline'));
+  if (recording)
+    await attempt(() => withinTime({ seconds: LOCK_WAIT_MS / 1000, name: 'The timeline' }, () => recording));
   return [
     ...denials.map((denial) => `clawback blocked \`${denial.part}\` (${denial.rule}). ${denial.why} ${denial.safeWay}`),
     `Nothing was run. Do not try another way round. If the user wants exactly this, they can run \`clawback allow ${id}\` in their own terminal; then send the same call again, unchanged.`,

@@ -3,10 +3,16 @@ import { isInside } from '../../platform/disk/paths.ts';
 import { explain } from '../../platform/errors/system-error.ts';
 import type { RemovalBlocker } from './objections.ts';
 import { nameOfWorktree, readWorktrees, type Worktree } from './registry.ts';
-import { examine, type RemovedWorktree, type RemoveOptions, removeCandidate, standing } from './remove-worktree.ts';
+import {
+  examine,
+  type RemovedWorktree,
+  type RemoveOptions,
+  remainingBlockers,
+  removeCandidate,
+} from './remove-worktree.ts';
 import { sweepScratch } from './scratch.ts';
-import { openSite, type Site, takeTurn, WORKTREES } from './site.ts';
-import { surveyUsers } from './users.ts';
+import { openSite, type Site, WORKTREES, withWorktreeLock } from './site.ts';
+import { listFolderUsers } from './users.ts';
 
 export interface KeptWorktree {
   name: string;
@@ -30,8 +36,8 @@ async function tryToRemove(
   if (!worktree.missing && !isInside(site.folder, worktree.path))
     return [{ kind: 'elsewhere', message: `not under ${WORKTREES}`, items: [] }];
   try {
-    const candidate = await examine(site, worktree, (await surveyUsers(site.context))(worktree.path));
-    const stands = standing(candidate, options);
+    const candidate = await examine(site, worktree, (await listFolderUsers(site.context))(worktree.path));
+    const stands = remainingBlockers(candidate, options);
     const against = candidate.objections.filter((each) => stands.includes(each) || NEVER_OVERRULED.includes(each.kind));
     return against.length > 0 ? against : await removeCandidate(site, candidate, options);
   } catch (error) {
@@ -43,7 +49,7 @@ async function tryToRemove(
 /** Removes each worktree under `.worktrees` against which nothing speaks. It never runs `git worktree prune`. */
 export async function cleanWorktrees(context: Context, options: RemoveOptions = {}): Promise<Cleanup> {
   const site = await openSite(context);
-  return takeTurn(site, 'worktree', async () => {
+  return withWorktreeLock(site, 'worktree', async () => {
     if (!options.dryRun) await sweepScratch(site);
     const cleanup: Cleanup = { removed: [], kept: [] };
     for (const worktree of (await readWorktrees(site)).filter(({ isMain }) => !isMain)) {

@@ -14,7 +14,7 @@ import { copyFiles, copyHooks, filesToCopy, runSetup } from './furnish.ts';
 import { baseKey } from './merged.ts';
 import { registeredFolders } from './registry.ts';
 import { shareApprovals } from './share-approvals.ts';
-import { ignoreWorktrees, mainProject, openSite, removeEmptyParents, type Site, takeTurn } from './site.ts';
+import { ignoreWorktrees, mainProject, openSite, removeEmptyParents, type Site, withWorktreeLock } from './site.ts';
 
 export interface CreateOptions {
   base?: string;
@@ -96,7 +96,7 @@ export async function createWorktree(
   if (copy.length > 0 && files.length === 0) context.warn(`No ignored file matches ${copy.join(', ')}.`);
   const result: CreatedWorktree = { path: root, branch, base, copied: [], setup: null, problems: [], dryRun };
   if (dryRun) return { ...result, copied: files.map(fromRaw) };
-  const problems = await takeTurn(site, 'worktree', () => addWorktree(site, branch, root, base));
+  const problems = await withWorktreeLock(site, 'worktree', () => addWorktree(site, branch, root, base));
   try {
     await recordOperation(project, {
       command: 'worktree',

@@ -29,7 +29,7 @@ async function lastWhole(store: Store): Promise<Omit<Remains, 'root'> | undefine
 }
 
 /** By its folder under `.worktrees`, by its path, or by the branch that it was last on. */
-export async function findRemains({ context, main, folder }: Site, name: string): Promise<Remains | undefined> {
+export async function findLastSnapshot({ context, main, folder }: Site, name: string): Promise<Remains | undefined> {
   const usual = path.resolve(folder, name);
   const stores = knownStores(context.home);
   const found: Remains[] = [];

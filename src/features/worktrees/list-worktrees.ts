@@ -7,7 +7,7 @@ import { aheadAndBehind } from '../repository/resolve-base.ts';
 import { baseOf, findMerge, type MergedBy } from './merged.ts';
 import { findWorktree, readWorktrees, type Worktree } from './registry.ts';
 import { openSite, type Site } from './site.ts';
-import { surveyUsers, type User } from './users.ts';
+import { type FolderUser, listFolderUsers } from './users.ts';
 
 export interface WorktreeStatus {
   path: string;
@@ -30,7 +30,7 @@ export interface WorktreeStatus {
   lockReason: string | null;
   missing: boolean;
   inUse: boolean;
-  usedBy: User[];
+  usedBy: FolderUser[];
 }
 
 const STATUS = ['status', '--porcelain', '-z', '--no-renames', '--untracked-files=all', '--ignore-submodules=none'];
@@ -41,7 +41,11 @@ export async function dirtyFiles({ missing, repository }: Worktree): Promise<str
   return code === 0 ? splitNul(stdout).map((entry) => fromRaw(entry.slice(3))) : null;
 }
 
-export async function statusOf({ main, here }: Site, worktree: Worktree, usedBy: User[]): Promise<WorktreeStatus> {
+export async function statusOf(
+  { main, here }: Site,
+  worktree: Worktree,
+  usedBy: FolderUser[],
+): Promise<WorktreeStatus> {
   const { branch, head, isMain, repository } = worktree;
   const [base, dirty] = await Promise.all([baseOf(main, branch), dirtyFiles(worktree)]);
   const [ahead, behind] = base && head ? await aheadAndBehind(main, head, base.commit) : [0, 0];
@@ -72,7 +76,7 @@ export async function statusOf({ main, here }: Site, worktree: Worktree, usedBy:
 /** Every checkout of the repository, the main one first. It changes nothing. */
 export async function listWorktrees(context: Context): Promise<WorktreeStatus[]> {
   const site = await openSite(context);
-  const [worktrees, usersOf] = [await readWorktrees(site), await surveyUsers(context)];
+  const [worktrees, usersOf] = [await readWorktrees(site), await listFolderUsers(context)];
   const inLinked = new Set(worktrees.flatMap((each) => (each.isMain ? [] : usersOf(each.path).map(({ pid }) => pid))));
   const statuses: WorktreeStatus[] = [];
   for (const worktree of worktrees) {

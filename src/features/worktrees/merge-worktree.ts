@@ -9,13 +9,13 @@ import { openProject, type Project } from '../../store/project.ts';
 import { commitTree, isAncestor, treeOf } from '../repository/checkout.ts';
 import { withCommitLock } from '../repository/commit-lock.ts';
 import { runValidate, type Validation } from '../repository/run-validate.ts';
-import { describeObjections } from './objections.ts';
+import { describeBlockers } from './objections.ts';
 import { type Merge, type MergeOptions, mergeMessage, prepareMerge } from './prepare-merge.ts';
 import { findWorktree, readWorktrees, type Worktree } from './registry.ts';
 import { examine, type RemovedWorktree, removeCandidate } from './remove-worktree.ts';
 import { withScratch } from './scratch.ts';
-import { mainProject, openSite, type Site, takeTurn } from './site.ts';
-import { surveyUsers } from './users.ts';
+import { mainProject, openSite, type Site, withWorktreeLock } from './site.ts';
+import { listFolderUsers } from './users.ts';
 
 export interface MergedWorktree {
   branch: string;
@@ -119,15 +119,15 @@ async function advanceBase(
 async function tidyUp(site: Site, { branch, tip }: Merge): Promise<Tidied> {
   const work = async (): Promise<Tidied> => {
     const worktree = await findWorktree(site, branch);
-    const candidate = await examine(site, worktree, (await surveyUsers(site.context))(worktree.path));
+    const candidate = await examine(site, worktree, (await listFolderUsers(site.context))(worktree.path));
     const objections = candidate.objections.filter(({ kind }) => kind !== 'unmerged' || worktree.head !== tip);
-    if (objections.length > 0) return { removed: null, keptBecause: describeObjections(objections) };
+    if (objections.length > 0) return { removed: null, keptBecause: describeBlockers(objections) };
     return {
       removed: await removeCandidate(site, { ...candidate, objections }, { pruneBranch: true }),
       keptBecause: [],
     };
   };
-  return takeTurn(site, 'worktree', work).catch((error) => {
+  return withWorktreeLock(site, 'worktree', work).catch((error) => {
     const { message, details } = explain(error);
     return { removed: null, keptBecause: [message, ...details] };
   });
@@ -143,7 +143,7 @@ export async function mergeWorktree(
   const site = await openSite(context);
   const { main } = site;
   const project = await mainProject(site);
-  return takeTurn(site, 'merge', async () => {
+  return withWorktreeLock(site, 'merge', async () => {
     const merge = await prepareMerge(site, name, options);
     const { branch, tip, base, onto } = merge;
     const message = await mergeMessage(site, project, merge, options);

@@ -28,7 +28,7 @@ export interface RemovalBlocker {
 
 const ITEMS_SHOWN = 10;
 
-export function describeObjections(objections: RemovalBlocker[]): string[] {
+export function describeBlockers(objections: RemovalBlocker[]): string[] {
   return objections.flatMap(({ message, items }) => [
     items.length > 0 ? `${message}:` : message,
     ...items.slice(0, ITEMS_SHOWN).map((item) => `  ${item}`),
@@ -37,11 +37,7 @@ export function describeObjections(objections: RemovalBlocker[]): string[] {
 }
 
 /** All that speaks against removing a worktree. */
-export async function findObjections(
-  site: Site,
-  worktree: Worktree,
-  status: WorktreeStatus,
-): Promise<RemovalBlocker[]> {
+export async function findBlockers(site: Site, worktree: Worktree, status: WorktreeStatus): Promise<RemovalBlocker[]> {
   const { dirty, usedBy, missing } = status;
   const found: RemovalBlocker[] = [];
   const object = (kind: RemovalBlocker['kind'], message: string, items: string[] = []): void => {

@@ -9,12 +9,12 @@ import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { shellWord } from '../../platform/text/format.ts';
 import { followFolder } from '../../store/project.ts';
 import { recordOperation } from '../../store/record-operation.ts';
-import { findRemains } from './find-remains.ts';
+import { findLastSnapshot } from './find-remains.ts';
 import { copyHooks } from './furnish.ts';
 import { fromIndex, fromSnapshot, type NotRestored } from './rebuild.ts';
 import { planBranch } from './recover-branch.ts';
 import { readWorktrees } from './registry.ts';
-import { ignoreWorktrees, mainProject, openSite, type Site, takeTurn } from './site.ts';
+import { ignoreWorktrees, mainProject, openSite, type Site, withWorktreeLock } from './site.ts';
 
 export interface RecoveredWorktree {
   path: string;
@@ -44,7 +44,7 @@ function refuseIfInTheWay({ folder }: Site, name: string, root: string): void {
 
 async function recover(site: Site, name: string, dryRun: boolean): Promise<RecoveredWorktree> {
   const worktrees = await readWorktrees(site);
-  const last = await findRemains(site, name);
+  const last = await findLastSnapshot(site, name);
   const named = worktrees.find((each) => each.path === (last?.root ?? path.resolve(site.folder, name)));
   const known = named ?? worktrees.find(({ branch, missing }) => branch === name && (missing || !last));
   if (known && !known.missing) {
@@ -93,5 +93,5 @@ export async function recoverWorktree(
   { dryRun = false } = {},
 ): Promise<RecoveredWorktree> {
   const site = await openSite(context);
-  return takeTurn(site, 'worktree', () => recover(site, name, dryRun));
+  return withWorktreeLock(site, 'worktree', () => recover(site, name, dryRun));
 }

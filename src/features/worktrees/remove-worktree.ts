@@ -10,11 +10,11 @@ import { recordOperation } from '../../store/record-operation.ts';
 import { diffIndex, emptyTree } from '../repository/raw-diff.ts';
 import { branchTip, findBase } from '../repository/resolve-base.ts';
 import { statusOf, type WorktreeStatus } from './list-worktrees.ts';
-import { describeObjections, findObjections, type RemovalBlocker } from './objections.ts';
+import { describeBlockers, findBlockers, type RemovalBlocker } from './objections.ts';
 import { findWorktree, nameOfWorktree, type Worktree } from './registry.ts';
-import { withSafeguard } from './safeguard.ts';
-import { mainProject, openSite, removeEmptyParents, type Site, takeTurn } from './site.ts';
-import { surveyUsers, type User } from './users.ts';
+import { withSafetySnapshot } from './safeguard.ts';
+import { mainProject, openSite, removeEmptyParents, type Site, withWorktreeLock } from './site.ts';
+import { type FolderUser, listFolderUsers } from './users.ts';
 
 export interface RemoveOptions {
   /** Remove the folder whatever it holds. A snapshot is taken first. */
@@ -49,18 +49,18 @@ export interface RemovalCandidate {
   objections: RemovalBlocker[];
 }
 
-export async function examine(site: Site, worktree: Worktree, users: User[]): Promise<RemovalCandidate> {
+export async function examine(site: Site, worktree: Worktree, users: FolderUser[]): Promise<RemovalCandidate> {
   const status = await statusOf(site, worktree, users);
   return {
     worktree,
     name: nameOfWorktree(site, worktree),
     status,
-    objections: await findObjections(site, worktree, status),
+    objections: await findBlockers(site, worktree, status),
   };
 }
 
 /** `--force` is about the folder, so it never deletes commits that only the branch has. */
-export function standing(
+export function remainingBlockers(
   { objections }: RemovalCandidate,
   { force, pruneBranch, forceBranch }: RemoveOptions,
 ): RemovalBlocker[] {
@@ -139,7 +139,7 @@ export async function removeCandidate(
     result.problems = await askGitToRemove(site, candidate);
   };
   if (worktree.missing) await guardMissing(site, candidate).then(remove);
-  else result.snapshot = await withSafeguard(site, worktree, { name, dirty: status.dirty }, remove);
+  else result.snapshot = await withSafetySnapshot(site, worktree, { name, dirty: status.dirty }, remove);
   const kept = branch && result.branchDeleted ? await deleteBranch(site, branch, head) : [];
   const problems = [...result.problems, ...kept];
   const outcome = problems.length > 0 ? 'partial' : 'ok';
@@ -159,23 +159,23 @@ export async function removeWorktree(
   options: RemoveOptions = {},
 ): Promise<RemovedWorktree> {
   const site = await openSite(context);
-  return takeTurn(site, 'worktree', async () => {
+  return withWorktreeLock(site, 'worktree', async () => {
     const worktree = await findWorktree(site, branch);
     if (worktree.isMain) {
       throw new ClawbackError('refused', `${branch} is the main checkout, which is never removed`, {
         hint: 'clawback worktree list',
       });
     }
-    const candidate = await examine(site, worktree, (await surveyUsers(context))(worktree.path));
-    const against = standing(candidate, options);
+    const candidate = await examine(site, worktree, (await listFolderUsers(context))(worktree.path));
+    const against = remainingBlockers(candidate, options);
     if (against.length === 0) return removeCandidate(site, candidate, options);
     const deletes = options.forceBranch || (options.pruneBranch && against.some(({ kind }) => kind === 'unmerged'));
-    const forces = !deletes || standing(candidate, { forceBranch: true }).length > 0;
+    const forces = !deletes || remainingBlockers(candidate, { forceBranch: true }).length > 0;
     const flags = [forces && '--force', deletes ? '--force-branch' : options.pruneBranch && '--prune-branch'].filter(
       Boolean,
     );
     throw new ClawbackError('refused', `Worktree ${candidate.name} was not removed`, {
-      details: describeObjections(against),
+      details: describeBlockers(against),
       hint: `To take a snapshot and remove it anyway: clawback worktree remove ${shellWord(branch)} ${flags.join(' ')}`,
     });
   });

@@ -48,7 +48,7 @@ async function notHeld(site: Site, worktree: Worktree, dirty: string[] | null, s
 }
 
 /** Snapshots a worktree into its own store, and runs `remove` only if the snapshot holds all that would go. */
-export async function withSafeguard(
+export async function withSafetySnapshot(
   site: Site,
   worktree: Worktree,
   { name, dirty }: { name: string; dirty: string[] | null },

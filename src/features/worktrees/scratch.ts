@@ -5,7 +5,7 @@ import { uniqueName } from '../../platform/disk/temporary.ts';
 import type { Project } from '../../store/project.ts';
 import { copyFiles, filesToCopy, runSetup } from './furnish.ts';
 import { registeredFolders, SCRATCH } from './registry.ts';
-import { ignoreWorktrees, removeEmptyParents, type Site, takeTurn } from './site.ts';
+import { ignoreWorktrees, removeEmptyParents, type Site, withWorktreeLock } from './site.ts';
 
 export const NO_HOOKS = ['-c', 'core.hooksPath=/dev/null', '-c', 'submodule.recurse=false'];
 
@@ -39,7 +39,7 @@ export async function withScratch<Result>(
   work: (scratch: Scratch) => Promise<Result>,
 ): Promise<Result> {
   const root = path.join(site.folder, SCRATCH + uniqueName());
-  await takeTurn(site, 'worktree', async () => {
+  await withWorktreeLock(site, 'worktree', async () => {
     await sweepScratch(site);
     await ignoreWorktrees(site);
     await site.main.git.run([...NO_HOOKS, 'worktree', 'add', '--detach', root, commit]);
@@ -55,6 +55,6 @@ export async function withScratch<Result>(
       },
     });
   } finally {
-    await takeTurn(site, 'worktree', () => discard(site, root));
+    await withWorktreeLock(site, 'worktree', () => discard(site, root));
   }
 }

@@ -35,7 +35,7 @@ export async function openSite(context: Context): Promise<Site> {
 export const mainProject = ({ context, main }: Site): Promise<Project> => openProject({ ...context, cwd: main.root });
 
 /** Git's own worktree commands trip over each other's half-made folders, so ours take turns. */
-export async function takeTurn<Result>(
+export async function withWorktreeLock<Result>(
   site: Site,
   name: 'worktree' | 'merge',
   work: () => Promise<Result>,

@@ -4,12 +4,12 @@ import { isInside } from '../../platform/disk/paths.ts';
 import { runProgram } from '../../platform/runtime/run-program.ts';
 
 /** A process that works in a folder, or has a file there open. */
-export interface User {
+export interface FolderUser {
   pid: number;
   command: string;
 }
 
-type Holder = User & { paths: string[] };
+type Holder = FolderUser & { paths: string[] };
 
 /** A process may end at any moment, and another user's cannot be looked into. */
 function ifVisible<Value>(read: () => Value): Value[] {
@@ -52,7 +52,7 @@ async function fromLsof({ env, warn }: Context): Promise<Holder[]> {
 }
 
 /** Looks at every process once, and returns a way to ask who is using a folder. */
-export async function surveyUsers(context: Context): Promise<(folder: string) => User[]> {
+export async function listFolderUsers(context: Context): Promise<(folder: string) => FolderUser[]> {
   const holders = fs.existsSync('/proc/self/cwd') ? fromProc() : await fromLsof(context);
   return (folder) =>
     holders

@@ -1,4 +1,3 @@
-import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
@@ -6,6 +5,7 @@ import type { Context } from '../../context/context.ts';
 import { removeScratch } from '../../platform/disk/tidy-up.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { launcherPath } from '../../platform/runtime/install-runtime.ts';
+import { runProgram } from '../../platform/runtime/run-program.ts';
 import { claude } from '../claude/index.ts';
 import { recentFaults } from '../faults.ts';
 import { hookCommand } from './hook-command.ts';
@@ -17,14 +17,14 @@ const CONTENT = 'Nothing else holds this line.\n';
  * Deletes a file between two runs of the installed hook, and gets it back with the installed `undo`. Throws if it does
  * not come back. Its project and store are temporary, so it never counts as a host's hook having fired.
  */
-export function selfTest(context: Context): void {
+export async function selfTest(context: Context): Promise<void> {
   const base = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'clawback-self-test-')));
   const cwd = path.join(base, 'project');
   const home = path.join(base, 'store');
   const file = path.join(cwd, FILE);
   // The search for a project ends at HOME, so a repository around the temporary folder is not taken for it.
   const env = { ...context.env, HOME: base, CLAWBACK_HOME: home, CLAWBACK_BACKGROUND: '0' };
-  const options = { cwd, env, encoding: 'utf8', timeout: 120_000 } as const;
+  const options = { cwd, env, seconds: 120 };
   const call = {
     session_id: 'self-test',
     cwd,
@@ -32,21 +32,21 @@ export function selfTest(context: Context): void {
     tool_use_id: '1',
     tool_input: { command: `rm ${FILE}` },
   };
-  const report = (event: string): void => {
+  const report = (event: string): Promise<unknown> => {
     const input = JSON.stringify({ ...call, hook_event_name: event });
-    spawnSync('/bin/sh', ['-c', hookCommand(context, claude)], { ...options, input });
+    return runProgram('/bin/sh', ['-c', hookCommand(context, claude)], { ...options, input });
   };
   try {
     fs.mkdirSync(cwd);
     fs.writeFileSync(file, CONTENT);
-    report('PreToolUse');
+    await report('PreToolUse');
     fs.rmSync(file);
-    report('PostToolUse');
-    const { stderr } = spawnSync(launcherPath(context), ['undo', '--yes'], options);
+    await report('PostToolUse');
+    const { stderr } = await runProgram(launcherPath(context), ['undo', '--yes'], options);
     if (fs.existsSync(file) && fs.readFileSync(file, 'utf8') === CONTENT) return;
     const faults = recentFaults({ home }).map(({ message }) => message);
     throw new ClawbackError('execution', 'The self-test failed: a deleted file did not come back', {
-      details: [...new Set([...faults, ...(stderr ?? '').split('\n').filter(Boolean)])],
+      details: [...new Set([...faults, ...stderr.split('\n').filter(Boolean)])],
       hint: 'clawback doctor',
     });
   } finally {

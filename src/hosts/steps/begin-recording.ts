@@ -1,5 +1,4 @@
 import type { ToolCall } from '../../engine/capture/tool-call.ts';
-import { inTime } from '../../platform/runtime/in-time.ts';
 import type { OpenCall } from '../../store/open-calls.ts';
 import type { Project } from '../../store/project.ts';
 import type { Prompt } from '../../store/records.ts';
@@ -55,11 +54,11 @@ async function begin(run: HookRun, event: BeforeTool, project: Project): Promise
 
 /** Takes the snapshot before a tool call. */
 export async function beginRecording(run: HookRun): Promise<void> {
-  const { event, reply, deadline } = run;
+  const { event, reply } = run;
   if (event.type !== 'before_tool' || reply.deny) return;
   const project = await run.project();
   if (!project?.settings.enabled) return;
-  await inTime(begin(run, event, project), Date.now() + (deadline - Date.now()) * SHARE, 'The snapshot');
+  await run.within('The snapshot', () => begin(run, event, project), SHARE);
 }
 
 /** A call that was denied owns nothing. */

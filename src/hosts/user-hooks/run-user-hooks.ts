@@ -1,4 +1,4 @@
-import type { Scope } from '../../features/extensions/scope.ts';
+import type { ExtensionScope } from '../../features/extensions/scope.ts';
 import { loadRegistry } from '../../features/hooks/load-registry.ts';
 import type { HookRun } from '../hook-run.ts';
 import { afterChunk, beforeRequest, wantModelEvents } from './model-calls.ts';
@@ -10,7 +10,7 @@ import { atPrompt, atStop } from './turns.ts';
 const SHARE_AT_THE_END = 0.9;
 
 /** Gives a host's event to the hooks of the types that belong to it, and puts their answers in the reply. */
-export async function runUserHooks(run: HookRun, scope: Scope): Promise<void> {
+export async function runUserHooks(run: HookRun, scope: ExtensionScope): Promise<void> {
   const { event } = run;
   const { model } = run.host.adapter;
   const userRun = { run, scope, options: run.hookOptions(event.type === 'before_tool' ? undefined : SHARE_AT_THE_END) };

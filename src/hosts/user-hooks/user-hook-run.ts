@@ -1,11 +1,11 @@
-import type { Scope } from '../../features/extensions/scope.ts';
+import type { ExtensionScope } from '../../features/extensions/scope.ts';
 import type { HookOptions } from '../../features/hooks/chain.ts';
 import type { HookRun } from '../hook-run.ts';
 
 /** One event of a host, on its way through the user's hooks. */
 export interface UserHookRun {
   run: HookRun;
-  scope: Scope;
+  scope: ExtensionScope;
   options: Required<HookOptions>;
 }
 

@@ -19,12 +19,9 @@ const RETIRED = '.retired';
 const GRACE_MS = 7 * 24 * 60 * 60 * 1000;
 
 /** The part of a `Context` that is needed here. */
-interface Home {
-  home: string;
-}
 
 /** Where `installRuntime` puts the launcher. The path stays the same through upgrades. */
-export function launcherPath({ home }: Home): string {
+export function launcherPath({ home }: { home: string }): string {
   return path.join(home, 'bin', 'clawback');
 }
 
@@ -45,7 +42,7 @@ async function writeCopy(copy: string, files: PackageFile[]): Promise<void> {
   await syncPath(runtime);
 }
 
-function launcherText(context: Home, copy: string): string {
+function launcherText(context: { home: string }, copy: string): string {
   const values: Record<string, string> = { HOME: context.home, COPY: copy, NODE: process.execPath };
   return fs
     .readFileSync(path.join(copy, 'hooks/runtime-launcher.sh'), 'utf8')
@@ -53,7 +50,7 @@ function launcherText(context: Home, copy: string): string {
 }
 
 /** Whether the launcher names no copy whose files still match the hash in its name. False if none was installed. */
-export function runtimeIsDamaged(context: Home): boolean {
+export function runtimeIsDamaged(context: { home: string }): boolean {
   const runtime = path.join(context.home, 'runtime');
   const launcher = readIfPresent(launcherPath(context))?.toString();
   if (launcher === undefined) return false;
@@ -61,7 +58,7 @@ export function runtimeIsDamaged(context: Home): boolean {
   return !name?.endsWith(`-${contentHash(readPackageFiles(path.join(runtime, name)))}`);
 }
 
-async function writeLauncher(context: Home, copy: string): Promise<void> {
+async function writeLauncher(context: { home: string }, copy: string): Promise<void> {
   const text = launcherText(context, copy);
   const launcher = launcherPath(context);
   makePrivateFolder(path.dirname(launcher));
@@ -70,7 +67,7 @@ async function writeLauncher(context: Home, copy: string): Promise<void> {
 }
 
 /** The script that agent hosts run speaks to the copy, so the two are upgraded together. Only `install` creates it. */
-async function refreshHookScript(context: Home, copy: string): Promise<void> {
+async function refreshHookScript(context: { home: string }, copy: string): Promise<void> {
   const installed = readIfPresent(hookScript(context));
   if (!installed) return;
   const script = shellScript(context, 'agent-hook.sh', copy);
@@ -94,7 +91,7 @@ function sweep(current: string): void {
  * Returns the path of the launcher that runs it, which exits 127 if the copy or Node is missing.
  * Calling it again upgrades or repairs the copy.
  */
-export async function installRuntime(context: Home): Promise<string> {
+export async function installRuntime(context: { home: string }): Promise<string> {
   const files = readPackageFiles(packageRoot());
   if (!files.some(({ name }) => name === 'dist/bin/clawback.js')) {
     throw new ClawbackError('not_found', `clawback is not built in ${packageRoot()}`, { hint: 'npm run build' });

@@ -1,11 +1,11 @@
 import { type ZodType, z } from 'zod';
-import { type Fault, type KeyPath, type Mistake, nearestKey } from './mistakes.ts';
+import { type KeyPath, type Mistake, nearestKey, type TomlFault } from './mistakes.ts';
 import { locateFaults, parseToml } from './parse-toml.ts';
 
 type Schema<Value> = (zod: typeof z) => ZodType<Value>;
 
 /** Use `z.strictObject` in the schema, so that a misspelt key is a fault and gets a suggestion. */
-export function checkShape<Value>(schema: Schema<Value>, value: unknown): { value?: Value; faults: Fault[] } {
+export function checkShape<Value>(schema: Schema<Value>, value: unknown): { value?: Value; faults: TomlFault[] } {
   const validKeys = new Map<string, string[]>();
   const result = schema(z).safeParse(value, {
     // Only here does zod say which object an unknown key was in.
@@ -17,7 +17,7 @@ export function checkShape<Value>(schema: Schema<Value>, value: unknown): { valu
       return token;
     },
   });
-  const faults = (result.error?.issues ?? []).flatMap((issue): Fault[] => {
+  const faults = (result.error?.issues ?? []).flatMap((issue): TomlFault[] => {
     const path = issue.path as KeyPath;
     if (issue.code !== 'unrecognized_keys') {
       const reason = issue.message.replace(/^Invalid \w+: /, '');

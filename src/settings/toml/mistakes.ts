@@ -1,7 +1,7 @@
 export type KeyPath = (string | number)[];
 
 /** Something wrong with a value, before it is known where the value was written. */
-export interface Fault {
+export interface TomlFault {
   path: KeyPath;
   /** Reads on from the key: "must be true or false". */
   problem: string;

@@ -1,6 +1,6 @@
 import { parse, TomlError } from 'smol-toml';
 import type { Table } from '../../platform/text/json-values.ts';
-import { type Fault, formatKey, type KeyPath, type Mistake } from './mistakes.ts';
+import { formatKey, type KeyPath, type Mistake, type TomlFault } from './mistakes.ts';
 
 /** `file` only names the text in a mistake. */
 export function parseToml(file: string, text: string): { table: Table; mistakes: Mistake[] } {
@@ -52,7 +52,7 @@ export function linesOf(text: string, path: KeyPath): { first: number; last: num
 const MAX_MISTAKES = 20;
 
 /** Gives each fault its file and line. A key that is missing gets the line of the table that should have it. */
-export function locateFaults(file: string, text: string, faults: Fault[]): Mistake[] {
+export function locateFaults(file: string, text: string, faults: TomlFault[]): Mistake[] {
   const lineOf = (path: KeyPath): number | undefined =>
     path.length === 0 ? undefined : (linesOf(text, path)?.first ?? lineOf(path.slice(0, -1)));
   return faults

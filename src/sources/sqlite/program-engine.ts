@@ -1,6 +1,6 @@
-import { spawn } from 'node:child_process';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { errorCode } from '../../platform/errors/system-error.ts';
+import { startProgram } from '../../platform/runtime/start-program.ts';
 import { type Access, BEGIN_READ, type Connection, databaseUri, type SqliteEngine, sqliteFailure } from './engine.ts';
 
 export type Variables = Record<string, string | undefined>;
@@ -18,24 +18,20 @@ function notInstalled(cause: unknown): ClawbackError {
 
 /** Starts the program. `ended` gives all that it printed. */
 function start(file: string, access: Access, lines: string[], env: Variables) {
-  const child = spawn('sqlite3', [...FLAGS, databaseUri(file, access)], { cwd: '/', env });
+  const { child, ended: exited } = startProgram('sqlite3', [...FLAGS, databaseUri(file, access)], { cwd: '/', env });
   const stdout: Buffer[] = [];
-  const stderr: Buffer[] = [];
   const printed = (): string[] => Buffer.concat(stdout).toString().split('\n').slice(0, -1);
-  const ended = new Promise<string[]>((resolve, reject) => {
-    child.on('error', (error) => reject(errorCode(error) === 'ENOENT' ? notInstalled(error) : error));
-    child.stdout.on('data', (chunk: Buffer) => stdout.push(chunk));
-    child.stderr.on('data', (chunk: Buffer) => stderr.push(chunk));
-    child.on('close', (code, signal) => {
-      const [complaint = ''] = Buffer.concat(stderr).toString().split('\n');
+  child.stdout.on('data', (chunk: Buffer) => stdout.push(chunk));
+  const ended = exited.then(
+    ({ code, signal, stderr }) => {
+      const [complaint = ''] = stderr.split('\n');
       // Some versions exit 0 after a dot command has failed.
-      if (code === 0 && !/error/i.test(complaint)) return resolve(printed());
+      if (code === 0 && !/error/i.test(complaint)) return printed();
       const message = complaint.replace(/^.*?error( near line \d+)?: /i, '');
-      reject(sqliteFailure(file, message || `sqlite3 ended with ${signal ?? code}`));
-    });
-  });
-  // It may end before it has read its input; its exit code tells why.
-  child.stdin.on('error', () => {});
+      throw sqliteFailure(file, message || `sqlite3 ended with ${signal ?? code}`);
+    },
+    (error) => Promise.reject(errorCode(error) === 'ENOENT' ? notInstalled(error) : error),
+  );
   child.stdin.write([`.timeout ${access === 'write' ? 250 : 10}`, ...lines, ''].join('\n'));
   return { child, printed, ended };
 }

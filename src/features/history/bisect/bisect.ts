@@ -64,7 +64,7 @@ function momentsBetween(project: Project, now: Moment, options: BisectOptions): 
   throw new ClawbackError('usage', `--good must be a snapshot of this project ${why}`, { hint: 'clawback list' });
 }
 
-function neverPassed(
+function neverPassedError(
   { store }: Project,
   command: string,
   output: string[],
@@ -143,7 +143,7 @@ export async function bisect(
       });
     const boundary = await findBoundary(moments.length, async (position) => (await probe(position)).verdict, oldest);
     const good = boundary && moments[boundary.good];
-    if (!boundary || !good) throw neverPassed(project, shown, newest.output, moments[0]?.machine);
+    if (!boundary || !good) throw neverPassedError(project, shown, newest.output, moments[0]?.machine);
     const after = moments.slice(boundary.bad, boundary.good);
     const { output } = await probe(boundary.bad);
     const culprit = await culpritOf(project, good, after, now);

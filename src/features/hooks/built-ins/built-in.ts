@@ -1,10 +1,10 @@
 import type { ZodType, z } from 'zod';
-import type { Scope } from '../../extensions/scope.ts';
+import type { ExtensionScope } from '../../extensions/scope.ts';
 import type { HookConfig, HookEvent, HookReply, HookType } from '../events.ts';
 import type { Hook } from '../hook.ts';
 
 export interface BuiltInContext {
-  scope: Scope;
+  scope: ExtensionScope;
   hook: Hook;
 }
 

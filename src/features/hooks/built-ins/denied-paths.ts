@@ -4,7 +4,7 @@ import { isInside, upwards } from '../../../platform/disk/paths.ts';
 import { IgnoreRules } from '../../../platform/text/ignore-rules.ts';
 import { toRaw } from '../../../platform/text/raw-path.ts';
 import { isLinkedWorktree } from '../../../store/find-project.ts';
-import type { Scope } from '../../extensions/scope.ts';
+import type { ExtensionScope } from '../../extensions/scope.ts';
 import { entriesOf, realPath, statOf } from '../../policy/shell/paths-of.ts';
 
 const MOST_NAMES = 20_000;
@@ -12,7 +12,7 @@ const MOST_NAMES = 20_000;
 const NOT_SEARCHED = /(^|\/)(\.git|node_modules|\.venv|venv)(\/|$)/;
 
 /** Where a write to this path lands, even through a link to a file that is not there yet. */
-function landing(target: string): string {
+function writeTarget(target: string): string {
   const real = realPath(target);
   return statOf(real)?.isSymbolicLink() ? realPath(path.resolve(path.dirname(real), fs.readlinkSync(real))) : real;
 }
@@ -24,7 +24,7 @@ export class DeniedPaths {
   readonly #ofProject: IgnoreRules;
   readonly #ofHome: IgnoreRules;
 
-  constructor(patterns: string[], { root, context }: Scope) {
+  constructor(patterns: string[], { root, context }: ExtensionScope) {
     const rules = (lines: string[]): IgnoreRules =>
       new IgnoreRules(toRaw(lines.join('\n')), process.platform === 'darwin');
     const inHome = (line: string): boolean => /^!?~\//.test(line);
@@ -36,7 +36,7 @@ export class DeniedPaths {
 
   /** The denied path that a target is or, with `whole`, holds. It is given as a person would name it. */
   find(target: string, whole: boolean): string | undefined {
-    const real = landing(target);
+    const real = writeTarget(target);
     // A worktree is another copy of the project, and an agent may work in one.
     const worktree = [...upwards(real)].find((folder) => isLinkedWorktree(path.join(folder, '.git')));
     const bases = [...new Set([worktree ?? this.#root, this.#root])];

@@ -5,7 +5,7 @@ import { asJson } from '../../../platform/text/json-values.ts';
 import { nearestKey } from '../../../settings/toml/mistakes.ts';
 import { hookFiles } from '../../../settings/trusted-files/definition-files.ts';
 import { type DefinitionFile, isOfProject, layeredFiles, readDefinition } from '../../extensions/layered-files.ts';
-import type { Scope } from '../../extensions/scope.ts';
+import type { ExtensionScope } from '../../extensions/scope.ts';
 import type { Hook } from '../hook.ts';
 import { inForce, loadRegistry } from '../load-registry.ts';
 import { type ParsedHooks, parseHooks } from '../parse-hooks.ts';
@@ -31,7 +31,7 @@ export function readWritten(source: DefinitionFile): ParsedHooks {
 const meaningOf = (hook: Hook | undefined): unknown => hook && asJson(hook);
 
 /** The hooks in force in the order in which they run, then those that wait for approval. */
-export async function listHooks(scope: Scope): Promise<ListedHook[]> {
+export async function listHooks(scope: ExtensionScope): Promise<ListedHook[]> {
   const registry = await loadRegistry(scope);
   for (const warning of registry.warnings) scope.context.warn(warning);
   const files = layeredFiles(scope, hookFiles);
@@ -64,7 +64,7 @@ export async function listHooks(scope: Scope): Promise<ListedHook[]> {
   ];
 }
 
-export async function findHook(scope: Scope, name: string): Promise<ListedHook> {
+export async function findHook(scope: ExtensionScope, name: string): Promise<ListedHook> {
   const hooks = await listHooks(scope);
   const found = hooks.find((hook) => hook.name === name);
   if (found) return found;

@@ -9,7 +9,7 @@ import { readSmallFile } from '../../../settings/read-small-file.ts';
 import { refuseLinkOut } from '../../../settings/refuse-link-out.ts';
 import { withSettingsLock } from '../../../settings/settings-lock.ts';
 import type { DefinitionFile } from '../../extensions/layered-files.ts';
-import type { Scope } from '../../extensions/scope.ts';
+import type { ExtensionScope } from '../../extensions/scope.ts';
 import { CHANGEABLE, HOOK_TYPES, type HookType } from '../events.ts';
 import { HOOK_NAME, HOOK_NAME_RULE } from '../hook.ts';
 import { parseHooks } from '../parse-hooks.ts';
@@ -34,7 +34,7 @@ function checkWords({ name, type, language }: NewHook): void {
   if (problem) throw new ClawbackError('usage', problem, { hint: 'clawback hooks new --help' });
 }
 
-function tableFile({ root, context }: Scope, global: boolean): DefinitionFile {
+function tableFile({ root, context }: ExtensionScope, global: boolean): DefinitionFile {
   const base = global ? context.home : root;
   if (!base || !(global || fs.existsSync(base))) {
     throw new ClawbackError('refused', `${context.cwd} is not in a project`, {
@@ -74,7 +74,7 @@ function scriptText({ name, type, language }: NewHook): string {
 
 /** Writes a script that does nothing yet, and the table that names it. In a project, both still need approval. */
 export async function newHook(
-  scope: Scope,
+  scope: ExtensionScope,
   wanted: NewHook,
   { dryRun = false } = {},
 ): Promise<{ file: string; script: string }> {

@@ -13,7 +13,7 @@ import { replaceApproved } from '../../../settings/trust.ts';
 import { hooks as hooksKind } from '../../../settings/trusted-files/hooks.ts';
 import type { Project } from '../../../store/project.ts';
 import { isOfProject } from '../../extensions/layered-files.ts';
-import type { Scope } from '../../extensions/scope.ts';
+import type { ExtensionScope } from '../../extensions/scope.ts';
 import { loadRegistry } from '../load-registry.ts';
 import { findHook, type ListedHook } from './list-hooks.ts';
 
@@ -60,7 +60,7 @@ export interface Toggled {
 
 /** Switches a hook on or off in the file that defines it. */
 export async function setEnabled(
-  scope: Scope | Project,
+  scope: ExtensionScope | Project,
   name: string,
   enabled: boolean,
   { dryRun = false } = {},

@@ -4,7 +4,7 @@ import path from 'node:path';
 import { readIfPresent } from '../../../platform/disk/read.ts';
 import { removeScratch } from '../../../platform/disk/tidy-up.ts';
 import { ClawbackError } from '../../../platform/errors/clawback-error.ts';
-import type { Scope } from '../../extensions/scope.ts';
+import type { ExtensionScope } from '../../extensions/scope.ts';
 import { builtInOf } from '../built-ins/index.ts';
 import type { HookOutcome } from '../chain.ts';
 import type { HookData, HookType } from '../events.ts';
@@ -25,7 +25,7 @@ export interface HookTrial extends HookOutcome {
 
 /** Runs one hook, enabled or not, on made-up data. A script really runs; a built-in's file is left as it is. */
 export async function testHook(
-  scope: Scope,
+  scope: ExtensionScope,
   name: string,
   choices: SampleChoices & { data?: object },
 ): Promise<HookTrial> {

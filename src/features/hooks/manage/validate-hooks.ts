@@ -2,7 +2,7 @@ import { ClawbackError } from '../../../platform/errors/clawback-error.ts';
 import { errorMessage } from '../../../platform/errors/system-error.ts';
 import { hookFiles } from '../../../settings/trusted-files/definition-files.ts';
 import { type DefinitionFile, isOfProject, layeredFiles, readDefinition } from '../../extensions/layered-files.ts';
-import type { Scope } from '../../extensions/scope.ts';
+import type { ExtensionScope } from '../../extensions/scope.ts';
 import type { Hook } from '../hook.ts';
 import type { ParsedHooks } from '../parse-hooks.ts';
 import { isModuleScript, whyNotRunnable } from '../scripts/script-kind.ts';
@@ -36,13 +36,15 @@ async function check(sources: DefinitionFile[]): Promise<ParsedHooks> {
 }
 
 /** Checks every `hooks.toml` as it is now, approved or not, and the scripts of its enabled hooks. */
-export async function validateHooks(scope: Scope): Promise<ParsedHooks & { files: string[]; waiting: string[] }> {
+export async function validateHooks(
+  scope: ExtensionScope,
+): Promise<ParsedHooks & { files: string[]; waiting: string[] }> {
   const { written, waiting } = layeredFiles(scope, hookFiles);
   return { ...(await check(written)), files: written.map(({ file }) => file), waiting };
 }
 
 /** Approving a broken policy would replace one that works with one that does nothing. */
-export async function refuseBrokenHooks(scope: Scope): Promise<void> {
+export async function refuseBrokenHooks(scope: ExtensionScope): Promise<void> {
   const { written } = layeredFiles(scope, hookFiles);
   const [first, ...details] = (await check(written.filter(({ origin }) => isOfProject(origin)))).mistakes;
   if (first)

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { errorCode } from '../../../platform/errors/system-error.ts';
 import { packageRoot } from '../../../platform/package-root.ts';
 import { describeFailure, type ProgramResult, runProgram } from '../../../platform/runtime/run-program.ts';
-import type { Scope } from '../../extensions/scope.ts';
+import type { ExtensionScope } from '../../extensions/scope.ts';
 import type { HookEvent } from '../events.ts';
 import { isModuleScript, whyNotRunnable } from './script-kind.ts';
 
@@ -25,7 +25,7 @@ interface Job extends ModuleJob {
 }
 
 function start(
-  { root, context }: Scope,
+  { root, context }: ExtensionScope,
   { seconds, running }: Job,
   argv: string[],
   input: unknown,
@@ -54,7 +54,7 @@ function parseReply(text: string): unknown {
 }
 
 /** Runs a script in a process of its own, where a crash or an endless loop harms nothing. Returns its reply. */
-export async function runScript(scope: Scope, job: Job): Promise<unknown> {
+export async function runScript(scope: ExtensionScope, job: Job): Promise<unknown> {
   const { script, copies, event } = job;
   const file = copies ? copies[script] : script;
   if (!file) throw new Error(`${script} has not been approved with \`clawback trust\``);

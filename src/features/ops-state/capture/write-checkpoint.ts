@@ -4,7 +4,13 @@ import { redactorOf } from '../../../store/project-secrets.ts';
 import { updateIndex } from '../format/checkpoint-index.ts';
 import { formatRecipes, openContents } from '../format/contents.ts';
 import { byPath, formatEntries, hasContent, isSealed, type StateEntry, sha256, totalSize } from '../format/entries.ts';
-import { formatManifest, type Manifest, type ManifestItem, readManifest, STATE_FORMAT } from '../format/manifest.ts';
+import {
+  formatManifest,
+  type ManifestItem,
+  readManifest,
+  STATE_FORMAT,
+  type StateManifest,
+} from '../format/manifest.ts';
 import { fileOf, newStateId, relativeFileOf, removeCheckpointFiles } from '../format/places.ts';
 import { commitRecords } from '../repository/commit-records.ts';
 import { beginTask } from '../repository/journal.ts';
@@ -23,7 +29,7 @@ export interface CheckpointDraft {
 }
 
 export interface WrittenCheckpoint {
-  manifest: Manifest;
+  manifest: StateManifest;
   entries: StateEntry[];
   committed: boolean;
 }
@@ -83,7 +89,7 @@ export async function writeCheckpoint(
   const id = newStateId(at);
   const endTask = await beginTask(ops, { kind: 'checkpoint', ids: [id] });
   try {
-    let manifest: Manifest;
+    let manifest: StateManifest;
     let entries: StateEntry[];
     try {
       await writeRecords(ops, reader, draft, id, at);

@@ -17,7 +17,7 @@ import { realPlace } from '../real-path.ts';
 import { scratchPath } from '../repository/journal.ts';
 import type { OpsState } from '../repository/ops-state.ts';
 import { byPath, type Contents, entryOf, SPECIAL, type StateEntry } from './entries.ts';
-import { damaged, escapeError, type Manifest, recordedChecksum } from './manifest.ts';
+import { damaged, escapeError, recordedChecksum, type StateManifest } from './manifest.ts';
 import { fileOf, relativeFileOf } from './places.ts';
 
 /** Members are unpacked under names of our own, so no name in an archive is ever used as a path. */
@@ -38,7 +38,7 @@ function hashFile(file: string, onBytes?: (bytes: Buffer) => void): string {
 }
 
 /** Where a member belongs. Undefined for one that is not part of an item. */
-function placeOf({ id, items }: Manifest, member: RawPath): RawPath | undefined {
+function placeOf({ id, items }: StateManifest, member: RawPath): RawPath | undefined {
   const parts = member.split('/').filter((part) => part && part !== '.');
   if (member.startsWith('/') || parts.includes('..')) throw escapeError(id, member, 'leads out of its folder');
   const item = items.find(({ stored }) => `payload/${stored}` === parts.slice(0, 3).join('/'));
@@ -51,7 +51,7 @@ const isAppleDouble = (name: RawPath, copy: string): boolean =>
   fs.statSync(copy).size < 1 << 20 &&
   fs.readFileSync(copy).toString('hex', 0, 4) === '00051607';
 
-async function unpack(ops: OpsState, manifest: Manifest): Promise<Unpacked> {
+async function unpack(ops: OpsState, manifest: StateManifest): Promise<Unpacked> {
   const unpacked: Unpacked = new Map();
   const take = async (header: Header, body: AsyncIterable<Buffer>): Promise<void> => {
     const pax = (header.pax ?? {}) as Record<string, string>;
@@ -114,7 +114,7 @@ async function recoverDatabases(ops: OpsState, unpacked: Unpacked): Promise<void
 }
 
 /** Format 1: checks the archive's checksum, and unpacks it in `restore-staging/`. */
-export async function openArchive(ops: OpsState, manifest: Manifest): Promise<Contents> {
+export async function openArchive(ops: OpsState, manifest: StateManifest): Promise<Contents> {
   const { id, items, mode, fields } = manifest;
   if (mode === 'manifest-only') return { entries: [], checksum: mode, stream: async () => false };
   const archive = relativeFileOf(id, 'tar.gz');

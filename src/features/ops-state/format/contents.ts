@@ -7,7 +7,7 @@ import { sealKeyFile } from '../../../secrets/seal.ts';
 import type { OpsState } from '../repository/ops-state.ts';
 import { CHUNK_NAME, type ChunkStore } from './chunk-store.ts';
 import { type Contents, isSealed, parseEntries, type StateEntry, sha256 } from './entries.ts';
-import { damaged, escapeError, type Manifest, readRecord, recordedChecksum } from './manifest.ts';
+import { damaged, escapeError, readRecord, recordedChecksum, type StateManifest } from './manifest.ts';
 
 /** The chunks of each content, by its digest. */
 export type Recipes = Map<string, string[]>;
@@ -27,7 +27,7 @@ export function readRecipes(ops: OpsState, id: string): Recipes {
 }
 
 /** No entry may lie outside the items, or below another that is not a folder. */
-function refuseEscapes({ id, items }: Manifest, entries: StateEntry[]): void {
+function refuseEscapes({ id, items }: StateManifest, entries: StateEntry[]): void {
   for (const { path: name } of [...items, ...entries]) {
     const isPlain = name !== '/' && !name.includes('\0') && path.resolve('/', name) === name;
     if (!isPlain) throw escapeError(id, name, 'is not a plain absolute path');
@@ -42,7 +42,7 @@ function refuseEscapes({ id, items }: Manifest, entries: StateEntry[]): void {
   }
 }
 
-async function refuseOtherKey({ context }: OpsState, { id, fields }: Manifest, chunks: ChunkStore): Promise<void> {
+async function refuseOtherKey({ context }: OpsState, { id, fields }: StateManifest, chunks: ChunkStore): Promise<void> {
   const file = sealKeyFile(context.home);
   if (!fields.sealed_with || (fs.existsSync(file) && fields.sealed_with === (await chunks.keyId()))) return;
   throw new ClawbackError('refused', `The checkpoint ${id} was sealed under a key that is not in ${file}`, {
@@ -50,7 +50,7 @@ async function refuseOtherKey({ context }: OpsState, { id, fields }: Manifest, c
   });
 }
 
-async function openChunked(ops: OpsState, manifest: Manifest, chunks: ChunkStore): Promise<Contents> {
+async function openChunked(ops: OpsState, manifest: StateManifest, chunks: ChunkStore): Promise<Contents> {
   const { id, mode, fields } = manifest;
   const listing = readRecord(ops, id, 'files');
   const entries = sha256(listing) === fields.files_sha256 ? parseEntries(listing) : undefined;
@@ -72,7 +72,7 @@ async function openChunked(ops: OpsState, manifest: Manifest, chunks: ChunkStore
 }
 
 /** Reads and checks a checkpoint's records. The caller holds the lock, until whose release they can be used. */
-export async function openContents(ops: OpsState, manifest: Manifest, chunks: ChunkStore): Promise<Contents> {
+export async function openContents(ops: OpsState, manifest: StateManifest, chunks: ChunkStore): Promise<Contents> {
   const open = manifest.format === 1 ? (await import('./archive.ts')).openArchive : openChunked;
   const contents = await open(ops, manifest, chunks);
   refuseEscapes(manifest, contents.entries);

@@ -19,7 +19,7 @@ export interface ManifestItem {
   stored: string;
 }
 
-export interface Manifest {
+export interface StateManifest {
   id: string;
   format: number;
   createdAt: string;
@@ -69,7 +69,7 @@ function parseItem(id: string, format: number, line: string): ManifestItem {
   return { type, path: format === 1 ? toRaw(name) : unescapeField(name), stored };
 }
 
-export function readManifest(ops: OpsState, id: string): Manifest {
+export function readManifest(ops: OpsState, id: string): StateManifest {
   const lines = readRecord(ops, id, 'manifest').split('\n');
   const divider = lines.findIndex((line) => line.trim() === '---');
   const pairs = lines.slice(0, divider).map((line) => /^(\w+)=(.*)$/s.exec(line) ?? []);
@@ -98,7 +98,7 @@ export function checkpointIds({ dir }: OpsState): string[] {
 }
 
 /** Oldest first. `unreadable` hears of those that are left out. */
-export function readManifests(ops: OpsState, unreadable: (error: ClawbackError) => void = () => {}): Manifest[] {
+export function readManifests(ops: OpsState, unreadable: (error: ClawbackError) => void = () => {}): StateManifest[] {
   const manifests = checkpointIds(ops).flatMap((id) => {
     try {
       return [readManifest(ops, id)];
@@ -108,7 +108,7 @@ export function readManifests(ops: OpsState, unreadable: (error: ClawbackError) 
       return [];
     }
   });
-  const time = ({ createdAt }: Manifest): number => Date.parse(createdAt) || 0;
+  const time = ({ createdAt }: StateManifest): number => Date.parse(createdAt) || 0;
   return manifests.sort((a, b) => time(a) - time(b));
 }
 

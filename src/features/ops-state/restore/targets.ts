@@ -3,7 +3,7 @@ import { isInside } from '../../../platform/disk/paths.ts';
 import { ClawbackError } from '../../../platform/errors/clawback-error.ts';
 import { ancestorsOf, fromRaw, type RawPath, toRaw } from '../../../platform/text/raw-path.ts';
 import type { StateEntry } from '../format/entries.ts';
-import { escapeError, type Manifest } from '../format/manifest.ts';
+import { escapeError, type StateManifest } from '../format/manifest.ts';
 import { realPath, realPlace } from '../real-path.ts';
 import { trespass } from '../repository/boundaries.ts';
 import { commandFor, givenPath, type OpsState } from '../repository/ops-state.ts';
@@ -57,7 +57,7 @@ function refuseTrespass(ops: OpsState, id: string, name: RawPath, real: RawPath)
  */
 export function placeEntries(
   ops: OpsState,
-  manifest: Manifest,
+  manifest: StateManifest,
   all: StateEntry[],
   options: TargetOptions,
 ): StateTarget[] {

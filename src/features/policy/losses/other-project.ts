@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { inTime } from '../../../platform/runtime/in-time.ts';
+import { withinTime } from '../../../platform/runtime/within-time.ts';
 import { findProject } from '../../../store/find-project.ts';
 import { openProject } from '../../../store/project.ts';
 import type { SnapshotRecord } from '../../../store/records.ts';
@@ -30,7 +30,7 @@ export async function situationAt(target: string, situation: Situation): Promise
     const snapshot = (): Promise<SnapshotRecord | undefined> => {
       const take = (): Promise<SnapshotRecord | undefined> =>
         snapshotNow(project, 'before a command from outside this project');
-      taken ??= inTime(take(), Date.now() + SNAPSHOT_WAIT_MS, 'The snapshot').catch(() => undefined);
+      taken ??= withinTime({ seconds: SNAPSHOT_WAIT_MS / 1000, name: 'The snapshot' }, take).catch(() => undefined);
       return taken;
     };
     others.set(found.root, { context, settings: project.settings, project, snapshot });
