@@ -1,0 +1,148 @@
+import assert from 'node:assert/strict';
+import path from 'node:path';
+import { test } from 'node:test';
+import { parseDatabaseUrl } from '../../src/sources/databases/config/address.ts';
+import { configuredDatabases } from '../../src/sources/databases/config/frameworks.ts';
+import { plainProject } from '../support/sandbox.ts';
+
+const shown = ({ engine, host = '', name = '', unclear }, root) =>
+  unclear ? 'unclear' : `${engine} ${host}/${path.isAbsolute(name) ? path.relative(root, name) : name}`;
+
+test('a URL gives its parts, and one that cannot be parsed is unclear', () => {
+  assert.deepEqual(parseDatabaseUrl('postgresql+psycopg://me:p%40ss@[::1]:5433/shop?sslmode=off', '/p'), {
+    engine: 'postgres',
+    host: '::1',
+    port: 5433,
+    name: 'shop',
+    user: 'me',
+    password: 'p@ss',
+  });
+  const expected = {
+    'postgres:///shop?host=db.example.com': 'postgres db.example.com/shop',
+    'jdbc:mysql://db/shop': 'mysql db/shop',
+    'file:./dev.db?connection_limit=1': 'sqlite /dev.db',
+    'sqlite:///data/a.db': 'sqlite /data/a.db',
+    'sqlite:////p/a.db': 'sqlite /a.db',
+    'mongodb://a:1,b:2/shop': 'unclear',
+    nonsense: 'unclear',
+  };
+  for (const [url, address] of Object.entries(expected))
+    assert.equal(shown(parseDatabaseUrl(url, '/p'), '/p'), address);
+});
+
+const REMOTE = 'DATABASE_URL=postgres://far/shop\n';
+const RAILS = `default: &default
+  adapter: postgresql
+  pool: <%= ENV.fetch("RAILS_MAX_THREADS") { 5 } %>
+  host: <%= ENV.fetch("DB_HOST", "localhost") %>
+test:
+  <<: *default
+  database: shop_test
+`;
+const DJANGO = {
+  'manage.py': 'os.environ.setdefault("DJANGO_SETTINGS_MODULE", "shop.settings")',
+  'shop/settings.py': `DATABASES = {\n "default": {\n  "ENGINE": "django.db.backends.postgresql",\n  "NAME": "shop",\n  "HOST": os.environ.get("DB_HOST", "localhost"),\n }\n}`,
+};
+const LARAVEL = { '.env': 'DB_CONNECTION=mysql\nDB_HOST=far\nDB_DATABASE=shop' };
+const testing = { environment: 'testing' };
+
+const CASES = [
+  ['dotenv', {}, {}, ''],
+  [
+    'dotenv',
+    { '.env': `\ufeffH=far\r\nexport DATABASE_URL="mysql://\${H}/\${N:-shop}" # ours\r\n` },
+    {},
+    'mysql far/shop',
+  ],
+  ['dotenv', { '.env': Buffer.from(`\ufeff${REMOTE}`, 'utf16le') }, {}, 'postgres far/shop'],
+  ['dotenv', { '.env': REMOTE }, { env: { DATABASE_URL: 'postgres:///mine' } }, 'postgres /mine'],
+  ['dotenv', { '.env': 'PGHOST=far\nPGDATABASE=shop' }, {}, 'postgres far/shop'],
+  ['laravel', LARAVEL, testing, 'mysql far/shop'],
+  ['laravel', { ...LARAVEL, '.env.testing': 'DB_CONNECTION=sqlite' }, testing, 'sqlite /database/database.sqlite'],
+  ['laravel', { '.env.testing': 'DB_CONNECTION=sqlite', 'bootstrap/cache/config.php': '<?php' }, testing, 'unclear'],
+  ['rails', { 'config/database.yml': RAILS }, { env: { RAILS_ENV: 'test' } }, 'postgres localhost/shop_test'],
+  ['rails', { 'config/database.yml': RAILS, '.env': REMOTE }, { environment: 'test' }, 'postgres far/shop'],
+  [
+    'rails',
+    { 'config/database.yml': RAILS, '.env': REMOTE, Gemfile: 'gem "pg"' },
+    { environment: 'test' },
+    'postgres localhost/shop_test',
+  ],
+  ['rails', { 'config/database.yml': 'development:\n  host: <%= lookup %>' }, {}, 'unclear'],
+  ['prisma', { 'prisma/schema.prisma': 'datasource db {\n url = "file:./dev.db"\n}' }, {}, 'sqlite /prisma/dev.db'],
+  [
+    'prisma',
+    {
+      'prisma/schema.prisma': 'datasource db {\n url = env("A")\n directUrl = env("B")\n}',
+      '.env': 'A=file:a\nB=mysql://far/b',
+    },
+    {},
+    'mysql far/b',
+  ],
+  [
+    'drizzle',
+    {
+      'drizzle.config.ts':
+        'export default { dialect: "postgresql", dbCredentials: { url: process.env.DATABASE_URL! } }',
+      '.env': REMOTE,
+    },
+    {},
+    'postgres far/shop',
+  ],
+  [
+    'drizzle',
+    { 'drizzle.config.ts': 'export default { dialect: "sqlite", dbCredentials: { url: "./a.db" } }', '.env': REMOTE },
+    {},
+    'sqlite /a.db',
+  ],
+  ['django', DJANGO, {}, 'postgres localhost/shop'],
+  ['django', { ...DJANGO, '.env': 'DB_HOST=far', 'db.sqlite3': '' }, {}, 'postgres far/shop'],
+  [
+    'symfony',
+    { '.env': REMOTE, '.env.local': 'DATABASE_URL=mysql:///mine' },
+    { environment: 'test' },
+    'postgres far/shop',
+  ],
+  [
+    'ecto',
+    { 'config/test.exs': 'config :a, A.Repo,\n hostname: "localhost",\n database: "a_test#{System.get_env("P")}"' },
+    { env: { MIX_ENV: 'test' } },
+    'postgres localhost/a_test',
+  ],
+  [
+    'sequelize',
+    { 'config/config.json': '{"test": {"database": "a_test", "host": "127.0.0.1", "dialect": "mysql"}}' },
+    { environment: 'test' },
+    'mysql 127.0.0.1/a_test',
+  ],
+  [
+    'knex',
+    {
+      'knexfile.js': 'export default { development: { client: "pg", connection: process.env.DATABASE_URL } }',
+      '.env': REMOTE,
+    },
+    {},
+    'postgres far/shop',
+  ],
+  [
+    'alembic',
+    { 'alembic.ini': 'sqlalchemy.url = sqlite:///a.db', '.env': REMOTE },
+    {},
+    'sqlite /a.db, postgres far/shop',
+  ],
+];
+
+test("each framework's database is found by its own files and fall-backs", (t) => {
+  const { box } = plainProject(t);
+  for (const [at, [framework, files, run, expected]] of CASES.entries()) {
+    const folder = box.folder(`case-${at}`).write(files).root;
+    const found = configuredDatabases(framework, { folder, env: {}, ...run });
+    assert.equal(found.map((address) => shown(address, folder)).join(', '), expected, `${at}: ${framework}`);
+  }
+});
+
+test('a pipe in the place of .env is not waited for', (t) => {
+  const project = plainProject(t);
+  project.sh('mkfifo .env');
+  assert.deepEqual(configuredDatabases('dotenv', { folder: project.root, env: {} }), []);
+});
