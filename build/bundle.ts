@@ -1,14 +1,14 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { type BuildOptions, build, type Metafile, type Plugin, transform } from 'esbuild';
-import { type Bin, bins, libraries, programs, REPORT_PAGE, SELF_CONTAINED } from './entries.ts';
+import { type Bin, bins, GIT_HOOK, libraries, programs, REPORT_PAGE, SELF_CONTAINED } from './entries.ts';
 import { checkout, type Files } from './files.ts';
 import { licenceNotices } from './licences.ts';
 
 const TARGET = 'node20.12';
 const MAIN = 'src/cli/main.ts';
-/** The shell script through which husky runs every hook. */
-const HUSKY_RUNNER = 'node_modules/husky/husky';
+/** husky's installer and the script through which it runs every hook. They find each other by path, so they are not bundled. */
+const HUSKY = ['bin.js', 'index.js', 'husky'];
 /** `instanceof` must know an error from any chunk, so no chunk may have a copy of its own. */
 const ERROR_CLASS = 'src/platform/errors/clawback-error.ts';
 const LOADER = 'src/cli/load-chunk.ts';
@@ -99,9 +99,13 @@ async function program(statement: string): Promise<string> {
   return `#!/usr/bin/env node\n${withoutCopies(outputFiles.map(({ text }) => text).join(''))}`;
 }
 
-function binEntry({ programName, words }: Bin, chunk: string): Promise<string> {
+function binEntry({ programName, words }: Bin, chunkOf: (source: string) => string): Promise<string> {
   const argv = [...words.map((word) => `'${word}'`), '...process.argv.slice(2)'].join(', ');
-  return program(`loadChunk('${chunk}').main('${programName}', [${argv}]);`);
+  const main = `loadChunk('${chunkOf(MAIN)}').main('${programName}', [${argv}]);`;
+  if (words.length > 0) return program(main);
+  // The hooks in `.husky/` may find this program on PATH, where no runtime launcher is installed yet.
+  const hook = `process.argv.splice(2, 1); loadChunk('${chunkOf(GIT_HOOK)}');`;
+  return program(`if (process.argv[2] === 'git-hook') { ${hook} } else ${main}`);
 }
 
 function libraryEntry(chunk: string, names: string[]): string {
@@ -140,7 +144,7 @@ export async function bundle(): Promise<Files> {
   );
 
   files.set('dist/bin/package.json', '{ "type": "commonjs" }\n');
-  for (const [name, bin] of Object.entries(bins)) files.set(`dist/bin/${name}.js`, await binEntry(bin, chunkOf(MAIN)));
+  for (const [name, bin] of Object.entries(bins)) files.set(`dist/bin/${name}.js`, await binEntry(bin, chunkOf));
   for (const [name, source] of Object.entries(programs)) {
     files.set(`dist/bin/${name}.js`, await program(`loadChunk('${chunkOf(source)}');`));
   }
@@ -149,8 +153,10 @@ export async function bundle(): Promise<Files> {
     files.set(`dist/${name}.js`, libraryEntry(chunk, names));
   }
   files.set('dist/report-page.js', await browserScript(REPORT_PAGE));
-  files.set('dist/husky.sh', fs.readFileSync(path.join(checkout, HUSKY_RUNNER), 'utf8'));
-  const bundled = [HUSKY_RUNNER, ...outputs.flatMap(([, { inputs }]) => Object.keys(inputs))];
+  for (const name of HUSKY) {
+    files.set(`dist/husky/${name}`, fs.readFileSync(path.join(checkout, 'node_modules/husky', name), 'utf8'));
+  }
+  const bundled = ['node_modules/husky/husky', ...outputs.flatMap(([, { inputs }]) => Object.keys(inputs))];
   files.set('dist/THIRD-PARTY-NOTICES.txt', licenceNotices(bundled));
   return files;
 }

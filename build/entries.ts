@@ -7,6 +7,8 @@ export const libraries: Record<string, string> = {
   commitlint: 'src/features/messages/commitlint.ts',
 };
 
+export const GIT_HOOK = 'src/cli/programs/git-hook.ts';
+
 /**
  * Small programs that start without the command line's frame, built to `dist/bin/NAME.js` and kept off PATH.
  * The runtime launcher runs one when NAME is its first argument, and passes it the rest.
@@ -15,7 +17,7 @@ export const libraries: Record<string, string> = {
 export const programs: Record<string, string> = {
   'agent-hook': 'src/cli/programs/agent-hook.ts',
   watcher: 'src/cli/programs/watcher.ts',
-  'git-hook': 'src/cli/programs/git-hook.ts',
+  'git-hook': GIT_HOOK,
   'hook-runner': 'src/cli/programs/hook-runner.ts',
 };
 

@@ -1,5 +1,5 @@
 #!/bin/sh
-# clawback's ops-state guard. `clawback init-ops-state` writes this file anew.
+# clawback's ops-state guard. `clawback init-ops-state` writes this file anew. husky runs it under the name of each hook.
 launcher='@LAUNCHER@'
 
 block() {
@@ -10,13 +10,8 @@ block() {
 [ "${0##*/}" != pre-push ] || block 'ops-state stays on this machine, and is never pushed'
 [ -f .clawback-ops-state ] || block 'the marker .clawback-ops-state is missing. Run "clawback init-ops-state" again'
 
-# The hook that was here before goes first, so that the guard sees whatever it stages.
-if [ -x "$0.before-clawback" ]; then "$0.before-clawback" "$@" || exit 1; fi
-
+PATH=${PATH#node_modules/.bin:}
 status=127
-if [ -x "$launcher" ]; then
-  "$launcher" pre-commit-guard
-  status=$?
-fi
+if [ -x "$launcher" ]; then "$launcher" pre-commit-guard && status=0 || status=$?; fi
 [ "$status" -le 1 ] || block 'the ops-state guard could not run, so nothing is committed. Run "clawback init-ops-state" again'
 exit "$status"

@@ -1,56 +1,84 @@
 #!/bin/sh
-# clawback wrote this file, and `clawback setup --remove` takes it out. Git runs it under the name of each hook.
-# It runs the hook that git would have run without clawback, and has husky run clawback's own, one folder up.
-name=${0##*/}
+# run NAME [ARGUMENT...]: runs the hooks that git would have run without clawback, and clawback's check, one folder up.
+name=$1
+shift
 here=${0%/*}
+checks=${here%/*}
+git_dir=${checks%/*/*}
 
-# clawback's hooksPath is set over the repository's own, which is still there, and which husky may change at any time.
-theirs=${here%/*/*/*}/hooks
-# The same question tells whether the comment mark is the usual one, which spares our commit-msg hook from asking.
-usual_comments=1
-paths=$(git config --type=path --get-regexp '^core\.(hookspath|comment(char|string))$' 2>/dev/null) || {
-  # A mark that begins with a tilde can fail as a path.
-  usual_comments=''
-  paths=$(git config --type=path --get-regexp '^core\.hookspath$')
-}
-while IFS= read -r each; do
-  case $each in
-    'core.hookspath ' | */clawback/_) ;;
-    'core.hookspath '*) theirs=${each#* } ;;
-    *) usual_comments='' ;;
-  esac
-done <<PATHS
+# Another tool may have kept our hook under a new name, to call it from its own.
+running=$name:$PWD:$git_dir
+[ "${CLAWBACK_RUNNING-}" != "$running" ] || exit 0
+
+hooks=$git_dir/hooks configured='' usual_comments=''
+# With this file, clawback's hooksPath is set over the repository's own, which husky may change at any time.
+if [ -f "$checks/config" ]; then
+  configured=$hooks hooks=$here
+  # The same question tells whether the comment mark is the usual one, which spares our commit-msg check from asking.
+  usual_comments=1
+  paths=$(git config --type=path --get-regexp '^core\.(hookspath|comment(char|string))$' 2>/dev/null) || {
+    # A mark that begins with a tilde can fail as a path.
+    usual_comments=''
+    paths=$(git config --type=path --get-regexp '^core\.hookspath$')
+  }
+  while IFS= read -r each; do
+    case $each in
+      'core.hookspath ' | */clawback/_) ;;
+      'core.hookspath '*) configured=${each#* } ;;
+      *) usual_comments='' ;;
+    esac
+  done <<PATHS
 $paths
 PATHS
+fi
 
-run_theirs() {
-  [ -f "$theirs/$name" ] && [ -x "$theirs/$name" ] || return 0
-  start_theirs "$@"
-}
-
-start_theirs() (
-  # lefthook and Git LFS rewrite their hooks as they run, wherever git says that hooks are.
-  case $theirs in /*) folder=$theirs ;; *) folder=$PWD/$theirs ;; esac
-  case $folder in
-    *\'*) ;;
-    *) export GIT_CONFIG_PARAMETERS="${GIT_CONFIG_PARAMETERS:+$GIT_CONFIG_PARAMETERS }'core.hooksPath=$folder'" ;;
-  esac
-  CLAWBACK_GIT_HOOK=$name exec "$theirs/$name" "$@"
-)
-
-run_ours() (
-  [ -f "${here%/*}/$name" ] || exit 0
-  # Nothing is committed unguarded to a repository of runtime state.
-  if [ -e .clawback-ops-state ]; then unset HUSKY; fi
-  export CLAWBACK_USUAL_COMMENTS="$usual_comments"
-  # husky's runner would start three programs to take its own path apart.
+# through_husky FOLDER [ARGUMENT...]: has husky's runner run FOLDER/NAME, which it works out from its own path.
+through_husky() (
+  scripts=$1
+  shift
+  [ -f "$scripts/$name" ] || exit 0
   # shellcheck disable=SC2317,SC2329
   basename() { if [ "$*" = "$0" ]; then printf '%s\n' "$name"; else command basename "$@"; fi; }
   # shellcheck disable=SC2317,SC2329
-  dirname() { case $* in "$0" | "$here") printf '%s\n' "${1%/*}" ;; *) command dirname "$@" ;; esac }
+  dirname() { case $* in "$0") printf '%s\n' "$here" ;; "$here") printf '%s\n' "$scripts" ;; *) command dirname "$@" ;; esac }
   # shellcheck source=/dev/null
   . "$here/h"
 )
+
+run_check() {
+  [ -f "$checks/$name" ] || return 0
+  (
+    # Nothing is committed unguarded to a repository of runtime state.
+    if [ -e .clawback-ops-state ]; then unset HUSKY; fi
+    export CLAWBACK_USUAL_COMMENTS="$usual_comments"
+    through_husky "$checks" "$@"
+  )
+}
+
+is_runnable() { [ -f "$1" ] && [ -x "$1" ]; }
+
+run_displaced() {
+  is_runnable "$git_dir/clawback/$name" || return 0
+  CLAWBACK_RUNNING=$running CLAWBACK_GIT_HOOK=$name "$git_dir/clawback/$name" "$@"
+}
+
+run_configured() {
+  [ -n "$configured" ] || return 0
+  (
+    export CLAWBACK_RUNNING="$running" CLAWBACK_GIT_HOOK="$name"
+    # lefthook and Git LFS rewrite their hooks as they run, wherever git says that hooks are.
+    case $configured in /*) folder=$configured ;; *) folder=$PWD/$configured ;; esac
+    case $folder in
+      *\'*) ;;
+      *) export GIT_CONFIG_PARAMETERS="${GIT_CONFIG_PARAMETERS:+$GIT_CONFIG_PARAMETERS }'core.hooksPath=$folder'" ;;
+    esac
+    if is_runnable "$configured/$name"; then exec "$configured/$name" "$@"; fi
+    # husky's own folder is ignored, so a new worktree lacks it, and `git clean -x` deletes it.
+    case $configured in *husky/_) [ "$name" = post-index-change ] || through_husky "${configured%/_}" "$@" ;; esac
+  )
+}
+
+run_theirs() { run_displaced "$@" && run_configured "$@"; }
 
 is_rescue() {
   IFS= read -r subject <"$1"
@@ -70,47 +98,45 @@ excuse_wording() {
   return "$status"
 }
 
-is_ours() {
-  [ -f "$1" ] && { read -r line && read -r line; } <"$1" || return 1
-  case $line in '# clawback wrote this file'*) return 0 ;; *) return 1 ;; esac
+# has_line FILE TEXT: whether a line begins with TEXT. It starts no program, since it runs at every `git add`.
+has_line() {
+  is_runnable "$1" || return 1
+  while IFS= read -r line; do
+    case $line in "$2"*) return 0 ;; esac
+  done <"$1"
+  return 1
 }
 
-# lefthook installs itself on every `npm install`, and renames the hook that is in its way. Both are put in their places.
-take_back() {
-  is_ours "$here/$1.old" && [ -d "$theirs" ] || return 1
-  [ ! -e "$theirs/$1" ] || grep -q lefthook "$theirs/$1" || return 1
-  mv -f "$here/$1" "$theirs/$1" && mv -f "$here/$1.old" "$here/$1"
+is_in_place() {
+  ours='# clawback wrote this file'
+  has_line "$hooks/$1" "$ours" && return
+  # The pre-commit tool keeps the hook that it finds under this name, and runs it.
+  has_line "$hooks/$1" '# File generated by pre-commit' && has_line "$hooks/$1.legacy" '#!' && has_line "$hooks/$1.legacy" "$ours"
 }
 
-check_replaced() {
-  for hook in pre-push commit-msg pre-commit; do
-    if [ ! -f "${here%/*}/$hook" ] || is_ours "$here/$hook"; then continue; fi
-    take_back "$hook" || echo "WARNING: Another tool replaced clawback's $hook hook. To run both: clawback setup" >&2
-    # Git has run the other tool's pre-commit already, so the guard is late, but still in time.
-    if [ "$hook" = pre-commit ] && [ "${HUSKY-}" != 0 ]; then sh -e "${here%/*}/$hook" || return; fi
-  done
-}
+# Other tools install their hooks over ours. clawback then moves theirs aside, so that both run.
+if ! is_in_place pre-commit; then missed=1; else missed=''; fi
+for each in "$checks"/*-*; do
+  [ -f "$each" ] || continue
+  is_in_place "${each##*/}" || { "$here/repair" </dev/null; break; }
+done
 
 case $name in
-  pre-push)
-    # Ours comes first, since the hook of Git LFS uploads. Both need the list of refs.
+  pre-push | post-rewrite | pre-receive | post-receive | reference-transaction)
     refs=$(cat)
     # A hook need not read them, and printf would complain of that where git ignores SIGPIPE.
     feed() { [ -z "$refs" ] || printf '%s\n' "$refs" 2>/dev/null; }
-    feed | run_ours "$@" || exit
-    feed | run_theirs "$@"
+    # Ours comes first, since the hook of Git LFS uploads.
+    feed | run_check "$@" && feed | run_displaced "$@" && feed | run_configured "$@"
     ;;
   commit-msg)
+    # Git has run another tool's pre-commit in place of ours, so the guard is late, but still in time.
+    if [ -n "$missed" ]; then (name=pre-commit && run_check) || exit; fi
     if is_rescue "$1"; then excuse_wording "$@" || exit; else run_theirs "$@" || exit; fi
-    run_ours "$@"
-    ;;
-  prepare-commit-msg)
-    check_replaced || exit
-    run_theirs "$@"
+    run_check "$@"
     ;;
   *)
     # Ours comes last, to judge what a formatter has staged or a hook has written.
-    run_theirs "$@" || exit
-    run_ours "$@"
+    run_theirs "$@" && run_check "$@"
     ;;
 esac

@@ -2,31 +2,34 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
-import { repositoryAt } from '../../src/features/repository/repository.ts';
-import { inspectHooks } from '../../src/features/setup/hooks-folder.ts';
-import { checkout } from '../support/sandbox.ts';
-import { assertBlocked, assertPassed, commit, hooked, repository, setUp, writeScript } from './set-up.ts';
+import {
+  A_LOG,
+  assertBlocked,
+  assertGuarded,
+  assertPassed,
+  calls,
+  commit,
+  hooked,
+  installHusky,
+  repository,
+  setUp,
+  writeScript,
+} from './set-up.ts';
 
-const A_LOG = /^BLOCK: x\.log: a log \[log\]/m;
-const installHusky = (project) => project.sh(`node ${path.join(checkout, 'node_modules/husky/bin.js')}`);
-const calls = (project) => project.sh('cat "$HOME/calls"; rm "$HOME/calls"');
-
-function assertGuarded(project) {
-  assertBlocked(commit(project, { 'x.log': '' }), A_LOG);
-  project.git('rm -qf x.log');
-}
-
-test('the hooks fire in a new worktree, after git clean -fdx, and after the folder is renamed', (t) => {
-  const project = hooked(t);
-  project.sh('git worktree add -q ../linked && git clean -qfdx');
-  assertGuarded(project);
-  assertGuarded(project.box.folder('linked'));
-  assertBlocked(commit(project.box.folder('linked'), { b: '' }, { message: 'Did stuff.' }), /conventional style/);
-  fs.renameSync(project.root, project.at('../renamed'));
-  assertGuarded(project.box.folder('renamed'));
-  assert.equal(project.box.folder('renamed').clawback(['worktree', 'create', 'next']).status, 0);
-  assertGuarded(project.box.folder('renamed/.worktrees/next'));
-});
+for (const hooksPath of ['', 'tools'])
+  test(`with ${hooksPath ? 'a' : 'no'} core.hooksPath, the hooks fire in a new worktree, after git clean -fdx, and after a rename`, (t) => {
+    const project = repository(t);
+    if (hooksPath) project.git(`config core.hooksPath ${hooksPath}`);
+    setUp(project, '--no-gitignore', '--no-regression-log', '--no-instructions');
+    project.sh('git worktree add -q ../linked && git clean -qfdx');
+    assertGuarded(project);
+    assertGuarded(project.box.folder('linked'));
+    assertBlocked(commit(project.box.folder('linked'), { b: '' }, { message: 'Did stuff.' }), /conventional style/);
+    fs.renameSync(project.root, project.at('../renamed'));
+    assertGuarded(project.box.folder('renamed'));
+    assert.equal(project.box.folder('renamed').clawback(['worktree', 'create', 'next']).status, 0);
+    assertGuarded(project.box.folder('renamed/.worktrees/next'));
+  });
 
 const OWN_HOOKS = {
   '.git/hooks': () => '.git/hooks',
@@ -76,42 +79,6 @@ test('a hook that was there can still refuse, and the guard judges what it stage
   assertBlocked(commit(project, {}), A_LOG);
 });
 
-test('husky installed after setup runs its hooks, and switches none of ours off', (t) => {
-  const project = hooked(t);
-  installHusky(project);
-  writeScript(project, '.husky/pre-commit', 'echo husky >>"$HOME/calls"');
-  assertGuarded(project);
-  assert.equal(calls(project), 'husky');
-});
-
-test('a tool that rewrites its hooks as it runs, as lefthook does, is shown its own folder', (t) => {
-  const project = hooked(t);
-  writeScript(project, '.git/hooks/pre-commit', 'git rev-parse --git-path hooks >>"$HOME/calls"');
-  assertGuarded(project);
-  assert.equal(calls(project), project.at('.git/hooks'));
-});
-
-test('a hook that another installer writes over ours is reported, and setup makes both run', async (t) => {
-  const project = hooked(t);
-  writeScript(project, `${project.git('rev-parse --git-path hooks')}/pre-commit`, 'echo other >>"$HOME/calls"');
-  assert.match(commit(project, { b: '' }).stderr, /^WARNING: Another tool replaced clawback's pre-commit hook/);
-  assertGuarded(project);
-  assert.deepEqual((await inspectHooks(repositoryAt(project.root, project.env))).stopped, ['pre-commit']);
-  setUp(project, '--no-gitignore');
-  assertGuarded(project);
-  assert.equal(calls(project), 'other\nother\nother');
-});
-
-test('when lefthook renames our hook to install its own, the next commit is guarded, and puts both in place', (t) => {
-  const project = hooked(t);
-  const hook = `${project.git('rev-parse --git-path hooks')}/pre-commit`;
-  fs.renameSync(project.at(hook), project.at(`${hook}.old`));
-  writeScript(project, hook, 'echo lefthook >>"$HOME/calls"');
-  assertGuarded(project);
-  assertPassed(commit(project, { b: '' }));
-  assert.equal(calls(project), 'lefthook\nlefthook');
-});
-
 test('without clawback a commit goes through and is told once, and setup brings the guard back', (t) => {
   const project = hooked(t);
   for (const [index, missing] of ['runtime', 'bin'].entries()) {
@@ -131,20 +98,6 @@ test('when the Node that ran setup is gone, the hooks use another', (t) => {
   assertGuarded(project);
 });
 
-test("a teammate's clone of a husky project commits without clawback, and is told once", (t) => {
-  const project = repository(t);
-  installHusky(project);
-  setUp(project);
-  assertPassed(commit(project, {}));
-  project.git('clone -q . ../clone');
-  const clone = project.box.folder('clone');
-  installHusky(clone);
-  const { status, stderr } = commit(clone, { b: '' });
-  assert.equal(status, 0);
-  assert.match(stderr, /^WARNING: This project checks commits with clawback/);
-  assertPassed(commit(clone, { c: '' }));
-});
-
 test("a program in the project's node_modules does not stand in for git", (t) => {
   const project = hooked(t, { '.gitignore': 'node_modules\n' });
   writeScript(project, 'node_modules/.bin/git', 'exit 0');
@@ -155,7 +108,7 @@ test('pre-commit-guard --install adds the guard alone, and --repo checks another
   const project = repository(t);
   const elsewhere = { cwd: project.box.base };
   const { stdout } = project.clawback(['pre-commit-guard', '--install', 'project'], elsewhere);
-  assert.equal(stdout, `HOOK: Installed pre-commit guard at ${project.at('.git/hooks/clawback/_/pre-commit')}\n`);
+  assert.equal(stdout, `HOOK: Installed pre-commit guard at ${project.at('.git/hooks/pre-commit')}\n`);
   assertPassed(commit(project, { b: '' }, { message: 'Any words.' }));
   assertBlocked(commit(project, { 'x.log': '' }), A_LOG);
   const { status, stderr } = project.clawback(['pre-commit-guard', '--repo', 'project'], elsewhere);
@@ -183,6 +136,7 @@ test('in a submodule the hooks fire after the project is renamed, after git mv, 
   const project = repository(t);
   project.sh('git clone -q . ../lib && git submodule -q add ../lib "li[b]" && git commit -qm lib');
   const folder = (name) => project.box.folder(name);
+  folder('project/li[b]').git('config core.hooksPath tools');
   setUp(folder('project/li[b]'), '--no-gitignore', '--no-regression-log', '--no-instructions');
   folder('project/li[b]').git('worktree add -q --detach "../../linked/li[b]"');
   assertGuarded(folder('linked/li[b]'));

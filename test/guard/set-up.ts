@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { after } from 'node:test';
 import { installRuntime } from '../../src/platform/runtime/install-runtime.ts';
-import { gitProject, sandbox } from '../support/sandbox.ts';
+import { checkout, gitProject, sandbox } from '../support/sandbox.ts';
 
 // One copy of the runtime serves a whole file of tests: copying it is most of what `setup` costs.
 const shared = sandbox({ after }).folder('.').context;
@@ -44,6 +44,19 @@ export function assertBlocked({ status, stderr }, pattern) {
   assert.notEqual(status, 0, stderr);
   assert.match(stderr, pattern);
 }
+
+export const A_LOG = /^BLOCK: x\.log: a log \[log\]/m;
+
+export function assertGuarded(project) {
+  project.write({ 'x.log': '' }).git('add -f x.log');
+  assertBlocked(commit(project, {}), A_LOG);
+  project.git('rm -qf x.log');
+}
+
+/** What hooks have written to ~/calls since this was last asked. */
+export const calls = (project) => project.sh('cat "$HOME/calls"; rm "$HOME/calls"');
+
+export const installHusky = (project) => project.sh(`node ${path.join(checkout, 'node_modules/husky/bin.js')}`);
 
 export function assertPassed({ status, stderr }) {
   assert.deepEqual({ status, stderr }, { status: 0, stderr: '' });

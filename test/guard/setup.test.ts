@@ -59,13 +59,40 @@ test('each --no-… flag leaves its part alone', async (t) => {
 });
 
 test("the project's own instruction file gets the block, and keeps its encoding and line ends", async (t) => {
-  const original = Buffer.from('\ufeff# Rules\r\n\r\nBe brief.', 'utf16le');
+  const original = '\ufeff# Rules\r\n\r\nBe brief.';
   const project = gitProject(t, { 'CLAUDE.md': original, 'docs/ops/regressions.md': '# Regressions\n\nMine.\n' });
   assert.deepEqual(await withoutHooks(project), ['create .gitignore', 'update CLAUDE.md']);
-  assert.match(fs.readFileSync(project.at('CLAUDE.md'), 'utf16le'), /brief\.\r\n\r\n<!-- clawback:begin -->\r\n/);
+  assert.match(project.read('CLAUDE.md'), /brief\.\r\n\r\n<!-- clawback:begin -->\r\n/);
   await withoutHooks(project, { remove: true });
   assert.equal(project.git('status --porcelain'), '');
   assert.deepEqual(project.warnings, ['docs/ops/regressions.md stays, since it has been written in.']);
+});
+
+const utf16 = (text) => Buffer.from(text, 'utf16le');
+const SAVED = {
+  'UTF-16': utf16('\ufeffscratch/\r\n'),
+  'big-endian UTF-16': utf16('\ufeffscratch/\r\n').swap16(),
+  'UTF-8 with a byte order mark and CRLF': '\ufeffscratch/\r\n',
+  'lines that end in CR alone': 'scratch/\rother\r',
+};
+
+for (const [how, bytes] of Object.entries(SAVED)) {
+  test(`git and agents can read what setup adds to files saved as ${how}`, async (t) => {
+    const project = gitProject(t, { '.gitignore': bytes, 'AGENTS.md': bytes });
+    await withoutHooks(project);
+    assert.equal(project.git('check-ignore .env scratch/a'), '.env\nscratch/a');
+    assert.match(project.read('AGENTS.md'), /scratch\/.*Only the main session commits/s);
+    assert.deepEqual(await withoutHooks(project), []);
+  });
+}
+
+test('a .gitignore that git cannot be made to read is left alone, and the cause is named', (t) => {
+  const project = gitProject(t, { '.gitignore': utf16('scratch/\r\n'), rules: 'scratch/\n' });
+  const refusal = () => project.clawback(['setup', '--no-hooks']);
+  assertBlocked(refusal(), /Could not update \.gitignore: .*UTF-16/);
+  project.sh('git diff --quiet && ln -sf rules .gitignore');
+  assertBlocked(refusal(), /Could not update \.gitignore: it is a link/);
+  assert.equal(project.read('rules'), 'scratch/\n');
 });
 
 test('taking a block out gives back the very text that it was added to', () => {

@@ -64,7 +64,7 @@ test('git hooks that no longer run are a fault, which its repair mends', async (
   const project = gitProject(t, { 'a.txt': 'one' });
   await assertFinds(project, 'git-hooks', 'note', /Not installed/);
   assert.equal(project.clawback(['setup']).status, 0);
-  project.git('config --unset include.path');
+  project.git('config core.hooksPath elsewhere');
   await (await assertFinds(project, 'git-hooks', 'fault', /no longer runs pre-commit/)).repair();
   await assertFinds(project, 'git-hooks', 'ok', /pre-commit, commit-msg, pre-push/);
 });

@@ -80,19 +80,17 @@ test('the guard outlives the clawback that installed it, and refuses the commit 
   );
 });
 
-test("an older ops-state is upgraded: the user's hook goes on, the scripts' is retired, and archives become private", (t) => {
+test("an older ops-state is upgraded: the user's hook goes on, and archives become private", (t) => {
   const { ops, run } = agent(t);
   ops.write({
     'snapshots/old.tar.gz': '',
     '.gitignore': 'snapshots/\r\nmine',
-    '.git/hooks/pre-commit':
-      '#!/usr/bin/env bash\nset -euo pipefail\nexec "/moved/scripts/pre-commit-guard.sh" --repo .\n',
+    '.git/hooks/pre-commit': "#!/bin/sh\n# clawback's ops-state guard.\nexit 1\n",
+    '.git/hooks/pre-commit.before-clawback': '#!/bin/sh\necho mine ran >&2\n',
   });
+  ops.sh('chmod +x .git/hooks/pre-commit*');
   run('init-ops-state');
   assert.equal(fs.statSync(ops.at('snapshots')).mode & 0o777, 0o700);
   assert.match(ops.read('.gitignore'), /^snapshots\/\r\nmine\r\n.*\/backups\/\r\n/s);
-  assert.equal(commit(ops, '--allow-empty').status, 0);
-  ops.write({ '.git/hooks/pre-commit': '#!/bin/sh\necho mine ran >&2\n' });
-  run('init-ops-state');
   assert.equal(commit(ops, '--allow-empty').stderr, 'mine ran\n');
 });

@@ -1,4 +1,3 @@
-import path from 'node:path';
 import { hookRepository } from '../../features/guard/hook-repository.ts';
 import { inspectStaged } from '../../features/guard/inspect-staged.ts';
 import { isOpsState } from '../../features/ops-state/repository/rules.ts';
@@ -28,14 +27,12 @@ export default command({
     if (options.install && options.all) throw misuse('--all does not go with --install');
     const repository = hookRepository(context, folder ?? options.repo);
     if (options.install) {
-      const { hooksFolder } = await import('../../features/setup/hooks-folder.ts');
-      const { installHooks } = await import('../../features/setup/install-hooks.ts');
+      const { guardFile, installHooks } = await import('../../features/setup/install-hooks.ts');
+      const { installOpsStateGuard } = await import('../../features/ops-state/repository/install-guard.ts');
       const { dryRun } = options;
-      let hook = path.join(hooksFolder(repository), '_', 'pre-commit');
-      if (isOpsState(repository.root)) {
-        const { installOpsStateGuard } = await import('../../features/ops-state/repository/install-guard.ts');
-        hook = await installOpsStateGuard(context, repository.root, { dryRun });
-      } else if (!dryRun) await installHooks(repository, context, ['pre-commit']);
+      if (!dryRun && isOpsState(repository.root)) await installOpsStateGuard(context, repository.root);
+      else if (!dryRun) await installHooks(repository, context, { hooks: ['pre-commit'] });
+      const hook = await guardFile(repository);
       terminal.out(`${dryRun ? 'DRY-RUN: Would install' : 'HOOK: Installed'} pre-commit guard at ${hook}`);
       return { installed: !dryRun, hook, dryRun };
     }

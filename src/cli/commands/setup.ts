@@ -37,6 +37,9 @@ export default command({
   changes: true,
   options: {
     remove: flag('Take out all that setup added; a --no-… flag keeps that part'),
+    husky: flag(
+      "Install through husky, so that a teammate's npm install turns the guard on (default where husky is used)",
+    ),
     untrack: flag('Remove the listed logs, caches and secrets from the index; they stay on disk'),
     hooks: negated('Leave the git hooks alone'),
     gitignore: negated('Leave .gitignore alone'),
@@ -55,6 +58,10 @@ export default command({
     const { dryRun, untrack, remove } = options;
     if (untrack && (remove || !options.scan)) {
       const message = `--untrack does not go with ${remove ? '--remove' : '--no-scan'}`;
+      throw new ClawbackError('usage', message, { hint: 'clawback setup --help' });
+    }
+    if (options.husky && (remove || !options.hooks)) {
+      const message = `--husky does not go with ${remove ? '--remove' : '--no-hooks'}`;
       throw new ClawbackError('usage', message, { hint: 'clawback setup --help' });
     }
     const project = await openProject(context);

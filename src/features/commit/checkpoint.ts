@@ -84,7 +84,7 @@ async function commitAll(
     const files = (await stagedFiles(index)).map(({ file }) => file);
     const { id, hash, hookOutput, indexWarning } = await index.commit(made.subject);
     if (indexWarning) context.warn(indexWarning);
-    tellFreshClone(repository, context);
+    await tellFreshClone(repository, context);
     Object.assign(made, { status: 'committed', hash, files, hookOutput });
     return id;
   });

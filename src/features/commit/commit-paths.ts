@@ -113,7 +113,7 @@ async function commitUnderLock(
       const { id, hash, hookOutput, indexWarning } = await index.commit(message);
       findings.commit = id;
       if (indexWarning) project.context.warn(indexWarning);
-      tellFreshClone(repository, project.context);
+      await tellFreshClone(repository, project.context);
       const push = plan.target ? await pushBranch(repository, plan.target, id) : null;
       if (push && push.status !== 'pushed') Object.assign(findings, { outcome: 'partial', detail: 'not pushed' });
       return { ...planned, dryRun: false, commit: id, hash, message, files, validation, push, hookOutput };

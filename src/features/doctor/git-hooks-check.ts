@@ -26,7 +26,7 @@ export const gitHooks: Check = async ({ context, project }) => {
   const fix = 'clawback setup';
   const { installed, stopped } = await inspectHooks(repository);
   if (installed.length === 0) return [{ status: 'note', message: 'Not installed, so commits are not checked', fix }];
-  const repair = (): Promise<string> => installHooks(repository, context, installed);
+  const repair = (): Promise<void> => installHooks(repository, context, { hooks: installed });
   if (stopped.length > 0)
     return [{ status: 'fault', message: `Git no longer runs ${stopped.join(', ')}`, fix, repair }];
   if (!(await copyStarts(context))) {

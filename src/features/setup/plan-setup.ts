@@ -10,6 +10,7 @@ import { type Repository, repositoryAt } from '../repository/repository.ts';
 import { planEdit, textAt } from './edit-file.ts';
 import { INSTRUCTION_FILES, markedInstructions } from './fresh-clone.ts';
 import { hasHooks } from './hooks-folder.ts';
+import { huskyRemovalSteps, huskySteps } from './husky.ts';
 import { ignoreLineFor, withIgnoreBaseline } from './ignore-baseline.ts';
 import { hooksAreCurrent, installHooks, removeHooks } from './install-hooks.ts';
 import { blockIn, HASH_MARKERS, MARKDOWN_MARKERS, type Markers, withBlock, withoutBlock } from './marked-block.ts';
@@ -18,7 +19,7 @@ import type { SetupPart, SetupStep } from './step.ts';
 import { type Clutter, findTrackedClutter } from './tracked-clutter.ts';
 
 /** A part that is false is left as it is. */
-export type SetupOptions = Partial<Record<SetupPart | 'remove' | 'untrack', boolean>>;
+export type SetupOptions = Partial<Record<SetupPart | 'remove' | 'untrack' | 'husky', boolean>>;
 
 export interface SetupPlan {
   remove: boolean;
@@ -30,20 +31,14 @@ export interface SetupPlan {
 }
 
 const HOOKS = 'the pre-commit, commit-msg and pre-push hooks';
-/** The one hook that a clone runs by itself, in a project that installs husky. */
-const SHARED_HOOK = '.husky/pre-commit';
 
 const linesOf = (template: string): string[] => readTemplate(template).trimEnd().split('\n');
 
-async function hookSteps(project: Project, repository: Repository): Promise<SetupStep[]> {
-  const { root, context } = project;
-  const apply = (): Promise<string> => installHooks(repository, context);
-  const isCurrent = await hooksAreCurrent(repository, context);
+async function hookSteps(project: Project, repository: Repository, withHusky: boolean): Promise<SetupStep[]> {
+  const apply = (): Promise<void> => installHooks(repository, project.context);
+  const isCurrent = await hooksAreCurrent(repository, project.context);
   const steps: SetupStep[] = isCurrent ? [] : [{ part: 'hooks', action: 'install', subject: HOOKS, apply }];
-  if (!fs.existsSync(path.join(root, '.husky'))) return steps;
-  const edit = (text: string): string => withBlock(text, HASH_MARKERS, linesOf('husky-notice.sh').slice(1), 'top');
-  const detail = 'a teammate without clawback is told once';
-  return [...steps, ...planEdit(project, { part: 'hooks', name: SHARED_HOOK, edit, detail, mode: 0o755 })];
+  return [...steps, ...(await huskySteps(project, repository, withHusky))];
 }
 
 function ignoreSteps(project: Project, untracked: Clutter[]): SetupStep[] {
@@ -56,14 +51,20 @@ function ignoreSteps(project: Project, untracked: Clutter[]): SetupStep[] {
   const edit = (text: string): string => withIgnoreBaseline(text, more);
   const count = (text: string): number => blockIn(text, HASH_MARKERS)?.length ?? 0;
   const detail = `${plural(count(edit(before)) - count(before), 'line')} added`;
-  return planEdit(project, { part: 'gitignore', name: '.gitignore', edit, detail });
+  return planEdit(project, { part: 'gitignore', name: '.gitignore', reader: 'git', edit, detail });
 }
 
 function instructionSteps(project: Project): SetupStep[] {
   const present = INSTRUCTION_FILES.find((name) => fs.existsSync(path.join(project.root, name)));
   const name = markedInstructions(project.root) ?? present ?? 'AGENTS.md';
   const edit = (text: string): string => withBlock(text, MARKDOWN_MARKERS, linesOf('agent-instructions.md'));
-  return planEdit(project, { part: 'instructions', name, edit, detail: 'when to commit and checkpoint' });
+  return planEdit(project, {
+    part: 'instructions',
+    name,
+    reader: 'utf8',
+    edit,
+    detail: 'when to commit and checkpoint',
+  });
 }
 
 function untrackStep({ git }: Repository, { path: subject, message, files }: Clutter): SetupStep {
@@ -90,7 +91,7 @@ async function planInstall(
   const tracked = options.scan === false ? [] : await findTrackedClutter(repository, project.context);
   const untracked = options.untrack ? tracked : [];
   const steps = [
-    ...(options.hooks === false ? [] : await hookSteps(project, repository)),
+    ...(options.hooks === false ? [] : await hookSteps(project, repository, options.husky === true)),
     ...(options.gitignore === false ? [] : ignoreSteps(project, untracked)),
     ...notes,
     ...(options.settings === false ? [] : await settingSteps(project, repository)),
@@ -124,7 +125,7 @@ async function planRemoval(project: Project, options: SetupOptions, repository?:
   }
   return [
     ...steps,
-    ...unblock('hooks', SHARED_HOOK, HASH_MARKERS),
+    ...(await huskyRemovalSteps(project, repository)),
     ...unblock('gitignore', '.gitignore', HASH_MARKERS),
     ...logSteps,
     ...INSTRUCTION_FILES.flatMap((name) => unblock('instructions', name, MARKDOWN_MARKERS)),

@@ -64,10 +64,10 @@ export async function copyFiles(site: Site, root: string, files: RawPath[]): Pro
 }
 
 /** A relative `core.hooksPath` that git does not track, such as husky's `.husky/_`, would leave a worktree with no hooks. */
-export async function copyHooks({ main, context }: Site, root: string): Promise<void> {
+export async function copyHooks({ main }: Site, root: string): Promise<void> {
   const folder = await main.git.query(['config', '--type=path', 'core.hooksPath']);
   if (!folder || path.isAbsolute(folder)) return;
-  if (folder.endsWith('/clawback/_')) return (await import('../setup/install-hooks.ts')).followMove(main, context);
+  if (folder.endsWith('/clawback/_')) return (await import('../setup/install-hooks.ts')).followMove(main);
   const [from, to] = [path.resolve(main.root, folder), path.resolve(root, folder)];
   if (!isInside(root, to) || folder.startsWith('.git/') || !fs.existsSync(from) || lstatIfPresent(to)) return;
   fs.cpSync(from, to, { recursive: true, verbatimSymlinks: true });

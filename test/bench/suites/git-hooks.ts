@@ -26,7 +26,7 @@ export default async function gitHooksSuite(bench) {
   let edits = 0;
   const stage = (project) => () => project.write(files(edits++)).git('add -A');
   const bothHooks = (project, file) => {
-    const hook = (name, ...args) => succeeded(project.exec(`.git/hooks/clawback/_/${name}`, args));
+    const hook = (name, ...args) => succeeded(project.exec(`.git/hooks/${name}`, args));
     return { prepare: stage(project), run: () => [hook('pre-commit'), hook('commit-msg', file)] };
   };
   const commit = (project) => ({

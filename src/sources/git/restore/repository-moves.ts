@@ -57,7 +57,10 @@ async function stateFiles(from: Snapshot, to: Snapshot, { dir, common }: Reposit
         )
       : [];
   // In a linked worktree, the common directory's merge or rebase is the main checkout's.
-  return [...(await within(dir, /./)), ...(dir === common ? [] : await within(common, /^(config$|hooks|info)/))];
+  return [
+    ...(await within(dir, /./)),
+    ...(dir === common ? [] : await within(common, /^(config$|hooks|clawback\/|info)/)),
+  ];
 }
 
 /** For each repository that has a checkout in the project, on either side, and differs. */
