@@ -5,7 +5,7 @@ import { pipeline } from 'node:stream/promises';
 import { createInflate } from 'node:zlib';
 import { resolveExisting } from '../platform/disk/paths.ts';
 import { errorCode, isMissing } from '../platform/errors/system-error.ts';
-import { decodeLoose, LOOSE_IN_MEMORY_BYTES } from './loose-object.ts';
+import { readLoose } from './loose-object.ts';
 import type { ObjectFormat } from './object-format.ts';
 import { endsInItsChecksum } from './pack-checksum.ts';
 
@@ -58,7 +58,7 @@ export function listObjectFiles(objectsDir: string, onRefused?: () => void): str
 export async function isSoundObjectFile(file: string, name: string, format: ObjectFormat): Promise<boolean> {
   if (name.startsWith('pack/')) return name.endsWith('.promisor') || endsInItsChecksum(file, format);
   const id = name.replace('/', '');
-  const small = fs.statSync(file).size < LOOSE_IN_MEMORY_BYTES ? decodeLoose(fs.readFileSync(file), id) : 'large';
+  const small = readLoose(file, id);
   if (small !== 'large') return small !== 'damaged';
   const hash = createHash(format);
   await pipeline(fs.createReadStream(file), createInflate(), hash).catch(() => {});

@@ -17,8 +17,6 @@ export function objectFormatOf(commonDir: string): ObjectFormat {
   }
 }
 
-export const objectHeader = (type: ObjectType, size: number): Buffer => Buffer.from(`${type} ${size}\0`);
-
 /** A hash that yields an object's id once it has been given the object's bytes. */
 export function startObjectHash(format: ObjectFormat, type: ObjectType, size: number): Hash {
   return createHash(format).update(`${type} ${size}\0`);

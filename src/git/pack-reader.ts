@@ -1,12 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { listIfPresent, lstatIfPresent } from '../platform/disk/read.ts';
+import { IN_MEMORY_BYTES } from './loose-object.ts';
 import { type ObjectFormat, objectId } from './object-format.ts';
 import { crc32, decodeEntryHeader, decompress, ENTRY_HEADER_BYTES } from './pack-entry.ts';
 import { PackIndex, type PackPlace } from './pack-index.ts';
-
-/** Larger objects are left to git, which streams them. */
-const IN_MEMORY_BYTES = 8 << 20;
 
 interface Pack {
   stem: string;
@@ -64,10 +62,10 @@ export class PackReader {
     const known = new Map(this.#packs.map((pack) => [pack.stem, pack]));
     const packs = listIfPresent(this.#folder).flatMap((name) => {
       const stem = `${this.#folder}/${name.slice(0, -'.idx'.length)}`;
-      const stat = name.endsWith('.idx') && lstatIfPresent(`${stem}.idx`);
+      if (!name.endsWith('.idx')) return [];
       const pack = known.get(stem);
-      if (!stat) return [];
-      return pack?.stat.ctimeMs === stat.ctimeMs && pack.stat.size === stat.size ? pack : { stem, stat };
+      const stat = pack?.index ? undefined : lstatIfPresent(`${stem}.idx`);
+      return stat ? { stem, stat } : (pack ?? []);
     });
     this.#packs = packs.sort((a, b) => b.stat.mtimeMs - a.stat.mtimeMs);
     return true;
@@ -78,17 +76,14 @@ export class PackReader {
     if (this.#listedAt === undefined) this.#list();
     const wanted = Buffer.from(id, 'hex');
     do {
-      for (const [rank, pack] of this.#packs.entries()) {
-        if (rank >= limit) break;
-        if (pack.index === undefined)
-          pack.index = attempt(() => PackIndex.decode(fs.readFileSync(`${pack.stem}.idx`), this.#format)) ?? null;
-        const { index } = pack;
+      for (let rank = 0; rank < Math.min(limit, this.#packs.length); rank++) {
+        const pack = this.#packs[rank] as Pack;
         const found = attempt(() => {
-          const position = index?.positionOf(wanted) ?? -1;
-          if (!index || position < 0) return undefined;
+          const place = this.#placeIn(pack, wanted);
+          if (!place) return undefined;
           const descriptor = fs.openSync(`${pack.stem}.pack`, 'r');
           try {
-            return use(descriptor, index.placeAt(position), pack);
+            return use(descriptor, place, pack);
           } finally {
             fs.closeSync(descriptor);
           }
@@ -99,6 +94,19 @@ export class PackReader {
       }
     } while (this.#list());
     return undefined;
+  }
+
+  #placeIn(pack: Pack, id: Buffer): PackPlace | undefined {
+    const file = `${pack.stem}.idx`;
+    if (pack.index === undefined)
+      pack.index = attempt(() => PackIndex.decode(fs.readFileSync(file), this.#format)) ?? null;
+    const position = pack.index?.positionOf(id) ?? -1;
+    if (position < 0) return undefined;
+    // What only this process remembers, no other could read.
+    const stat = fs.statSync(file);
+    if (stat.ctimeMs === pack.stat.ctimeMs && stat.size === pack.stat.size) return pack.index?.placeAt(position);
+    Object.assign(pack, { stat, index: undefined, offsets: undefined });
+    return this.#placeIn(pack, id);
   }
 
   /** Valid until the next call. */

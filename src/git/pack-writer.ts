@@ -31,12 +31,12 @@ export class PackWriter {
   /** `bytes` may be overwritten as soon as this returns. */
   async add(id: string, type: ObjectType, bytes: Buffer): Promise<void> {
     const compressed = compress(bytes);
-    if (Buffer.isBuffer(compressed)) return this.addCompressed(id, type, bytes.length, compressed);
+    if (Buffer.isBuffer(compressed)) return this.#append(id, type, bytes.length, compressed);
     this.#compressing.push({ id, type, size: bytes.length, compressed });
     await this.#drain(COMPRESSED_AT_ONCE);
   }
 
-  async addCompressed(id: string, type: ObjectType, size: number, compressed: Buffer): Promise<void> {
+  async #append(id: string, type: ObjectType, size: number, compressed: Buffer): Promise<void> {
     this.#draft ??= new PackDraft(this.#scratchPath(), this.#format);
     this.#draft.add(id, type, size, compressed);
     if (this.#draft.size > PACK_BYTES) await this.#finishDraft();
@@ -45,7 +45,7 @@ export class PackWriter {
   async #drain(downTo: number): Promise<void> {
     while (this.#compressing.length > downTo) {
       const { id, type, size, compressed } = this.#compressing.shift() as Compressing;
-      await this.addCompressed(id, type, size, await compressed);
+      await this.#append(id, type, size, await compressed);
     }
   }
 
@@ -59,11 +59,13 @@ export class PackWriter {
     await earlier;
   }
 
-  /** Makes all that was added durable in a folder of objects. Each pack is named `prefix` and its checksum. */
-  async install(objectsDir: string, prefix: string): Promise<void> {
+  /** Makes all that was added durable in a folder of objects. Each pack is named `prefix` and its checksum. False if there is none. */
+  async install(objectsDir: string, prefix: string): Promise<boolean> {
     await this.#drain(0);
     await this.#finishDraft();
     await this.#finishing;
-    for (const pack of this.#finished.splice(0)) await installPack(pack, objectsDir, prefix);
+    const packs = this.#finished.splice(0);
+    for (const pack of packs) await installPack(pack, objectsDir, prefix);
+    return packs.length > 0;
   }
 }

@@ -1,10 +1,5 @@
-import fs from 'node:fs';
-import path from 'node:path';
-import { deflateSync } from 'node:zlib';
-import { loosePath } from '../git/loose-object.ts';
-import { type ObjectFormat, type ObjectType, objectHeader, objectId } from '../git/object-format.ts';
+import { type ObjectFormat, type ObjectType, objectId } from '../git/object-format.ts';
 import { PackWriter } from '../git/pack-writer.ts';
-import { syncAll } from '../platform/disk/durable.ts';
 import { damagedError } from './objects.ts';
 import type { Store } from './store.ts';
 
@@ -14,19 +9,19 @@ interface Pending {
   bytes: Buffer;
 }
 
-/** Up to this many objects are written loose, without asking git whether a pack has them. */
-const LOOSE_LIMIT = 48;
 const HELD_BYTES = 16 << 20;
+/** So little is written again sooner than git is asked, or every pack searched, for a copy. */
+const FEW = { objects: 48, bytes: 1 << 20, packs: 64 };
+/** Of a batch, the last few small objects are read back. */
+const SAMPLE = { objects: 16, bytes: 64 << 10 };
 
-/** Objects on their way into a store. None may be named in the timeline before `commit` has returned. */
+/** Objects on their way into a store, as one pack. None may be named in the timeline before `commit` has returned. */
 export class ObjectBatch {
   readonly format: ObjectFormat;
   readonly store: Store;
   readonly #seen = new Set<string>();
-  /** Files in the store's scratch folder, and where each belongs. */
-  readonly #drafts = new Map<string, string>();
-  readonly #looseIds: string[] = [];
   readonly #packs: PackWriter;
+  #sample: string[] = [];
   #pending: Pending[] = [];
   #pendingBytes = 0;
 
@@ -34,7 +29,6 @@ export class ObjectBatch {
     this.store = store;
     this.format = store.objects.format;
     this.#packs = new PackWriter(this.format, () => store.scratchPath());
-    store.objects.packs.forget();
   }
 
   add(type: ObjectType, bytes: Buffer): string {
@@ -61,49 +55,37 @@ export class ObjectBatch {
     if (this.#pendingBytes > HELD_BYTES) await this.#write();
   }
 
-  /** Makes all that was added durable, and reads it back. Returns the ids of the loose objects that it wrote. */
+  /** Makes all that was added durable. Returns the ids of the last few objects that it wrote, and has read back. */
   async commit(): Promise<string[]> {
     const { objects } = this.store;
     await this.#write();
-    await this.#packs.install(objects.dir, 'pack/pack-');
-    objects.packs.forget();
-    await syncAll(this.#drafts.keys());
-    const folders = new Set<string>();
-    for (const [draft, place] of this.#drafts) {
-      if (fs.mkdirSync(path.dirname(place), { recursive: true })) folders.add(objects.dir);
-      fs.renameSync(draft, place);
-      folders.add(path.dirname(place));
-    }
-    this.#drafts.clear();
-    await syncAll(folders);
-    const written = this.#looseIds.splice(0);
-    const bad = await objects.unsound(written.filter((id) => !objects.hasLoose(id)));
+    if (await this.#packs.install(objects.dir, 'pack/pack-')) objects.packs.forget();
+    const sample = this.#sample.splice(0);
+    const bad = await objects.unsound(sample);
     if (bad.size > 0) throw damagedError('what was just written cannot be read back', [...bad]);
-    return written;
+    return sample;
   }
 
   /** An object counts as present only if it can be read whole, so a damaged one is written again. */
-  async #write(): Promise<void> {
+  async #lacking(pending: Pending[], bytes: number): Promise<Pending[]> {
     const { objects } = this.store;
-    let needed = this.#pending.filter(({ id }) => !objects.hasLoose(id));
-    const isLarge = needed.length > LOOSE_LIMIT || this.#pendingBytes > 1 << 20;
+    if (pending.length > FEW.objects || bytes > FEW.bytes) {
+      const unsound = await objects.unsound(pending.map(({ id }) => id));
+      return pending.filter(({ id }) => unsound.has(id));
+    }
+    const isHeld = ({ id }: Pending, packs?: number): boolean => objects.readWithoutGit(id, packs) !== undefined;
+    const lacking = pending.filter((object) => !isHeld(object, FEW.packs));
+    // The last one added names the others. If it is there, nothing has changed, and a longer search spares a pack.
+    return lacking.at(-1) === pending.at(-1) ? lacking : lacking.filter((object) => !isHeld(object));
+  }
+
+  async #write(): Promise<void> {
+    const [pending, bytes] = [this.#pending, this.#pendingBytes];
     this.#pending = [];
     this.#pendingBytes = 0;
-    if (isLarge) {
-      const missing = await objects.unsound(needed.map(({ id }) => id));
-      needed = needed.filter(({ id }) => missing.has(id));
-    }
-    for (const { id, type, bytes } of needed) {
-      const place = loosePath(objects.dir, id);
-      if (needed.length > LOOSE_LIMIT && !fs.existsSync(place)) {
-        await this.#packs.add(id, type, bytes);
-        continue;
-      }
-      const draft = this.store.scratchPath();
-      const compressed = deflateSync(Buffer.concat([objectHeader(type, bytes.length), bytes]), { level: 1 });
-      fs.writeFileSync(draft, compressed, { mode: 0o400 });
-      this.#drafts.set(draft, place);
-      this.#looseIds.push(id);
-    }
+    const lacking = await this.#lacking(pending, bytes);
+    for (const object of lacking) await this.#packs.add(object.id, object.type, object.bytes);
+    const small = lacking.flatMap((object) => (object.bytes.length <= SAMPLE.bytes ? object.id : []));
+    this.#sample = [...this.#sample, ...small].slice(-SAMPLE.objects);
   }
 }

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { decodeLoose, LOOSE_IN_MEMORY_BYTES, loosePath } from '../git/loose-object.ts';
+import { IN_MEMORY_BYTES, loosePath, readLoose } from '../git/loose-object.ts';
 import { type ObjectFormat, startObjectHash } from '../git/object-format.ts';
 import { ObjectReader } from '../git/object-reader.ts';
 import { PackReader } from '../git/pack-reader.ts';
@@ -34,10 +34,6 @@ export async function readsWhole(chunks: AsyncIterable<Buffer>, onChunk?: (chunk
   return (await unlessDamaged(readAll())) ?? false;
 }
 
-const QUICK_LOOK_BYTES = 1 << 18;
-const CHECKED_LIMIT = 2000;
-const checked = new Map<string, string>();
-
 /** Reads a store's objects. Nothing comes out of here that does not match its id. */
 export class Objects {
   readonly dir: string;
@@ -54,40 +50,21 @@ export class Objects {
     this.#reader = new ObjectReader(git, format);
   }
 
-  /** Recent objects are loose and small, and reading them here spares starting git. */
-  readLoose(id: string): Buffer | undefined {
-    try {
-      const file = loosePath(this.dir, id);
-      const size = fs.statSync(file, { throwIfNoEntry: false })?.size;
-      const content = size !== undefined && size < LOOSE_IN_MEMORY_BYTES && decodeLoose(fs.readFileSync(file), id);
-      return Buffer.isBuffer(content) ? content : undefined;
-    } catch {
-      return undefined;
-    }
-  }
-
-  /** Whether the object is loose, small and sound. One that was read in this process is read again only if it was touched. */
-  hasLoose(id: string): boolean {
+  /** Undefined also for a delta, a large object, and what is borrowed. `packs` limits how many are searched. */
+  readWithoutGit(id: string, packs?: number): Buffer | undefined {
     const file = loosePath(this.dir, id);
-    const stat = fs.statSync(file, { throwIfNoEntry: false });
-    const stamp = `${stat?.ino} ${stat?.size} ${stat?.ctimeMs}`;
-    if (!stat || checked.get(file) === stamp) return stat !== undefined;
-    if (!this.readLoose(id)) return false;
-    if (checked.size >= CHECKED_LIMIT) checked.clear();
-    checked.set(file, stamp);
-    return true;
-  }
-
-  /** Like `unsound`, but a large loose object passes on its size alone. */
-  async seemSound(ids: string[]): Promise<boolean> {
-    const isLarge = (id: string): boolean =>
-      (fs.statSync(loosePath(this.dir, id), { throwIfNoEntry: false })?.size ?? 0) > QUICK_LOOK_BYTES;
-    return (await this.unsound(ids.filter((id) => !isLarge(id) && !this.hasLoose(id)))).size === 0;
+    try {
+      const loose = fs.existsSync(file) && readLoose(file, id);
+      if (typeof loose === 'object') return loose.bytes;
+    } catch {
+      // Git has the last word on a file that cannot be read.
+    }
+    return this.packs.read(id, packs);
   }
 
   /** False if the object is missing or damaged; what `onChunk` was given must then be thrown away. */
   async stream(id: string, onChunk: (chunk: Buffer) => void): Promise<boolean> {
-    const content = this.readLoose(id) ?? this.packs.read(id);
+    const content = this.readWithoutGit(id);
     if (!content) return this.#reader.stream(id, onChunk);
     onChunk(content);
     return true;
@@ -105,10 +82,10 @@ export class Objects {
     let size = 0;
     const sound = await this.stream(id, (chunk) => {
       size += chunk.length;
-      if (size <= LOOSE_IN_MEMORY_BYTES) held.push(chunk);
+      if (size <= IN_MEMORY_BYTES) held.push(chunk);
     });
     if (!sound) throw damagedError(`object ${id} cannot be read`);
-    if (size <= LOOSE_IN_MEMORY_BYTES) return yield* held;
+    if (size <= IN_MEMORY_BYTES) return yield* held;
     // The git that all readers share cannot be made to wait for one.
     const { child } = this.#git.start(['cat-file', 'blob', id]);
     const hash = startObjectHash(this.format, 'blob', size);

@@ -14,6 +14,7 @@ import { fromRaw, onDisk, type RawPath, toRaw } from '../platform/text/raw-path.
 import type { KnownSecrets } from '../secrets/known-secrets.ts';
 import { Redactor } from '../secrets/redactor.ts';
 import type { Content } from './content/content.ts';
+import { PIECE_ATTRIBUTES } from './content/piece-tree.ts';
 import { contentSizes, extractContent, readChunks } from './content/read-content.ts';
 import { type Descriptor, type KnownStore, readDescriptor, STORE_FORMAT, writeDescriptor } from './descriptor.ts';
 import { damagedError, Objects, readsWhole } from './objects.ts';
@@ -88,6 +89,11 @@ export class Store {
     const isNew = !this.exists;
     makePrivateFolder(path.join(this.dir, 'tmp'));
     await ensureBareRepository(this.dir, this.descriptor.objectFormat);
+    const attributes = path.join(this.dir, 'info/attributes');
+    if (readIfPresent(attributes)?.toString() !== PIECE_ATTRIBUTES) {
+      makePrivateFolder(path.dirname(attributes));
+      fs.writeFileSync(attributes, PIECE_ATTRIBUTES);
+    }
     const known = readDescriptor(this.dir) ?? this.descriptor;
     this.descriptor = { ...known, writtenIn: Math.max(known.writtenIn ?? 0, STORE_FORMAT) };
     await writeDescriptor(this.dir, this.descriptor);

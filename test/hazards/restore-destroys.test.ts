@@ -17,6 +17,7 @@ import {
   undo,
 } from '../support/recovery.ts';
 import { gitProject, plainProject } from '../support/sandbox.ts';
+import { corruptObject, deleteObject } from '../support/stored-objects.ts';
 
 test('one undo brings back the work that a restore took away', async (t) => {
   const project = gitProject(t, { a: 'one' });
@@ -82,17 +83,15 @@ test('a file that has outgrown the limit is neither overwritten nor deleted', as
 });
 
 for (const [how, hurt] of [
-  ['deleted', (file) => fs.rmSync(file)],
-  ['corrupt', (file) => fs.writeFileSync(file, 'garbage')],
+  ['deleted', deleteObject],
+  ['corrupt', corruptObject],
 ]) {
   test(`a restore that needs a ${how} object is refused before the first write`, async (t) => {
     const project = plainProject(t, { a: 'old a', b: 'old b' });
     const id = await snapshot(project);
     const blob = project.git('hash-object a');
     project.write({ a: 'new a', b: 'new b', c: 'new c' });
-    const file = `${(await open(project)).store.dir}/objects/${blob.slice(0, 2)}/${blob.slice(2)}`;
-    fs.chmodSync(file, 0o600);
-    hurt(file);
+    await hurt((await open(project)).store, blob);
     const before = treeOf(project);
     const { status, stderr } = project.clawback(['restore', id]);
     assert.equal(status, 1);

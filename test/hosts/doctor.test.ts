@@ -4,11 +4,11 @@ import path from 'node:path';
 import { test } from 'node:test';
 import { takeSnapshot } from '../../src/engine/capture/take-snapshot.ts';
 import { examine } from '../../src/features/doctor/index.ts';
-import { loosePath } from '../../src/git/loose-object.ts';
 import { HOST_CHECKS } from '../../src/hosts/doctor-checks.ts';
 import { applyInstall, planInstall } from '../../src/hosts/install/install.ts';
 import { openProject } from '../../src/store/project.ts';
 import { gitProject } from '../support/sandbox.ts';
+import { deleteObject } from '../support/stored-objects.ts';
 import { agent } from './agent.ts';
 
 /** The findings of one check that are not `ok`, or else the one that is. */
@@ -82,7 +82,7 @@ test('hard-linked packs, a lost key and a damaged snapshot are each named', asyn
   await assertFinds(project, 'store', 'note', /holds 1 pack .* as hard links/);
   fs.rmSync(path.join(project.env.CLAWBACK_HOME, 'seal.key'));
   await (await assertFinds(project, 'store', 'fault', /key to the sealed files is missing/)).repair();
-  fs.rmSync(loosePath(opened.store.objects.dir, record.tree));
+  await deleteObject(opened.store, record.tree);
   await assertFinds(project, 'store', 'fault', new RegExp(`${record.id}, is damaged`));
 });
 

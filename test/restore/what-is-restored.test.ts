@@ -5,6 +5,7 @@ import { applyPlan } from '../../src/engine/restore/apply-plan.ts';
 import { planRestore } from '../../src/engine/restore/plan-restore.ts';
 import { agentRuns, open, restore, snapshot, treeOf, undo } from '../support/recovery.ts';
 import { gitProject, plainProject } from '../support/sandbox.ts';
+import { deleteObject } from '../support/stored-objects.ts';
 
 test('a scoped snapshot restores its scope and nothing else', async (t) => {
   const project = gitProject(t, { 'src/a.ts': 'one', 'docs/a.md': 'one', 'docs/b.txt': 'one', top: 'one' });
@@ -95,7 +96,7 @@ test('a file that is about to go is stored again if the store has lost it', asyn
   await snapshot(project.write({ a: 'only copy' }));
   await snapshot(project.write({ b: 'later' }));
   const blob = project.git('hash-object a');
-  fs.rmSync(`${(await open(project)).store.dir}/objects/${blob.slice(0, 2)}/${blob.slice(2)}`);
+  await deleteObject((await open(project)).store, blob);
   await restore(project, id);
   await undo(project);
   assert.equal(project.read('a'), 'only copy');

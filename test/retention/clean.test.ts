@@ -13,6 +13,7 @@ import { pinSnapshot } from '../../src/features/retention/pin.ts';
 import { recordOperation } from '../../src/store/record-operation.ts';
 import { configure } from '../support/recovery.ts';
 import { gitProject, plainProject } from '../support/sandbox.ts';
+import { deleteObject } from '../support/stored-objects.ts';
 import { assertSound, clean, holds, idsOf, inDays, open, run, step, turns } from './support.ts';
 
 const snapshot = async (project, options) => (await takeSnapshot(project, options)).record.id;
@@ -166,7 +167,7 @@ test('a snapshot whose line is damaged keeps its objects, and one whose tree is 
   const { id, tree } = (await takeSnapshot(project)).record;
   folder.write({ 'a.txt': 'four' });
   await snapshot(project);
-  fs.rmSync(path.join(project.store.objects.dir, tree.slice(0, 2), tree.slice(2)));
+  await deleteObject(project.store, tree);
   await assert.rejects(clean(project), { kind: 'damaged' });
   await clean(project, { snapshots: [id] });
 });

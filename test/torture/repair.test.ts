@@ -5,10 +5,10 @@ import { test } from 'node:test';
 import { planUndo } from '../../src/engine/restore/plan-undo.ts';
 import { examine } from '../../src/features/doctor/index.ts';
 import { verifySnapshots } from '../../src/features/repair/verify.ts';
-import { loosePath } from '../../src/git/loose-object.ts';
 import { HOST_CHECKS } from '../../src/hosts/doctor-checks.ts';
 import { applyInstall, planInstall } from '../../src/hosts/install/install.ts';
 import { killedAt } from '../state/agent.ts';
+import { corruptObject, deleteObject, findStored } from '../support/stored-objects.ts';
 import { assertAcknowledgedExact, assertProjectClean, assertStoreSound } from './invariants.ts';
 import { seeded } from './random.ts';
 import { createWorld, pathsBelow } from './world.ts';
@@ -62,7 +62,7 @@ test('lost lines come back from the commits, in their places, and the old timeli
 
 test('refs and commits come back from the timeline', async (t) => {
   const { world, project, store, first, second } = await withTwoSnapshots(t);
-  fs.rmSync(loosePath(store.objects.dir, first.commit));
+  await deleteObject(store, first.commit);
   await store.git.run(['update-ref', '-d', `refs/snapshots/${first.id}`]);
   await store.git.run(['pack-refs', '--all']);
   fs.truncateSync(path.join(store.dir, 'packed-refs'), 60);
@@ -87,7 +87,7 @@ test("a moved project gets back a store whose descriptors, alternates and git's 
 
 test('damaged objects that the project still has are written again, and the damaged files are kept', async (t) => {
   const { world, project, store } = await withTwoSnapshots(t);
-  const blob = flip(loosePath(store.objects.dir, project.git('hash-object a.txt')), 10);
+  const blob = corruptObject(store, project.git('hash-object a.txt'));
   const pack = flip(project.sh(`ls ${store.dir}/borrowed/*/objects/pack/*.pack`), 40);
   await assertRepairs(world, /a\.txt.* cannot be read/);
   assert.ok(isAside(store, blob) && isAside(store, pack));
@@ -100,7 +100,7 @@ test('of a pack that was cut short, all that lies before the cut is saved, and t
   world.editMany();
   const { id } = await world.snapshot();
   project.sh('rm -r many');
-  const pack = project.sh(`ls ${store.dir}/objects/pack/*.pack`);
+  const { pack } = findStored(store, store.timeline.find(id).tree);
   const [early] = project.sh(`git show-index < ${pack.replace(/pack$/, 'idx')} | sort -n`).split('\n');
   fs.truncateSync(pack, 600);
   const { status, stdout } = project.clawback(['doctor', '--fix']);

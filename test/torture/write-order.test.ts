@@ -94,7 +94,7 @@ test('a snapshot syncs its objects, then its line, and only then prints its id',
   assertSyncedBetween(first, path.dirname(line.file), line.began, said);
   world.edit();
   world.commit();
-  assertStoreOrder(trace(world, ['snapshot']), [/borrowed\/\w+\/objects\/\w\w\//, /-\w+\/objects\/\w\w\//]);
+  assertStoreOrder(trace(world, ['snapshot']), [/borrowed\/\w+\/objects\//, /-\w+\/objects\/pack/]);
 });
 
 test(

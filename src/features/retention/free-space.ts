@@ -1,9 +1,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { objectFilesIn } from '../../git/object-files.ts';
+import { readPackIndex } from '../../git/object-index.ts';
 import { listIfPresent } from '../../platform/disk/read.ts';
 import { isOrphaned } from '../../platform/disk/temporary.ts';
 import { borrowedDirs } from '../../store/borrowed.ts';
+import type { Objects } from '../../store/objects.ts';
 import type { Project } from '../../store/project.ts';
 import { type OperationFacts, operationRecord } from '../../store/record-operation.ts';
 import type { SnapshotRecord } from '../../store/records.ts';
@@ -14,6 +16,23 @@ import { HistoryRoots } from './history-roots.ts';
 import { Reach, type Top } from './reach.ts';
 import { Repacking } from './repacking.ts';
 import { packSnapshotRefs, strayRefs } from './snapshot-refs.ts';
+
+/** A smaller pack is always joined with the others. */
+const LARGE_PACK_BYTES = 16 << 20;
+/** The share of a large pack that upkeep lets lie unused, rather than copy all the rest. */
+const UPKEEP_WASTE = 0.1;
+
+/** Leaves out the large packs whose objects are still reached. Copying those takes time and room, and frees nothing. */
+function worthRepacking({ dir, format }: Objects, files: string[], reach: Reach, waste: number): string[] {
+  const stemOf = (name: string): string => name.replace(/\.\w+$/, '');
+  const staying = files.filter((name) => {
+    if (!name.endsWith('.pack') || fs.statSync(path.join(dir, name)).size < LARGE_PACK_BYTES) return false;
+    const ids = [...readPackIndex(path.join(dir, `${stemOf(name)}.idx`), format).ids()];
+    return ids.filter((id) => !reach.objects.has(id)).length <= ids.length * waste;
+  });
+  const stems = new Set(staying.map(stemOf));
+  return files.filter((name) => !stems.has(stemOf(name)));
+}
 
 /** Every snapshot, those that only a ref still names, and the last capture. */
 async function topsOf(store: Store, records: SnapshotRecord[]): Promise<Top[]> {
@@ -69,7 +88,10 @@ export async function freeSpace(
   for (const dir of fs.existsSync(project.root) ? borrowedDirs(store) : [])
     copies.push(await HistoryRepacking.begin(project, dir, histories.needed.get(dir), scratch));
   const place = { git, format: objects.format, objectsDir: objects.dir, prefix: 'pack/pack-' };
-  const own = new Repacking({ ...place, scratch: path.join(scratch, 'own') }, files);
+  const own = new Repacking(
+    { ...place, scratch: path.join(scratch, 'own') },
+    worthRepacking(objects, files, reach, operation.command === 'upkeep' ? UPKEEP_WASTE : 0),
+  );
   const keep = async (ids: string[]): Promise<void> => {
     const needed = new Set(ids.filter((id) => reach.objects.has(id) && own.old.has(id)));
     for (const copy of copies) {

@@ -5,9 +5,10 @@ import { objectFormatOf } from '../../git/object-format.ts';
 import { ObjectIndex } from '../../git/object-index.ts';
 import { type Git, isolatedGit } from '../../git/run-git.ts';
 import type { NamedObjects } from '../../git/write-pack.ts';
-import { hasLostObjects, KEPT_PACK } from '../../sources/git/repository-health.ts';
+import { hasLostObjects } from '../../sources/git/repository-health.ts';
 import { placeOf } from '../../sources/git/restore/live-repository.ts';
-import { borrowObjects } from '../../store/borrowed.ts';
+import { borrowObjects } from '../../store/borrow-objects.ts';
+import { KEPT_PACK, originalsOfCopies } from '../../store/object-copies.ts';
 import { Objects } from '../../store/objects.ts';
 import type { Project } from '../../store/project.ts';
 import type { Store } from '../../store/store.ts';
@@ -25,7 +26,10 @@ async function droppedFiles(
   const common = history && placeOf(project, history.state.common);
   if (!common || !fs.existsSync(common) || objectFormatOf(common) !== history.state.format) return files;
   const present = new Set(objectFolders(path.join(common, 'objects')).flatMap(objectFilesIn));
-  const dropped = files.filter((name) => !present.has(name.replace(/\.(pack|promisor)$/, '.idx')));
+  const isThere = (name: string): boolean => present.has(name.replace(/\.(pack|promisor)$/, '.idx'));
+  const dropped = [...originalsOfCopies(objectsDir, history.state.format)].flatMap(([name, originals]) =>
+    isThere(name) || (originals.length > 0 && originals.every(isThere)) ? [] : name,
+  );
   if (dropped.length === 0) return [];
   // The names of these copies are how a loss is noticed, so they stay for as long as there is one.
   if (await hasLostObjects(project.store, history.state, common, common)) return [];

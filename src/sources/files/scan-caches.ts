@@ -18,6 +18,6 @@ export async function openScanCache({ store, root }: Project, afresh: boolean): 
   for (const dir of [...caches.keys()].slice(0, -HELD_LIMIT)) caches.delete(dir);
   cache.load();
   const { written = [], roots } = cache.memory;
-  if (afresh || roots?.[0] !== toRaw(root) || !(await store.objects.seemSound(written))) cache.clear();
+  if (afresh || roots?.[0] !== toRaw(root) || (await store.objects.unsound(written)).size > 0) cache.clear();
   return cache;
 }

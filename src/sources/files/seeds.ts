@@ -3,7 +3,7 @@ import type { IndexFile } from '../../git/index-file.ts';
 import { objectFormatOf } from '../../git/object-format.ts';
 import { sizesInOrder } from '../../git/object-reader.ts';
 import { type RawPath, relativeRaw, toRaw } from '../../platform/text/raw-path.ts';
-import { borrowObjects } from '../../store/borrowed.ts';
+import { borrowObjects } from '../../store/borrow-objects.ts';
 import { ObjectBatch } from '../../store/object-batch.ts';
 import type { Project } from '../../store/project.ts';
 import type { Store } from '../../store/store.ts';

@@ -6,7 +6,7 @@ import { readHead, readRefs } from '../../git/read-refs.ts';
 import { isolatedGit } from '../../git/run-git.ts';
 import { lstatIfPresent } from '../../platform/disk/read.ts';
 import { fromRaw, nameOf, onDisk, parentOf, type RawPath, relativeRaw, toRaw } from '../../platform/text/raw-path.ts';
-import { borrowObjects } from '../../store/borrowed.ts';
+import { borrowObjects } from '../../store/borrow-objects.ts';
 import type { Listing } from '../../store/entry.ts';
 import { lineageOf } from '../../store/lineage.ts';
 import type { RepositoryState } from '../../store/manifest.ts';

@@ -1,13 +1,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { isSoundObjectFile, objectFilesIn, objectFolders } from '../../git/object-files.ts';
+import { isSoundObjectFile, objectFolders } from '../../git/object-files.ts';
 import { isolatedGit } from '../../git/run-git.ts';
 import { borrowedDir } from '../../store/borrowed.ts';
 import type { RepositoryState } from '../../store/manifest.ts';
+import { originalsOfCopies } from '../../store/object-copies.ts';
 import type { Store } from '../../store/store.ts';
-
-/** Packs of objects that the project has dropped, and that snapshots still need, begin with this. */
-export const KEPT_PACK = 'pack/kept-';
 
 /**
  * Whether the repository has lost objects that it needs, which nothing else in a git directory shows. Git is asked only
@@ -24,9 +22,12 @@ export async function hasLostObjects(
   const statOf = (file: string): fs.Stats | undefined => fs.statSync(file, { throwIfNoEntry: false });
   let gone = false;
   let hurt = false;
-  for (const name of objectFilesIn(copies).filter((file) => !file.startsWith(KEPT_PACK))) {
+  const copied = [...originalsOfCopies(copies, state.format)].flatMap(([copy, names]) =>
+    names.map((name) => [name, copy] as const),
+  );
+  for (const [name, copyName] of new Map(copied)) {
     const file = folders.map((folder) => path.join(folder, name)).find((candidate) => fs.existsSync(candidate));
-    const [original, copy] = [file ? statOf(file) : undefined, statOf(path.join(copies, name))];
+    const [original, copy] = [file ? statOf(file) : undefined, statOf(path.join(copies, copyName))];
     if (!file || !original) gone = true;
     else if (!copy || original.ctimeMs >= copy.ctimeMs)
       hurt ||= !(await isSoundObjectFile(file, name, state.format).catch(() => false));

@@ -12,6 +12,8 @@ const MIN_ITEMS = 8;
 const MAX_ITEMS = 256;
 /** Each item is named after the offset in its tree at which it ends, so git lists the pieces in order. */
 const NAME_DIGITS = 12;
+/** Pieces have little in common, and git would take minutes for each gigabyte to find that out. */
+export const PIECE_ATTRIBUTES = `${'[0-9a-f]'.repeat(NAME_DIGITS)} -delta\n`;
 
 /** Ids decide where a tree ends, so that a new piece changes only the trees above it. */
 const endsTree = (spans: Span[], { id }: Span): boolean =>
