@@ -4,8 +4,8 @@ import { cleanWorktrees } from '../src/features/worktrees/clean-worktrees.ts';
 import { createWorktree } from '../src/features/worktrees/create-worktree.ts';
 import { listWorktrees, worktreePath } from '../src/features/worktrees/list-worktrees.ts';
 import { mergeWorktree } from '../src/features/worktrees/merge-worktree.ts';
-import { describeBlockers } from '../src/features/worktrees/objections.ts';
 import { recoverWorktree } from '../src/features/worktrees/recover-worktree.ts';
+import { describeBlockers } from '../src/features/worktrees/removal-blockers.ts';
 import { removeWorktree } from '../src/features/worktrees/remove-worktree.ts';
 import { plural, shellWord } from '../src/platform/text/format.ts';
 

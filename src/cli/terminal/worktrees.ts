@@ -1,5 +1,5 @@
 import type { WorktreeStatus } from '../../features/worktrees/list-worktrees.ts';
-import { describeBlockers } from '../../features/worktrees/objections.ts';
+import { describeBlockers } from '../../features/worktrees/removal-blockers.ts';
 import type { RemovedWorktree } from '../../features/worktrees/remove-worktree.ts';
 import { plural, shellWord } from '../../platform/text/format.ts';
 import { timeAgo } from '../../platform/text/time.ts';

@@ -41,7 +41,7 @@ export interface CallEnd {
 /** Picks the open calls whose end can no longer come, such as all of a session's at its next prompt. */
 export type IsOver = (call: OpenCall) => boolean;
 
-interface Moment {
+interface CallMoment {
   reason: string;
   begin?: ToolCall;
   end?: CallEnd & { key: string; actor: Actor };
@@ -53,7 +53,7 @@ interface Moment {
 const isSameSession = (a: Actor, b: Actor): boolean => a.host === b.host && a.session === b.session;
 
 /** One snapshot, which ends some calls and may begin one. A call that changed nothing leaves no record, unless it failed. */
-async function mark(project: Project, { reason, begin, end, isOver, scan }: Moment): Promise<SnapshotRecord> {
+async function mark(project: Project, { reason, begin, end, isOver, scan }: CallMoment): Promise<SnapshotRecord> {
   const { store } = project;
   const named = (paths: string[] = []): string[] => paths.map((target) => projectPath(project, target));
   const files = begin?.files && named(begin.files);

@@ -12,7 +12,7 @@ import { listWorkingChanges } from '../repository/working-changes.ts';
 import { groupChanges } from './group-changes.ts';
 import { isSettled } from './is-settled.ts';
 
-export interface HeartbeatCommit {
+export interface PlannedHeartbeatCommit {
   files: CommittedFile[];
   entries: { path: RawPath; version: Version }[];
 }
@@ -20,7 +20,7 @@ export interface HeartbeatCommit {
 export interface HeartbeatPlan {
   /** The commit that the changes were compared with. */
   parent: string;
-  commits: HeartbeatCommit[];
+  commits: PlannedHeartbeatCommit[];
   /** Changed too lately. */
   unsettled: string[];
   leftOut: Finding[];

@@ -14,10 +14,10 @@ export const presentMoment = ({ tree }: Snapshot): Moment => ({
 
 /** Each machine's snapshots, newest first. This machine's come first, under `undefined`, even if there are none. */
 export function snapshotsByMachine(store: Store): Map<string | undefined, SnapshotRecord[]> {
-  const strands = new Map<string | undefined, SnapshotRecord[]>([[undefined, []]]);
+  const byMachine = new Map<string | undefined, SnapshotRecord[]>([[undefined, []]]);
   for (const record of store.timeline.snapshots())
-    if (!strands.get(record.machine)?.push(record)) strands.set(record.machine, [record]);
-  return strands;
+    if (!byMachine.get(record.machine)?.push(record)) byMachine.set(record.machine, [record]);
+  return byMachine;
 }
 
 /** The items, each with the one after it. */

@@ -9,7 +9,7 @@ import { regressionLines } from '../lessons/regression-lines.ts';
 import { Memory } from '../memory/memory.ts';
 import { checkId } from '../memory/notes-path.ts';
 import { readContextFiles } from './context-files.ts';
-import { type ContextPart, type Cut, fitParts } from './fit-parts.ts';
+import { type ContextPart, fitParts, type Truncation } from './fit-parts.ts';
 import { type AgentInvocation, parseInvocation } from './invocation.ts';
 import { readSource, type Source } from './sources.ts';
 
@@ -27,7 +27,7 @@ export interface BuiltContext {
   /** All the parts under their headings, with secrets masked. */
   text: string;
   parts: ContextPart[];
-  cut: Cut[];
+  cut: Truncation[];
   /** The sources that could not be read. */
   failed: { name: string; reason: string }[];
 }

@@ -9,7 +9,7 @@ export interface ContextPart {
   text: string;
 }
 
-export interface Cut {
+export interface Truncation {
   kind: PartKind;
   name: string;
   /** How many characters went, and whether that was all of them. */
@@ -64,9 +64,12 @@ function shorten({ kind, text }: ContextPart, length: number): string {
 }
 
 /** Joins the parts into a text of at most `maxChars`, the note that says so included. */
-export function fitParts(all: ContextPart[], maxChars = Infinity): { text: string; parts: ContextPart[]; cut: Cut[] } {
+export function fitParts(
+  all: ContextPart[],
+  maxChars = Infinity,
+): { text: string; parts: ContextPart[]; cut: Truncation[] } {
   let parts = all;
-  const cut: Cut[] = [];
+  const cut: Truncation[] = [];
   if (render(parts).length <= maxChars) return { text: render(parts), parts, cut };
   const footer = `[Cut to fit ${maxChars} characters, the least important first.]`;
   for (const part of cuttingOrder(all)) {

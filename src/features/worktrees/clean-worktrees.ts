@@ -1,8 +1,9 @@
 import type { Context } from '../../context/context.ts';
 import { isInside } from '../../platform/disk/paths.ts';
 import { explain } from '../../platform/errors/system-error.ts';
-import type { RemovalBlocker } from './objections.ts';
+import { listFolderUsers } from './folder-users.ts';
 import { nameOfWorktree, readWorktrees, type Worktree } from './registry.ts';
+import type { RemovalBlocker } from './removal-blockers.ts';
 import {
   examine,
   type RemovedWorktree,
@@ -12,7 +13,6 @@ import {
 } from './remove-worktree.ts';
 import { sweepScratch } from './scratch.ts';
 import { openSite, type Site, WORKTREES, withWorktreeLock } from './site.ts';
-import { listFolderUsers } from './users.ts';
 
 export interface KeptWorktree {
   name: string;
@@ -38,7 +38,7 @@ async function tryToRemove(
   try {
     const candidate = await examine(site, worktree, (await listFolderUsers(site.context))(worktree.path));
     const stands = remainingBlockers(candidate, options);
-    const against = candidate.objections.filter((each) => stands.includes(each) || NEVER_OVERRULED.includes(each.kind));
+    const against = candidate.blockers.filter((each) => stands.includes(each) || NEVER_OVERRULED.includes(each.kind));
     return against.length > 0 ? against : await removeCandidate(site, candidate, options);
   } catch (error) {
     const { message, details } = explain(error);

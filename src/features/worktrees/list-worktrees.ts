@@ -4,10 +4,10 @@ import type { Context } from '../../context/context.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { fromRaw, splitNul } from '../../platform/text/raw-path.ts';
 import { aheadAndBehind } from '../repository/resolve-base.ts';
+import { type FolderUser, listFolderUsers } from './folder-users.ts';
 import { baseOf, findMerge, type MergedBy } from './merged.ts';
 import { findWorktree, readWorktrees, type Worktree } from './registry.ts';
 import { openSite, type Site } from './site.ts';
-import { type FolderUser, listFolderUsers } from './users.ts';
 
 export interface WorktreeStatus {
   path: string;

@@ -9,13 +9,13 @@ import { openProject, type Project } from '../../store/project.ts';
 import { commitTree, isAncestor, treeOf } from '../repository/checkout.ts';
 import { withCommitLock } from '../repository/commit-lock.ts';
 import { runValidate, type Validation } from '../repository/run-validate.ts';
-import { describeBlockers } from './objections.ts';
+import { listFolderUsers } from './folder-users.ts';
 import { type Merge, type MergeOptions, mergeMessage, prepareMerge } from './prepare-merge.ts';
 import { findWorktree, readWorktrees, type Worktree } from './registry.ts';
+import { describeBlockers } from './removal-blockers.ts';
 import { examine, type RemovedWorktree, removeCandidate } from './remove-worktree.ts';
 import { withScratch } from './scratch.ts';
 import { mainProject, openSite, type Site, withWorktreeLock } from './site.ts';
-import { listFolderUsers } from './users.ts';
 
 export interface MergedWorktree {
   branch: string;
@@ -120,10 +120,10 @@ async function tidyUp(site: Site, { branch, tip }: Merge): Promise<Tidied> {
   const work = async (): Promise<Tidied> => {
     const worktree = await findWorktree(site, branch);
     const candidate = await examine(site, worktree, (await listFolderUsers(site.context))(worktree.path));
-    const objections = candidate.objections.filter(({ kind }) => kind !== 'unmerged' || worktree.head !== tip);
-    if (objections.length > 0) return { removed: null, keptBecause: describeBlockers(objections) };
+    const blockers = candidate.blockers.filter(({ kind }) => kind !== 'unmerged' || worktree.head !== tip);
+    if (blockers.length > 0) return { removed: null, keptBecause: describeBlockers(blockers) };
     return {
-      removed: await removeCandidate(site, { ...candidate, objections }, { pruneBranch: true }),
+      removed: await removeCandidate(site, { ...candidate, blockers }, { pruneBranch: true }),
       keptBecause: [],
     };
   };

@@ -9,12 +9,12 @@ import { fromRaw } from '../../platform/text/raw-path.ts';
 import { recordOperation } from '../../store/record-operation.ts';
 import { diffIndex, emptyTree } from '../repository/raw-diff.ts';
 import { branchTip, findBase } from '../repository/resolve-base.ts';
+import { type FolderUser, listFolderUsers } from './folder-users.ts';
 import { statusOf, type WorktreeStatus } from './list-worktrees.ts';
-import { describeBlockers, findBlockers, type RemovalBlocker } from './objections.ts';
 import { findWorktree, nameOfWorktree, type Worktree } from './registry.ts';
-import { withSafetySnapshot } from './safeguard.ts';
+import { describeBlockers, findBlockers, type RemovalBlocker } from './removal-blockers.ts';
+import { withSafetySnapshot } from './safety-snapshot.ts';
 import { mainProject, openSite, removeEmptyParents, type Site, withWorktreeLock } from './site.ts';
-import { type FolderUser, listFolderUsers } from './users.ts';
 
 export interface RemoveOptions {
   /** Remove the folder whatever it holds. A snapshot is taken first. */
@@ -46,7 +46,7 @@ export interface RemovalCandidate {
   worktree: Worktree;
   name: string;
   status: WorktreeStatus;
-  objections: RemovalBlocker[];
+  blockers: RemovalBlocker[];
 }
 
 export async function examine(site: Site, worktree: Worktree, users: FolderUser[]): Promise<RemovalCandidate> {
@@ -55,21 +55,21 @@ export async function examine(site: Site, worktree: Worktree, users: FolderUser[
     worktree,
     name: nameOfWorktree(site, worktree),
     status,
-    objections: await findBlockers(site, worktree, status),
+    blockers: await findBlockers(site, worktree, status),
   };
 }
 
 /** `--force` is about the folder, so it never deletes commits that only the branch has. */
 export function remainingBlockers(
-  { objections }: RemovalCandidate,
+  { blockers }: RemovalCandidate,
   { force, pruneBranch, forceBranch }: RemoveOptions,
 ): RemovalBlocker[] {
-  return objections.filter(({ kind }) => (kind === 'unmerged' ? !forceBranch && (!force || pruneBranch) : !force));
+  return blockers.filter(({ kind }) => (kind === 'unmerged' ? !forceBranch && (!force || pruneBranch) : !force));
 }
 
 /** Git's own checks stay on unless a flag overruled ours. If git refuses, that is the end: nothing else deletes the folder. */
-async function askGitToRemove(site: Site, { worktree, objections }: RemovalCandidate): Promise<string[]> {
-  const forced = objections.some(({ kind }) => kind !== 'unmerged');
+async function askGitToRemove(site: Site, { worktree, blockers }: RemovalCandidate): Promise<string[]> {
+  const forced = blockers.some(({ kind }) => kind !== 'unmerged');
   const args = ['worktree', 'remove', ...(forced ? ['--force', '--force'] : []), worktree.path];
   const { code, stderr } = await site.main.git.run(args, { accept: 'any' });
   if (code !== 0 && lstatIfPresent(worktree.repository.gitDir)) throw gitFailure(args, stderr, code);
@@ -118,7 +118,7 @@ export async function removeCandidate(
   candidate: RemovalCandidate,
   options: RemoveOptions,
 ): Promise<RemovedWorktree> {
-  const { worktree, name, status, objections } = candidate;
+  const { worktree, name, status, blockers } = candidate;
   const { path, branch, head } = worktree;
   const wanted = Boolean(branch && (options.pruneBranch || options.forceBranch));
   // Every branch is merged into itself.
@@ -131,7 +131,7 @@ export async function removeCandidate(
     head: head ?? null,
     branchDeleted: wanted && !isBase,
     snapshot: null,
-    overruled: objections,
+    overruled: blockers,
     problems: [],
   };
   if (options.dryRun) return result;

@@ -28,23 +28,23 @@ export interface RemovalBlocker {
 
 const ITEMS_SHOWN = 10;
 
-export function describeBlockers(objections: RemovalBlocker[]): string[] {
-  return objections.flatMap(({ message, items }) => [
+export function describeBlockers(blockers: RemovalBlocker[]): string[] {
+  return blockers.flatMap(({ message, items }) => [
     items.length > 0 ? `${message}:` : message,
     ...items.slice(0, ITEMS_SHOWN).map((item) => `  ${item}`),
     ...(items.length > ITEMS_SHOWN ? [`  and ${items.length - ITEMS_SHOWN} more`] : []),
   ]);
 }
 
-/** All that speaks against removing a worktree. */
+/** Every reason not to remove a worktree. */
 export async function findBlockers(site: Site, worktree: Worktree, status: WorktreeStatus): Promise<RemovalBlocker[]> {
   const { dirty, usedBy, missing } = status;
   const found: RemovalBlocker[] = [];
-  const object = (kind: RemovalBlocker['kind'], message: string, items: string[] = []): void => {
+  const block = (kind: RemovalBlocker['kind'], message: string, items: string[] = []): void => {
     found.push({ kind, message, items });
   };
-  if (missing) object('missing', 'its folder is missing, and may be on a disk that is not plugged in');
-  else if (!dirty) object('dirty', 'git cannot tell what is uncommitted there');
+  if (missing) block('missing', 'its folder is missing, and may be on a disk that is not plugged in');
+  else if (!dirty) block('dirty', 'git cannot tell what is uncommitted there');
   else {
     const [hidden, ignored, unfinished] = await Promise.all([
       hiddenChanges(worktree),
@@ -52,17 +52,17 @@ export async function findBlockers(site: Site, worktree: Worktree, status: Workt
       unfinishedWork(worktree.repository),
     ]);
     const changed = [...new Set([...dirty, ...hidden.map(fromRaw)])];
-    if (changed.length > 0) object('dirty', plural(changed.length, 'uncommitted file'), changed);
+    if (changed.length > 0) block('dirty', plural(changed.length, 'uncommitted file'), changed);
     if (ignored.length > 0)
-      object('ignored', `${plural(ignored.length, 'ignored file')} found nowhere else`, ignored.map(fromRaw));
+      block('ignored', `${plural(ignored.length, 'ignored file')} found nowhere else`, ignored.map(fromRaw));
     if (unfinished)
-      object(
+      block(
         'unfinished',
         unfinished.message.replace(/^./, (letter) => letter.toLowerCase()),
       );
   }
   if (listIfPresent(`${worktree.repository.gitDir}/modules`).length > 0)
-    object('submodules', "its submodules' repositories would go with it");
+    block('submodules', "its submodules' repositories would go with it");
   if (!status.merged && status.head) {
     const base = await baseOf(site.main, worktree.branch);
     const args = [
@@ -74,15 +74,15 @@ export async function findBlockers(site: Site, worktree: Worktree, status: Workt
       '--',
     ];
     const commits = await site.main.git.lines(args);
-    object(
+    block(
       'unmerged',
       `${plural(commits.length, 'commit')} not merged into ${base?.name ?? 'a base'}`,
       commits.map(worktree.repository.redactor.text),
     );
   }
-  if (status.locked) object('locked', status.lockReason ? `locked (${status.lockReason})` : 'locked');
+  if (status.locked) block('locked', status.lockReason ? `locked (${status.lockReason})` : 'locked');
   if (usedBy.length > 0)
-    object(
+    block(
       'in_use',
       'in use',
       usedBy.map(({ pid, command }) => `${command} (pid ${pid})`),
