@@ -2,6 +2,7 @@ import { command, flag } from '../src/cli/command.ts';
 import { findingsAsData, printLeftOut } from '../src/cli/terminal/findings.ts';
 import { errorAsData } from '../src/cli/terminal/json.ts';
 import { approvePlan, previewOptions, printChanges, printRemarks } from '../src/cli/terminal/restore-plan.ts';
+import { summaryOf } from '../src/engine/restore/plan.ts';
 import { applyRollback } from '../src/features/rollback/apply-rollback.ts';
 import { planRollback } from '../src/features/rollback/plan-rollback.ts';
 import { openProject } from '../src/store/project.ts';
@@ -17,7 +18,8 @@ export default command({
     const project = await openProject(context);
     const request = { target, what, why, principle, prompted: options.prompted };
     const plan = await planRollback(project, request, { snapshotHooks: !options.dryRun });
-    if (!(await approvePlan(terminal, plan.files, options))) return { dryRun: options.dryRun, ...plan.files };
+    if (!(await approvePlan(terminal, project, plan.files, options)))
+      return { dryRun: options.dryRun, ...summaryOf(plan.files) };
     const { files, regression, from, hash, leftOut, hookOutput, error } = await applyRollback(project, plan);
     for (const line of hookOutput) terminal.note(line);
     printLeftOut(terminal, leftOut);

@@ -16,11 +16,11 @@ import { gitProject } from '../support/sandbox.ts';
 // It holds no types, so Node can run it as it is.
 const killer = `data:text/javascript,${encodeURIComponent(fs.readFileSync(new URL('kill-at.ts', import.meta.url), 'utf8'))}`;
 
-function killed(project, args, at) {
+function killed(project, args, at, killWith = 'SIGKILL') {
   const { signal, stderr } = project.clawback(args, {
-    env: { NODE_OPTIONS: `--import=${killer.replaceAll("'", '%27')}`, KILL_AT: at },
+    env: { NODE_OPTIONS: `--import=${killer.replaceAll("'", '%27')}`, KILL_AT: at, KILL_WITH: killWith },
   });
-  assert.equal(signal, 'SIGKILL', stderr);
+  assert.equal(signal, killWith, stderr);
 }
 
 const look = (project) => ({ ...stateOf(project), litter: project.sh('find . -name "*.lock" -o -name ".clawback-*"') });
@@ -131,5 +131,31 @@ for (const [moment, damage, at] of [
     await undo(project);
     assert.deepEqual(look(project), before);
     assertSoundRepository(project);
+  });
+}
+
+async function secretChanged(t) {
+  const project = gitProject(t, { '.gitignore': '.env\n', 'd/a': 'one' });
+  project.write({ '.env': 'PASSWORD=old' });
+  await agentRuns(project, 'echo two > d/a; echo PASSWORD=new > .env');
+  return project;
+}
+
+test('what a killed undo had staged cannot be committed, and goes with the next snapshot', async (t) => {
+  const project = await secretChanged(t);
+  killed(project, ['undo'], 'renameSync .*/project/.env$');
+  assert.match(project.sh('grep -rl PASSWORD=old .'), /clawback-tmp/);
+  assert.equal(project.sh('git add -A && git ls-files'), '.gitignore\nd/a');
+  await snapshot(project);
+  assert.equal(look(project).litter, '');
+  assert.equal((await undo(project)).outcome, 'ok');
+  assert.equal(project.read('.env'), 'PASSWORD=old');
+});
+
+for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
+  test(`an undo that is stopped by ${signal} leaves nothing staged in the project`, async (t) => {
+    const project = await secretChanged(t);
+    killed(project, ['undo'], 'chmodSync .*/d/.clawback-tmp', signal);
+    assert.equal(look(project).litter, '');
   });
 }

@@ -16,7 +16,8 @@ export const snapshot = async (folder, options) =>
 
 const planAndApply = (plan) => async (folder, options) => {
   const project = await open(folder);
-  return applyPlan(project, await plan(project, options));
+  // Through JSON, since a plan is promised to be plain data.
+  return applyPlan(project, JSON.parse(JSON.stringify(await plan(project, options))));
 };
 export const undo = planAndApply(planUndo);
 export const redo = planAndApply(planRedo);

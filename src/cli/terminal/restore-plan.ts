@@ -1,8 +1,10 @@
 import { applyPlan } from '../../engine/restore/apply-plan.ts';
-import type { Applied, FileChange, Plan } from '../../engine/restore/plan.ts';
+import type { Applied, Plan } from '../../engine/restore/plan.ts';
+import { summaryOf } from '../../engine/restore/plan.ts';
 import type { FilePatch } from '../../features/history/file-patch.ts';
 import { planPatches } from '../../features/history/plan-patches.ts';
 import { plural } from '../../platform/text/format.ts';
+import type { Description, FileChange, Remarks } from '../../sources/description.ts';
 import type { Project } from '../../store/project.ts';
 import { flag } from '../command.ts';
 import { printPatch } from './patch.ts';
@@ -27,7 +29,7 @@ function worthListing(files: FileChange[]): FileChange[] {
   return files.filter(({ path, folder, action }) => !folder || action === 'mode' || !parents.has(path));
 }
 
-export function printChanges(terminal: Terminal, plan: Plan, all: boolean): void {
+export function printChanges(terminal: Terminal, plan: Description, all: boolean): void {
   const files = worthListing(plan.files);
   for (const { path, action, folder, merged, doubt } of all ? files : files.slice(0, LISTED)) {
     const remarks = [
@@ -45,7 +47,7 @@ export function printChanges(terminal: Terminal, plan: Plan, all: boolean): void
     terminal.out('  ', ['cyan', 'git   '], ` ${repository === '.' ? '' : `${repository}: `}${what}`);
 }
 
-export function printRemarks(terminal: Terminal, { left, warnings, notes }: Plan): void {
+export function printRemarks(terminal: Terminal, { left, warnings, notes }: Remarks): void {
   const failedFirst = left.toSorted((a, b) => Number(b.failed) - Number(a.failed));
   for (const { path, why } of failedFirst.slice(0, 10 * LISTED))
     terminal.out('  ', ['yellow', 'left  '], ` ${path}: ${why}`);
@@ -58,6 +60,7 @@ export function printRemarks(terminal: Terminal, { left, warnings, notes }: Plan
 /** Shows a plan with its diff. Returns the patches, for `--json`. */
 export async function previewPlan(
   terminal: Terminal,
+  project: Project,
   plan: Plan,
   { dryRun, diff }: ApprovalOptions,
 ): Promise<FilePatch[]> {
@@ -70,7 +73,7 @@ export async function previewPlan(
   if (plan.files.length + plan.git.length === 0) terminal.out('Nothing would change.');
   const patches: FilePatch[] = [];
   let room = diff ? Number.POSITIVE_INFINITY : PREVIEW_LINES / (dryRun ? 1 : 5);
-  for await (const patch of planPatches(plan)) {
+  for await (const patch of planPatches(project, plan)) {
     if (room <= 0) break;
     patches.push(patch);
     printPatch(terminal, { ...patch, lines: patch.lines.slice(0, room) });
@@ -81,9 +84,15 @@ export async function previewPlan(
 }
 
 /** Shows the plan to whoever can answer. False for a dry run, and if they decline. */
-export async function approvePlan(terminal: Terminal, plan: Plan, options: ApprovalOptions): Promise<boolean> {
+export async function approvePlan(
+  terminal: Terminal,
+  project: Project,
+  plan: Plan,
+  options: ApprovalOptions,
+): Promise<boolean> {
   const asks = terminal.interactive && !terminal.assumeYes && plan.files.length + plan.git.length > 0;
-  if (options.dryRun || options.diff || asks) Object.assign(plan, { diff: await previewPlan(terminal, plan, options) });
+  if (options.dryRun || options.diff || asks)
+    Object.assign(plan, { diff: await previewPlan(terminal, project, plan, options) });
   if (options.dryRun) return false;
   if (!asks || (await terminal.confirm('Go ahead?', { unattended: true }))) return true;
   terminal.note('Nothing was changed.');
@@ -126,7 +135,7 @@ export async function runPlan(
   plan: Plan,
   options: ApprovalOptions,
 ): Promise<object> {
-  if (!(await approvePlan(terminal, plan, options))) return { dryRun: options.dryRun, ...plan };
+  if (!(await approvePlan(terminal, project, plan, options))) return { dryRun: options.dryRun, ...summaryOf(plan) };
   const applied = await applyPlan(project, plan);
   reportApplied(terminal, applied);
   return { dryRun: false, ...applied };

@@ -2,13 +2,12 @@ import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import type { Project } from '../../store/project.ts';
 import type { OperationRecord } from '../../store/records.ts';
 import type { Store } from '../../store/store.ts';
-import { effectOf, openerFor } from '../turns/effect.ts';
 import { hasFinished } from '../turns/spans.ts';
 import { turnsOf } from '../turns/turns.ts';
 import { commandLine } from './command-line.ts';
-import { type Intent, makePlan } from './draft.ts';
-import type { Plan } from './plan.ts';
-import { momentOf, reverse } from './reversal.ts';
+import { reversalOf } from './goal.ts';
+import { makePlan, momentOf } from './make-plan.ts';
+import type { Plan, RestoreRequest } from './plan.ts';
 
 /** The newest undo that no redo has reversed, then any attempts at the same that were killed before it. */
 function undosToReverse({ timeline }: Store): OperationRecord[] {
@@ -33,7 +32,7 @@ export async function planRedo(project: Project, { force }: { force?: boolean } 
   const { store } = project;
   if (!store.timeline.newest()) throw nothingToRedo();
   const resume = commandLine(project, 'redo');
-  return makePlan(project, async (present): Promise<Intent> => {
+  return makePlan(project, async (present): Promise<RestoreRequest> => {
     const undos = undosToReverse(store);
     const [newest] = undos;
     if (!newest) throw nothingToRedo();
@@ -45,17 +44,11 @@ export async function planRedo(project: Project, { force }: { force?: boolean } 
       if (reverses.includes(turn.id)) steps.push(...turn.steps);
       else if (turn.kind !== 'undo' && turn.kind !== 'redo') isNewest = false;
     }
-    const effect = await effectOf(openerFor(store), steps);
-    const reversal = await reverse(project, present, steps, effect, {
-      what: newest.reason,
-      forceCommand: `${resume} --force`,
-      force,
-    });
     // With later turns in the way, the undo's own command line would now pick one of those.
     const again =
       isNewest && newest.resume ? newest.resume : commandLine(project, 'undo', '--step', ...(newest.reverses ?? []));
     return {
-      ...reversal,
+      goal: reversalOf(steps, force),
       operation: { command: 'redo', reason: newest.reason, role: 'redo', reverses, resume },
       reverseCommand: again,
       target: newest.reason,

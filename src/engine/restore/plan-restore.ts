@@ -1,26 +1,21 @@
 import path from 'node:path';
 import { branchOf } from '../../git/read-refs.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
-import { plural } from '../../platform/text/format.ts';
-import { fromRaw, isWithin, nameOf, type RawPath } from '../../platform/text/raw-path.ts';
+import { fromRaw, isWithin, type RawPath } from '../../platform/text/raw-path.ts';
 import { localDateTime } from '../../platform/text/time.ts';
-import type { Wish } from '../../sources/files/restore/file-action.ts';
-import { ignoredIn } from '../../sources/files/restore/ignored-in.ts';
-import { isOwnNote } from '../../sources/files/restore/own-notes.ts';
-import { planGit, type RepositoryPlan } from '../../sources/git/restore/plan-git.ts';
-import { repositoryMoves } from '../../sources/git/restore/repository-moves.ts';
+import { lossOf } from '../../sources/git/diff-git.ts';
 import { ownRepository } from '../../store/manifest.ts';
-import { type PathSelection, projectPath, rawPathOf, selectPaths } from '../../store/path-selection.ts';
+import { projectPath, rawPathOf, selectPaths } from '../../store/path-selection.ts';
 import type { Project } from '../../store/project.ts';
 import type { Actor, SnapshotRecord } from '../../store/records.ts';
 import { type FoundSnapshot, noSnapshotsError, resolveSnapshot } from '../../store/resolve-snapshot.ts';
 import { openSnapshot, type Snapshot } from '../../store/snapshot.ts';
-import { diffSnapshots } from '../../store/tree-diff.ts';
 import { planBetweenHooks } from '../capture/lifecycle.ts';
-import { diffFiles } from '../turns/effect.ts';
 import { commandLine } from './command-line.ts';
-import { type Intent, makePlan } from './draft.ts';
-import type { Plan } from './plan.ts';
+import { addressOf } from './goal.ts';
+import { makePlan } from './make-plan.ts';
+import type { Plan, RestoreRequest } from './plan.ts';
+import type { Present } from './plan-sources.ts';
 
 export interface RestoreOptions {
   /** An id, its six digits, a checkpoint's hash, `@N` or a time. By default, the newest snapshot that is not from around a restore. */
@@ -42,44 +37,14 @@ export function defaultTarget(project: Project): FoundSnapshot {
   throw noSnapshotsError(project);
 }
 
-/** What makes the files as the target has them. A file goes only if it is ignored neither now nor in the target. */
-export async function wishesFor(
-  target: Snapshot,
-  now: Snapshot,
-  selection: PathSelection,
-  notes: string[],
-): Promise<Wish[]> {
-  const wasIgnored = ignoredIn(target);
-  const wishes: Wish[] = [];
-  const kept: RawPath[] = [];
-  for (const top of selection.tops) {
-    const changes = await (top.startsWith('/') ? diffSnapshots : diffFiles)(target, now, top);
-    for (const { path: at, before: wanted, after: present } of changes.filter((change) => selection.has(change.path))) {
-      if (isOwnNote(at) && present && !selection.literals.some((named) => isOwnNote(named) && isWithin(named, at)))
-        continue;
-      const isIgnored =
-        present &&
-        present.kind !== 'skipped' &&
-        !wanted &&
-        (present.ignored || (!at.startsWith('/') && (await wasIgnored(at, present.kind === 'folder'))));
-      if (!isIgnored) wishes.push({ path: at, now: present, wanted, source: target });
-      else if (present.kind !== 'folder') kept.push(at);
-    }
-  }
-  const names = kept.slice(0, 3).map(fromRaw).join(', ') + (kept.length > 3 ? ', …' : '');
-  if (kept.length > 0)
-    notes.push(`Kept ${plural(kept.length, 'ignored file')} that the snapshot does not have: ${names}`);
-  return wishes;
-}
-
-async function selectionFor(
+/** Throws if a pattern names nothing that could be restored or deleted. */
+async function checkPatterns(
   patterns: string[],
   { id, scope }: SnapshotRecord,
   target: Snapshot,
   now: Snapshot,
-): Promise<PathSelection> {
+): Promise<void> {
   const inScope = await selectPaths(scope ?? ['.'], [target]);
-  if (patterns.length === 0) return inScope;
   for (const pattern of patterns) {
     const one = await selectPaths([pattern], [target, now]);
     const isInScope = (at: RawPath): boolean => one.has(at) && (!scope || inScope.has(at));
@@ -97,29 +62,15 @@ async function selectionFor(
       hint: `To find the snapshots that have it: clawback search ${path.basename(pattern)}`,
     });
   }
-  const named = await selectPaths(patterns, [target, now]);
-  return scope ? { ...named, has: (at) => named.has(at) && inScope.has(at) } : named;
-}
-
-/** A lost repository comes back with the folder that it is in. With `git`, the rest of the git state does too. */
-export async function repositoriesFor(
-  project: Project,
-  record: SnapshotRecord,
-  target: Snapshot,
-  now: Snapshot,
-  selection: PathSelection,
-  git: boolean,
-): Promise<RepositoryPlan[]> {
-  const all = await repositoryMoves(target, now);
-  const moves = all.filter(({ before, after }) => git || selection.has((before ?? after)?.workTree ?? ''));
-  return planGit(project, { now, moves, since: record.at, onlyLost: !git });
 }
 
 function branchWarning({ id }: SnapshotRecord, target: Snapshot, now: Snapshot): string[] {
-  const [was, is] = [target, now]
-    .map(({ manifest }) => ownRepository(manifest))
-    .map((own) => (own && !own.damaged ? fromRaw(branchOf(own) ?? 'a detached HEAD') : undefined));
-  if (!was || !is || was === is) return [];
+  const [before, after] = [target, now].map(({ manifest }) => ownRepository(manifest));
+  const [was, is] = [before, after].map((own) =>
+    own && !own.damaged ? fromRaw(branchOf(own) ?? 'a detached HEAD') : undefined,
+  );
+  // A repository that was replaced comes back whole, with its HEAD.
+  if (!was || !is || was === is || lossOf(before, after)) return [];
   return [`${id} is from another branch (${was}), and ${is} stays checked out. With --git, HEAD goes back too.`];
 }
 
@@ -150,33 +101,25 @@ export async function planRestore(
     return planBetweenHooks(project, event, () => planRestore(project, { target: record.id, paths, git, actor }));
   }
 
-  return makePlan(project, async (present): Promise<Intent> => {
-    const now = await present.lookOutside(patterns.filter((pattern) => path.isAbsolute(pattern)).map(rawPathOf));
-    const selection = await selectionFor(patterns, record, target, now);
-    const notes: string[] = [];
-    const repositories = await repositoriesFor(project, record, target, now, selection, git);
-    // Without --git, a `.git` that leads somewhere stays, as a repository does.
-    const files = (await wishesFor(target, now, selection, notes)).filter(
-      (wish) => nameOf(wish.path) !== '.git' || wish.wanted || (git && wish.path !== '.git'),
-    );
-    const gitFiles = new Map(
-      repositories.map((plan) => [
-        plan,
-        plan.files.map(({ path: at, before, after }) => ({ path: at, now: after, wanted: before, source: target })),
-      ]),
-    );
-    const isSwitching = git || repositories.some(({ state }) => state.workTree === '');
+  const outside = patterns.filter((pattern) => path.isAbsolute(pattern)).map(rawPathOf);
+  const ask = async ({ snapshot: now }: Present): Promise<RestoreRequest> => {
+    await checkPatterns(patterns, record, target, now);
     const part = patterns.length > 0 ? patterns : record.scope;
     return {
+      goal: {
+        kind: 'restore',
+        snapshot: addressOf(target),
+        since: record.at,
+        patterns,
+        scope: record.scope,
+        whole: git,
+      },
       operation: { command: 'restore', reason: [record.id, ...patterns].join(' '), role: 'change', resume, actor },
       reverseCommand: commandLine(project, 'undo'),
       target: `${part ? `${part.join(', ')} from ` : ''}${record.id} (${record.reason}, ${localDateTime(record.at)})`,
       snapshot: record.id,
-      files,
-      repositories,
-      gitFiles,
-      notes,
-      warnings: isSwitching ? [] : branchWarning(record, target, now),
+      warnings: git ? [] : branchWarning(record, target, now),
     };
-  });
+  };
+  return makePlan(project, ask, outside);
 }

@@ -3,13 +3,13 @@ import { localDateTime } from '../../platform/text/time.ts';
 import { readOpenCalls } from '../../store/open-calls.ts';
 import type { Project } from '../../store/project.ts';
 import { noSnapshotsError } from '../../store/resolve-snapshot.ts';
-import { chooseSteps, type Selector } from '../turns/choose-steps.ts';
+import { chooseSteps, isPending, type Selector } from '../turns/choose-steps.ts';
 import { openerFor } from '../turns/effect.ts';
 import type { Turn } from '../turns/turns.ts';
 import { commandLine } from './command-line.ts';
-import { type Intent, makePlan } from './draft.ts';
-import type { Plan } from './plan.ts';
-import { momentOf, reverse } from './reversal.ts';
+import { reversalOf } from './goal.ts';
+import { makePlan, momentOf } from './make-plan.ts';
+import type { Plan, RestoreRequest } from './plan.ts';
 
 export interface UndoOptions extends Selector {
   /** Where later changes clash, give them up. The safety snapshot keeps them. */
@@ -51,24 +51,13 @@ export async function planUndo(project: Project, options: UndoOptions = {}): Pro
   if (!store.timeline.newest()) throw noSnapshotsError(project);
   const open = openerFor(store);
   const resume = commandLine(project, 'undo', ...flagsOf(options));
-  return makePlan(project, async (present): Promise<Intent> => {
-    const { turns, effect, keptPersonal } = await chooseSteps(
-      project,
-      open,
-      momentOf(present),
-      present.snapshot,
-      options,
-    );
+  return makePlan(project, async (present): Promise<RestoreRequest> => {
+    const { turns, keptPersonal } = await chooseSteps(project, open, momentOf(present), present.snapshot, options);
     const steps = turns.flatMap((turn) => turn.steps);
     const isOneStep = options.step || steps.some(({ id }) => options.ids?.includes(id));
     const target = describe(turns, isOneStep);
-    const reversal = await reverse(project, present, steps, effect, {
-      what: target,
-      forceCommand: `${resume} --force`,
-      force: options.force,
-    });
     return {
-      ...reversal,
+      goal: reversalOf(steps, options.force, isPending),
       operation: { command: 'undo', reason: target, role: 'undo', reverses: steps.map(({ id }) => id), resume },
       reverseCommand: commandLine(project, 'redo'),
       target,

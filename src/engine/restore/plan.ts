@@ -1,38 +1,11 @@
-import type { Doubt } from '../turns/effect.ts';
+import type { Extras } from '../../sources/capture-run.ts';
+import type { Description, Remarks } from '../../sources/description.ts';
+import type { OperationRecord } from '../../store/records.ts';
+import type { Capture } from '../capture/capture.ts';
+import type { Goal, ListedFile } from './goal.ts';
 
-export interface FileChange {
-  /** Relative to the project, or absolute outside it. */
-  path: string;
-  action: 'create' | 'modify' | 'delete' | 'mode';
-  folder?: boolean;
-  /** Later changes to the file are kept. */
-  merged?: boolean;
-  /** `shared`: a call of another session may have made the change. `uncertain`: the call's end was never reported. */
-  doubt?: Doubt;
-}
-
-export interface GitChange {
-  /** Its checkout, relative to the project. */
-  repository: string;
-  what: string;
-}
-
-/** Something that stays as it is, though the target has it otherwise. */
-export interface Left {
-  path: string;
-  why: string;
-  /** False where a setting or a rule leaves it. True makes the result a partial one. */
-  failed: boolean;
-}
-
-export interface Remarks {
-  left: Left[];
-  warnings: string[];
-  notes: string[];
-}
-
-/** What a restore, an undo or a redo would do. Making one changes nothing in the project. */
-export interface Plan extends Remarks {
+/** What a plan shows. */
+export interface PlanSummary extends Description {
   command: string;
   root: string;
   /** What it goes back to, or reverses, in words. */
@@ -41,12 +14,39 @@ export interface Plan extends Remarks {
   snapshot?: string;
   /** The turns that are reversed. */
   turns?: string[];
-  files: FileChange[];
-  git: GitChange[];
 }
 
+/** What a command asks of the engine. */
+export interface RestoreRequest extends Partial<Remarks>, Pick<PlanSummary, 'target' | 'snapshot' | 'turns'> {
+  goal: Goal;
+  /** `resume` is the command line that does it. */
+  operation: Pick<OperationRecord, 'command' | 'reason' | 'role' | 'reverses' | 'resume' | 'detail' | 'actor'>;
+  reverseCommand: string;
+}
+
+/** What applying a plan goes by. */
+export interface PlanBasis {
+  /** The id of the operation that it becomes. */
+  id: string;
+  request: RestoreRequest;
+  /** The project as the plan saw it, when that was, and how long the timeline was. */
+  captured: Capture;
+  extras: Extras;
+  madeAt: number;
+  timelineSize: number;
+  /** What each file holds, and is to hold. */
+  contents: ListedFile[];
+}
+
+/** What a restore, an undo or a redo would do. It is plain data, which can be saved as JSON and applied later. */
+export interface Plan extends PlanSummary {
+  basis: PlanBasis;
+}
+
+export const summaryOf = ({ basis: _basis, ...summary }: Plan): PlanSummary => summary;
+
 /** What was done. `files` and `git` hold only what succeeded. */
-export interface Applied extends Plan {
+export interface Applied extends PlanSummary {
   outcome: 'ok' | 'partial';
   operation: string;
   /** The snapshot from just before, which holds all that was overwritten or deleted. */

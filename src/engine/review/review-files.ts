@@ -1,7 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-
-export const REVIEW_REQUEST = '.clawback/behavior.json';
+import { REVIEW_REQUEST } from '../../sources/files/restore/own-notes.ts';
 
 /** It lies in the store, where an agent may not write. */
 export const holdFile = (storeDir: string): string => path.join(storeDir, 'review.json');

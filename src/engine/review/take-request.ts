@@ -3,13 +3,14 @@ import path from 'node:path';
 import { writeAtomically } from '../../platform/disk/durable.ts';
 import { lstatIfPresent, readIfPresent } from '../../platform/disk/read.ts';
 import { decodeTextFile } from '../../platform/text/text-file.ts';
+import { REVIEW_REQUEST } from '../../sources/files/restore/own-notes.ts';
 import type { Project } from '../../store/project.ts';
 import { operationRecord } from '../../store/record-operation.ts';
 import type { Actor } from '../../store/records.ts';
 import { announce } from '../capture/lifecycle.ts';
 import { recordCapture } from '../capture/record-capture.ts';
 import { captureChecked } from '../capture/take-snapshot.ts';
-import { holdFile, REVIEW_REQUEST } from './review-files.ts';
+import { holdFile } from './review-files.ts';
 import { clearAnswered, pendingReview, type Review } from './review-hold.ts';
 
 const MAX_BYTES = 1 << 20;

@@ -27,7 +27,6 @@ export interface Selector {
 export interface Chosen {
   /** Each with just the steps that are reversed. */
   turns: Turn[];
-  effect: Effect;
   /** A person's own changes were passed over. */
   keptPersonal: boolean;
 }
@@ -129,15 +128,7 @@ export async function chooseSteps(
   if (unknown.size > 0) throw nothingToUndo({ ids: [...unknown] }, false, false);
   if (chosen.length === 0)
     throw (!takesMany && !keptPersonal && newFolderError(project)) || nothingToUndo(selector, keptPersonal, found);
-  return {
-    turns: chosen,
-    keptPersonal,
-    effect: await effectOf(
-      open,
-      chosen.flatMap(({ steps }) => steps),
-      isPending,
-    ),
-  };
+  return { turns: chosen, keptPersonal };
 }
 
 function hadRepository({ timeline }: Store): boolean {

@@ -1,30 +1,14 @@
-import { foldersAbove, isWithin, type RawPath, toRaw } from '../../platform/text/raw-path.ts';
+import { foldersAbove, toRaw } from '../../platform/text/raw-path.ts';
 import { newestFirst } from '../../platform/text/time.ts';
-import { isOwnNote } from '../../sources/files/restore/own-notes.ts';
-import { isChange, type RepositoryMove, repositoryMoves } from '../../sources/git/restore/repository-moves.ts';
-import { hasContent } from '../../store/entry.ts';
-import { isSameOnDisk } from '../../store/same-content.ts';
+import type { Doubt } from '../../sources/description.ts';
+import type { Differences } from '../../sources/index.ts';
+import { collectDifferences, sources } from '../../sources/index.ts';
+import type { Difference } from '../../sources/source.ts';
+import type { OperationRecord } from '../../store/records.ts';
 import { openSnapshot, type Snapshot } from '../../store/snapshot.ts';
 import type { Store } from '../../store/store.ts';
-import { diffOutside, diffSnapshots, type PathChange } from '../../store/tree-diff.ts';
-import { REVIEW_REQUEST } from '../review/review-files.ts';
 import type { Moment } from './spans.ts';
 import type { Share, Step } from './turns.ts';
-
-/** How sure it is that a step made a change. */
-export type Doubt = 'shared' | 'uncertain';
-
-export interface FileMove extends PathChange {
-  /** The snapshot that `before` is from. */
-  from: Snapshot;
-  doubt?: Doubt;
-}
-
-/** What some steps did, newest first. Changes that follow on each other are joined, and those that cancel out are gone. */
-export interface Effect {
-  files: FileMove[];
-  git: RepositoryMove[];
-}
 
 export type Opener = (moment: Pick<Moment, 'tree'>) => Promise<Snapshot>;
 
@@ -38,83 +22,53 @@ export function openerFor(store: Store): Opener {
   };
 }
 
-/** The project's files that differ, with each `.git` that is a file or a link, but nothing of a git directory. */
-export async function diffFiles(from: Snapshot, to: Snapshot, top: RawPath = ''): Promise<PathChange[]> {
-  const gitPaths = [...new Set([...from.git.keys(), ...to.git.keys()])];
-  // A git directory reads as plain files while nothing points at it.
-  const changes = (await diffSnapshots(from, to, top)).filter(({ path }) => !gitPaths.some((at) => isWithin(at, path)));
-  for (const path of gitPaths.filter((at) => !at.startsWith('/') && isWithin(top, at))) {
-    const [before, after] = [from, to]
-      .map(({ git }) => git.get(path))
-      .map((entry) => (hasContent(entry) ? entry : undefined));
-    if (!(await isSameOnDisk(from.store, before, to.store, after))) changes.push({ path, before, after });
-  }
-  return changes;
+/** What some steps did, newest first. */
+export type Effect = Differences;
+
+/** The part of a step that says what it changed. */
+export type StepChanges = Pick<Step, 'shares'> & { operation?: Pick<OperationRecord, 'files' | 'uncertain'> };
+
+function owns({ only, except, git, gitTaken }: Share): (change: Difference) => boolean {
+  const names = new Set((only ?? except ?? []).map(toRaw));
+  const above = foldersAbove(only ? names : []);
+  return ({ path, before, after, lost }) => {
+    // What happened to git while a command only recorded is passed over, unless the repository was lost then.
+    if (path === undefined) return !gitTaken && (git || (lost !== undefined && !only));
+    return only ? names.has(path) || (!(before && after) && above.has(path)) : !names.has(path);
+  };
 }
 
-function owns({ only, except }: Share): (change: PathChange) => boolean {
-  const names = new Set((only ?? except ?? []).map(toRaw));
-  if (!only) return ({ path }) => !names.has(path);
-  const above = foldersAbove(names);
-  return ({ path, before, after }) => names.has(path) || (!(before && after) && above.has(path));
+function doubtOf({ operation }: StepChanges, { shared }: Share, { path }: Difference): Doubt | undefined {
+  if (operation?.files?.some((file) => toRaw(file) === path)) return undefined;
+  return shared ? 'shared' : operation?.uncertain ? 'uncertain' : undefined;
 }
 
 /** The effect of the steps' shares that `counts` picks. */
-export async function effectOf(
+export function effectOf(
   open: Opener,
-  steps: Step[],
+  steps: StepChanges[],
   counts: (share: Share) => boolean = () => true,
 ): Promise<Effect> {
   const shares = steps.flatMap((step) => step.shares.filter(counts).map((share) => ({ step, share })));
   shares.sort((a, b) => newestFirst(a.share.to.at, b.share.to.at));
-  const files: FileMove[] = [];
-  const git: RepositoryMove[] = [];
-  const oldest = new Map<RawPath, FileMove>();
-  const taken = new Set<string>();
-  for (const { step, share } of shares) {
-    const [from, to] = await Promise.all([open(share.from), open(share.to)]);
+  return collectDifferences(async (source) => {
+    const changes: Difference[] = [];
     // Two calls that ran side by side can both have a claim to one change.
-    const isNew = (what: string): boolean =>
-      !taken.has(`${share.to.id} ${what}`) && Boolean(taken.add(`${share.to.id} ${what}`));
-    const { store } = from;
-    const changes = [...(await diffFiles(from, to)), ...(await diffOutside(from, to))];
-    for (const change of changes.filter(owns(share)).filter(({ path }) => isNew(path))) {
-      const named = step.operation?.files?.some((file) => toRaw(file) === change.path);
-      const doubt = named ? undefined : share.shared ? 'shared' : step.operation?.uncertain ? 'uncertain' : undefined;
-      const later = oldest.get(change.path);
-      if (later && (await isSameOnDisk(store, later.before, store, change.after))) {
-        Object.assign(later, { before: change.before, from, doubt: later.doubt ?? doubt });
-      } else {
-        const move: FileMove = { ...change, from, doubt };
-        oldest.set(change.path, move);
-        files.push(move);
+    const taken = new Set<string>();
+    for (const { step, share } of shares) {
+      const [from, to] = await Promise.all([open(share.from), open(share.to)]);
+      const isOwned = owns(share);
+      for (const [position, change] of (await source.diff(from, to)).entries()) {
+        const key = `${share.to.id} ${position}`;
+        if (!isOwned(change) || taken.has(key)) continue;
+        taken.add(key);
+        changes.push({ ...change, doubt: doubtOf(step, share, change) });
       }
     }
-    // What happened to git while a command only recorded is passed over, unless the repository was lost then.
-    const moves = !share.gitTaken && isNew('\0git') ? await repositoryMoves(from, to) : [];
-    git.push(...moves.filter(({ lost }) => share.git || (lost && !share.only)));
-  }
-  const lasting: FileMove[] = [];
-  for (const move of files) {
-    const { store } = move.from;
-    if (isOwnNote(move.path) && move.after) continue;
-    if (!(await isSameOnDisk(store, move.before, store, move.after))) lasting.push(move);
-  }
-  return { files: lasting, git };
+    return source.combine?.(changes) ?? changes;
+  });
 }
 
-/**
- * Whether the steps changed something. Going in or out of the snapshots' sight is no change. Losing what was never
- * captured is one, so that `undo` says so, and does not reverse an older turn in its place.
- */
-export function changedSomething({ files, git }: Effect, isOwned: boolean): boolean {
-  const counts = ({ path, before, after }: FileMove): boolean => {
-    if (path === REVIEW_REQUEST) return false;
-    if (before?.kind !== 'skipped')
-      return after?.kind !== 'skipped' || (before !== undefined && after.reason === 'too_large');
-    if (before.reason === 'rebuildable') return !after && Boolean(before.folder);
-    if (before.reason === 'vanished' || before.reason === 'special' || before.reason === 'excluded') return false;
-    return !after || (isOwned && after.kind === 'skipped' && before.size !== undefined);
-  };
-  return files.some(counts) || git.some(isChange);
+export function changedSomething(effect: Effect, isOwned: boolean): boolean {
+  return sources.some(([name, source]) => effect[name].some((change) => source.matters(change, isOwned)));
 }

@@ -1,10 +1,10 @@
 import { capture } from '../../engine/capture/capture.ts';
-import { diffFiles } from '../../engine/turns/effect.ts';
 import { SYMBOLIC } from '../../git/read-refs.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { plural } from '../../platform/text/format.ts';
 import { fromRaw, toRaw } from '../../platform/text/raw-path.ts';
-import { type RepositoryMove, repositoryMoves } from '../../sources/git/restore/repository-moves.ts';
+import { diffFiles } from '../../sources/files/diff-files.ts';
+import { type RepositoryMove, repositoryMoves } from '../../sources/git/diff-git.ts';
 import { hasContent } from '../../store/entry.ts';
 import { projectPath, selectPaths } from '../../store/path-selection.ts';
 import type { Project } from '../../store/project.ts';

@@ -1,6 +1,6 @@
-import { diffFiles } from '../../engine/turns/effect.ts';
 import type { Moment } from '../../engine/turns/spans.ts';
 import type { RawPath } from '../../platform/text/raw-path.ts';
+import { diffFiles } from '../../sources/files/diff-files.ts';
 import { type ContentEntry, type Entry, hasContent } from '../../store/entry.ts';
 import { unlessDamaged } from '../../store/objects.ts';
 import { openSnapshot } from '../../store/snapshot.ts';

@@ -1,7 +1,8 @@
 import { commandLine } from '../../engine/restore/command-line.ts';
-import { changedSomething, type Effect, effectOf, type Opener, openerFor } from '../../engine/turns/effect.ts';
+import { changedSomething, effectOf, type Opener, openerFor } from '../../engine/turns/effect.ts';
 import { NOW } from '../../engine/turns/spans.ts';
 import type { Step, Turn } from '../../engine/turns/turns.ts';
+import { NO_DIFFERENCES } from '../../sources/index.ts';
 import { unlessDamaged } from '../../store/objects.ts';
 import { type PathSelection, projectPath, selectPaths } from '../../store/path-selection.ts';
 import type { Project } from '../../store/project.ts';
@@ -63,8 +64,6 @@ export interface LogOptions extends Omit<ListOptions, 'manual'> {
   agent?: string;
 }
 
-const NO_EFFECT: Effect = { files: [], git: [] };
-
 export const machineOf = ({ steps: [step] }: Turn): string | undefined =>
   step?.operation?.machine ?? step?.shares[0]?.to.machine;
 
@@ -86,8 +85,8 @@ async function summarize(
   selection: PathSelection | undefined,
 ): Promise<Omit<Logged, 'id' | 'undoCommand'> | undefined> {
   const whole = await unlessDamaged(effectOf(open, steps));
-  const all = whole ?? NO_EFFECT;
-  const effect = selection ? { files: all.files.filter(({ path }) => selection.has(path)), git: [] } : all;
+  const all = whole ?? NO_DIFFERENCES;
+  const effect = selection ? { ...NO_DIFFERENCES, files: all.files.filter(({ path }) => selection.has(path)) } : all;
   const counted = await unlessDamaged(diffstat(store, effect.files));
   const stat = counted ?? (await diffstat(store, []));
   const ended = (outcome: Outcome): boolean => steps.some(({ operation }) => operation?.outcome === outcome);

@@ -1,12 +1,12 @@
 import fs from 'node:fs';
 import type { LeftOut } from '../../engine/capture/notices.ts';
 import { interruptedOperation } from '../../engine/restore/journal.ts';
-import { diffFiles } from '../../engine/turns/effect.ts';
 import { diskUsage } from '../../platform/disk/disk-usage.ts';
 import { explain } from '../../platform/errors/system-error.ts';
 import { formatBytes } from '../../platform/text/format.ts';
 import { localDateTime } from '../../platform/text/time.ts';
-import { repositoryMoves } from '../../sources/git/restore/repository-moves.ts';
+import { diffFiles } from '../../sources/files/diff-files.ts';
+import { repositoryMoves } from '../../sources/git/diff-git.ts';
 import type { Project } from '../../store/project.ts';
 import type { SnapshotRecord } from '../../store/records.ts';
 import { noSnapshotsError } from '../../store/resolve-snapshot.ts';

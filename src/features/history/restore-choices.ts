@@ -1,4 +1,4 @@
-import { diffFiles } from '../../engine/turns/effect.ts';
+import { diffFiles } from '../../sources/files/diff-files.ts';
 import { selectPaths } from '../../store/path-selection.ts';
 import type { Project } from '../../store/project.ts';
 import type { OperationRecord, SnapshotRecord } from '../../store/records.ts';

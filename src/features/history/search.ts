@@ -1,7 +1,7 @@
-import { diffFiles } from '../../engine/turns/effect.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { globMatcher } from '../../platform/text/glob.ts';
 import { fromRaw, joinRaw, type RawPath } from '../../platform/text/raw-path.ts';
+import { diffFiles } from '../../sources/files/diff-files.ts';
 import type { Entry } from '../../store/entry.ts';
 import type { Project } from '../../store/project.ts';
 import { isByHand, type SnapshotRecord } from '../../store/records.ts';

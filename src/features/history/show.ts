@@ -1,11 +1,12 @@
 import { basename } from 'node:path';
 import { type LeftOut, leftOutOf } from '../../engine/capture/notices.ts';
 import { commandLine } from '../../engine/restore/command-line.ts';
-import { diffFiles, effectOf, openerFor } from '../../engine/turns/effect.ts';
+import { effectOf, openerFor } from '../../engine/turns/effect.ts';
 import type { Step, Turn } from '../../engine/turns/turns.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { fromRaw, toRaw } from '../../platform/text/raw-path.ts';
-import { repositoryMoves } from '../../sources/git/restore/repository-moves.ts';
+import { diffFiles } from '../../sources/files/diff-files.ts';
+import { repositoryMoves } from '../../sources/git/diff-git.ts';
 import { type ContentEntry, describeSkip, type Entry } from '../../store/entry.ts';
 import { projectPath, rawPathOf } from '../../store/path-selection.ts';
 import type { Project } from '../../store/project.ts';

@@ -1,10 +1,12 @@
 import { planBetweenHooks } from '../../engine/capture/lifecycle.ts';
 import { commandLine } from '../../engine/restore/command-line.ts';
-import { type Intent, makePlan } from '../../engine/restore/draft.ts';
-import type { Plan } from '../../engine/restore/plan.ts';
-import { type RestoreOptions, repositoriesFor, wishesFor } from '../../engine/restore/plan-restore.ts';
+import { addressOf, listedFile } from '../../engine/restore/goal.ts';
+import { makePlan } from '../../engine/restore/make-plan.ts';
+import type { Plan, RestoreRequest } from '../../engine/restore/plan.ts';
+import type { RestoreOptions } from '../../engine/restore/plan-restore.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { type RawPath, toRaw } from '../../platform/text/raw-path.ts';
+import { wantedFiles } from '../../sources/files/restore/wanted-files.ts';
 import { EVERYTHING, type PathSelection, selectPaths } from '../../store/path-selection.ts';
 import type { Project } from '../../store/project.ts';
 import { shortId } from '../../store/records.ts';
@@ -79,22 +81,27 @@ export async function planRollback(
     ...(prompted ? ['--prompted'] : []),
   ];
 
-  const files = await makePlan(project, async ({ snapshot: now }): Promise<Intent> => {
-    const notes: string[] = [];
-    const repositories = target ? await repositoriesFor(project, found.record, target, now, selection, false) : [];
-    const repository = repositories.some(({ state }) => state.workTree === '')
-      ? undefined
-      : repositoryAt(root, context.env);
+  const repository = repositoryAt(root, context.env);
+  const refuseObstacle = async (): Promise<void> => {
     const obstacle = repository && (await findCommitObstacle(repository));
     if (obstacle) throw obstacle;
-    const targets = target
-      ? await wishesFor(target, now, selection, notes)
-      : repository && commit
-        ? await commitTargets(repository, commit, now, notes)
-        : [];
+  };
+  if (!target) await refuseObstacle();
+  const files = await makePlan(project, async ({ snapshot: now }): Promise<RestoreRequest> => {
+    const notes: string[] = [];
+    const restore = target && ({ kind: 'restore', since: found.record.at, whole: false } as const);
+    const wanted = restore
+      ? await wantedFiles({ ...restore, snapshot: target, selection }, now)
+      : { files: repository && commit ? await commitTargets(repository, commit, now, notes) : [], notes };
     // The log must outlive every rollback, or each would be the first.
-    const butLogs = targets.filter(({ path, now: present }) => !(present && [log, archive].map(toRaw).includes(path)));
+    const butLogs = wanted.files.filter(
+      ({ path, now: present }) => !(present && [log, archive].map(toRaw).includes(path)),
+    );
+    const listed = (await keepAddedNotes(project.store, butLogs)).map(listedFile);
     return {
+      goal: restore
+        ? { ...restore, snapshot: addressOf(target), scope: found.record.scope, files: listed }
+        : { kind: 'files', files: listed, replace: true },
       operation: {
         command: 'rollback',
         reason: commitText(what, project.redactor),
@@ -105,11 +112,10 @@ export async function planRollback(
       reverseCommand: commandLine(project, 'undo'),
       target: name,
       snapshot: found?.record.id,
-      files: await keepAddedNotes(project.store, butLogs),
-      repositories,
-      gitFiles: new Map(),
-      notes,
+      notes: wanted.notes,
     };
   });
+  // A repository that comes back with the files takes the place of this one.
+  if (target && !files.git.some((change) => change.repository === '.')) await refuseObstacle();
   return { request, files, commit, selection, holds: async (path) => (await target?.entryAt(path)) !== undefined };
 }

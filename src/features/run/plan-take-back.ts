@@ -1,14 +1,14 @@
 import { commandLine } from '../../engine/restore/command-line.ts';
-import { makePlan } from '../../engine/restore/draft.ts';
-import type { Left, Plan } from '../../engine/restore/plan.ts';
-import { repositoriesFor } from '../../engine/restore/plan-restore.ts';
-import { momentOf } from '../../engine/restore/reversal.ts';
-import { effectOf, type FileMove, openerFor } from '../../engine/turns/effect.ts';
+import { listedFile } from '../../engine/restore/goal.ts';
+import { makePlan, momentOf } from '../../engine/restore/make-plan.ts';
+import type { Plan } from '../../engine/restore/plan.ts';
+import { effectOf, openerFor } from '../../engine/turns/effect.ts';
 import type { Share } from '../../engine/turns/turns.ts';
 import { plural } from '../../platform/text/format.ts';
 import { fromRaw, nameOf, type RawPath } from '../../platform/text/raw-path.ts';
+import type { Left } from '../../sources/description.ts';
+import type { FileMove } from '../../sources/files/diff-files.ts';
 import { reverseFiles } from '../../sources/files/restore/reverse-files.ts';
-import { EVERYTHING } from '../../store/path-selection.ts';
 import type { Project } from '../../store/project.ts';
 import type { OperationRecord, SnapshotRecord } from '../../store/records.ts';
 import { jobShares } from './job-shares.ts';
@@ -23,7 +23,7 @@ const isNewRepository = ({ path, before }: FileMove): boolean => !before && name
 export function planTakeBack(project: Project, job: OperationRecord, before: SnapshotRecord): Promise<Plan> {
   const open = openerFor(project.store);
   const movesIn = async (shares: Share[]): Promise<FileMove[]> =>
-    (await effectOf(open, [{ id: job.id, at: job.at, shares }])).files.filter(({ path }) => !path.startsWith('/'));
+    (await effectOf(open, [{ shares }])).files.filter(({ path }) => !path.startsWith('/'));
 
   return makePlan(project, async (present) => {
     const now = present.snapshot;
@@ -34,9 +34,9 @@ export function planTakeBack(project: Project, job: OperationRecord, before: Sna
     const { wishes, clashes } = await reverseFiles(now, reversed);
     const leave = (path: RawPath, why: string, failed: boolean): Left => ({ path: fromRaw(path), why, failed });
     const unclear = (await movesIn(contested)).filter(({ before, after }) => (after ?? before)?.kind !== 'folder');
-    const target = await open(before);
-    const repositories = await repositoriesFor(project, before, target, now, EVERYTHING, false);
+    const files = wishes.filter(({ path }) => !clashes.has(path)).map(listedFile);
     return {
+      goal: { kind: 'restore', snapshot: { store: project.store.dir, tree: before.tree }, since: before.at, files },
       operation: {
         command: 'restore',
         reason: before.id,
@@ -47,14 +47,6 @@ export function planTakeBack(project: Project, job: OperationRecord, before: Sna
       reverseCommand: commandLine(project, 'undo'),
       target: `the changes of ${job.reason}`,
       snapshot: before.id,
-      files: wishes.filter(({ path }) => !clashes.has(path)),
-      repositories,
-      gitFiles: new Map(
-        repositories.map((plan) => [
-          plan,
-          plan.files.map(({ path, before: wanted, after }) => ({ path, now: after, wanted, source: target })),
-        ]),
-      ),
       left: [
         ...[...clashes].map(([path, why]) => leave(path, `the job changed it, and so did someone else (${why})`, true)),
         ...unclear.map(({ path }) => leave(path, 'changed while another agent or command ran beside the job', false)),

@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { z } from 'zod';
 import { applyPlan } from '../../engine/restore/apply-plan.ts';
-import { drafts } from '../../engine/restore/draft.ts';
-import type { Plan } from '../../engine/restore/plan.ts';
+import type { Plan, PlanSummary } from '../../engine/restore/plan.ts';
+import { summaryOf } from '../../engine/restore/plan.ts';
 import { planPatches } from '../../features/history/plan-patches.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { digestOf } from '../../platform/text/digest.ts';
@@ -30,11 +30,11 @@ interface Shown {
 
 /** Of what each path would become, so that another turn's changes to the same files do not pass for this plan. */
 function fingerprintOf(plan: Plan): string {
-  const contents = drafts.get(plan)?.actions.map(({ wanted }) => hasContent(wanted) && wanted.id);
+  const contents = plan.basis.contents.map(({ wanted }) => hasContent(wanted) && wanted.id);
   return digestOf(JSON.stringify([plan.files.map(({ path, action }) => [path, action]), plan.git, contents]));
 }
 
-function bounded<Given extends Plan>({ warnings, ...plan }: Given, { context }: Project): object {
+function bounded<Given extends PlanSummary>({ warnings, ...plan }: Given, { context }: Project): object {
   for (const warning of warnings) context.warn(warning);
   const left = plan.left.toSorted((a, b) => Number(b.failed) - Number(a.failed));
   const counts = { fileCount: plan.files.length, leftCount: left.length };
@@ -62,7 +62,13 @@ export class TwoCalls {
     });
     for (const old of [...this.#shown.keys()].slice(0, -MOST_PLANS)) this.#shown.delete(old);
     const next = `Nothing has changed yet. To carry this out, call ${this.#tool} with {"apply": "${planId}"}.`;
-    return { applied: false, planId, next, ...bounded(plan, project), ...(await showPatches(planPatches(plan))) };
+    return {
+      applied: false,
+      planId,
+      next,
+      ...bounded(summaryOf(plan), project),
+      ...(await showPatches(planPatches(project, plan))),
+    };
   }
 
   async apply(open: Open, planId: string): Promise<object> {

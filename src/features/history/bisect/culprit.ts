@@ -1,10 +1,11 @@
 import path from 'node:path';
 import { commandLine } from '../../../engine/restore/command-line.ts';
 import { planUndo } from '../../../engine/restore/plan-undo.ts';
-import { diffFiles, openerFor } from '../../../engine/turns/effect.ts';
+import { openerFor } from '../../../engine/turns/effect.ts';
 import type { Moment } from '../../../engine/turns/spans.ts';
 import { ClawbackError } from '../../../platform/errors/clawback-error.ts';
 import { fromRaw } from '../../../platform/text/raw-path.ts';
+import { diffFiles } from '../../../sources/files/diff-files.ts';
 import type { Project } from '../../../store/project.ts';
 import { isFileChange, patchesOf } from '../compare.ts';
 import type { FilePatch } from '../file-patch.ts';

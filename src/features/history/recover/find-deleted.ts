@@ -1,7 +1,7 @@
-import { diffFiles } from '../../../engine/turns/effect.ts';
 import type { Moment } from '../../../engine/turns/spans.ts';
 import { turnsOf } from '../../../engine/turns/turns.ts';
 import { ancestorsOf, type RawPath } from '../../../platform/text/raw-path.ts';
+import { diffFiles } from '../../../sources/files/diff-files.ts';
 import type { Wish } from '../../../sources/files/restore/file-action.ts';
 import { hasContent } from '../../../store/entry.ts';
 import { unlessDamaged } from '../../../store/objects.ts';

@@ -1,15 +1,12 @@
 import path from 'node:path';
 import { commandLine } from '../../../engine/restore/command-line.ts';
-import { type Intent, makePlan } from '../../../engine/restore/draft.ts';
-import type { Plan } from '../../../engine/restore/plan.ts';
-import { repositoriesFor } from '../../../engine/restore/plan-restore.ts';
+import { listedFile } from '../../../engine/restore/goal.ts';
+import { makePlan } from '../../../engine/restore/make-plan.ts';
+import type { Plan, RestoreRequest } from '../../../engine/restore/plan.ts';
 import { ClawbackError } from '../../../platform/errors/clawback-error.ts';
-import { ancestorsOf, fromRaw } from '../../../platform/text/raw-path.ts';
 import { localDateTime } from '../../../platform/text/time.ts';
-import type { Wish } from '../../../sources/files/restore/file-action.ts';
-import type { RepositoryPlan } from '../../../sources/git/restore/plan-git.ts';
 import { describeSkip } from '../../../store/entry.ts';
-import { projectPath, rawPathOf, selectPaths } from '../../../store/path-selection.ts';
+import { projectPath, rawPathOf } from '../../../store/path-selection.ts';
 import { earlierStores, type Project } from '../../../store/project.ts';
 import { noSnapshotsError } from '../../../store/resolve-snapshot.ts';
 import type { Snapshot } from '../../../store/snapshot.ts';
@@ -57,15 +54,6 @@ async function lastDeletion(project: Project, now: Snapshot, typed: string): Pro
   throw await nothingToRecover(project, now, pattern, typed);
 }
 
-/** Whether it can be made with nothing replaced, neither at its path nor above it. */
-async function hasRoom(now: Snapshot, { path: at }: Wish): Promise<boolean> {
-  for (const folder of ancestorsOf(at)) {
-    const kind = (await now.entryAt(folder))?.kind;
-    if (kind === 'file' || kind === 'link') return false;
-  }
-  return (await now.entryAt(at)) === undefined;
-}
-
 function doubtsAbout(pattern: string, { record, isStale, beforeGap }: Deleted): string[] {
   return [
     isStale && `${pattern} was last seen in a state that was not captured. This is the one before that.`,
@@ -84,24 +72,8 @@ export async function planRecover(project: Project, paths: string[]): Promise<Pl
   for (const typed of paths) found.push(await lastDeletion(project, seen, typed));
   const wishes = new Map(found.flatMap((deleted) => deleted.wishes).map((wish) => [wish.path, wish]));
 
-  return makePlan(project, async (present): Promise<Intent> => {
-    const now = await present.lookOutside(patterns.filter((pattern) => path.isAbsolute(pattern)).map(rawPathOf));
-    const files: Wish[] = [];
-    const left: Plan['left'] = [];
-    for (const wish of wishes.values()) {
-      if (await hasRoom(now, wish)) files.push(wish);
-      else left.push({ path: fromRaw(wish.path), why: 'something else is in its place now', failed: true });
-    }
-    const repositories = new Map<string, RepositoryPlan>();
-    for (const [index, { record, wishes: own }] of found.entries()) {
-      for (const source of new Set(own.map((wish) => wish.source))) {
-        const selection = await selectPaths(patterns.slice(index, index + 1), [source]);
-        for (const plan of await repositoriesFor(project, record, source, now, selection, false)) {
-          const { dir, workTree = '' } = plan.state;
-          if (plan.rebuild === 'missing' && wishes.has(workTree) && !repositories.has(dir)) repositories.set(dir, plan);
-        }
-      }
-    }
+  const outside = patterns.filter((pattern) => path.isAbsolute(pattern)).map(rawPathOf);
+  const ask = async (): Promise<RestoreRequest> => {
     const sources = found.map(
       ({ record }, index) => `${patterns[index]} from ${record.id} (${localDateTime(record.at)})`,
     );
@@ -115,11 +87,9 @@ export async function planRecover(project: Project, paths: string[]): Promise<Pl
       reverseCommand: commandLine(project, 'undo'),
       target: sources.join(', '),
       snapshot: found[0]?.record.id,
-      files,
-      left,
-      repositories: [...repositories.values()],
-      gitFiles: new Map(),
+      goal: { kind: 'files', files: [...wishes.values()].map(listedFile), replace: false },
       warnings: found.flatMap((deleted, index) => doubtsAbout(patterns[index] ?? '', deleted)),
     };
-  });
+  };
+  return makePlan(project, ask, outside);
 }

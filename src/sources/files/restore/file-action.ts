@@ -1,7 +1,8 @@
-import type { Doubt } from '../../../engine/turns/effect.ts';
 import type { RawPath } from '../../../platform/text/raw-path.ts';
+import { fromRaw } from '../../../platform/text/raw-path.ts';
 import type { ContentEntry, Entry, FolderEntry } from '../../../store/entry.ts';
 import type { Snapshot } from '../../../store/snapshot.ts';
+import type { Doubt, FileChange } from '../../description.ts';
 
 /** What a path is, and what it is to become. */
 export interface Wish {
@@ -15,7 +16,7 @@ export interface Wish {
   doubt?: Doubt;
 }
 
-/** A wish that can be granted: both sides are known, and nothing is in the way. */
+/** A change that can be made: both sides are known, and nothing is in the way. */
 export interface FileAction extends Wish {
   now: ContentEntry | FolderEntry | undefined;
   wanted: ContentEntry | FolderEntry | undefined;
@@ -23,6 +24,18 @@ export interface FileAction extends Wish {
 
 export const changesOnlyMode = ({ now, wanted }: FileAction): boolean =>
   now?.kind === wanted?.kind && (now?.kind === 'folder' || now?.id === wanted?.id);
+
+export function describeAction(fileAction: FileAction): FileChange {
+  const { path, now, wanted, merged, doubt } = fileAction;
+  const action = !wanted ? 'delete' : !now ? 'create' : changesOnlyMode(fileAction) ? 'mode' : 'modify';
+  return {
+    path: fromRaw(path) || '.',
+    action,
+    folder: (wanted ?? now)?.kind === 'folder' || undefined,
+    merged: merged || undefined,
+    doubt,
+  };
+}
 
 /** Takes one more snapshot of a database, which may have been written since the last. `copy` stands in for it. */
 export type SaveAgain = (path: RawPath, copy?: string) => Promise<void>;

@@ -1,7 +1,5 @@
 import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Journal } from '../../../engine/restore/journal.ts';
-import type { Left } from '../../../engine/restore/plan.ts';
 import { syncAll } from '../../../platform/disk/durable.ts';
 import { lstatIfPresent } from '../../../platform/disk/read.ts';
 import { ClawbackError } from '../../../platform/errors/clawback-error.ts';
@@ -11,11 +9,17 @@ import { fromRaw, onDisk, parentOf, type RawPath, resolveRaw, toRaw } from '../.
 import { hasContent } from '../../../store/entry.ts';
 import { damagedError } from '../../../store/objects.ts';
 import type { Project } from '../../../store/project.ts';
+import { isSameOnDisk } from '../../../store/same-content.ts';
+import type { Snapshot } from '../../../store/snapshot.ts';
+import type { Description, Left } from '../../description.ts';
+import type { Staged } from '../../source.ts';
 import { SIDECAR_SUFFIXES } from '../../sqlite/database-file.ts';
 import { readHeader } from '../../sqlite/header.ts';
-import { changesOnlyMode, type FileAction, type SaveAgain } from './file-action.ts';
+import { changesOnlyMode, describeAction, type FileAction, type SaveAgain } from './file-action.ts';
 import { RealFolders } from './real-folders.ts';
 import { ChangedMeanwhile, replaceSafely } from './replace-safely.ts';
+import type { Staging } from './staging.ts';
+import { canWrite } from './staging.ts';
 import { keepOwner, writeContent } from './write-content.ts';
 
 const NO_ROOM = new Set(['ENOSPC', 'EDQUOT']);
@@ -35,30 +39,31 @@ async function removeFolder(folder: fs.PathLike): Promise<void> {
   }
 }
 
-/** Carries out file actions in two parts: `stage` can fail with nothing changed, and `commit` then needs no more room. */
-export class FileWriter {
-  /** The actions that could not be carried out. */
-  readonly failed = new Map<FileAction, Left>();
+async function isAsWanted(after: Snapshot, { path, wanted, source }: FileAction): Promise<boolean> {
+  const found = await after.entryAt(path);
+  // A database in use may have been written again already, and what a rule leaves out was checked as it was read.
+  if (found?.kind === 'skipped' || (found?.kind === 'file' && found.database)) return true;
+  if (!wanted && after.git.get(path)?.kind === 'folder') return true;
+  return isSameOnDisk(after.store, found, source.store, wanted);
+}
+
+/** Carries out file actions: `stage` can fail with nothing changed, and the rest then needs no more room. */
+export class FileWriter implements Staged {
   readonly #project: Project;
   readonly #actions: FileAction[];
-  readonly #journal: Journal;
+  readonly #staging: Staging;
   readonly #drafts = new Map<FileAction, RawPath>();
-  /** Each folder that is yet to be made, and the nearest above it that is not. */
-  readonly #newFolders = new Map<RawPath, RawPath>();
+  readonly #failed = new Map<FileAction, Left>();
+  readonly #realFolders = new RealFolders();
 
-  constructor(project: Project, actions: FileAction[], journal: Journal) {
+  constructor(project: Project, actions: FileAction[], staging: Staging) {
     this.#project = project;
     this.#actions = actions;
-    this.#journal = journal;
-    const made = actions.filter(({ path, now, wanted }) => path && wanted?.kind === 'folder' && now?.kind !== 'folder');
-    for (const place of made.map((action) => this.#place(action)))
-      this.#newFolders.set(place, this.#newFolders.get(parentOf(place)) ?? parentOf(place));
+    this.#staging = staging;
   }
 
-  /** Where the draft for a place goes. Where the disk ignores case, a folder that is yet to be made can seem to be there. */
-  homeFor(place: RawPath): RawPath {
-    const folder = parentOf(place);
-    return this.#journal.nearestFolder(this.#newFolders.get(folder) ?? folder);
+  get touched(): RawPath[] {
+    return this.#actions.map(({ path }) => path).filter((path) => !path.startsWith('/'));
   }
 
   #place({ path }: FileAction): RawPath {
@@ -67,13 +72,17 @@ export class FileWriter {
 
   #fail(action: FileAction, error: unknown): void {
     const why = error instanceof ChangedMeanwhile ? error.message : explain(error).message.replace(/: \/.*/s, '');
-    this.failed.set(action, { path: fromRaw(action.path) || '.', why, failed: true });
+    this.#failed.set(action, { path: fromRaw(action.path) || '.', why, failed: true });
   }
 
   /** Reads all that is wanted out of the store, checked, into files beside where each belongs. */
   async stage(): Promise<void> {
-    const homes = new Map(this.#actions.map((action) => [action, this.homeFor(this.#place(action))]));
-    await this.#journal.open(
+    const made = this.#actions.filter(
+      ({ path, now, wanted }) => path && wanted?.kind === 'folder' && now?.kind !== 'folder',
+    );
+    for (const action of made) this.#staging.expectFolder(this.#place(action));
+    const homes = new Map(this.#actions.map((action) => [action, this.#staging.homeFor(this.#place(action))]));
+    await this.#staging.open(
       this.#actions
         .filter((action) => action.path && !changesOnlyMode(action))
         .flatMap((action) => homes.get(action) ?? []),
@@ -82,8 +91,8 @@ export class FileWriter {
     const damaged: string[] = [];
     const stageOne = async (action: FileAction): Promise<void> => {
       const home = homes.get(action) ?? '';
-      const draft = this.#journal.draftIn(home);
       try {
+        const draft = this.#staging.pathIn(home);
         const like = lstatIfPresent(onDisk(action.now ? this.#place(action) : home));
         if (hasContent(action.wanted)) await writeContent(action.source.store, action.wanted, onDisk(draft), like);
         this.#drafts.set(action, draft);
@@ -107,32 +116,44 @@ export class FileWriter {
     );
   }
 
-  async commit(saveAgain: SaveAgain): Promise<void> {
-    const realFolders = new RealFolders();
-    const attempt = async (action: FileAction, work: (place: RawPath) => Promise<void> | void): Promise<void> => {
-      if (this.failed.has(action)) return;
-      const place = this.#place(action);
-      try {
-        if (action.path.startsWith('/') && action.wanted) fs.mkdirSync(onDisk(parentOf(place)), { recursive: true });
-        // A folder above may have become a link, which must never be written through.
-        if (!realFolders.has(parentOf(place))) throw new ChangedMeanwhile();
-        await work(place);
-      } catch (error) {
-        if (action.wanted || errorCode(error) !== 'ENOENT') this.#fail(action, error);
-      }
-    };
-    // Deletions go first, so that where the disk ignores case, deleting `A` cannot take `a` with it.
+  async #attempt(action: FileAction, work: (place: RawPath) => Promise<void>): Promise<void> {
+    if (this.#failed.has(action)) return;
+    const place = this.#place(action);
+    try {
+      if (action.path.startsWith('/') && action.wanted) fs.mkdirSync(onDisk(parentOf(place)), { recursive: true });
+      // A folder above may have become a link, which must never be written through.
+      if (!this.#realFolders.has(parentOf(place))) throw new ChangedMeanwhile();
+      await work(place);
+    } catch (error) {
+      if (action.wanted || errorCode(error) !== 'ENOENT') this.#fail(action, error);
+    }
+  }
+
+  async remove(saveAgain: SaveAgain): Promise<void> {
     for (const action of this.#actions.toReversed()) {
       const { now, wanted } = action;
       const inTheWay = now && (!wanted || (now.kind === 'folder') !== (wanted.kind === 'folder'));
-      if (inTheWay) await attempt(action, (place) => this.#remove(action, place, saveAgain));
+      if (inTheWay) await this.#attempt(action, (place) => this.#remove(action, place, saveAgain));
     }
+  }
+
+  async write(saveAgain: SaveAgain): Promise<void> {
     for (const action of this.#actions)
-      if (action.wanted) await attempt(action, (place) => this.#put(action, place, saveAgain));
+      if (action.wanted) await this.#attempt(action, (place) => this.#put(action, place, saveAgain));
     const folders = this.#actions.map((action) => parentOf(this.#place(action)));
-    await syncAll(
-      [...new Set(folders)].map((folder) => onDisk(folder || '/')).filter((folder) => this.#journal.canWrite(folder)),
-    );
+    await syncAll([...new Set(folders)].map((folder) => onDisk(folder || '/')).filter(canWrite));
+  }
+
+  async check(after: Snapshot): Promise<Pick<Description, 'files' | 'left'>> {
+    const done: FileAction[] = [];
+    for (const action of this.#actions.filter((tried) => !this.#failed.has(tried))) {
+      if (await isAsWanted(after, action)) done.push(action);
+      else {
+        const why = 'it was written, but is not as it should be now';
+        this.#failed.set(action, { path: fromRaw(action.path) || '.', why, failed: true });
+      }
+    }
+    return { files: done.map(describeAction), left: [...this.#failed.values()] };
   }
 
   async #remove({ path, now }: FileAction, place: RawPath, saveAgain: SaveAgain): Promise<void> {
@@ -144,8 +165,8 @@ export class FileWriter {
     for (const suffix of ['', ...SIDECAR_SUFFIXES]) fs.rmSync(onDisk(place + suffix), { force: true });
   }
 
-  #spare(place: RawPath): fs.PathLike {
-    return onDisk(this.#journal.draftIn(parentOf(place)));
+  #spare(place: RawPath): () => fs.PathLike {
+    return () => onDisk(this.#staging.pathIn(parentOf(place)));
   }
 
   async #put(action: FileAction, place: RawPath, saveAgain: SaveAgain): Promise<void> {
@@ -158,7 +179,7 @@ export class FileWriter {
         fs.mkdirSync(file, wanted.mode | 0o700);
         keepOwner(file, lstatIfPresent(onDisk(parentOf(place))));
       }
-      return this.#journal.leaveWithMode(place, wanted.mode);
+      return this.#staging.leaveWithMode(place, wanted.mode);
     }
     if (!draft) {
       if (!lstatIfPresent(file)?.isFile()) throw new ChangedMeanwhile();

@@ -1,5 +1,7 @@
-import { REVIEW_REQUEST } from '../../../engine/review/review-files.ts';
 import type { RawPath } from '../../../platform/text/raw-path.ts';
+
+/** An agent writes this file to ask a person for a review. */
+export const REVIEW_REQUEST = '.clawback/behavior.json';
 
 /** What agents have learnt must outlive a restore, so these come back only when they are named or missing. */
 export function isOwnNote(path: RawPath): boolean {

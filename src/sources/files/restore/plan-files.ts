@@ -1,10 +1,10 @@
-import type { Left } from '../../../engine/restore/plan.ts';
 import { shellWord } from '../../../platform/text/format.ts';
 import { ancestorsOf, fromRaw, joinRaw, parentOf, type RawPath } from '../../../platform/text/raw-path.ts';
 import { describeSkip, type Entry, type SkippedEntry } from '../../../store/entry.ts';
 import type { Project } from '../../../store/project.ts';
 import { isSameOnDisk } from '../../../store/same-content.ts';
 import type { Snapshot } from '../../../store/snapshot.ts';
+import type { Left } from '../../description.ts';
 import { placeOf } from '../../git/restore/live-repository.ts';
 import type { FileAction, Wish } from './file-action.ts';
 import { keepDatabasesWhole } from './whole-databases.ts';

@@ -13,13 +13,13 @@ export class ChangedMeanwhile extends Error {
 
 /**
  * Runs `replace` only if the path is still what the safety snapshot holds. If a write gets in between the check and
- * the replacement, the bytes that it left are put back, through the free name `spare`.
+ * the replacement, the bytes that it left are put back, through the free name that `spare` gives.
  */
 export async function replaceSafely(
   store: Store,
   file: fs.PathLike,
   expected: FileAction['now'],
-  spare: fs.PathLike,
+  spare: () => fs.PathLike,
   replace: () => void,
 ): Promise<void> {
   const { format } = store.objects;
@@ -43,9 +43,10 @@ export async function replaceSafely(
     replace();
     const late = fs.fstatSync(descriptor);
     if (isAsRead(late)) return;
-    fs.writeFileSync(spare, '', { mode: late.mode & 0o7777 });
-    for (const chunk of chunksOf(descriptor, late.size)) fs.appendFileSync(spare, chunk);
-    fs.renameSync(spare, file);
+    const copy = spare();
+    fs.writeFileSync(copy, '', { mode: late.mode & 0o7777 });
+    for (const chunk of chunksOf(descriptor, late.size)) fs.appendFileSync(copy, chunk);
+    fs.renameSync(copy, file);
     throw new ChangedMeanwhile();
   } finally {
     fs.closeSync(descriptor);

@@ -1,10 +1,10 @@
-import type { FileMove } from '../../../engine/turns/effect.ts';
 import { foldersAbove, type RawPath } from '../../../platform/text/raw-path.ts';
 import { contentOf } from '../../../store/content/content.ts';
 import { type Entry, hasContent } from '../../../store/entry.ts';
 import { isSameOnDisk } from '../../../store/same-content.ts';
 import type { Snapshot } from '../../../store/snapshot.ts';
 import { diffSnapshots } from '../../../store/tree-diff.ts';
+import type { FileMove } from '../diff-files.ts';
 import type { Wish } from './file-action.ts';
 import { mergeContent } from './merge-content.ts';
 import { isOwnNote } from './own-notes.ts';

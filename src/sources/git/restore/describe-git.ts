@@ -1,12 +1,12 @@
-import type { GitChange, Remarks } from '../../../engine/restore/plan.ts';
 import { SYMBOLIC } from '../../../git/read-refs.ts';
 import { plural } from '../../../platform/text/format.ts';
 import { fromRaw, type RawPath } from '../../../platform/text/raw-path.ts';
 import type { Project } from '../../../store/project.ts';
+import type { GitChange, Remarks } from '../../description.ts';
+import { isRemoteRef, stashKey } from '../diff-git.ts';
 import { borrowedGit, liveGit } from './live-repository.ts';
 import { lacksConfig } from './plain-config.ts';
 import { type RepositoryPlan, refAfter } from './plan-git.ts';
-import { isRemoteRef, stashKey } from './repository-moves.ts';
 
 const REBUILDS = {
   missing: 'bring the repository back',

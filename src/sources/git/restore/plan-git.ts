@@ -1,6 +1,5 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import type { FileMove } from '../../../engine/turns/effect.ts';
 import type { IndexEntry } from '../../../git/index-file.ts';
 import { headRef, type Stash, SYMBOLIC, tipsOf } from '../../../git/read-refs.ts';
 import { readIfPresent } from '../../../platform/disk/read.ts';
@@ -9,9 +8,10 @@ import type { RepositoryState } from '../../../store/manifest.ts';
 import type { Project } from '../../../store/project.ts';
 import type { Snapshot } from '../../../store/snapshot.ts';
 import { diffStagedIndexes, type IndexChange, isSameStaging } from '../../../store/staged-index.ts';
+import type { FileMove } from '../../files/diff-files.ts';
+import { indexIn, isRemoteRef, lossOf, type RepositoryMove, repositoryIn, stashKey } from '../diff-git.ts';
 import { heldBy, liveGit, placeOf } from './live-repository.ts';
 import { type Ownership, ownershipIn } from './other-worktrees.ts';
-import { indexIn, isRemoteRef, lossOf, type RepositoryMove, repositoryIn, stashKey } from './repository-moves.ts';
 
 /** What one repository is to become. */
 export interface RepositoryPlan {

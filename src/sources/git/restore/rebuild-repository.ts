@@ -13,10 +13,10 @@ import type { Project } from '../../../store/project.ts';
 import type { Snapshot } from '../../../store/snapshot.ts';
 import { readStagedIndex } from '../../../store/staged-index.ts';
 import { writeContent } from '../../files/restore/write-content.ts';
+import { indexIn, repositoryIn } from '../diff-git.ts';
 import { borrowedGit, heldBy, placeOf } from './live-repository.ts';
 import { lacksConfig, plainConfig } from './plain-config.ts';
 import type { RepositoryPlan } from './plan-git.ts';
-import { indexIn, repositoryIn } from './repository-moves.ts';
 import { objectsInProgress } from './return-objects.ts';
 
 export interface Member {
@@ -97,7 +97,8 @@ async function writeObjects({ source, state }: Member, dir: string, extra: strin
   );
 }
 
-export interface Staged {
+export interface StagedRebuild {
+  folder: string;
   /** What each index holds, by git directory. */
   indexes: Map<RawPath, IndexEntry[]>;
   /** The repositories whose history the store does not have whole. */
@@ -105,10 +106,14 @@ export interface Staged {
 }
 
 /** Builds the git directories under `staging`, from where one rename puts them all in place. */
-export async function stageRebuild(project: Project, { top, members }: Rebuild, staging: string): Promise<Staged> {
+export async function stageRebuild(
+  project: Project,
+  { top, members }: Rebuild,
+  staging: string,
+): Promise<StagedRebuild> {
   const dirOf = ({ state }: Member): RawPath => joinRaw(toRaw(staging), below(top, state.dir));
   const written: fs.PathLike[] = [];
-  const staged: Staged = { indexes: new Map(), incomplete: [] };
+  const staged: StagedRebuild = { folder: staging, indexes: new Map(), incomplete: [] };
   for (const member of members) {
     const { source, state } = member;
     project.context.progress(`Rebuilding ${fromRaw(state.dir)}`);

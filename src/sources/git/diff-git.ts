@@ -1,9 +1,9 @@
-import type { Stash } from '../../../git/read-refs.ts';
-import { below, type RawPath } from '../../../platform/text/raw-path.ts';
-import type { RepositoryState } from '../../../store/manifest.ts';
-import type { Snapshot } from '../../../store/snapshot.ts';
-import { diffStagedIndexes, type IndexChange, type StagedIndex } from '../../../store/staged-index.ts';
-import { diffSnapshots, type PathChange } from '../../../store/tree-diff.ts';
+import type { Stash } from '../../git/read-refs.ts';
+import { below, type RawPath } from '../../platform/text/raw-path.ts';
+import type { RepositoryState } from '../../store/manifest.ts';
+import type { Snapshot } from '../../store/snapshot.ts';
+import { diffStagedIndexes, type IndexChange, type StagedIndex } from '../../store/staged-index.ts';
+import { diffSnapshots, type PathChange } from '../../store/tree-diff.ts';
 
 /** What is restored as files. Refs and the index are restored through git, and the rest is git's own bookkeeping. */
 const STATE_FILES =

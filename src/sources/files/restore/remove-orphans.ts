@@ -1,9 +1,9 @@
 import fs from 'node:fs';
-import { isOrphaned } from '../../platform/disk/temporary.ts';
-import { nameOf, onDisk, type RawPath } from '../../platform/text/raw-path.ts';
+import { isOrphaned } from '../../../platform/disk/temporary.ts';
+import { nameOf, onDisk, type RawPath } from '../../../platform/text/raw-path.ts';
 
 /** Removes what killed commands left of a file that they were about to replace. One would keep its folder from going. */
-export function removeDeadDrafts(drafts: RawPath[] = []): void {
+export function removeOrphanedFiles(drafts: RawPath[] = []): void {
   for (const draft of drafts) {
     try {
       if (isOrphaned(nameOf(draft), '')) fs.unlinkSync(onDisk(draft));

@@ -1,8 +1,8 @@
 import { isTemporary } from '../../platform/disk/temporary.ts';
 import { joinRaw, type RawPath } from '../../platform/text/raw-path.ts';
 import type { Settings } from '../../settings/settings.ts';
-import type { PathVerdict, RulesFor } from '../files/rules.ts';
-import { peek } from '../files/stamp.ts';
+import type { PathVerdict, RulesFor } from './rules.ts';
+import { peek } from './stamp.ts';
 
 /** Objects are borrowed, and the index is kept entry by entry. The rest belongs to a process that is running. */
 const NOT_AS_FILES =

@@ -1,0 +1,72 @@
+import { ClawbackError } from '../../platform/errors/clawback-error.ts';
+import { mapConcurrently } from '../../platform/runtime/map-concurrently.ts';
+import { fromRaw } from '../../platform/text/raw-path.ts';
+import type { Description } from '../../sources/description.ts';
+import type { FileAction } from '../../sources/files/restore/file-action.ts';
+import { hasContent } from '../../store/entry.ts';
+import { damagedError } from '../../store/objects.ts';
+import type { Project } from '../../store/project.ts';
+import { openSnapshot } from '../../store/snapshot.ts';
+import type { StoreWriter } from '../../store/store.ts';
+import { noticeInterrupted } from './make-plan.ts';
+import type { Plan } from './plan.ts';
+import type { Planned } from './plan-sources.ts';
+import { actionsOf, capturePresent, describePlanned, planSources } from './plan-sources.ts';
+
+/** A plan that is older has waited for a person or a hook, so the project is looked at again. */
+const FRESH_MS = 100;
+
+/** Those of the files about to go that the store cannot give back. */
+async function notHeld({ store }: Project, planned: Planned): Promise<string[]> {
+  const check = async ({ path, now }: FileAction): Promise<string[]> =>
+    !hasContent(now) || (await store.stream(now, () => {})) ? [] : [fromRaw(path)];
+  return (await mapConcurrently(actionsOf(planned), check)).flat();
+}
+
+function refuseNewSteps(approved: Description, current: Description): void {
+  const steps = ({ files, git }: Description): string[] => [
+    ...files.map(({ action, path }) => `${action} ${path}`),
+    ...git.map(({ what }) => what),
+  ];
+  const known = new Set(steps(approved));
+  const added = steps(current).filter((step) => !known.has(step));
+  if (added.length === 0) return;
+  throw new ClawbackError('conflict', 'The project changed after the plan was made, so nothing was done', {
+    details: added.slice(0, 20).map((step) => `not in the plan: ${step}`),
+    hint: 'Run the command again.',
+  });
+}
+
+/** The work that a plan means now. Throws if that is more than the plan shows, or if the store cannot hold what would go. */
+export async function confirmPlan(project: Project, writer: StoreWriter, plan: Plan): Promise<[Planned, Description]> {
+  const { store } = project;
+  const { id, request, captured, extras, madeAt, timelineSize } = plan.basis;
+  const isQuiet = store.timeline.size === timelineSize;
+  if (plan.root !== project.root || (!isQuiet && !store.timeline.records(`"id":"${id}"`).next().done)) {
+    throw new ClawbackError('usage', 'This plan was made for another project, or has been applied already', {
+      hint: 'Make the plan again.',
+    });
+  }
+  await noticeInterrupted(project, writer);
+  const present =
+    isQuiet && Math.abs(Date.now() - madeAt) < FRESH_MS
+      ? { captured, snapshot: await openSnapshot(store, captured), extras }
+      : await capturePresent(project, writer, extras);
+  let planned = await planSources(project, writer, request, present);
+  if ((await notHeld(project, planned)).length > 0) {
+    // Reading every file again writes anew whatever has been damaged in the store.
+    planned = await planSources(
+      project,
+      writer,
+      request,
+      await capturePresent(project, writer, extras, { afresh: true }),
+    );
+    const missing = await notHeld(project, planned);
+    if (missing.length > 0)
+      throw damagedError('it cannot hold the files that would be replaced, so nothing was changed', missing);
+  }
+  if (planned.present.captured.tree === captured.tree) return [planned, plan];
+  const description = await describePlanned(project, request, planned);
+  refuseNewSteps(plan, description);
+  return [planned, description];
+}

@@ -1,0 +1,106 @@
+import { ClawbackError } from '../../platform/errors/clawback-error.ts';
+import type { Wish } from '../../sources/files/restore/file-action.ts';
+import type { Differences } from '../../sources/index.ts';
+import type { Difference, Target } from '../../sources/source.ts';
+import { readDescriptor } from '../../store/descriptor.ts';
+import type { PathSelection } from '../../store/path-selection.ts';
+import { selectPaths } from '../../store/path-selection.ts';
+import type { Project } from '../../store/project.ts';
+import type { Snapshot } from '../../store/snapshot.ts';
+import { Store } from '../../store/store.ts';
+import type { StepChanges } from '../turns/effect.ts';
+import { effectOf, openerFor } from '../turns/effect.ts';
+import type { Moment } from '../turns/spans.ts';
+import { NOW } from '../turns/spans.ts';
+import type { Share, Step } from '../turns/turns.ts';
+
+/** Names a snapshot, or a capture that has no record yet. */
+export interface SnapshotAddress {
+  /** The store's folder. */
+  store: string;
+  tree: string;
+}
+
+export const addressOf = ({ store, tree }: Snapshot): SnapshotAddress => ({ store: store.dir, tree });
+
+export type ListedFile = Omit<Wish, 'source'> & { source: SnapshotAddress };
+
+export const listedFile = (file: Wish): ListedFile => ({ ...file, source: addressOf(file.source) });
+
+/** What a command wants, as plain data. `Target` says what each kind means to a source. */
+export type Goal =
+  | { kind: 'reverse'; steps: StepChanges[]; force?: boolean }
+  | {
+      kind: 'restore';
+      snapshot: SnapshotAddress;
+      since: string;
+      /** Paths and globs. With none, all that is in `scope`. */
+      patterns?: string[];
+      scope?: string[];
+      whole?: boolean;
+      files?: ListedFile[];
+    }
+  | { kind: 'files'; files: ListedFile[]; replace: boolean };
+
+/** Opens each snapshot once, in whichever store it lies. */
+export function snapshotOpener({ store: own, context }: Project): (address: SnapshotAddress) => Promise<Snapshot> {
+  const openers = new Map([[own.dir, openerFor(own)]]);
+  return ({ store: dir, tree }) => {
+    let open = openers.get(dir);
+    if (!open) {
+      const descriptor = readDescriptor(dir);
+      if (!descriptor) throw new ClawbackError('not_found', `The store ${dir} is gone`, { hint: 'clawback projects' });
+      open = openerFor(new Store(context, { dir, descriptor }));
+      openers.set(dir, open);
+    }
+    return open({ tree });
+  };
+}
+
+export async function selectionOf(
+  { patterns = [], scope }: { patterns?: string[]; scope?: string[] },
+  snapshot: Snapshot,
+  now: Snapshot,
+): Promise<PathSelection> {
+  const inScope = await selectPaths(scope ?? ['.'], [snapshot]);
+  if (patterns.length === 0) return inScope;
+  const named = await selectPaths(patterns, [snapshot, now]);
+  return scope ? { ...named, has: (at) => named.has(at) && inScope.has(at) } : named;
+}
+
+/** Reads what a goal names, and gives each source its target. */
+export async function targetsOf(
+  project: Project,
+  goal: Goal,
+  now: Snapshot,
+): Promise<(source: keyof Differences) => Target<Difference>> {
+  const open = snapshotOpener(project);
+  if (goal.kind === 'reverse') {
+    const { steps, force } = goal;
+    const openMoment = (moment: Pick<Moment, 'tree'> & { id?: string }): Promise<Snapshot> =>
+      moment.id === NOW ? Promise.resolve(now) : open({ store: project.store.dir, tree: moment.tree });
+    const effect = await effectOf(openMoment, steps);
+    const since = steps.flatMap(({ shares }) => shares.map(({ from }) => from.at)).sort()[0] ?? '';
+    return (source) => ({ kind: 'reverse', changes: effect[source], since, force });
+  }
+  const files =
+    goal.files && (await Promise.all(goal.files.map(async (file) => ({ ...file, source: await open(file.source) }))));
+  if (goal.kind === 'files') return () => ({ ...goal, files: files ?? [] });
+  const { since, whole = false } = goal;
+  const snapshot = await open(goal.snapshot);
+  const selection = await selectionOf(goal, snapshot, now);
+  return () => ({ kind: 'restore', snapshot, since, selection, whole, files });
+}
+
+/** The goal of taking back what these steps did. */
+export function reversalOf(
+  steps: Step[],
+  force: boolean | undefined,
+  counts: (share: Share) => boolean = () => true,
+): Goal {
+  const changes = steps.map(({ shares, operation }) => ({
+    shares: shares.filter(counts),
+    operation: { files: operation?.files, uncertain: operation?.uncertain },
+  }));
+  return { kind: 'reverse', steps: changes, force };
+}

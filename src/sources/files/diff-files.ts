@@ -1,0 +1,64 @@
+import type { RawPath } from '../../platform/text/raw-path.ts';
+import { isWithin } from '../../platform/text/raw-path.ts';
+import { hasContent } from '../../store/entry.ts';
+import { isSameOnDisk } from '../../store/same-content.ts';
+import type { Snapshot } from '../../store/snapshot.ts';
+import type { PathChange } from '../../store/tree-diff.ts';
+import { diffSnapshots } from '../../store/tree-diff.ts';
+import type { Doubt } from '../description.ts';
+import { isOwnNote, REVIEW_REQUEST } from './restore/own-notes.ts';
+
+export interface FileMove extends PathChange {
+  /** The snapshot that `before` is from. */
+  from: Snapshot;
+  doubt?: Doubt;
+}
+
+/** The project's files that differ, with each `.git` that is a file or a link, but nothing of a git directory. */
+export async function diffFiles(from: Snapshot, to: Snapshot, top: RawPath = ''): Promise<PathChange[]> {
+  const gitPaths = [...new Set([...from.git.keys(), ...to.git.keys()])];
+  // A git directory reads as plain files while nothing points at it.
+  const changes = (await diffSnapshots(from, to, top)).filter(({ path }) => !gitPaths.some((at) => isWithin(at, path)));
+  for (const path of gitPaths.filter((at) => !at.startsWith('/') && isWithin(top, at))) {
+    const [before, after] = [from, to]
+      .map(({ git }) => git.get(path))
+      .map((entry) => (hasContent(entry) ? entry : undefined));
+    if (!(await isSameOnDisk(from.store, before, to.store, after))) changes.push({ path, before, after });
+  }
+  return changes;
+}
+
+export async function combineFileChanges(changes: FileMove[]): Promise<FileMove[]> {
+  const joined: FileMove[] = [];
+  const oldest = new Map<RawPath, FileMove>();
+  for (const change of changes) {
+    const { path, before, after, from, doubt } = change;
+    const later = oldest.get(path);
+    if (later && (await isSameOnDisk(from.store, later.before, from.store, after))) {
+      Object.assign(later, { before, from, doubt: later.doubt ?? doubt });
+    } else {
+      oldest.set(path, change);
+      joined.push(change);
+    }
+  }
+  const lasting: FileMove[] = [];
+  for (const change of joined) {
+    const { path, before, after, from } = change;
+    if (isOwnNote(path) && after) continue;
+    if (!(await isSameOnDisk(from.store, before, from.store, after))) lasting.push(change);
+  }
+  return lasting;
+}
+
+/**
+ * Going in or out of the snapshots' sight is no change. Losing what was never captured is one, so that `undo` says so,
+ * and does not reverse an older turn in its place.
+ */
+export function fileChangeMatters({ path, before, after }: FileMove, isOwned: boolean): boolean {
+  if (path === REVIEW_REQUEST) return false;
+  if (before?.kind !== 'skipped')
+    return after?.kind !== 'skipped' || (before !== undefined && after.reason === 'too_large');
+  if (before.reason === 'rebuildable') return !after && Boolean(before.folder);
+  if (before.reason === 'vanished' || before.reason === 'special' || before.reason === 'excluded') return false;
+  return !after || (isOwned && after.kind === 'skipped' && before.size !== undefined);
+}

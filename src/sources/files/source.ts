@@ -1,0 +1,52 @@
+import fs from 'node:fs';
+import type { RawPath } from '../../platform/text/raw-path.ts';
+import type { Snapshot } from '../../store/snapshot.ts';
+import { diffOutside } from '../../store/tree-diff.ts';
+import type { Remarks } from '../description.ts';
+import type { Source, Target, Work } from '../source.ts';
+import { captureFiles } from './capture-files.ts';
+import type { FileMove } from './diff-files.ts';
+import { combineFileChanges, diffFiles, fileChangeMatters } from './diff-files.ts';
+import { describeAction } from './restore/file-action.ts';
+
+interface FileWork extends Work, Partial<Remarks> {}
+
+/** The paths outside the project that the changes lie under, and that `now` has not looked at. */
+function unseenPaths(target: Target<FileMove>, now: Snapshot): RawPath[] {
+  if (target.kind !== 'reverse') return [];
+  const seen = new Set(target.changes.filter(({ path }) => path.startsWith('/')).map(({ from }) => from));
+  return [...new Set([...seen].flatMap(({ outside }) => [...outside.keys()]))].filter((at) => !now.outside.has(at));
+}
+
+/** The project's files and folders, and those outside it that a snapshot holds. */
+export const filesSource: Source<FileMove, FileWork> = {
+  capture: captureFiles,
+  combine: combineFileChanges,
+  matters: fileChangeMatters,
+
+  async diff(from, to) {
+    return [...(await diffFiles(from, to)), ...(await diffOutside(from, to))].map((change) => ({ ...change, from }));
+  },
+
+  async plan(target, { project, now, leaving }) {
+    const outside = unseenPaths(target, now);
+    if (outside.length > 0) return { actions: [], needs: { outside } };
+    const { wantedFiles } = await import('./restore/wanted-files.ts');
+    const { pathsToForce, planFiles } = await import('./restore/plan-files.ts');
+    const { files, clashes, left = [], notes } = await wantedFiles(target, now);
+    const planned = await planFiles(project, now, files, leaving);
+    const needs = { forced: pathsToForce(files) };
+    return { actions: planned.actions, left: [...planned.left, ...left], notes, clashes, needs };
+  },
+
+  describe: async ({ actions, left, notes }) => ({ files: actions.map(describeAction), left, notes }),
+
+  async stage({ actions }, { project, staging }) {
+    const { makeRoot } = await import('./restore/make-root.ts');
+    const { FileWriter } = await import('./restore/file-writer.ts');
+    if (actions.some(({ path }) => !path.startsWith('/')) && !fs.existsSync(project.root)) await makeRoot(project);
+    const writer = new FileWriter(project, actions, staging);
+    await writer.stage();
+    return writer;
+  },
+};

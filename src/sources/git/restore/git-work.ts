@@ -1,0 +1,59 @@
+import type { RawPath } from '../../../platform/text/raw-path.ts';
+import { isWithin } from '../../../platform/text/raw-path.ts';
+import type { Left } from '../../description.ts';
+import type { Wish } from '../../files/restore/file-action.ts';
+import { planFiles } from '../../files/restore/plan-files.ts';
+import { reverseFiles } from '../../files/restore/reverse-files.ts';
+import type { Planning, Target, Work } from '../../source.ts';
+import type { RepositoryMove } from '../diff-git.ts';
+import { repositoryMoves } from '../diff-git.ts';
+import type { RepositoryPlan } from './plan-git.ts';
+import { planGit } from './plan-git.ts';
+
+/** Git rewrites these as it goes. Where it has done so since, they are right as they are. */
+const BOOKKEEPING = /\/(\w+_HEAD|MERGE_\w+|AUTO_MERGE|SQUASH_MSG)$/;
+
+/** Its `actions` are on the files in git directories. */
+export interface GitWork extends Work {
+  repositories: RepositoryPlan[];
+  left: Left[];
+}
+
+/** The repositories that were deleted with these files' folders. */
+async function deletedWith(files: Wish[], { project, now }: Planning): Promise<RepositoryPlan[]> {
+  const sourceOf = new Map(files.map(({ path, source }) => [path, source]));
+  const moves: RepositoryMove[] = [];
+  for (const source of new Set(sourceOf.values())) {
+    for (const move of await repositoryMoves(source, now))
+      if (move.lost === 'missing' && sourceOf.get(move.before?.workTree ?? '') === source) moves.push(move);
+  }
+  return planGit(project, { now, moves, since: '', onlyLost: true });
+}
+
+async function planRepositories(target: Target<RepositoryMove>, planning: Planning): Promise<RepositoryPlan[]> {
+  const { project, now } = planning;
+  if (target.kind === 'files') return deletedWith(target.files, planning);
+  const { since } = target;
+  if (target.kind === 'reverse') return planGit(project, { now, moves: target.changes, since, mayRemoveOwn: true });
+  // A lost repository comes back with the folder that it is in.
+  const { snapshot, selection, whole } = target;
+  const all = await repositoryMoves(snapshot, now);
+  const moves = all.filter(({ before, after }) => whole || selection.has((before ?? after)?.workTree ?? ''));
+  return planGit(project, { now, moves, since, onlyLost: !whole });
+}
+
+export async function planGitWork(target: Target<RepositoryMove>, planning: Planning): Promise<GitWork> {
+  const repositories = await planRepositories(target, planning);
+  const leaving = repositories.filter(({ remove }) => remove).map(({ state }) => state.dir);
+  const clashes = new Map<RawPath, string>();
+  const work: GitWork = { repositories, leaving, clashes, actions: [], left: [] };
+  for (const { base, files } of repositories) {
+    const tried = await reverseFiles(base, files, target.kind !== 'reverse' || target.force);
+    for (const [path, why] of tried.clashes) if (!BOOKKEEPING.test(path)) clashes.set(path, why);
+    const wanted = tried.wishes.filter(({ path }) => !tried.clashes.has(path));
+    const { actions, left } = await planFiles(planning.project, base, wanted);
+    work.actions.push(...actions.filter(({ path }) => !leaving.some((dir) => isWithin(dir, path))));
+    work.left.push(...left);
+  }
+  return work;
+}

@@ -1,0 +1,22 @@
+import { describeAction } from '../files/restore/file-action.ts';
+import type { Source } from '../source.ts';
+import { captureGit } from './capture-git.ts';
+import type { RepositoryMove } from './diff-git.ts';
+import { isChange, repositoryMoves } from './diff-git.ts';
+import type { GitWork } from './restore/git-work.ts';
+
+/** Git's state: each repository's refs, stashes, index, config and objects, and a merge or rebase in progress. */
+export const gitSource: Source<RepositoryMove, GitWork> = {
+  capture: captureGit,
+  diff: repositoryMoves,
+  matters: isChange,
+  plan: async (target, planning) => (await import('./restore/git-work.ts')).planGitWork(target, planning),
+  stage: async (work, restoring) => (await import('./restore/stage-git.ts')).stageGit(work, restoring),
+
+  async describe({ repositories, actions, left }, project) {
+    const { describeGit } = await import('./restore/describe-git.ts');
+    const remarks = { left: [...left], warnings: [], notes: [] };
+    const git = await describeGit(project, repositories, remarks);
+    return { ...remarks, git, files: actions.map(describeAction) };
+  },
+};

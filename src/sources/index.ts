@@ -1,0 +1,24 @@
+import { filesSource } from './files/source.ts';
+import { gitSource } from './git/source.ts';
+import type { Difference, Source } from './source.ts';
+
+const byName = { files: filesSource, git: gitSource };
+
+type SourceName = keyof typeof byName;
+
+/** What differs, by source. */
+export type Differences = { [Name in SourceName]: Awaited<ReturnType<(typeof byName)[Name]['diff']>> };
+
+/** Every source, in the order in which they capture and write. They plan and remove in the opposite order. */
+export const sources = Object.entries(byName) as [SourceName, Source][];
+
+/** Asks each source in turn. */
+export async function collectDifferences(
+  find: (source: Source, name: SourceName) => Promise<Difference[]>,
+): Promise<Differences> {
+  const found: Partial<Record<SourceName, Difference[]>> = {};
+  for (const [name, source] of sources) found[name] = await find(source, name);
+  return found as Differences;
+}
+
+export const NO_DIFFERENCES = Object.fromEntries(sources.map(([name]) => [name, []])) as Record<SourceName, never[]>;

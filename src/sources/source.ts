@@ -1,0 +1,81 @@
+import type { RawPath } from '../platform/text/raw-path.ts';
+import type { PathSelection } from '../store/path-selection.ts';
+import type { Project } from '../store/project.ts';
+import type { Snapshot } from '../store/snapshot.ts';
+import type { CaptureRun, Extras } from './capture-run.ts';
+import type { Description, Doubt } from './description.ts';
+import type { FileAction, SaveAgain, Wish } from './files/restore/file-action.ts';
+import type { Staging } from './files/restore/staging.ts';
+
+/** One thing that differs between two snapshots. */
+export interface Difference {
+  /** Set where a tool call can name it. */
+  path?: RawPath;
+  before: unknown;
+  after: unknown;
+  /** Something whole, such as a repository, was deleted or damaged. */
+  lost?: string;
+  doubt?: Doubt;
+}
+
+/** What a source is asked to get back to. */
+export type Target<Change> =
+  /** Before these changes, which are newest first. Later changes stay, unless they clash and `force` is set. */
+  | { kind: 'reverse'; changes: Change[]; since: string; force?: boolean }
+  /**
+   * As a snapshot has it. Without `whole`, only the selected files, and what was lost with them. With `files`, the
+   * command has chosen those itself.
+   */
+  | { kind: 'restore'; snapshot: Snapshot; since: string; selection: PathSelection; whole: boolean; files?: Wish[] }
+  /** These files. Without `replace`, only where nothing is. */
+  | { kind: 'files'; files: Wish[]; replace: boolean };
+
+export interface Planning {
+  project: Project;
+  now: Snapshot;
+  /** Paths that a source which planned earlier takes out of the way. */
+  leaving: RawPath[];
+}
+
+/** What a source has to do. Each adds what its own `stage` needs. */
+export interface Work {
+  /** The files that it writes or deletes. The engine checks that the safety snapshot holds what they replace. */
+  actions: FileAction[];
+  /** What cannot be reversed without losing a later change, and why. One is enough to stop the whole plan. */
+  clashes?: Map<RawPath, string>;
+  leaving?: RawPath[];
+  /** What `now` must also hold. The engine captures that, and asks again. */
+  needs?: Extras;
+}
+
+export interface Restoring {
+  project: Project;
+  command: string;
+  staging: Staging;
+}
+
+/** Work that needs no more room, and nothing more from the store. Each part is safe to run again after a kill. */
+export interface Staged {
+  /** Every source removes before any writes, so that where the disk ignores case, deleting `A` cannot take `a` along. */
+  remove(saveAgain: SaveAgain): Promise<void>;
+  write(saveAgain: SaveAgain): Promise<void>;
+  /** The project's paths that the capture afterwards must look at. */
+  touched: RawPath[];
+  /** Holds the result against the plan. Returns what was done of it, and what more was left. */
+  check(after: Snapshot, planned: Description): Promise<Partial<Description>>;
+}
+
+/** One kind of thing that can be saved and put back. It knows nothing of turns, hosts or the terminal. */
+export interface Source<Change extends Difference = Difference, Own extends Work = Work> {
+  /** Adds what is there now to `run.content`. It costs only what has changed since the last capture. */
+  capture(run: CaptureRun): Promise<void>;
+  diff(from: Snapshot, to: Snapshot): Promise<Change[]>;
+  /** Of changes that are newest first, joins those that follow on each other, and drops those that cancel out. */
+  combine?(changes: Change[]): Promise<Change[]>;
+  /** Whether a change is worth undoing by itself. `isOwned` says that a known call or command made it. */
+  matters(change: Change, isOwned: boolean): boolean;
+  plan(target: Target<Change>, planning: Planning): Promise<Own>;
+  describe(work: Own, project: Project): Promise<Partial<Description>>;
+  /** Does all that can fail for want of room or of a sound store, and changes nothing that is the user's. */
+  stage(work: Own, restoring: Restoring): Promise<Staged>;
+}
