@@ -4,7 +4,7 @@ import type { Project } from '../store/project.ts';
 import type { Snapshot } from '../store/snapshot.ts';
 import type { CaptureRun, Extras } from './capture-run.ts';
 import type { Description, Doubt } from './description.ts';
-import type { FileAction, SaveAgain, Wish } from './files/restore/file-action.ts';
+import type { FileAction, SaveAgain, WantedFile } from './files/restore/file-action.ts';
 import type { Staging } from './files/restore/staging.ts';
 
 /** One thing that differs between two snapshots. */
@@ -26,9 +26,16 @@ export type Target<Change> =
    * As a snapshot has it. Without `whole`, only the selected files, and what was lost with them. With `files`, the
    * command has chosen those itself.
    */
-  | { kind: 'restore'; snapshot: Snapshot; since: string; selection: PathSelection; whole: boolean; files?: Wish[] }
+  | {
+      kind: 'restore';
+      snapshot: Snapshot;
+      since: string;
+      selection: PathSelection;
+      whole: boolean;
+      files?: WantedFile[];
+    }
   /** These files. Without `replace`, only where nothing is. */
-  | { kind: 'files'; files: Wish[]; replace: boolean };
+  | { kind: 'files'; files: WantedFile[]; replace: boolean };
 
 export interface Planning {
   project: Project;

@@ -1,5 +1,5 @@
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
-import type { Wish } from '../../sources/files/restore/file-action.ts';
+import type { WantedFile } from '../../sources/files/restore/file-action.ts';
 import type { Differences } from '../../sources/index.ts';
 import type { Difference, Target } from '../../sources/source.ts';
 import { readDescriptor } from '../../store/descriptor.ts';
@@ -23,9 +23,9 @@ export interface SnapshotAddress {
 
 export const addressOf = ({ store, tree }: Snapshot): SnapshotAddress => ({ store: store.dir, tree });
 
-export type ListedFile = Omit<Wish, 'source'> & { source: SnapshotAddress };
+export type ListedFile = Omit<WantedFile, 'source'> & { source: SnapshotAddress };
 
-export const listedFile = (file: Wish): ListedFile => ({ ...file, source: addressOf(file.source) });
+export const listedFile = (file: WantedFile): ListedFile => ({ ...file, source: addressOf(file.source) });
 
 /** What a command wants, as plain data. `Target` says what each kind means to a source. */
 export type Goal =

@@ -4,7 +4,7 @@ import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { plural } from '../../platform/text/format.ts';
 import { fromRaw, toRaw } from '../../platform/text/raw-path.ts';
 import { diffFiles } from '../../sources/files/diff-files.ts';
-import { type RepositoryMove, repositoryMoves } from '../../sources/git/diff-git.ts';
+import { diffRepositories, type RepositoryDifference } from '../../sources/git/diff-git.ts';
 import { hasContent } from '../../store/entry.ts';
 import { projectPath, selectPaths } from '../../store/path-selection.ts';
 import type { Project } from '../../store/project.ts';
@@ -31,7 +31,7 @@ export async function* patchesOf(changes: PathChange[], from: Store, to: Store =
 }
 
 /** What happened to the repositories, a line each. */
-export function describeMoves(moves: RepositoryMove[]): string[] {
+export function describeMoves(moves: RepositoryDifference[]): string[] {
   const short = (value: string | undefined): string =>
     value?.startsWith(SYMBOLIC) ? value.replace(/^ref: refs\/heads\//, '') : (value?.slice(0, 7) ?? 'none');
   return moves.flatMap(({ dir, before, after, lost, refs, stashes, index, files }) => {
@@ -88,7 +88,7 @@ export async function compareSnapshots(
   return {
     from: first.record.id,
     to: second?.record.id,
-    git: selection ? [] : describeMoves(await repositoryMoves(old, current)),
+    git: selection ? [] : describeMoves(await diffRepositories(old, current)),
     patches: patchesOf(
       changes.filter(({ path }) => selection?.has(path) ?? true),
       old.store,

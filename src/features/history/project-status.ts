@@ -6,7 +6,7 @@ import { explain } from '../../platform/errors/system-error.ts';
 import { formatBytes } from '../../platform/text/format.ts';
 import { localDateTime } from '../../platform/text/time.ts';
 import { diffFiles } from '../../sources/files/diff-files.ts';
-import { repositoryMoves } from '../../sources/git/diff-git.ts';
+import { diffRepositories } from '../../sources/git/diff-git.ts';
 import type { Project } from '../../store/project.ts';
 import type { SnapshotRecord } from '../../store/records.ts';
 import { noSnapshotsError } from '../../store/resolve-snapshot.ts';
@@ -77,7 +77,7 @@ export async function projectStatus(project: Project): Promise<ProjectStatus> {
     if (then)
       status.changes = {
         files: (await diffFiles(then, now)).filter(isFileChange).length,
-        git: describeMoves(await repositoryMoves(then, now)),
+        git: describeMoves(await diffRepositories(then, now)),
       };
   } catch (error) {
     const { message, hint } = explain(error);

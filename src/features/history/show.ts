@@ -6,7 +6,7 @@ import type { Step, Turn } from '../../engine/turns/turns.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { fromRaw, toRaw } from '../../platform/text/raw-path.ts';
 import { diffFiles } from '../../sources/files/diff-files.ts';
-import { repositoryMoves } from '../../sources/git/diff-git.ts';
+import { diffRepositories } from '../../sources/git/diff-git.ts';
 import { type ContentEntry, describeSkip, type Entry } from '../../store/entry.ts';
 import { projectPath, rawPathOf } from '../../store/path-selection.ts';
 import type { Project } from '../../store/project.ts';
@@ -52,7 +52,7 @@ export async function changesIn(found: FoundSnapshot): Promise<(ShownChanges & {
   const changes = [...(await diffFiles(from, to)), ...(await diffOutside(from, to))];
   return {
     since: previous.id,
-    git: describeMoves(await repositoryMoves(from, to)),
+    git: describeMoves(await diffRepositories(from, to)),
     patches: patchesOf(changes, found.store),
   };
 }

@@ -5,7 +5,7 @@ import { lstatIfPresent } from '../../platform/disk/read.ts';
 import { plural } from '../../platform/text/format.ts';
 import { ancestorsOf, fromRaw, joinNul, onDisk, type RawPath, splitNul, toRaw } from '../../platform/text/raw-path.ts';
 import { addFile } from '../../sources/files/read-content.ts';
-import type { Wish } from '../../sources/files/restore/file-action.ts';
+import type { WantedFile } from '../../sources/files/restore/file-action.ts';
 import { ignoredBy } from '../../sources/files/restore/ignored-in.ts';
 import { isOwnNote } from '../../sources/files/restore/own-notes.ts';
 import { peek } from '../../sources/files/stamp.ts';
@@ -25,7 +25,7 @@ function modeFor(checkedOut: number, now: Entry | undefined): number {
 }
 
 /** Has git write the files that differ into the store's scratch folder, through the user's filters, and takes them in. */
-async function checkOut(repository: Repository, commit: string, now: Snapshot, notes: string[]): Promise<Wish[]> {
+async function checkOut(repository: Repository, commit: string, now: Snapshot, notes: string[]): Promise<WantedFile[]> {
   const { store } = now;
   const scratch = store.scratchPath();
   const paths = await withPrivateIndex(repository, { from: commit }, async ({ view: { git } }) => {
@@ -37,7 +37,7 @@ async function checkOut(repository: Repository, commit: string, now: Snapshot, n
     return differing;
   });
   const batch = new ObjectBatch(store);
-  const targets: Wish[] = [];
+  const targets: WantedFile[] = [];
   for (const at of paths) {
     const file = onDisk(`${toRaw(scratch)}/${at}`);
     const stat = fs.lstatSync(file);
@@ -83,7 +83,7 @@ export async function commitTargets(
   commit: string,
   now: Snapshot,
   notes: string[],
-): Promise<Wish[]> {
+): Promise<WantedFile[]> {
   const { git, root } = repository;
   const targets = await checkOut(repository, commit, now, notes);
   const listed = splitNul((await git.run(['ls-tree', '-r', '-t', '-z', commit])).stdout);

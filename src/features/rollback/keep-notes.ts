@@ -1,7 +1,7 @@
 import { diffArrays } from 'diff';
 import type { RawPath } from '../../platform/text/raw-path.ts';
 import { decodeTextFile } from '../../platform/text/text-file.ts';
-import type { Wish } from '../../sources/files/restore/file-action.ts';
+import type { WantedFile } from '../../sources/files/restore/file-action.ts';
 import { addContent } from '../../store/content/write-content.ts';
 import { ObjectBatch } from '../../store/object-batch.ts';
 import type { Store } from '../../store/store.ts';
@@ -24,8 +24,8 @@ function withAdditions(older: Buffer, newer: Buffer): Buffer {
 }
 
 /** Changes a rollback's targets so that notes get back what was cut from them, and keep what was added since. */
-export async function keepAddedNotes(store: Store, targets: Wish[]): Promise<Wish[]> {
-  const result: Wish[] = [];
+export async function keepAddedNotes(store: Store, targets: WantedFile[]): Promise<WantedFile[]> {
+  const result: WantedFile[] = [];
   const batch = new ObjectBatch(store);
   for (const target of targets) {
     const { path, now, wanted, source } = target;

@@ -7,22 +7,22 @@ import type { Share } from '../../engine/turns/turns.ts';
 import { plural } from '../../platform/text/format.ts';
 import { fromRaw, nameOf, type RawPath } from '../../platform/text/raw-path.ts';
 import type { Left } from '../../sources/description.ts';
-import type { FileMove } from '../../sources/files/diff-files.ts';
+import type { FileDifference } from '../../sources/files/diff-files.ts';
 import { reverseFiles } from '../../sources/files/restore/reverse-files.ts';
 import type { Project } from '../../store/project.ts';
 import type { OperationRecord, SnapshotRecord } from '../../store/records.ts';
 import { jobShares } from './job-shares.ts';
 
 /** An ignored file that the job made, such as its log, tells why it failed. */
-const isNewIgnored = ({ before, after }: FileMove): boolean =>
+const isNewIgnored = ({ before, after }: FileDifference): boolean =>
   !before && after !== undefined && after.kind !== 'skipped' && after.ignored === true;
 
-const isNewRepository = ({ path, before }: FileMove): boolean => !before && nameOf(path) === '.git';
+const isNewRepository = ({ path, before }: FileDifference): boolean => !before && nameOf(path) === '.git';
 
 /** Reverses a job's own changes to files, three-way, as `undo` does. A file that cannot be parted from others' work stays. */
 export function planTakeBack(project: Project, job: OperationRecord, before: SnapshotRecord): Promise<Plan> {
   const open = openerFor(project.store);
-  const movesIn = async (shares: Share[]): Promise<FileMove[]> =>
+  const movesIn = async (shares: Share[]): Promise<FileDifference[]> =>
     (await effectOf(open, [{ shares }])).files.filter(({ path }) => !path.startsWith('/'));
 
   return makePlan(project, async (present) => {
@@ -31,10 +31,10 @@ export function planTakeBack(project: Project, job: OperationRecord, before: Sna
     const moves = await movesIn(own);
     const ignored = moves.filter((move) => isNewIgnored(move) && move.after?.kind !== 'folder');
     const reversed = moves.filter((move) => !isNewIgnored(move) && !isNewRepository(move));
-    const { wishes, clashes } = await reverseFiles(now, reversed);
+    const { files: wanted, clashes } = await reverseFiles(now, reversed);
     const leave = (path: RawPath, why: string, failed: boolean): Left => ({ path: fromRaw(path), why, failed });
     const unclear = (await movesIn(contested)).filter(({ before, after }) => (after ?? before)?.kind !== 'folder');
-    const files = wishes.filter(({ path }) => !clashes.has(path)).map(listedFile);
+    const files = wanted.filter(({ path }) => !clashes.has(path)).map(listedFile);
     return {
       goal: { kind: 'restore', snapshot: { store: project.store.dir, tree: before.tree }, since: before.at, files },
       operation: {

@@ -8,7 +8,7 @@ import { diffSnapshots } from '../../store/tree-diff.ts';
 import type { Doubt } from '../description.ts';
 import { isOwnNote, REVIEW_REQUEST } from './restore/own-notes.ts';
 
-export interface FileMove extends PathChange {
+export interface FileDifference extends PathChange {
   /** The snapshot that `before` is from. */
   from: Snapshot;
   doubt?: Doubt;
@@ -28,9 +28,9 @@ export async function diffFiles(from: Snapshot, to: Snapshot, top: RawPath = '')
   return changes;
 }
 
-export async function combineFileChanges(changes: FileMove[]): Promise<FileMove[]> {
-  const joined: FileMove[] = [];
-  const oldest = new Map<RawPath, FileMove>();
+export async function combineFileChanges(changes: FileDifference[]): Promise<FileDifference[]> {
+  const joined: FileDifference[] = [];
+  const oldest = new Map<RawPath, FileDifference>();
   for (const change of changes) {
     const { path, before, after, from, doubt } = change;
     const later = oldest.get(path);
@@ -41,7 +41,7 @@ export async function combineFileChanges(changes: FileMove[]): Promise<FileMove[
       joined.push(change);
     }
   }
-  const lasting: FileMove[] = [];
+  const lasting: FileDifference[] = [];
   for (const change of joined) {
     const { path, before, after, from } = change;
     if (isOwnNote(path) && after) continue;
@@ -54,7 +54,7 @@ export async function combineFileChanges(changes: FileMove[]): Promise<FileMove[
  * Going in or out of the snapshots' sight is no change. Losing what was never captured is one, so that `undo` says so,
  * and does not reverse an older turn in its place.
  */
-export function fileChangeMatters({ path, before, after }: FileMove, isOwned: boolean): boolean {
+export function fileChangeMatters({ path, before, after }: FileDifference, isOwned: boolean): boolean {
   if (path === REVIEW_REQUEST) return false;
   if (before?.kind !== 'skipped')
     return after?.kind !== 'skipped' || (before !== undefined && after.reason === 'too_large');

@@ -5,21 +5,21 @@ import { diffOutside } from '../../store/tree-diff.ts';
 import type { Remarks } from '../description.ts';
 import type { Source, Target, Work } from '../source.ts';
 import { captureFiles } from './capture-files.ts';
-import type { FileMove } from './diff-files.ts';
+import type { FileDifference } from './diff-files.ts';
 import { combineFileChanges, diffFiles, fileChangeMatters } from './diff-files.ts';
 import { describeAction } from './restore/file-action.ts';
 
 interface FileWork extends Work, Partial<Remarks> {}
 
 /** The paths outside the project that the changes lie under, and that `now` has not looked at. */
-function unseenPaths(target: Target<FileMove>, now: Snapshot): RawPath[] {
+function unseenPaths(target: Target<FileDifference>, now: Snapshot): RawPath[] {
   if (target.kind !== 'reverse') return [];
   const seen = new Set(target.changes.filter(({ path }) => path.startsWith('/')).map(({ from }) => from));
   return [...new Set([...seen].flatMap(({ outside }) => [...outside.keys()]))].filter((at) => !now.outside.has(at));
 }
 
 /** The project's files and folders, and those outside it that a snapshot holds. */
-export const filesSource: Source<FileMove, FileWork> = {
+export const filesSource: Source<FileDifference, FileWork> = {
   capture: captureFiles,
   combine: combineFileChanges,
   matters: fileChangeMatters,

@@ -17,7 +17,7 @@ export const isRemoteRef = (name: RawPath): boolean => /^refs\/(remotes|prefetch
 export const stashKey = ({ id, date }: Stash): string => `${id} ${date}`;
 
 /** How one repository differs between two snapshots. */
-export interface RepositoryMove {
+export interface RepositoryDifference {
   dir: RawPath;
   from: Snapshot;
   to: Snapshot;
@@ -42,7 +42,7 @@ export const indexIn = (snapshot: Snapshot, dir: RawPath): StagedIndex => ({
 export function lossOf(
   before: RepositoryState | undefined,
   after: RepositoryState | undefined,
-): RepositoryMove['lost'] {
+): RepositoryDifference['lost'] {
   if (!before) return undefined;
   if (!after) return 'missing';
   if (after.damaged && !before.damaged) return 'damaged';
@@ -64,12 +64,12 @@ async function stateFiles(from: Snapshot, to: Snapshot, { dir, common }: Reposit
 }
 
 /** For each repository that has a checkout in the project, on either side, and differs. */
-export async function repositoryMoves(from: Snapshot, to: Snapshot): Promise<RepositoryMove[]> {
+export async function diffRepositories(from: Snapshot, to: Snapshot): Promise<RepositoryDifference[]> {
   const all = [...from.manifest.repositories, ...to.manifest.repositories];
-  const moves: RepositoryMove[] = [];
+  const moves: RepositoryDifference[] = [];
   for (const dir of new Set(all.filter(({ workTree }) => workTree !== undefined).map((state) => state.dir))) {
     const [before, after] = [repositoryIn(from, dir), repositoryIn(to, dir)];
-    const move: RepositoryMove = {
+    const move: RepositoryDifference = {
       dir,
       from,
       to,
@@ -94,7 +94,7 @@ export async function repositoryMoves(from: Snapshot, to: Snapshot): Promise<Rep
   return moves;
 }
 
-export function isChange({ before, lost, refs, stashes, index, files }: RepositoryMove): boolean {
+export function isChange({ before, lost, refs, stashes, index, files }: RepositoryDifference): boolean {
   if (!before || lost || stashes || index.size > 0) return true;
   return refs.some((name) => !isRemoteRef(name)) || files.some(({ path }) => !PASSENGERS.test(path));
 }

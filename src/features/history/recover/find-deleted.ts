@@ -2,7 +2,7 @@ import type { Moment } from '../../../engine/turns/spans.ts';
 import { turnsOf } from '../../../engine/turns/turns.ts';
 import { ancestorsOf, type RawPath } from '../../../platform/text/raw-path.ts';
 import { diffFiles } from '../../../sources/files/diff-files.ts';
-import type { Wish } from '../../../sources/files/restore/file-action.ts';
+import type { WantedFile } from '../../../sources/files/restore/file-action.ts';
 import { hasContent } from '../../../store/entry.ts';
 import { unlessDamaged } from '../../../store/objects.ts';
 import { globBase, rawPathOf, selectPaths } from '../../../store/path-selection.ts';
@@ -20,7 +20,7 @@ const ALWAYS_OPENED = 20;
 export interface Deleted {
   /** The newest snapshot that has some of it. */
   record: SnapshotRecord;
-  wishes: Wish[];
+  files: WantedFile[];
   /** A later snapshot saw it, and could not capture it. */
   isStale: boolean;
   /** The snapshots that followed it are missing. */
@@ -28,16 +28,16 @@ export interface Deleted {
 }
 
 /** What a snapshot has of a pattern, and the project has not. */
-async function missingFrom(source: Snapshot, now: Snapshot, pattern: string): Promise<Wish[]> {
+async function missingFrom(source: Snapshot, now: Snapshot, pattern: string): Promise<WantedFile[]> {
   const selection = await selectPaths([pattern], [source, now]);
-  const wishes: Wish[] = [];
+  const files: WantedFile[] = [];
   for (const top of selection.tops) {
     const isOutside = top.startsWith('/');
     if (isOutside && (await source.entryAt(top))?.kind === 'skipped') continue;
     for (const { path, before, after } of await (isOutside ? diffSnapshots : diffFiles)(source, now, top))
-      if (before && !after && selection.has(path)) wishes.push({ path, now: undefined, wanted: before, source });
+      if (before && !after && selection.has(path)) files.push({ path, now: undefined, wanted: before, source });
   }
-  return wishes;
+  return files;
 }
 
 /** The time of the snapshot before the turn that followed this one. */
@@ -65,9 +65,9 @@ async function deletedIn(
   pattern: string,
   moment?: Moment,
 ): Promise<Deleted | undefined> {
-  const wishes = new Map<RawPath, Wish>();
-  const isFree = ({ path }: Wish): boolean =>
-    !wishes.has(path) && !ancestorsOf(path).some((folder) => hasContent(wishes.get(folder)?.wanted));
+  const files = new Map<RawPath, WantedFile>();
+  const isFree = ({ path }: WantedFile): boolean =>
+    !files.has(path) && !ancestorsOf(path).some((folder) => hasContent(files.get(folder)?.wanted));
   const uncaptured = new Set<RawPath>();
   let found: SnapshotRecord | undefined;
   let fallback: Deleted | undefined;
@@ -84,19 +84,19 @@ async function deletedIn(
     if (!missing) store.context.warn(DAMAGE_PASSED);
     else if (found || missing.some(({ wanted }) => hasContent(wanted))) {
       found ??= record;
-      for (const wish of missing.filter(isFree)) wishes.set(wish.path, wish);
+      for (const file of missing.filter(isFree)) files.set(file.path, file);
       // One file, asked for by its name, has no more to be found.
-      if (hasContent(wishes.get(rawPathOf(pattern))?.wanted)) break;
+      if (hasContent(files.get(rawPathOf(pattern))?.wanted)) break;
       floor ||= turnStartAfter(store, record, moment);
     } else if (missing.length > 0) {
-      fallback ??= { record, wishes: missing, isStale: false };
+      fallback ??= { record, files: missing, isStale: false };
       for (const { path, wanted } of missing) if (wanted?.kind === 'skipped') uncaptured.add(path);
     }
   }
   if (!found) return fallback;
-  const isStale = [...uncaptured].some((path) => wishes.has(path));
+  const isStale = [...uncaptured].some((path) => files.has(path));
   const beforeGap = records[records.indexOf(found) - 1]?.gap !== undefined;
-  return { record: found, wishes: [...wishes.values()], isStale, beforeGap };
+  return { record: found, files: [...files.values()], isStale, beforeGap };
 }
 
 /**
@@ -113,7 +113,7 @@ export async function findDeleted(
   let fallback: Deleted | undefined;
   for (const records of snapshotsByMachine(store).values()) {
     const deleted = await deletedIn(store, records, now, pattern, moment);
-    if (deleted?.wishes.some(({ wanted }) => hasContent(wanted))) return deleted;
+    if (deleted?.files.some(({ wanted }) => hasContent(wanted))) return deleted;
     fallback ??= deleted;
   }
   return fallback;

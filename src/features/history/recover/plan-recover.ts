@@ -44,8 +44,8 @@ async function lastDeletion(project: Project, now: Snapshot, typed: string): Pro
   const there = await now.entryAt(rawPathOf(pattern));
   for (const store of there && there.kind !== 'folder' ? [] : [project.store, ...earlierStores(project)]) {
     const deleted = await findDeleted(store, now, pattern, store === project.store ? presentMoment(now) : undefined);
-    const skipped = deleted?.wishes.find(({ wanted }) => wanted?.kind === 'skipped')?.wanted;
-    if (skipped?.kind === 'skipped' && deleted?.wishes.length === 1)
+    const skipped = deleted?.files.find(({ wanted }) => wanted?.kind === 'skipped')?.wanted;
+    if (skipped?.kind === 'skipped' && deleted?.files.length === 1)
       throw new ClawbackError('not_found', `${pattern} was never captured: ${describeSkip(skipped)}`, {
         hint: 'clawback status --unprotected',
       });
@@ -70,7 +70,7 @@ export async function planRecover(project: Project, paths: string[]): Promise<Pl
   const seen = await lookAtProject(project, patterns);
   const found: Deleted[] = [];
   for (const typed of paths) found.push(await lastDeletion(project, seen, typed));
-  const wishes = new Map(found.flatMap((deleted) => deleted.wishes).map((wish) => [wish.path, wish]));
+  const files = new Map(found.flatMap((deleted) => deleted.files).map((file) => [file.path, file]));
 
   const outside = patterns.filter((pattern) => path.isAbsolute(pattern)).map(rawPathOf);
   const ask = async (): Promise<RestoreRequest> => {
@@ -87,7 +87,7 @@ export async function planRecover(project: Project, paths: string[]): Promise<Pl
       reverseCommand: commandLine(project, 'undo'),
       target: sources.join(', '),
       snapshot: found[0]?.record.id,
-      goal: { kind: 'files', files: [...wishes.values()].map(listedFile), replace: false },
+      goal: { kind: 'files', files: [...files.values()].map(listedFile), replace: false },
       warnings: found.flatMap((deleted, index) => doubtsAbout(patterns[index] ?? '', deleted)),
     };
   };

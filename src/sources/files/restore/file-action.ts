@@ -5,7 +5,7 @@ import type { Snapshot } from '../../../store/snapshot.ts';
 import type { Doubt, FileChange } from '../../description.ts';
 
 /** What a path is, and what it is to become. */
-export interface Wish {
+export interface WantedFile {
   path: RawPath;
   now: Entry | undefined;
   wanted: Entry | undefined;
@@ -17,7 +17,7 @@ export interface Wish {
 }
 
 /** A change that can be made: both sides are known, and nothing is in the way. */
-export interface FileAction extends Wish {
+export interface FileAction extends WantedFile {
   now: ContentEntry | FolderEntry | undefined;
   wanted: ContentEntry | FolderEntry | undefined;
 }

@@ -6,7 +6,7 @@ import { isSameOnDisk } from '../../../store/same-content.ts';
 import type { Snapshot } from '../../../store/snapshot.ts';
 import type { Left } from '../../description.ts';
 import { placeOf } from '../../git/restore/live-repository.ts';
-import type { FileAction, Wish } from './file-action.ts';
+import type { FileAction, WantedFile } from './file-action.ts';
 import { keepDatabasesWhole } from './whole-databases.ts';
 
 /** The safety snapshot can be made to hold what was skipped for these reasons. */
@@ -14,9 +14,9 @@ const CAN_FORCE = new Set(['rebuildable', 'excluded', 'ignored_limit']);
 /** Not worth a word when they are neither wanted nor in the way. */
 const QUIET = new Set(['rebuildable', 'excluded', 'special', 'vanished', 'worktree']);
 
-/** The paths that a wish would overwrite, and that a capture passes over unless it is forced. */
-export function pathsToForce(wishes: Wish[]): RawPath[] {
-  const forced = wishes.filter(
+/** The paths that would be overwritten, and that a capture passes over unless it is forced. */
+export function pathsToForce(files: WantedFile[]): RawPath[] {
+  const forced = files.filter(
     ({ path, now, wanted }) =>
       !path.startsWith('/') &&
       now?.kind === 'skipped' &&
@@ -27,7 +27,7 @@ export function pathsToForce(wishes: Wish[]): RawPath[] {
   return forced.map(({ path }) => path);
 }
 
-function whyNotBack(project: Project, { path, now }: Wish, wanted: SkippedEntry): string | undefined {
+function whyNotBack(project: Project, { path, now }: WantedFile, wanted: SkippedEntry): string | undefined {
   if (wanted.reason === 'worktree') {
     return now
       ? undefined
@@ -44,13 +44,13 @@ export interface FilePlan {
 }
 
 /**
- * Keeps the wishes that can be granted with nothing lost, adds the folders that they need, and names the rest.
+ * Keeps the files that can be written with nothing lost, adds the folders that they need, and names the rest.
  * `leaving` are the git directories that will be out of the way.
  */
 export async function planFiles(
   project: Project,
   now: Snapshot,
-  wishes: Wish[],
+  files: WantedFile[],
   leaving: RawPath[] = [],
 ): Promise<FilePlan> {
   const actions = new Map<RawPath, FileAction>();
@@ -65,7 +65,7 @@ export async function planFiles(
   const isBlocked = (path: RawPath): boolean =>
     blocked.size > 0 && ancestorsOf(path).some((folder) => blocked.has(folder));
 
-  async function addFolders({ path, source }: Wish): Promise<void> {
+  async function addFolders({ path, source }: WantedFile): Promise<void> {
     for (let folder = path; folder; ) {
       folder = parentOf(folder);
       const planned = actions.get(folder);
@@ -84,22 +84,22 @@ export async function planFiles(
     }
   }
 
-  const whole = await keepDatabasesWhole(now, wishes);
+  const whole = await keepDatabasesWhole(now, files);
   for (const { path, wanted } of whole.unsaved)
     leave(path, wanted, 'a database whose log or journal is in no snapshot, so it stays as it is', true);
-  for (const wish of whole.wishes.toSorted((a, b) => (a.path < b.path ? -1 : 1))) {
-    const { path, now: present, wanted, source } = wish;
+  for (const file of whole.files.toSorted((a, b) => (a.path < b.path ? -1 : 1))) {
+    const { path, now: present, wanted, source } = file;
     if (isBlocked(path) || (await isSameOnDisk(now.store, present, source.store, wanted))) continue;
     if (wanted?.kind === 'skipped') {
-      const why = whyNotBack(project, wish, wanted);
+      const why = whyNotBack(project, file, wanted);
       if (why) leave(path, wanted, why, wanted.reason === 'unreadable');
     } else if (present?.kind === 'skipped') {
       const why = `left alone, since no snapshot can hold what is there now (${describeSkip(present)})`;
       if (wanted || !QUIET.has(present.reason))
         leave(path, present, why, wanted !== undefined || present.reason === 'unreadable');
     } else {
-      actions.set(path, { ...wish, now: present, wanted });
-      if (wanted) await addFolders(wish);
+      actions.set(path, { ...file, now: present, wanted });
+      if (wanted) await addFolders(file);
     }
   }
 

@@ -4,14 +4,14 @@ import { type Entry, hasContent } from '../../../store/entry.ts';
 import { isSameOnDisk } from '../../../store/same-content.ts';
 import type { Snapshot } from '../../../store/snapshot.ts';
 import { diffSnapshots } from '../../../store/tree-diff.ts';
-import type { FileMove } from '../diff-files.ts';
-import type { Wish } from './file-action.ts';
+import type { FileDifference } from '../diff-files.ts';
+import type { WantedFile } from './file-action.ts';
 import { mergeContent } from './merge-content.ts';
 import { isOwnNote } from './own-notes.ts';
 import { isLeftToDatabase } from './whole-databases.ts';
 
 export interface Reversal {
-  wishes: Wish[];
+  files: WantedFile[];
   /** Each path that cannot be reversed without losing a later change, and why. */
   clashes: Map<RawPath, string>;
 }
@@ -20,7 +20,7 @@ type FileOutcome = { wanted: Entry | undefined; merged?: boolean } | { clash: st
 
 async function reverseOne(
   current: Entry | undefined,
-  { before, after, from: { store } }: FileMove,
+  { before, after, from: { store } }: FileDifference,
 ): Promise<FileOutcome> {
   const same = (a: Entry | undefined, b: Entry | undefined): Promise<boolean> => isSameOnDisk(store, a, store, b);
   if (await same(current, before)) return { wanted: current };
@@ -51,18 +51,18 @@ async function reverseOne(
 }
 
 /** Reverses moves, newest first, by a three-way merge with what is there now. With `force`, a clash gives way. */
-export async function reverseFiles(now: Snapshot, moves: FileMove[], force = false): Promise<Reversal> {
-  const wishes = new Map<RawPath, Wish>();
+export async function reverseFiles(now: Snapshot, moves: FileDifference[], force = false): Promise<Reversal> {
+  const files = new Map<RawPath, WantedFile>();
   const clashes = new Map<RawPath, string>();
   for (const move of moves) {
     const { path, from: source, doubt } = move;
-    const earlier = wishes.get(path);
+    const earlier = files.get(path);
     const present = earlier ? earlier.now : await now.entryAt(path);
     if ((isOwnNote(path) && present) || (await isLeftToDatabase(path, now, source))) continue;
     const outcome = await reverseOne(earlier ? earlier.wanted : present, move);
     if ('clash' in outcome && !force) clashes.set(path, outcome.clash);
     const { wanted, merged } = 'clash' in outcome ? { wanted: move.before, merged: false } : outcome;
-    wishes.set(path, {
+    files.set(path, {
       path,
       now: present,
       wanted,
@@ -73,13 +73,13 @@ export async function reverseFiles(now: Snapshot, moves: FileMove[], force = fal
     // The step took a folder out of sight, so what it did inside is not known. What was there comes back.
     if (move.after?.kind !== 'skipped' || wanted?.kind !== 'folder') continue;
     for (const { path: inner, before, after } of await diffSnapshots(source, now, path)) {
-      if (before && !wishes.has(inner)) wishes.set(inner, { path: inner, now: after, wanted: before, source });
+      if (before && !files.has(inner)) files.set(inner, { path: inner, now: after, wanted: before, source });
     }
   }
-  const coming = [...wishes.values()].filter(({ wanted }) => wanted && wanted.kind !== 'skipped' && !force);
+  const coming = [...files.values()].filter(({ wanted }) => wanted && wanted.kind !== 'skipped' && !force);
   for (const folder of foldersAbove(coming.map(({ path }) => path))) {
-    const there = folder && !wishes.has(folder) ? await now.entryAt(folder) : undefined;
+    const there = folder && !files.has(folder) ? await now.entryAt(folder) : undefined;
     if (there?.kind === 'file' || there?.kind === 'link') clashes.set(folder, 'no longer a folder');
   }
-  return { wishes: [...wishes.values()], clashes };
+  return { files: [...files.values()], clashes };
 }

@@ -6,27 +6,27 @@ import type { Snapshot } from '../../../store/snapshot.ts';
 import { diffSnapshots } from '../../../store/tree-diff.ts';
 import type { Left, Remarks } from '../../description.ts';
 import type { Target } from '../../source.ts';
-import type { FileMove } from '../diff-files.ts';
+import type { FileDifference } from '../diff-files.ts';
 import { diffFiles } from '../diff-files.ts';
-import type { Wish } from './file-action.ts';
+import type { WantedFile } from './file-action.ts';
 import { ignoredIn } from './ignored-in.ts';
 import { isOwnNote } from './own-notes.ts';
 import { reverseFiles } from './reverse-files.ts';
 
 /** The files that a target asks for, before it is known which of them can be written. */
 export interface Wanted extends Partial<Remarks> {
-  files: Wish[];
+  files: WantedFile[];
   clashes?: Map<RawPath, string>;
 }
 
-type Restore = Extract<Target<FileMove>, { kind: 'restore' }>;
+type Restore = Extract<Target<FileDifference>, { kind: 'restore' }>;
 
 /** What makes the files as a snapshot has them. A file goes only if it is ignored neither now nor in the snapshot. */
 async function asInSnapshot({ snapshot: source, selection, whole }: Restore, now: Snapshot): Promise<Wanted> {
   const wasIgnored = ignoredIn(source);
   const isNamedNote = (at: RawPath): boolean =>
     selection.literals.some((named) => isOwnNote(named) && isWithin(named, at));
-  const files: Wish[] = [];
+  const files: WantedFile[] = [];
   const kept: RawPath[] = [];
   for (const top of selection.tops) {
     const changes = await (top.startsWith('/') ? diffSnapshots : diffFiles)(source, now, top);
@@ -54,8 +54,8 @@ async function hasRoom(now: Snapshot, path: RawPath): Promise<boolean> {
   return (await now.entryAt(path)) === undefined;
 }
 
-async function asListed(listed: Wish[], replace: boolean, now: Snapshot): Promise<Wanted> {
-  const files: Wish[] = [];
+async function asListed(listed: WantedFile[], replace: boolean, now: Snapshot): Promise<Wanted> {
+  const files: WantedFile[] = [];
   const left: Left[] = [];
   for (const file of listed) {
     const present = await now.entryAt(file.path);
@@ -67,9 +67,8 @@ async function asListed(listed: Wish[], replace: boolean, now: Snapshot): Promis
   return { files, left };
 }
 
-export async function wantedFiles(target: Target<FileMove>, now: Snapshot): Promise<Wanted> {
+export async function wantedFiles(target: Target<FileDifference>, now: Snapshot): Promise<Wanted> {
   if (target.kind === 'restore') return target.files ? asListed(target.files, true, now) : asInSnapshot(target, now);
   if (target.kind === 'files') return asListed(target.files, target.replace, now);
-  const { wishes, clashes } = await reverseFiles(now, target.changes, target.force);
-  return { files: wishes, clashes };
+  return reverseFiles(now, target.changes, target.force);
 }

@@ -7,7 +7,7 @@ import type { Snapshot } from '../../../store/snapshot.ts';
 import { databaseBeside, isSqliteFile, SIDECAR_SUFFIXES } from '../../sqlite/database-file.ts';
 import { belongsToSqlite } from '../read-content.ts';
 import { peek } from '../stamp.ts';
-import type { Wish } from './file-action.ts';
+import type { WantedFile } from './file-action.ts';
 
 const isSkipped = (entry: Entry | undefined): boolean => entry?.kind === 'skipped';
 const wasInUse = (entry: Entry | undefined): boolean => entry?.kind === 'file' && entry.database === true;
@@ -37,42 +37,48 @@ export async function isLeftToDatabase(path: RawPath, now: Snapshot, source: Sna
 }
 
 /** What the sidecars of a database that is replaced must become. Undefined if one that holds data is not saved. */
-async function followers({ path: database, wanted, source }: Wish, now: Snapshot): Promise<Wish[] | undefined> {
-  const wishes: Wish[] = [];
+async function followers(
+  { path: database, wanted, source }: WantedFile,
+  now: Snapshot,
+): Promise<WantedFile[] | undefined> {
+  const files: WantedFile[] = [];
   for (const path of sidecarsOf(database)) {
     const [present, saved] = [await now.entryAt(path), await source.entryAt(path)];
     // Outside the project, all that no call named counts as skipped.
     const isUnsaved = (isSkipped(present) && peek(placeOf(now, path))) || (isSkipped(saved) && !path.startsWith('/'));
     if (isUnsaved && !wasInUse(wanted) && !path.endsWith('-shm')) return undefined;
     if (!isSkipped(present) && !isSkipped(saved) && (present || saved))
-      wishes.push({ path, now: present, wanted: saved, source });
+      files.push({ path, now: present, wanted: saved, source });
   }
-  return wishes;
+  return files;
 }
 
 /** Has each database restored together with its sidecars, or left alone with them. `unsaved` are left for a sidecar's sake. */
-export async function keepDatabasesWhole(now: Snapshot, given: Wish[]): Promise<{ wishes: Wish[]; unsaved: Wish[] }> {
-  const wishes = new Map(given.map((wish) => [wish.path, wish]));
+export async function keepDatabasesWhole(
+  now: Snapshot,
+  given: WantedFile[],
+): Promise<{ files: WantedFile[]; unsaved: WantedFile[] }> {
+  const files = new Map(given.map((file) => [file.path, file]));
   const replaced = new Set<RawPath>();
-  const unsaved: Wish[] = [];
-  for (const wish of given) {
-    const { path, now: present, wanted, source } = wish;
+  const unsaved: WantedFile[] = [];
+  for (const file of given) {
+    const { path, now: present, wanted, source } = file;
     if (wanted?.kind !== 'file' || wasInUse(present) || isSkipped(present)) continue;
-    const sidecars = await followers(wish, now);
+    const sidecars = await followers(file, now);
     if (sidecars?.length === 0 || (await isSameOnDisk(now.store, present, source.store, wanted))) continue;
     if (!(await isDatabaseAt(path, now, source))) continue;
     if (sidecars) replaced.add(path);
-    else if (wishes.delete(path)) unsaved.push(wish);
-    for (const sidecar of sidecars ?? []) wishes.set(sidecar.path, sidecar);
+    else if (files.delete(path)) unsaved.push(file);
+    for (const sidecar of sidecars ?? []) files.set(sidecar.path, sidecar);
   }
   for (const { path, source } of given) {
     const database = databaseBeside(path);
     if (!database || replaced.has(database)) continue;
-    const will = wishes.has(database) ? wishes.get(database)?.wanted : await now.entryAt(database);
+    const will = files.has(database) ? files.get(database)?.wanted : await now.entryAt(database);
     const staysApart =
       !(await isSameOnDisk(now.store, will, source.store, await source.entryAt(database))) &&
       (await isDatabaseAt(database, now, source));
-    if (staysApart || (await isLeftToDatabase(path, now, source))) wishes.delete(path);
+    if (staysApart || (await isLeftToDatabase(path, now, source))) files.delete(path);
   }
-  return { wishes: [...wishes.values()], unsaved };
+  return { files: [...files.values()], unsaved };
 }

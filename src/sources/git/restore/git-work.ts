@@ -1,12 +1,12 @@
 import type { RawPath } from '../../../platform/text/raw-path.ts';
 import { isWithin } from '../../../platform/text/raw-path.ts';
 import type { Left } from '../../description.ts';
-import type { Wish } from '../../files/restore/file-action.ts';
+import type { WantedFile } from '../../files/restore/file-action.ts';
 import { planFiles } from '../../files/restore/plan-files.ts';
 import { reverseFiles } from '../../files/restore/reverse-files.ts';
 import type { Planning, Target, Work } from '../../source.ts';
-import type { RepositoryMove } from '../diff-git.ts';
-import { repositoryMoves } from '../diff-git.ts';
+import type { RepositoryDifference } from '../diff-git.ts';
+import { diffRepositories } from '../diff-git.ts';
 import type { RepositoryPlan } from './plan-git.ts';
 import { planGit } from './plan-git.ts';
 
@@ -20,29 +20,29 @@ export interface GitWork extends Work {
 }
 
 /** The repositories that were deleted with these files' folders. */
-async function deletedWith(files: Wish[], { project, now }: Planning): Promise<RepositoryPlan[]> {
+async function deletedWith(files: WantedFile[], { project, now }: Planning): Promise<RepositoryPlan[]> {
   const sourceOf = new Map(files.map(({ path, source }) => [path, source]));
-  const moves: RepositoryMove[] = [];
+  const moves: RepositoryDifference[] = [];
   for (const source of new Set(sourceOf.values())) {
-    for (const move of await repositoryMoves(source, now))
+    for (const move of await diffRepositories(source, now))
       if (move.lost === 'missing' && sourceOf.get(move.before?.workTree ?? '') === source) moves.push(move);
   }
   return planGit(project, { now, moves, since: '', onlyLost: true });
 }
 
-async function planRepositories(target: Target<RepositoryMove>, planning: Planning): Promise<RepositoryPlan[]> {
+async function planRepositories(target: Target<RepositoryDifference>, planning: Planning): Promise<RepositoryPlan[]> {
   const { project, now } = planning;
   if (target.kind === 'files') return deletedWith(target.files, planning);
   const { since } = target;
   if (target.kind === 'reverse') return planGit(project, { now, moves: target.changes, since, mayRemoveOwn: true });
   // A lost repository comes back with the folder that it is in.
   const { snapshot, selection, whole } = target;
-  const all = await repositoryMoves(snapshot, now);
+  const all = await diffRepositories(snapshot, now);
   const moves = all.filter(({ before, after }) => whole || selection.has((before ?? after)?.workTree ?? ''));
   return planGit(project, { now, moves, since, onlyLost: !whole });
 }
 
-export async function planGitWork(target: Target<RepositoryMove>, planning: Planning): Promise<GitWork> {
+export async function planGitWork(target: Target<RepositoryDifference>, planning: Planning): Promise<GitWork> {
   const repositories = await planRepositories(target, planning);
   const leaving = repositories.filter(({ remove }) => remove).map(({ state }) => state.dir);
   const clashes = new Map<RawPath, string>();
@@ -50,7 +50,7 @@ export async function planGitWork(target: Target<RepositoryMove>, planning: Plan
   for (const { base, files } of repositories) {
     const tried = await reverseFiles(base, files, target.kind !== 'reverse' || target.force);
     for (const [path, why] of tried.clashes) if (!BOOKKEEPING.test(path)) clashes.set(path, why);
-    const wanted = tried.wishes.filter(({ path }) => !tried.clashes.has(path));
+    const wanted = tried.files.filter(({ path }) => !tried.clashes.has(path));
     const { actions, left } = await planFiles(planning.project, base, wanted);
     work.actions.push(...actions.filter(({ path }) => !leaving.some((dir) => isWithin(dir, path))));
     work.left.push(...left);

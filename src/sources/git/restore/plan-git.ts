@@ -8,8 +8,8 @@ import type { RepositoryState } from '../../../store/manifest.ts';
 import type { Project } from '../../../store/project.ts';
 import type { Snapshot } from '../../../store/snapshot.ts';
 import { diffStagedIndexes, type IndexChange, isSameStaging } from '../../../store/staged-index.ts';
-import type { FileMove } from '../../files/diff-files.ts';
-import { indexIn, isRemoteRef, lossOf, type RepositoryMove, repositoryIn, stashKey } from '../diff-git.ts';
+import type { FileDifference } from '../../files/diff-files.ts';
+import { indexIn, isRemoteRef, lossOf, type RepositoryDifference, repositoryIn, stashKey } from '../diff-git.ts';
 import { heldBy, liveGit, placeOf } from './live-repository.ts';
 import { type Ownership, ownershipIn } from './other-worktrees.ts';
 
@@ -19,7 +19,7 @@ export interface RepositoryPlan {
   base: Snapshot;
   state: RepositoryState;
   /** Why it is made anew from `base`. Whatever stands in its place is set aside. */
-  rebuild?: NonNullable<RepositoryMove['lost']>;
+  rebuild?: NonNullable<RepositoryDifference['lost']>;
   /** It is set aside, and nothing takes its place. */
   remove?: boolean;
   /** The snapshot whose store has the objects that the changes need. */
@@ -28,7 +28,7 @@ export interface RepositoryPlan {
   stashes: Stash[];
   /** `before` is what is staged now. */
   index: Map<RawPath, IndexChange>;
-  files: FileMove[];
+  files: FileDifference[];
   /** Refs that others have moved since, or that another worktree made, with what each was. */
   staying: Map<RawPath, { was: string | undefined; why: 'moved' | 'theirs' | 'taken' }>;
 }
@@ -92,7 +92,7 @@ function reverseStashes(plan: RepositoryPlan, before: Stash[], after: Stash[], o
 }
 
 /** What was staged anew since stays as it is. */
-async function reverseIndex(plan: RepositoryPlan, { dir, to, index }: RepositoryMove): Promise<void> {
+async function reverseIndex(plan: RepositoryPlan, { dir, to, index }: RepositoryDifference): Promise<void> {
   if (index.size === 0 || !plan.base.indexes.has(dir)) return;
   const since = await diffStagedIndexes(indexIn(to, dir), indexIn(plan.base, dir));
   for (const [at, change] of index) {
@@ -108,7 +108,7 @@ async function whyRebuild(
   project: Project,
   wanted: RepositoryState,
   current: RepositoryState | undefined,
-): Promise<RepositoryMove['lost']> {
+): Promise<RepositoryDifference['lost']> {
   const loss = lossOf(wanted, current);
   if (
     loss === 'missing' &&
@@ -135,7 +135,7 @@ async function whyRebuild(
 export interface GitPlanning {
   now: Snapshot;
   /** Newest first. */
-  moves: RepositoryMove[];
+  moves: RepositoryDifference[];
   /** When the oldest move began. */
   since: string;
   /** Bring back only repositories that were lost. */
