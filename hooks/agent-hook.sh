@@ -74,8 +74,20 @@ else
   run_node && exit 0
 fi
 
-# The copy or Node is missing, or it was killed. "clawback status" reports this file.
-echo "$?" >"$home/agents/$host.unstarted"
-cat >/dev/null
-if [ "$host" = cursor ] || [ -n "${CURSOR_VERSION-}" ]; then echo '{"permission":"allow","continue":true}'; fi
+# The copy is missing, no Node starts, or it was killed. "clawback status" reports this file.
+status=$?
+echo "$status" >"$home/agents/$host.unstarted"
+payload=${payload-}$(cat)
+if [ "$host" = cursor ] || [ -n "${CURSOR_VERSION-}" ]; then host=cursor; fi
+
+# The person is told at each prompt. A host that shows no message of a hook's has its agent pass it on.
+notice='clawback is not recording: its copy is missing, or no Node starts. Install Node, then run: clawback install'
+relayed="Tell the user this. $notice"
+case $status:$host:$payload in
+  127:cursor:*'"postToolUse"'* | 127:cursor:*'"sessionStart"'*) printf '{"additional_context":"%s"}\n' "$relayed" ;;
+  *:cursor:*) echo '{"permission":"allow","continue":true}' ;;
+  127:opencode:*'"chat.message"'*) printf '{"context":"%s"}\n' "$relayed" ;;
+  127:openclaw:*'"before_prompt_build"'*) printf '{"prependContext":"%s"}\n' "$relayed" ;;
+  127:*'"UserPromptSubmit"'* | 127:*'"BeforeAgent"'*) printf '{"systemMessage":"%s"}\n' "$notice" ;;
+esac
 exit 0

@@ -1,9 +1,11 @@
 #!/bin/sh
 # Runs the copy of clawback that git hooks, cron and agents use. clawback writes this file anew on every upgrade.
-# Exit 127 means that the copy or Node is missing.
+# Exit 127 means that the copy is missing, or that no Node starts.
 home='@HOME@'
 copy='@COPY@'
 node='@NODE@'
+# The Node that was found when that one stopped working. The next installation deletes this link.
+substitute=$home/bin/.node
 
 missing() {
   # A git hook says so itself, and only once.
@@ -19,6 +21,11 @@ is_usable() {
     *) return 1 ;;
   esac
 }
+
+# In a deleted folder, even a sound Node fails at this.
+starts() {
+  is_usable "$1" && (cd / && "$1" -e '')
+} >/dev/null 2>&1 </dev/null
 
 # Cron and editors start programs with a bare PATH, and version managers delete old versions.
 find_node() {
@@ -41,9 +48,11 @@ find_node() {
     /home/linuxbrew/.linuxbrew/bin/node \
     /usr/local/bin/node \
     /usr/bin/node; do
-    if is_usable "$node"; then return 0; fi
+    starts "$node" || continue
+    ln -sf "$node" "$substitute" 2>/dev/null
+    return 0
   done
-  return 1
+  missing 'clawback needs Node 20.12 or newer, and found none that starts' 'Install Node.'
 }
 
 # A first word that names one of the small programs runs it directly, which starts faster.
@@ -54,12 +63,29 @@ case ${1-} in
 esac
 
 [ -f "$program" ] || missing "clawback's own copy is missing from $copy" 'Run "clawback setup" again.'
-[ -x "$node" ] || find_node || missing 'clawback needs Node 20.12 or newer, and found none' 'Install Node.'
-
-# The project's own hooks and commands may need Node too.
-command -v node >/dev/null 2>&1 || export PATH="$PATH:${node%/*}"
 export CLAWBACK_HOME="${CLAWBACK_HOME:-$home}"
 # dash forgets the name of a working folder that has been deleted, which is the one to bring back.
 if [ -z "${PWD-}" ]; then PWD=$(readlink /proc/$$/cwd) && export PWD="${PWD% (deleted)}"; fi
 
+# The project's own hooks and commands may need Node too.
+offer_node() {
+  command -v node >/dev/null 2>&1 || export PATH="$PATH:${node%/*}"
+}
+
+if [ -x "$substitute" ]; then node=$(readlink "$substitute" 2>/dev/null) || node=$substitute; fi
+[ -x "$node" ] || find_node
+
+# An upgrade of a library can leave a Node that no longer starts. Hooks are in a hurry, so they ask only after a failure.
+case ${program##*/} in
+  agent-hook.js | git-hook.js)
+    offer_node
+    "$node" "$program" "$@" && exit
+    status=$?
+    if starts "$node"; then exit "$status"; fi
+    find_node
+    ;;
+  *) is_usable "$node" 2>/dev/null || find_node ;;
+esac
+
+offer_node
 exec "$node" "$program" "$@"

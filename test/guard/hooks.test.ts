@@ -150,9 +150,12 @@ test('in a submodule the hooks fire after the project is renamed, after git mv, 
 test("the project's own commitlint config decides in the hook, also when it is code", (t) => {
   const config = JSON.stringify({ rules: { 'type-enum': [2, 'always', ['task']] } });
   const project = hooked(t);
-  assertBlocked(commit(project, { 'commitlint.config.mjs': `export default ${config};` }), /type-enum/);
+  const trusted = (text) => project.write({ 'commitlint.config.mjs': text }).clawback(['trust', '--yes']);
+  trusted(`export default ${config};`);
+  assertBlocked(commit(project, {}), /type-enum/);
   assertPassed(commit(project, {}, { message: 'task: add a config' }));
-  assertBlocked(commit(project, { 'commitlint.config.mjs': '{' }), /^ERROR: commitlint\.config\.mjs cannot be loaded/);
+  trusted('{');
+  assertBlocked(commit(project, {}), /^ERROR: commitlint\.config\.mjs cannot be loaded/);
 });
 
 test("the hook takes comments by git's own mark, and passes a bare version as commitlint does", (t) => {

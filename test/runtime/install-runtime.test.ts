@@ -66,6 +66,45 @@ test("with its Node gone, the launcher passes over old ones and finds a version 
   assert.equal(run(['--version'], bare).stdout, version);
 });
 
+for (const death of ['exit 1', 'exit 127', 'kill -ABRT $$']) {
+  test(`when its Node dies with "${death}", another gets the input, and is used until the next installation`, async (t) => {
+    const { home, launcher, copy, again, run } = await installed(t);
+    home.write({ node: `#!/bin/sh\nulimit -c 0\necho >>"$0.tried"\n${death}\n` }).sh('chmod +x node');
+    const breakNode = () => home.write({ [launcher]: home.read(launcher).replace(/^node=.*$/m, 'node=$home/node') });
+    breakNode();
+    copy.write({ 'dist/bin/git-hook.js': 'process.stdin.pipe(process.stdout); process.exitCode = 1' });
+    const hook = () => home.exec(launcher, ['git-hook'], { input: 'refs' });
+    assert.deepEqual([hook().stdout, home.exists('node.tried')], ['refs', true]);
+    fs.rmSync(home.at('node.tried'));
+    const { status, stdout, stderr } = hook();
+    assert.deepEqual([status, stdout, stderr, home.exists('node.tried')], [1, 'refs', '', false]);
+    await again();
+    breakNode();
+    assert.deepEqual([run(['--version']).stdout, home.exists('node.tried')], [version, true]);
+  });
+}
+
+test('with no Node that starts, each host is given a notice at a prompt, and nothing at a tool call', async (t) => {
+  const { home, launcher } = await installed(t);
+  forgetNode(launcher);
+  home
+    .write({ hook: shellScript({ home: home.root }, 'agent-hook.sh') })
+    .sh('mkdir tools && ln -s "$(command -v cat)" tools');
+  const answer = (host, event) =>
+    home.exec('/bin/sh', ['hook', host], { input: JSON.stringify({ event }), env: { PATH: home.at('tools') } }).stdout;
+  for (const [host, event, field] of [
+    ['claude', 'UserPromptSubmit', 'systemMessage'],
+    ['codex', 'UserPromptSubmit', 'systemMessage'],
+    ['gemini', 'BeforeAgent', 'systemMessage'],
+    ['cursor', 'postToolUse', 'additional_context'],
+    ['opencode', 'chat.message', 'context'],
+    ['openclaw', 'before_prompt_build', 'prependContext'],
+  ]) {
+    assert.match(JSON.parse(answer(host, event))[field], /clawback is not recording/, host);
+  }
+  assert.equal(answer('claude', 'PreToolUse'), '');
+});
+
 test('a missing copy exits 127, and installing again repairs it', async (t) => {
   const { copy, copies, run, again } = await installed(t);
   fs.rmSync(copy.at('dist/bin/clawback.js'));

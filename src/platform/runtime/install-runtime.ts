@@ -62,6 +62,8 @@ async function writeLauncher(context: { home: string }, copy: string): Promise<v
   const text = launcherText(context, copy);
   const launcher = launcherPath(context);
   makePrivateFolder(path.dirname(launcher));
+  // The launcher's link to a Node that stood in for a broken one. The one that runs this works.
+  fs.rmSync(path.join(path.dirname(launcher), '.node'), { force: true });
   if (readIfPresent(launcher)?.toString() === text) fs.chmodSync(launcher, 0o755);
   else await writeAtomically(launcher, text, { mode: 0o755 });
 }
