@@ -2,10 +2,10 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { ClawbackError } from '../platform/errors/clawback-error.ts';
 import type { ObjectFormat } from './object-format.ts';
-import { PackIndex } from './pack-index.ts';
+import { GitPackIndex } from './pack-index.ts';
 
-export function readPackIndex(file: string, format: ObjectFormat): PackIndex {
-  const index = PackIndex.decode(fs.readFileSync(file), format);
+export function readPackIndex(file: string, format: ObjectFormat): GitPackIndex {
+  const index = GitPackIndex.decode(fs.readFileSync(file), format);
   if (!index) throw new ClawbackError('damaged', `${file} cannot be read`, { hint: 'clawback verify' });
   return index;
 }
@@ -13,7 +13,7 @@ export function readPackIndex(file: string, format: ObjectFormat): PackIndex {
 /** Which objects some files hold, as `objectFilesIn` names them. Git cannot be asked about just some of its files. */
 export class ObjectIndex {
   readonly #loose = new Set<string>();
-  readonly #packs: PackIndex[] = [];
+  readonly #packs: GitPackIndex[] = [];
 
   constructor(folder: string, files: string[], format: ObjectFormat) {
     for (const name of files) {

@@ -36,15 +36,15 @@ export function encodePackIndex(places: Map<string, PackPlace>, packChecksum: Bu
 }
 
 /** A pack's index. It stays bytes, since a history can have millions of objects. */
-export class PackIndex {
+export class GitPackIndex {
   readonly count: number;
   readonly #bytes: Buffer;
   readonly #width: number;
 
   /** Undefined if it is cut short, or no index. */
-  static decode(bytes: Buffer, format: ObjectFormat): PackIndex | undefined {
+  static decode(bytes: Buffer, format: ObjectFormat): GitPackIndex | undefined {
     if (bytes.length < IDS_AT || !VERSION_2.equals(bytes.subarray(0, VERSION_2.length))) return undefined;
-    const index = new PackIndex(bytes, format);
+    const index = new GitPackIndex(bytes, format);
     return index.#largeAt + 2 * index.#width <= bytes.length ? index : undefined;
   }
 

@@ -4,14 +4,14 @@ import { listIfPresent, lstatIfPresent } from '../platform/disk/read.ts';
 import { IN_MEMORY_BYTES } from './loose-object.ts';
 import { type ObjectFormat, objectId } from './object-format.ts';
 import { crc32, decodeEntryHeader, decompress, ENTRY_HEADER_BYTES } from './pack-entry.ts';
-import { PackIndex, type PackPlace } from './pack-index.ts';
+import { GitPackIndex, type PackPlace } from './pack-index.ts';
 
 interface Pack {
   stem: string;
   /** Of its index. */
   stat: fs.Stats;
   /** Read on first use. Null if it is damaged. */
-  index?: PackIndex | null;
+  index?: GitPackIndex | null;
   /** Where each entry begins, in order. */
   offsets?: Float64Array;
 }
@@ -99,7 +99,7 @@ export class PackReader {
   #placeIn(pack: Pack, id: Buffer): PackPlace | undefined {
     const file = `${pack.stem}.idx`;
     if (pack.index === undefined)
-      pack.index = attempt(() => PackIndex.decode(fs.readFileSync(file), this.#format)) ?? null;
+      pack.index = attempt(() => GitPackIndex.decode(fs.readFileSync(file), this.#format)) ?? null;
     const position = pack.index?.positionOf(id) ?? -1;
     if (position < 0) return undefined;
     // What only this process remembers, no other could read.
@@ -130,7 +130,7 @@ export class PackReader {
   /** Whether a pack has the object as it was written there. That takes a fraction of the time that `read` does. */
   hasIntact(id: string): boolean {
     const isIntact = (descriptor: number, { offset, crc }: PackPlace, pack: Pack): boolean => {
-      const index = pack.index as PackIndex;
+      const index = pack.index as GitPackIndex;
       pack.offsets ??= Float64Array.from({ length: index.count }, (_, at) => index.placeAt(at).offset).sort();
       const end = firstAbove(pack.offsets, offset) ?? fs.fstatSync(descriptor).size - id.length / 2;
       return end - offset <= IN_MEMORY_BYTES && crc32(this.#bytesAt(descriptor, offset, end - offset)) === crc;

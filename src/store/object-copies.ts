@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { objectFilesIn } from '../git/object-files.ts';
 import type { ObjectFormat } from '../git/object-format.ts';
-import { PackIndex } from '../git/pack-index.ts';
+import { GitPackIndex } from '../git/pack-index.ts';
 import { readIfPresent } from '../platform/disk/read.ts';
 
 /** Packs of objects that the project has dropped, and that snapshots still need, begin with this. */
@@ -13,7 +13,7 @@ export const LOOSE_PACK = 'pack/loose-';
 export function originalsOfCopies(objectsDir: string, format: ObjectFormat): Map<string, string[]> {
   const looseIn = (name: string): string[] => {
     const bytes = readIfPresent(path.join(objectsDir, name.replace(/\.\w+$/, '.idx')));
-    const ids = (bytes && PackIndex.decode(bytes, format)?.ids()) ?? [];
+    const ids = (bytes && GitPackIndex.decode(bytes, format)?.ids()) ?? [];
     return Array.from(ids, (id) => `${id.slice(0, 2)}/${id.slice(2)}`);
   };
   const originalsOf = (name: string): string[] => {

@@ -69,7 +69,7 @@ Hint: To take a snapshot and remove it anyway: clawback worktree remove fix/it -
   await assert.rejects(recoverWorktree(repo.context, 'fix/it'), /is there/);
 });
 
-test('copies of ignored files and what can be rebuilt are no objection, and a link to node_modules is not followed', async (t) => {
+test('copies of ignored files and what can be rebuilt block nothing, and a link to node_modules is not followed', async (t) => {
   const repo = shop(t).write({ '.env': 'A=1\n', 'node_modules/x/index.js': 'x' });
   const tree = await worktree(repo, 'a', { copy: ['.env'] });
   tree.write({ 'sub/node_modules/y.js': 'y' }).sh('ln -s ../../node_modules node_modules');

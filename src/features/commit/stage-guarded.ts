@@ -7,7 +7,7 @@ import type { PrivateIndex } from '../repository/private-index.ts';
 import { ABSENT, type DiffEntry } from '../repository/raw-diff.ts';
 import type { WorkingChange } from '../repository/working-changes.ts';
 
-export interface Staging {
+export interface StagingResult {
   /** What a commit of the index would now change. */
   staged: DiffEntry[];
   leftOut: Finding[];
@@ -27,7 +27,7 @@ export async function stageGuarded(
   index: PrivateIndex,
   working: WorkingChange[],
   settings: GuardSettings,
-): Promise<Staging> {
+): Promise<StagingResult> {
   const { accepted, leftOut, hasChangedSince } = await inspectWorking(index.view, working, settings);
   await index.remove(accepted.filter(({ deleted }) => deleted).map(({ path }) => path));
   await index.add(accepted.filter(({ deleted }) => !deleted).map(({ path }) => path));

@@ -7,7 +7,7 @@ import { shortHash } from '../repository/repository.ts';
 import { branchTip } from '../repository/resolve-base.ts';
 import { runCheck } from '../repository/run-validate.ts';
 import { withScratch } from '../worktrees/scratch.ts';
-import { openSite } from '../worktrees/site.ts';
+import { openWorkspace } from '../worktrees/workspace.ts';
 import type { Split } from './prepare-split.ts';
 import { writeTrees } from './write-trees.ts';
 
@@ -52,8 +52,8 @@ async function makeCommits({ diff, steps, buildCommand }: Split): Promise<SplitC
 async function buildEach(project: Project, { file, buildCommand }: Split, commits: SplitCommit[]): Promise<void> {
   const first = commits.find(({ built }) => built);
   if (!first || !buildCommand) return;
-  await withScratch(await openSite(project.context), first.id, async (scratch) => {
-    await scratch.furnish(project);
+  await withScratch(await openWorkspace(project.context), first.id, async (scratch) => {
+    await scratch.setUp(project);
     for (const [index, { id, hash, subject, built }] of commits.entries()) {
       if (!built) continue;
       await scratch.git(['checkout', '--quiet', '--force', '--detach', id]);

@@ -1,7 +1,6 @@
-import { execFile } from 'node:child_process';
-import { promisify } from 'node:util';
 import type { Context } from '../../context/context.ts';
 import { launcherPath } from '../../platform/runtime/install-runtime.ts';
+import { runProgram } from '../../platform/runtime/run-program.ts';
 import { repositoryAt } from '../repository/repository.ts';
 import { inspectHooks } from '../setup/hooks-folder.ts';
 import { installHooks } from '../setup/install-hooks.ts';
@@ -9,13 +8,13 @@ import type { Check } from './finding.ts';
 
 /** Whether the copy of clawback that hooks run really starts. */
 export function copyStarts(context: Context): Promise<boolean> {
-  const started = promisify(execFile)(launcherPath(context), ['--version'], {
+  const started = runProgram(launcherPath(context), ['--version'], {
     cwd: '/',
     env: context.env,
-    timeout: 30_000,
+    seconds: 30,
   });
   return started.then(
-    () => true,
+    ({ code }) => code === 0,
     () => false,
   );
 }

@@ -19,14 +19,14 @@ export interface FileVersion {
   follows: 'change' | 'nothing' | 'unknown';
 }
 
-interface Sighting {
+interface FileSample {
   moment: Moment;
   path: RawPath;
   entry: Entry | undefined;
 }
 
 /** The file in an earlier snapshot. It is followed where it was moved with its content unchanged. */
-async function lookBack(store: Store, moment: Moment, start: RawPath, later?: Sighting): Promise<Sighting> {
+async function lookBack(store: Store, moment: Moment, start: RawPath, later?: FileSample): Promise<FileSample> {
   const path = later?.path ?? start;
   const snapshot = await openSnapshot(store, moment);
   const entry = await snapshot.entryAt(path);
@@ -38,10 +38,10 @@ async function lookBack(store: Store, moment: Moment, start: RawPath, later?: Si
 }
 
 /** The file in each of the moments, or undefined where the store is damaged. Only those where it may differ are opened. */
-async function* sightings(store: Store, moments: Moment[], start: RawPath): AsyncGenerator<Sighting | undefined> {
+async function* sightings(store: Store, moments: Moment[], start: RawPath): AsyncGenerator<FileSample | undefined> {
   let asked: { path: RawPath; from: number; differs: boolean[] } | undefined;
-  let later: Sighting | undefined;
-  let previous: Sighting | undefined;
+  let later: FileSample | undefined;
+  let previous: FileSample | undefined;
   for (const [position, moment] of moments.entries()) {
     if (previous && previous.path !== asked?.path) {
       const differs = await mayDiffer(store, pairsOf(moments.slice(position - 1)), [previous.path]);

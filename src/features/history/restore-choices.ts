@@ -26,7 +26,10 @@ export function restoreChoices({ store }: Project): RestoreChoice[] {
 }
 
 /** How the project would have to change to be as a snapshot has it: the number of files, and the first patches. */
-export async function wayBack(now: Snapshot, record: SnapshotRecord): Promise<{ files: number; patches: FilePatch[] }> {
+export async function previewRestore(
+  now: Snapshot,
+  record: SnapshotRecord,
+): Promise<{ files: number; patches: FilePatch[] }> {
   const target = await openSnapshot(now.store, record);
   const scope = await selectPaths(record.scope ?? ['.'], [target]);
   const changes = (await diffFiles(now, target)).filter((change) => isFileChange(change) && scope.has(change.path));

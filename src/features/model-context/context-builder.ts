@@ -11,7 +11,7 @@ import { checkId } from '../memory/notes-path.ts';
 import { readContextFiles } from './context-files.ts';
 import { type ContextPart, fitParts, type Truncation } from './fit-parts.ts';
 import { type AgentInvocation, parseInvocation } from './invocation.ts';
-import { readSource, type Source } from './sources.ts';
+import { type ContextSource, readSource } from './sources.ts';
 
 export interface ContextRequest {
   /** The default is `CLAWBACK_PLAN`. */
@@ -123,9 +123,9 @@ export class ContextBuilder {
     const { settings } = this.#project;
     const sources = [
       ...Object.entries(settings.sources).filter(([, { uri }]) => uri),
-      ...added.map((uri): [string, Source] => [this.#project.redactor.text(uri), { ...sourceDefaults, uri }]),
+      ...added.map((uri): [string, ContextSource] => [this.#project.redactor.text(uri), { ...sourceDefaults, uri }]),
     ];
-    const read = async ([name, source]: [string, Source]): Promise<SourcePart> => {
+    const read = async ([name, source]: [string, ContextSource]): Promise<SourcePart> => {
       try {
         return { kind: 'source', name, text: await readSource(this.#project, this.#reader, source) };
       } catch (error) {

@@ -10,12 +10,12 @@ import type { Project } from '../../store/project.ts';
 import { bounded, webAddress } from '../engines/http.ts';
 import type { TextReader } from '../extensions/text-reader.ts';
 
-export type Source = Settings['sources'][string];
+export type ContextSource = Settings['sources'][string];
 
 interface SourceRequest {
   project: Project;
   reader: TextReader;
-  source: Source;
+  source: ContextSource;
   /** What follows `SCHEME://`. */
   target: string;
   maxBytes: number;
@@ -107,7 +107,7 @@ const READERS = new Map([
 ]);
 
 /** A source's text, within its time and size limits. */
-export async function readSource(project: Project, reader: TextReader, source: Source): Promise<string> {
+export async function readSource(project: Project, reader: TextReader, source: ContextSource): Promise<string> {
   const [, scheme = 'file', target = ''] = /^(?:([a-z]+):\/\/)?(.*)$/is.exec(source.uri) ?? [];
   const read = READERS.get(scheme.toLowerCase());
   if (!read) throw failure(`${scheme}:// is none of ${[...READERS.keys()].join(', ')}`);

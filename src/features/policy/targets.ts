@@ -6,7 +6,7 @@ import { pathsOf, statOf } from './shell/paths-of.ts';
 import { isKnown, isPattern, type Word } from './shell/word.ts';
 
 /** A path that a call names, and what the call does to it. `adjust` changes its mode or owner, and not its content. */
-export interface Target {
+export interface CommandTarget {
   word: Word;
   effect: 'delete' | 'move' | 'write' | 'adjust';
   /** It reaches what is inside a folder. */
@@ -20,7 +20,8 @@ export interface Target {
 
 export const isDevice = (word: Word): boolean => /^\/dev\/(null|zero|std(out|err)|tty|fd\/\d+)$/.test(word);
 
-const each = (words: Word[], how: Omit<Target, 'word'>): Target[] => words.map((word) => ({ word, ...how }));
+const each = (words: Word[], how: Omit<CommandTarget, 'word'>): CommandTarget[] =>
+  words.map((word) => ({ word, ...how }));
 
 /** Options that make `cp` and its kind spare what is there, or pass over files in a way that is not followed. */
 const SPARES = '-n --no-clobber -b --backup -i --interactive';
@@ -28,7 +29,7 @@ const RSYNC_SPARES =
   '-b --backup --ignore-existing --append -f --filter --exclude --exclude-from --include --files-from --max-size';
 
 /** Where each source of `cp` and its kind would land. */
-function landings({ name, args, cwd }: Call, how: Pick<Target, 'through' | 'recursive'> = {}): Target[] {
+function landings({ name, args, cwd }: Call, how: Pick<CommandTarget, 'through' | 'recursive'> = {}): CommandTarget[] {
   const valued = name === 'rsync' ? '-e -f --exclude --include' : '-t --target-directory -S --suffix -m -o -g';
   const options = new Options(args, valued);
   const sources = [...options.operands];
@@ -52,13 +53,13 @@ function landings({ name, args, cwd }: Call, how: Pick<Target, 'through' | 'recu
 /** The file that `curl` or `wget` is told to write. */
 const downloads =
   (names: string, valued: string, resumes: string) =>
-  ({ args }: Call): Target[] => {
+  ({ args }: Call): CommandTarget[] => {
     const options = new Options(args, `${names} ${valued}`);
     const files = options.values(names).filter((word) => word !== '-');
     return each(files, { effect: 'write', through: true, replaces: !options.has(resumes) });
   };
 
-function inPlace({ name, args }: Call): Target[] {
+function inPlace({ name, args }: Call): CommandTarget[] {
   // BSD's sed takes the suffix as a word of its own, which is nearly always empty.
   const words = args.filter((word, at) => !(args[at - 1] === '-i' && word === ''));
   const flag = name === 'perl' ? /^-[pnlaw0-9]*i/ : /^(-[nErsuz]*[iI]|--in-place)/;
@@ -71,7 +72,7 @@ function inPlace({ name, args }: Call): Target[] {
   return each(options.operands.slice(options.has(scripted) ? 0 : 1), { effect: 'write' });
 }
 
-const TARGETS = byName<(call: Call) => Target[]>({
+const TARGETS = byName<(call: Call) => CommandTarget[]>({
   'rm grm': ({ args }) => {
     const options = new Options(args);
     return each(options.operands, { effect: 'delete', recursive: options.has('-r -R --recursive') });
@@ -121,7 +122,7 @@ const TARGETS = byName<(call: Call) => Target[]>({
 });
 
 /** The paths on this machine that a call's own words say it would change. */
-export function targetsOf(call: Call): Target[] {
+export function targetsOf(call: Call): CommandTarget[] {
   if (call.remote) return [];
   const targets = TARGETS.get(call.name)?.(call).filter(({ word }) => word !== '' && !isDevice(word)) ?? [];
   return targets.map((target) =>

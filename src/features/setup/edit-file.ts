@@ -29,10 +29,10 @@ export function removeFile(root: string, name: string): void {
   }
 }
 
-type Reader = 'utf8' | 'git' | 'sh';
+type FileReader = 'utf8' | 'git' | 'sh';
 
 /** The text as the file had it, unless its reader would then not understand it. */
-function encodeFor(reader: Reader | undefined, { encode }: TextFile, text: string): Buffer {
+function encodeFor(reader: FileReader | undefined, { encode }: TextFile, text: string): Buffer {
   const bytes = encode(text);
   if (!reader) return bytes;
   if (bytes.includes(0)) return Buffer.from(text);
@@ -43,7 +43,7 @@ function encodeFor(reader: Reader | undefined, { encode }: TextFile, text: strin
   return Buffer.from(mended, 'latin1');
 }
 
-function refusalOf(file: string, reader: Reader | undefined, text: string): ClawbackError | undefined {
+function refusalOf(file: string, reader: FileReader | undefined, text: string): ClawbackError | undefined {
   if (reader === 'git' && lstatIfPresent(file)?.isSymbolicLink()) {
     return new ClawbackError('refused', 'it is a link, which git does not read', { hint: 'Put a copy in its place.' });
   }
@@ -58,7 +58,7 @@ interface TextEdit {
   /** From the file's text to what it should be. With nothing left, the file goes. */
   edit(text: string): string;
   /** What must be able to read the result. Any program that takes UTF-8, unless git or a shell asks for more. */
-  reader?: Reader;
+  reader?: FileReader;
   detail?: string;
   /** For a file that is made. */
   mode?: number;

@@ -9,8 +9,8 @@ import type { SetupStep } from './step.ts';
 const MANIFEST = 'package.json';
 const VERSIONS = '^9.1.7';
 
-type Section = 'scripts' | 'dependencies' | 'devDependencies';
-type Manifest = Partial<Record<Section, Record<string, string | undefined>>>;
+type ManifestSection = 'scripts' | 'dependencies' | 'devDependencies';
+type PackageManifest = Partial<Record<ManifestSection, Record<string, string | undefined>>>;
 type Added = { script?: boolean; dependency?: boolean };
 
 /** What `setup` added, so that `--remove` takes out that and nothing of a person's. */
@@ -18,7 +18,7 @@ const addedFile = ({ settingsDir }: Project): string => path.join(settingsDir, '
 
 export const addedHusky = (project: Project): boolean => fs.existsSync(addedFile(project));
 
-function parse(text: string): Manifest {
+function parse(text: string): PackageManifest {
   try {
     return { ...JSON.parse(text) };
   } catch (error) {
@@ -28,7 +28,7 @@ function parse(text: string): Manifest {
 }
 
 /** Laid out as npm does when it writes the file. */
-function edited(text: string, change: (manifest: Manifest) => void): string {
+function edited(text: string, change: (manifest: PackageManifest) => void): string {
   const manifest = parse(text);
   change(manifest);
   if (JSON.stringify(manifest) === JSON.stringify(parse(text))) return text;
@@ -38,14 +38,14 @@ function edited(text: string, change: (manifest: Manifest) => void): string {
 export const namesHusky = ({ root }: Project): boolean =>
   /"(prepare|postinstall)"\s*:\s*"[^"]*\bhusky\b/.test(textAt(root, MANIFEST));
 
-function missingFrom({ scripts, dependencies, devDependencies }: Manifest): Added {
+function missingFrom({ scripts, dependencies, devDependencies }: PackageManifest): Added {
   return {
     script: !/\bhusky\b/.test(Object.values(scripts ?? {}).join()),
     dependency: !(dependencies?.husky ?? devDependencies?.husky),
   };
 }
 
-function addHusky(manifest: Manifest): void {
+function addHusky(manifest: PackageManifest): void {
   const { script, dependency } = missingFrom(manifest);
   const prepare = manifest.scripts?.prepare;
   if (script) manifest.scripts = { ...manifest.scripts, prepare: prepare ? `husky && ${prepare}` : 'husky' };
@@ -64,14 +64,14 @@ export function manifestSteps(project: Project): SetupStep[] {
   }));
 }
 
-function setEntry(manifest: Manifest, section: Section, key: string, value: string | undefined): void {
+function setEntry(manifest: PackageManifest, section: ManifestSection, key: string, value: string | undefined): void {
   const entries = { ...manifest[section], [key]: value };
   manifest[section] = Object.values(entries).some((each) => each !== undefined) ? entries : undefined;
 }
 
 export function undoManifestSteps(project: Project): SetupStep[] {
   const { script, dependency } = readState<Added>(addedFile(project));
-  const removeHusky = (manifest: Manifest): void => {
+  const removeHusky = (manifest: PackageManifest): void => {
     const prepare = manifest.scripts?.prepare?.replace(/^husky( && |$)/, '');
     if (script) setEntry(manifest, 'scripts', 'prepare', prepare || undefined);
     if (dependency) setEntry(manifest, 'devDependencies', 'husky', undefined);

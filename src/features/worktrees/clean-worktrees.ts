@@ -12,7 +12,7 @@ import {
   removeCandidate,
 } from './remove-worktree.ts';
 import { sweepScratch } from './scratch.ts';
-import { openSite, type Site, WORKTREES, withWorktreeLock } from './site.ts';
+import { openWorkspace, WORKTREES, type Workspace, withWorktreeLock } from './workspace.ts';
 
 export interface KeptWorktree {
   name: string;
@@ -29,17 +29,17 @@ export interface Cleanup {
 const NEVER_OVERRULED: RemovalBlocker['kind'][] = ['locked', 'in_use', 'missing'];
 
 async function tryToRemove(
-  site: Site,
+  workspace: Workspace,
   worktree: Worktree,
   options: RemoveOptions,
 ): Promise<RemovedWorktree | RemovalBlocker[]> {
-  if (!worktree.missing && !isInside(site.folder, worktree.path))
+  if (!worktree.missing && !isInside(workspace.folder, worktree.path))
     return [{ kind: 'elsewhere', message: `not under ${WORKTREES}`, items: [] }];
   try {
-    const candidate = await examine(site, worktree, (await listFolderUsers(site.context))(worktree.path));
+    const candidate = await examine(workspace, worktree, (await listFolderUsers(workspace.context))(worktree.path));
     const stands = remainingBlockers(candidate, options);
     const against = candidate.blockers.filter((each) => stands.includes(each) || NEVER_OVERRULED.includes(each.kind));
-    return against.length > 0 ? against : await removeCandidate(site, candidate, options);
+    return against.length > 0 ? against : await removeCandidate(workspace, candidate, options);
   } catch (error) {
     const { message, details } = explain(error);
     return [{ kind: 'failed', message, items: details }];
@@ -48,14 +48,14 @@ async function tryToRemove(
 
 /** Removes each worktree under `.worktrees` against which nothing speaks. It never runs `git worktree prune`. */
 export async function cleanWorktrees(context: Context, options: RemoveOptions = {}): Promise<Cleanup> {
-  const site = await openSite(context);
-  return withWorktreeLock(site, 'worktree', async () => {
-    if (!options.dryRun) await sweepScratch(site);
+  const workspace = await openWorkspace(context);
+  return withWorktreeLock(workspace, 'worktree', async () => {
+    if (!options.dryRun) await sweepScratch(workspace);
     const cleanup: Cleanup = { removed: [], kept: [] };
-    for (const worktree of (await readWorktrees(site)).filter(({ isMain }) => !isMain)) {
-      const name = nameOfWorktree(site, worktree);
+    for (const worktree of (await readWorktrees(workspace)).filter(({ isMain }) => !isMain)) {
+      const name = nameOfWorktree(workspace, worktree);
       context.progress(`Looking at ${name}`);
-      const outcome = await tryToRemove(site, worktree, options);
+      const outcome = await tryToRemove(workspace, worktree, options);
       if (Array.isArray(outcome)) cleanup.kept.push({ name, path: worktree.path, objections: outcome });
       else cleanup.removed.push(outcome);
     }

@@ -10,11 +10,18 @@ import { fromRaw } from '../../platform/text/raw-path.ts';
 import { recordOperation } from '../../store/record-operation.ts';
 import { currentBranch } from '../repository/repository.ts';
 import { type Base, branchTip, originTip, resolveBase } from '../repository/resolve-base.ts';
-import { copyFiles, copyHooks, filesToCopy, runSetup } from './furnish.ts';
 import { baseKey } from './merged.ts';
 import { registeredFolders } from './registry.ts';
+import { copyFiles, copyHooks, filesToCopy, runSetup } from './set-up-worktree.ts';
 import { shareApprovals } from './share-approvals.ts';
-import { ignoreWorktrees, mainProject, openSite, removeEmptyParents, type Site, withWorktreeLock } from './site.ts';
+import {
+  ignoreWorktrees,
+  mainProject,
+  openWorkspace,
+  removeEmptyParents,
+  type Workspace,
+  withWorktreeLock,
+} from './workspace.ts';
 
 export interface CreateOptions {
   base?: string;
@@ -37,18 +44,20 @@ export interface CreatedWorktree {
   dryRun: boolean;
 }
 
-async function refuseIfTaken(site: Site, branch: string, root: string): Promise<void> {
-  const valid = await site.main.git.query(['check-ref-format', `refs/heads/${branch}`]);
+async function refuseIfTaken(workspace: Workspace, branch: string, root: string): Promise<void> {
+  const valid = await workspace.main.git.query(['check-ref-format', `refs/heads/${branch}`]);
   if (valid === undefined || /^(-|HEAD$|@$)/.test(branch))
     throw new ClawbackError('usage', `"${branch}" is not a valid branch name`, { hint: 'Use one such as fix/login.' });
-  if (await branchTip(site.main, branch)) {
+  if (await branchTip(workspace.main, branch)) {
     throw new ClawbackError('refused', `Branch ${branch} already exists`, {
       hint: `Choose another name, or find its worktree: clawback worktree path ${shellWord(branch)}`,
     });
   }
   const stat = lstatIfPresent(root);
   const isUsed = stat && (!stat.isDirectory() || listIfPresent(root).length > 0);
-  const isHeld = registeredFolders(site).some((each) => isInside(site.folder, each.root) && isInside(each.root, root));
+  const isHeld = registeredFolders(workspace).some(
+    (each) => isInside(workspace.folder, each.root) && isInside(each.root, root),
+  );
   if (isUsed || isHeld)
     throw new ClawbackError('refused', `The folder ${root} is taken`, {
       hint: 'Choose another name, or see: clawback worktree list',
@@ -56,7 +65,7 @@ async function refuseIfTaken(site: Site, branch: string, root: string): Promise<
 }
 
 /** The branch that the new one will be merged into, if its base was one. */
-async function baseBranch({ here }: Site, { name }: Base): Promise<string | undefined> {
+async function baseBranch({ here }: Workspace, { name }: Base): Promise<string | undefined> {
   if (name === 'HEAD') return currentBranch(here);
   for (const each of [name, name.replace(/^origin\//, '')])
     if ((await branchTip(here, each)) ?? (await originTip(here, each))) return each;
@@ -64,19 +73,19 @@ async function baseBranch({ here }: Site, { name }: Base): Promise<string | unde
 }
 
 /** Returns git's complaint if the worktree was made but a `post-checkout` hook failed. */
-async function addWorktree(site: Site, branch: string, root: string, base: Base): Promise<ClawbackError[]> {
-  const { git } = site.main;
-  await refuseIfTaken(site, branch, root);
-  await ignoreWorktrees(site);
+async function addWorktree(workspace: Workspace, branch: string, root: string, base: Base): Promise<ClawbackError[]> {
+  const { git } = workspace.main;
+  await refuseIfTaken(workspace, branch, root);
+  await ignoreWorktrees(workspace);
   await git.run(['branch', '--no-track', branch, base.commit]);
   const args = ['worktree', 'add', '--quiet', root, branch];
   const { code, stderr } = await git.run(args, { accept: 'any' });
-  if (!registeredFolders(site).some((each) => each.root === root)) {
+  if (!registeredFolders(workspace).some((each) => each.root === root)) {
     await git.run(['update-ref', '-d', `refs/heads/${branch}`, base.commit]);
-    removeEmptyParents(site, root);
+    removeEmptyParents(workspace, root);
     throw gitFailure(args, stderr, code);
   }
-  const target = await baseBranch(site, base);
+  const target = await baseBranch(workspace, base);
   if (target) await git.run(['config', baseKey(branch), target]);
   return code === 0 ? [] : [gitFailure(args, stderr, code)];
 }
@@ -88,25 +97,25 @@ export async function createWorktree(
   options: CreateOptions = {},
 ): Promise<CreatedWorktree> {
   const { copy = [], setup = true, dryRun = false } = options;
-  const site = await openSite(context);
-  const root = path.join(site.folder, branch);
-  await refuseIfTaken(site, branch, root);
-  const [base, project] = await Promise.all([resolveBase(site.here, options.base), mainProject(site)]);
-  const files = await filesToCopy(site, [...project.settings.worktree.copy, ...copy]);
+  const workspace = await openWorkspace(context);
+  const root = path.join(workspace.folder, branch);
+  await refuseIfTaken(workspace, branch, root);
+  const [base, project] = await Promise.all([resolveBase(workspace.here, options.base), mainProject(workspace)]);
+  const files = await filesToCopy(workspace, [...project.settings.worktree.copy, ...copy]);
   if (copy.length > 0 && files.length === 0) context.warn(`No ignored file matches ${copy.join(', ')}.`);
   const result: CreatedWorktree = { path: root, branch, base, copied: [], setup: null, problems: [], dryRun };
   if (dryRun) return { ...result, copied: files.map(fromRaw) };
-  const problems = await withWorktreeLock(site, 'worktree', () => addWorktree(site, branch, root, base));
+  const problems = await withWorktreeLock(workspace, 'worktree', () => addWorktree(workspace, branch, root, base));
   try {
     await recordOperation(project, {
       command: 'worktree',
       reason: `create ${branch} from ${base.used}`,
       outcome: 'ok',
     });
-    await copyHooks(site, root);
+    await copyHooks(workspace, root);
     await shareApprovals(project, root);
-    result.copied = await copyFiles(site, root, files);
-    if (setup) result.setup = await runSetup(site, project, root);
+    result.copied = await copyFiles(workspace, root, files);
+    if (setup) result.setup = await runSetup(workspace, project, root);
   } catch (error) {
     problems.push(explain(error));
   }

@@ -7,7 +7,7 @@ import { aheadAndBehind } from '../repository/resolve-base.ts';
 import { type FolderUser, listFolderUsers } from './folder-users.ts';
 import { baseOf, findMerge, type MergedBy } from './merged.ts';
 import { findWorktree, readWorktrees, type Worktree } from './registry.ts';
-import { openSite, type Site } from './site.ts';
+import { openWorkspace, type Workspace } from './workspace.ts';
 
 export interface WorktreeStatus {
   path: string;
@@ -42,7 +42,7 @@ export async function dirtyFiles({ missing, repository }: Worktree): Promise<str
 }
 
 export async function statusOf(
-  { main, here }: Site,
+  { main, here }: Workspace,
   worktree: Worktree,
   usedBy: FolderUser[],
 ): Promise<WorktreeStatus> {
@@ -75,22 +75,22 @@ export async function statusOf(
 
 /** Every checkout of the repository, the main one first. It changes nothing. */
 export async function listWorktrees(context: Context): Promise<WorktreeStatus[]> {
-  const site = await openSite(context);
-  const [worktrees, usersOf] = [await readWorktrees(site), await listFolderUsers(context)];
+  const workspace = await openWorkspace(context);
+  const [worktrees, usersOf] = [await readWorktrees(workspace), await listFolderUsers(context)];
   const inLinked = new Set(worktrees.flatMap((each) => (each.isMain ? [] : usersOf(each.path).map(({ pid }) => pid))));
   const statuses: WorktreeStatus[] = [];
   for (const worktree of worktrees) {
     const users = usersOf(worktree.path).filter(
       ({ pid }) => pid !== process.pid && !(worktree.isMain && inLinked.has(pid)),
     );
-    statuses.push(await statusOf(site, worktree, users));
+    statuses.push(await statusOf(workspace, worktree, users));
   }
   return statuses;
 }
 
 /** The absolute path of a branch's worktree. */
 export async function worktreePath(context: Context, branch: string): Promise<string> {
-  const { path: root, missing } = await findWorktree(await openSite(context), branch);
+  const { path: root, missing } = await findWorktree(await openWorkspace(context), branch);
   if (!missing) return root;
   throw new ClawbackError('not_found', `The worktree of ${branch} is missing from ${root}`, {
     hint: 'clawback worktree list',

@@ -15,7 +15,7 @@ import { findWorktree, readWorktrees, type Worktree } from './registry.ts';
 import { describeBlockers } from './removal-blockers.ts';
 import { examine, type RemovedWorktree, removeCandidate } from './remove-worktree.ts';
 import { withScratch } from './scratch.ts';
-import { mainProject, openSite, type Site, withWorktreeLock } from './site.ts';
+import { mainProject, openWorkspace, type Workspace, withWorktreeLock } from './workspace.ts';
 
 export interface MergedWorktree {
   branch: string;
@@ -40,14 +40,14 @@ interface Combined {
 }
 
 /** Works out the merged tree, and validates that very tree, in no checkout but a scratch one or the branch's own. */
-async function combine(site: Site, project: Project, merge: Merge, dryRun: boolean): Promise<Combined> {
+async function combine(workspace: Workspace, project: Project, merge: Merge, dryRun: boolean): Promise<Combined> {
   const { worktree, branch, tip, base, onto } = merge;
-  if (await isAncestor(site.main, onto, tip))
+  if (await isAncestor(workspace.main, onto, tip))
     return {
-      tree: await treeOf(site.main, tip),
+      tree: await treeOf(workspace.main, tip),
       validation: dryRun ? null : await runValidate(project, { cwd: worktree.path }),
     };
-  return withScratch(site, onto, async (scratch) => {
+  return withScratch(workspace, onto, async (scratch) => {
     const args = ['-c', 'rerere.enabled=false', 'merge', '--no-commit', '--no-ff', tip];
     const { code, stderr } = await scratch.git(args, 'any');
     if (code !== 0) {
@@ -66,7 +66,7 @@ async function combine(site: Site, project: Project, merge: Merge, dryRun: boole
     }
     const tree = (await scratch.git(['write-tree'])).stdout.toString().trim();
     if (dryRun) return { tree, validation: null };
-    if (project.settings.commit.validate.trim()) await scratch.furnish(project);
+    if (project.settings.commit.validate.trim()) await scratch.setUp(project);
     return { tree, validation: await runValidate(project, { cwd: scratch.root }) };
   });
 }
@@ -93,41 +93,41 @@ async function advanceCheckout(
 
 /** Moves the base, and then does `finish`, as one turn, so that one `undo` reverses both. */
 async function advanceBase(
-  site: Site,
+  workspace: Workspace,
   { branch, base, baseTip }: Merge,
   commit: string,
   finish: () => Promise<Tidied>,
 ): Promise<Tidied> {
   const reason = `merge ${branch} into ${base}`;
-  const holder = (await readWorktrees(site)).find((each) => each.branch === base);
+  const holder = (await readWorktrees(workspace)).find((each) => each.branch === base);
   if (holder?.missing)
     throw new ClawbackError('refused', `${base} is checked out in ${holder.path}, which is missing`, {
       hint: 'clawback worktree list',
     });
-  const project = await openProject({ ...site.context, cwd: holder?.path ?? site.main.root });
+  const project = await openProject({ ...workspace.context, cwd: holder?.path ?? workspace.main.root });
   const { result } = await recordAround(project, { command: 'worktree', reason, role: 'change' }, async () => {
     if (holder)
       await withCommitLock(holder.repository, { waitMs: 60_000, queue: true }, () =>
         advanceCheckout(holder, base, commit, reason),
       );
-    else await site.main.git.run(['update-ref', '-m', reason, `refs/heads/${base}`, commit, baseTip]);
+    else await workspace.main.git.run(['update-ref', '-m', reason, `refs/heads/${base}`, commit, baseTip]);
     return finish();
   });
   return result;
 }
 
-async function tidyUp(site: Site, { branch, tip }: Merge): Promise<Tidied> {
+async function tidyUp(workspace: Workspace, { branch, tip }: Merge): Promise<Tidied> {
   const work = async (): Promise<Tidied> => {
-    const worktree = await findWorktree(site, branch);
-    const candidate = await examine(site, worktree, (await listFolderUsers(site.context))(worktree.path));
+    const worktree = await findWorktree(workspace, branch);
+    const candidate = await examine(workspace, worktree, (await listFolderUsers(workspace.context))(worktree.path));
     const blockers = candidate.blockers.filter(({ kind }) => kind !== 'unmerged' || worktree.head !== tip);
     if (blockers.length > 0) return { removed: null, keptBecause: describeBlockers(blockers) };
     return {
-      removed: await removeCandidate(site, { ...candidate, blockers }, { pruneBranch: true }),
+      removed: await removeCandidate(workspace, { ...candidate, blockers }, { pruneBranch: true }),
       keptBecause: [],
     };
   };
-  return withWorktreeLock(site, 'worktree', work).catch((error) => {
+  return withWorktreeLock(workspace, 'worktree', work).catch((error) => {
     const { message, details } = explain(error);
     return { removed: null, keptBecause: [message, ...details] };
   });
@@ -140,14 +140,14 @@ export async function mergeWorktree(
   options: MergeOptions = {},
 ): Promise<MergedWorktree> {
   const { squash, keep, dryRun = false } = options;
-  const site = await openSite(context);
-  const { main } = site;
-  const project = await mainProject(site);
-  return withWorktreeLock(site, 'merge', async () => {
-    const merge = await prepareMerge(site, name, options);
+  const workspace = await openWorkspace(context);
+  const { main } = workspace;
+  const project = await mainProject(workspace);
+  return withWorktreeLock(workspace, 'merge', async () => {
+    const merge = await prepareMerge(workspace, name, options);
     const { branch, tip, base, onto } = merge;
-    const message = await mergeMessage(site, project, merge, options);
-    const combined = (await isAncestor(main, tip, onto)) ? undefined : await combine(site, project, merge, dryRun);
+    const message = await mergeMessage(workspace, project, merge, options);
+    const combined = (await isAncestor(main, tip, onto)) ? undefined : await combine(workspace, project, merge, dryRun);
     const isNew = combined && (!squash || combined.tree !== (await treeOf(main, onto)));
     const kind = squash ? 'squash' : (await isAncestor(main, onto, tip)) ? 'fast-forward' : 'merge';
     const result = {
@@ -161,11 +161,11 @@ export async function mergeWorktree(
     let commit = isNew ? tip : onto;
     if (isNew && kind !== 'fast-forward')
       commit = await commitTree(main, { tree: combined.tree, parents: squash ? [onto] : [onto, tip], message });
-    const finish = async (): Promise<Tidied> => (keep ? { removed: null, keptBecause: [] } : tidyUp(site, merge));
+    const finish = async (): Promise<Tidied> => (keep ? { removed: null, keptBecause: [] } : tidyUp(workspace, merge));
     return {
       ...result,
       commit,
-      ...(await (commit === merge.baseTip ? finish() : advanceBase(site, merge, commit, finish))),
+      ...(await (commit === merge.baseTip ? finish() : advanceBase(workspace, merge, commit, finish))),
     };
   });
 }

@@ -3,7 +3,7 @@ import { chunksOf, lstatIfPresent } from '../../platform/disk/read.ts';
 import { joinRaw, nameOf, onDisk, type RawPath, rawBytes, splitNul, toRaw } from '../../platform/text/raw-path.ts';
 import { declaresRebuildable, isRebuildable } from '../../sources/files/rebuildable.ts';
 import type { Worktree } from './registry.ts';
-import type { Site } from './site.ts';
+import type { Workspace } from './workspace.ts';
 
 function haveSameBytes(first: fs.PathLike, second: fs.PathLike, size: number): boolean {
   const opened: number[] = [];
@@ -18,7 +18,7 @@ function haveSameBytes(first: fs.PathLike, second: fs.PathLike, size: number): b
 }
 
 /** The files at or below an ignored path that no build makes again, and of which the main checkout has no copy. */
-export function foundOnlyIn({ main }: Site, root: string, path: RawPath): RawPath[] {
+export function foundOnlyIn({ main }: Workspace, root: string, path: RawPath): RawPath[] {
   const at = (top: string, name: RawPath): string | Buffer => onDisk(`${toRaw(top)}/${name}`);
   const visit = (name: RawPath): RawPath[] => {
     try {
@@ -46,10 +46,10 @@ export function foundOnlyIn({ main }: Site, root: string, path: RawPath): RawPat
 }
 
 /** Ignored files that would be lost with a worktree, such as an `.env` that was written or changed there. */
-export async function ignoredOnlyHere(site: Site, { path: root, repository }: Worktree): Promise<RawPath[]> {
+export async function ignoredOnlyHere(workspace: Workspace, { path: root, repository }: Worktree): Promise<RawPath[]> {
   const args = ['status', '--porcelain', '-z', '--no-renames', '--ignored=matching', '--untracked-files=normal'];
   const ignored = splitNul((await repository.git.run(args)).stdout).filter((entry) => entry.startsWith('!! '));
-  return ignored.flatMap((entry) => foundOnlyIn(site, root, entry.slice(3).replace(/\/$/, '')));
+  return ignored.flatMap((entry) => foundOnlyIn(workspace, root, entry.slice(3).replace(/\/$/, '')));
 }
 
 /** Files marked `assume-unchanged` or `skip-worktree` that have changed. `git status` does not look at them. */

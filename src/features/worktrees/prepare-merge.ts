@@ -9,7 +9,7 @@ import { branchTip, resolveBase } from '../repository/resolve-base.ts';
 import { dirtyFiles } from './list-worktrees.ts';
 import { baseOf } from './merged.ts';
 import { findWorktree, type Worktree } from './registry.ts';
-import type { Site } from './site.ts';
+import type { Workspace } from './workspace.ts';
 
 export interface MergeOptions {
   /** The branch to merge into. The default is the one that the worktree was made from. */
@@ -34,9 +34,9 @@ export interface Merge {
 }
 
 /** Finds what would be merged into what, and refuses what cannot be. */
-export async function prepareMerge(site: Site, name: string, options: MergeOptions): Promise<Merge> {
-  const { main } = site;
-  const worktree = await findWorktree(site, name);
+export async function prepareMerge(workspace: Workspace, name: string, options: MergeOptions): Promise<Merge> {
+  const { main } = workspace;
+  const worktree = await findWorktree(workspace, name);
   const { branch, head: tip } = worktree;
   const refuse = (message: string, hint: string, details?: string[]): never => {
     throw new ClawbackError('refused', message, { hint, details });
@@ -61,7 +61,7 @@ export async function prepareMerge(site: Site, name: string, options: MergeOptio
   return { worktree, branch, tip, base: base.name, baseTip, onto: base.commit };
 }
 
-async function squashMessage({ main }: Site, project: Project, { branch, tip, onto }: Merge): Promise<string> {
+async function squashMessage({ main }: Workspace, project: Project, { branch, tip, onto }: Merge): Promise<string> {
   const log = await main.git.text([
     'log',
     '--no-show-signature',
@@ -82,14 +82,14 @@ async function squashMessage({ main }: Site, project: Project, { branch, tip, on
 
 /** No `commit-msg` hook sees this message, so one that was typed is held to the project's rules here. */
 export async function mergeMessage(
-  site: Site,
+  workspace: Workspace,
   project: Project,
   merge: Merge,
   { message, squash }: MergeOptions,
 ): Promise<string> {
   if (message === undefined)
     return project.redactor.text(
-      squash ? await squashMessage(site, project, merge) : `Merge branch '${merge.branch}' into ${merge.base}`,
+      squash ? await squashMessage(workspace, project, merge) : `Merge branch '${merge.branch}' into ${merge.base}`,
     );
   return checkedMessage(project, message);
 }

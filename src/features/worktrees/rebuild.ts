@@ -8,11 +8,11 @@ import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { fromRaw, isWithin, joinNul, nameOf, onDisk, toRaw } from '../../platform/text/raw-path.ts';
 import { describeSkip } from '../../store/entry.ts';
 import { followFolder } from '../../store/project.ts';
-import type { Remains } from './find-remains.ts';
+import type { LastSnapshot } from './find-last-snapshot.ts';
 import { type BranchPlan, returnBranch } from './recover-branch.ts';
 import type { Worktree } from './registry.ts';
-import { mainProject, type Site } from './site.ts';
 import { returnOwnObjects, unpackFiles, unpackGitDir } from './unpack.ts';
+import { mainProject, type Workspace } from './workspace.ts';
 
 export interface NotRestored {
   path: string;
@@ -43,7 +43,7 @@ async function viaDraft<Result>(
 }
 
 /** Its old name if that is free, since its submodules point there. */
-function gitDirFor({ main }: Site, { snapshot, state }: Remains): string {
+function gitDirFor({ main }: Workspace, { snapshot, state }: LastSnapshot): string {
   const usual = path.join(main.commonDir, 'worktrees', fromRaw(nameOf(state.dir)));
   if (!lstatIfPresent(usual)) return usual;
   if (!snapshot.manifest.repositories.some(({ dir }) => dir !== state.dir && isWithin(state.dir, dir)))
@@ -54,24 +54,24 @@ function gitDirFor({ main }: Site, { snapshot, state }: Remains): string {
 }
 
 export async function fromSnapshot(
-  site: Site,
-  remains: Remains,
+  workspace: Workspace,
+  lastSnapshot: LastSnapshot,
   plan: BranchPlan,
   known?: Worktree,
 ): Promise<NotRestored[]> {
-  const { root, snapshot } = remains;
-  const gitDir = known?.repository.gitDir ?? gitDirFor(site, remains);
-  const project = await mainProject(site);
-  await returnOwnObjects(site, remains);
+  const { root, snapshot } = lastSnapshot;
+  const gitDir = known?.repository.gitDir ?? gitDirFor(workspace, lastSnapshot);
+  const project = await mainProject(workspace);
+  await returnOwnObjects(workspace, lastSnapshot);
   const skipped = await viaDraft(root, path.dirname(root), async (files) => {
     fs.writeFileSync(path.join(files, '.git'), `gitdir: ${gitDir}\n`);
-    const left = await unpackFiles(project, remains, files);
+    const left = await unpackFiles(project, lastSnapshot, files);
     if (known) return left;
-    await viaDraft(gitDir, site.main.commonDir, async (draft) => {
-      await unpackGitDir(project, remains, remains.state.dir, draft);
+    await viaDraft(gitDir, workspace.main.commonDir, async (draft) => {
+      await unpackGitDir(project, lastSnapshot, lastSnapshot.state.dir, draft);
       fs.writeFileSync(path.join(draft, 'gitdir'), `${root}/.git\n`);
-      await returnBranch(site, remains, plan);
-      const git = site.main.git.with({ GIT_DIR: draft, GIT_COMMON_DIR: site.main.commonDir });
+      await returnBranch(workspace, lastSnapshot, plan);
+      const git = workspace.main.git.with({ GIT_DIR: draft, GIT_COMMON_DIR: workspace.main.commonDir });
       if (plan.branch !== plan.was) await git.run(['symbolic-ref', 'HEAD', `refs/heads/${plan.branch}`]);
     });
     return left;
@@ -79,7 +79,10 @@ export async function fromSnapshot(
   await followFolder(snapshot.store, root);
   // A tracked file that was too large for the snapshot is in git. The others are unknown to it, and are passed over.
   const input = joinNul(skipped.flatMap(([at, { folder }]) => (folder ? [] : at)));
-  await userGit(root, site.context.env).run(['checkout-index', '--quiet', '-z', '--stdin'], { input, accept: 'any' });
+  await userGit(root, workspace.context.env).run(['checkout-index', '--quiet', '-z', '--stdin'], {
+    input,
+    accept: 'any',
+  });
   return skipped
     .filter(([at, { size }]) => size === undefined || lstatIfPresent(onDisk(`${toRaw(root)}/${at}`))?.size !== size)
     .map(([at, entry]) => ({ path: fromRaw(at), reason: describeSkip(entry) }));

@@ -1,9 +1,9 @@
 import { branchOf, headCommit } from '../../git/read-refs.ts';
 import { fromRaw } from '../../platform/text/raw-path.ts';
 import { branchTip } from '../repository/resolve-base.ts';
-import type { Remains } from './find-remains.ts';
+import type { LastSnapshot } from './find-last-snapshot.ts';
 import type { Worktree } from './registry.ts';
-import type { Site } from './site.ts';
+import type { Workspace } from './workspace.ts';
 
 export interface BranchPlan {
   /** The branch that it was on. Undefined if HEAD was detached. */
@@ -13,7 +13,11 @@ export interface BranchPlan {
 }
 
 /** A branch that has moved, or is checked out elsewhere, is someone's work, and is not taken. */
-export async function planBranch({ main }: Site, { state }: Remains, others: Worktree[]): Promise<BranchPlan> {
+export async function planBranch(
+  { main }: Workspace,
+  { state }: LastSnapshot,
+  others: Worktree[],
+): Promise<BranchPlan> {
   const raw = branchOf(state);
   if (raw === undefined) return {};
   const was = fromRaw(raw);
@@ -25,7 +29,7 @@ export async function planBranch({ main }: Site, { state }: Remains, others: Wor
 }
 
 /** Deleting a branch also deleted its upstream and its base. */
-async function returnConfig({ main }: Site, { snapshot, state }: Remains, branch: string): Promise<void> {
+async function returnConfig({ main }: Workspace, { snapshot, state }: LastSnapshot, branch: string): Promise<void> {
   const entry = await snapshot.entryAt(`${state.common}/config`);
   if (entry?.kind !== 'file') return;
   const listed = await main.git.query(['config', '--file', '-', '--list', '-z'], {
@@ -38,9 +42,13 @@ async function returnConfig({ main }: Site, { snapshot, state }: Remains, branch
 }
 
 /** Makes the branch again, if it is gone. No ref that exists is moved. */
-export async function returnBranch(site: Site, remains: Remains, { was, branch }: BranchPlan): Promise<void> {
-  const tip = headCommit(remains.state);
-  if (!branch || !tip || (await branchTip(site.main, branch))) return;
-  await site.main.git.run(['update-ref', '-m', 'worktree recover', `refs/heads/${branch}`, tip, '']);
-  if (branch === was) await returnConfig(site, remains, branch);
+export async function returnBranch(
+  workspace: Workspace,
+  lastSnapshot: LastSnapshot,
+  { was, branch }: BranchPlan,
+): Promise<void> {
+  const tip = headCommit(lastSnapshot.state);
+  if (!branch || !tip || (await branchTip(workspace.main, branch))) return;
+  await workspace.main.git.run(['update-ref', '-m', 'worktree recover', `refs/heads/${branch}`, tip, '']);
+  if (branch === was) await returnConfig(workspace, lastSnapshot, branch);
 }

@@ -9,12 +9,12 @@ import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { shellWord } from '../../platform/text/format.ts';
 import { followFolder } from '../../store/project.ts';
 import { recordOperation } from '../../store/record-operation.ts';
-import { findLastSnapshot } from './find-remains.ts';
-import { copyHooks } from './furnish.ts';
+import { findLastSnapshot } from './find-last-snapshot.ts';
 import { fromIndex, fromSnapshot, type NotRestored } from './rebuild.ts';
 import { planBranch } from './recover-branch.ts';
 import { readWorktrees } from './registry.ts';
-import { ignoreWorktrees, mainProject, openSite, type Site, withWorktreeLock } from './site.ts';
+import { copyHooks } from './set-up-worktree.ts';
+import { ignoreWorktrees, mainProject, openWorkspace, type Workspace, withWorktreeLock } from './workspace.ts';
 
 export interface RecoveredWorktree {
   path: string;
@@ -27,7 +27,7 @@ export interface RecoveredWorktree {
   dryRun: boolean;
 }
 
-function refuseIfInTheWay({ folder }: Site, name: string, root: string): void {
+function refuseIfInTheWay({ folder }: Workspace, name: string, root: string): void {
   const stat = lstatIfPresent(root);
   if (stat && (!stat.isDirectory() || listIfPresent(root).length > 0))
     throw new ClawbackError('refused', `${root} is in the way`, { hint: 'Move it, then run the command again.' });
@@ -42,10 +42,10 @@ function refuseIfInTheWay({ folder }: Site, name: string, root: string): void {
   }
 }
 
-async function recover(site: Site, name: string, dryRun: boolean): Promise<RecoveredWorktree> {
-  const worktrees = await readWorktrees(site);
-  const last = await findLastSnapshot(site, name);
-  const named = worktrees.find((each) => each.path === (last?.root ?? path.resolve(site.folder, name)));
+async function recover(workspace: Workspace, name: string, dryRun: boolean): Promise<RecoveredWorktree> {
+  const worktrees = await readWorktrees(workspace);
+  const last = await findLastSnapshot(workspace, name);
+  const named = worktrees.find((each) => each.path === (last?.root ?? path.resolve(workspace.folder, name)));
   const known = named ?? worktrees.find(({ branch, missing }) => branch === name && (missing || !last));
   if (known && !known.missing) {
     throw new ClawbackError('refused', `A worktree for ${name} is there, at ${known.path}`, {
@@ -57,32 +57,39 @@ async function recover(site: Site, name: string, dryRun: boolean): Promise<Recov
     throw new ClawbackError('not_found', `No snapshot of a worktree named ${name} is known`, {
       hint: 'clawback projects',
     });
-  refuseIfInTheWay(site, name, root);
+  refuseIfInTheWay(workspace, name, root);
   // On top of later commits, the files of an older snapshot would read as changes that undo them.
-  const remains = last && (!known || (last.root === root && headCommit(last.state) === known.head)) ? last : undefined;
+  const lastSnapshot =
+    last && (!known || (last.root === root && headCommit(last.state) === known.head)) ? last : undefined;
   const plan =
-    remains && !known ? await planBranch(site, remains, worktrees) : { was: known?.branch, branch: known?.branch };
+    lastSnapshot && !known
+      ? await planBranch(workspace, lastSnapshot, worktrees)
+      : { was: known?.branch, branch: known?.branch };
   let note: string | null = null;
   if (plan.branch !== plan.was)
     note = `${plan.was} has moved or is checked out elsewhere, so the work is on ${plan.branch}`;
-  if (last && !remains)
+  if (last && !lastSnapshot)
     note = `Its last snapshot, ${last.record.id}, is of another commit. It may hold files that git does not.`;
   const result = {
     path: root,
     branch: plan.branch ?? null,
-    snapshot: remains?.record.id ?? null,
+    snapshot: lastSnapshot?.record.id ?? null,
     notRestored: [],
     note,
     dryRun,
   };
   if (dryRun) return result;
-  await ignoreWorktrees(site);
-  if (known && !remains) await fromIndex(known);
-  if (last?.root === root && !remains) await followFolder(last.snapshot.store, root);
-  const notRestored = remains ? await fromSnapshot(site, remains, plan, known) : [];
-  await copyHooks(site, root);
-  await userGit(root, site.context.env).run(['update-index', '-q', '--unmerged', '--refresh'], { accept: 'any' });
-  await recordOperation(await mainProject(site), { command: 'worktree', reason: `recover ${name}`, outcome: 'ok' });
+  await ignoreWorktrees(workspace);
+  if (known && !lastSnapshot) await fromIndex(known);
+  if (last?.root === root && !lastSnapshot) await followFolder(last.snapshot.store, root);
+  const notRestored = lastSnapshot ? await fromSnapshot(workspace, lastSnapshot, plan, known) : [];
+  await copyHooks(workspace, root);
+  await userGit(root, workspace.context.env).run(['update-index', '-q', '--unmerged', '--refresh'], { accept: 'any' });
+  await recordOperation(await mainProject(workspace), {
+    command: 'worktree',
+    reason: `recover ${name}`,
+    outcome: 'ok',
+  });
   return { ...result, notRestored };
 }
 
@@ -92,6 +99,6 @@ export async function recoverWorktree(
   name: string,
   { dryRun = false } = {},
 ): Promise<RecoveredWorktree> {
-  const site = await openSite(context);
-  return withWorktreeLock(site, 'worktree', () => recover(site, name, dryRun));
+  const workspace = await openWorkspace(context);
+  return withWorktreeLock(workspace, 'worktree', () => recover(workspace, name, dryRun));
 }

@@ -8,7 +8,7 @@ import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { shellWord } from '../../platform/text/format.ts';
 import { redactorOf } from '../../store/project-secrets.ts';
 import { commitNamed, currentBranch, type Repository } from '../repository/repository.ts';
-import type { Site } from './site.ts';
+import type { Workspace } from './workspace.ts';
 
 /** A checkout that git knows of. */
 export interface Worktree {
@@ -28,7 +28,7 @@ export interface Worktree {
 export const SCRATCH = '.scratch-';
 
 /** Read from git's own files: before 2.36, `git worktree list` cannot print every path, and before 2.31 no lock. */
-export function registeredFolders({ main }: Site): { root: string; gitDir: string }[] {
+export function registeredFolders({ main }: Workspace): { root: string; gitDir: string }[] {
   const registry = path.join(main.commonDir, 'worktrees');
   return listIfPresent(registry).flatMap((name) => {
     const gitDir = path.join(registry, name);
@@ -39,7 +39,7 @@ export function registeredFolders({ main }: Site): { root: string; gitDir: strin
   });
 }
 
-async function describe({ context, main }: Site, root: string, gitDir: string): Promise<Worktree> {
+async function describe({ context, main }: Workspace, root: string, gitDir: string): Promise<Worktree> {
   const isMain = gitDir === main.commonDir;
   const missing = !isMain && peekGit(root)?.gitDir !== gitDir;
   const git = missing ? main.git.with({ GIT_DIR: gitDir }) : userGit(root, context.env);
@@ -50,30 +50,30 @@ async function describe({ context, main }: Site, root: string, gitDir: string): 
 }
 
 /** The main checkout, unless the repository is bare, and then the linked ones by path. */
-export async function readWorktrees(site: Site): Promise<Worktree[]> {
-  const linked = registeredFolders(site)
-    .filter(({ root }) => !root.startsWith(path.join(site.folder, SCRATCH)))
+export async function readWorktrees(workspace: Workspace): Promise<Worktree[]> {
+  const linked = registeredFolders(workspace)
+    .filter(({ root }) => !root.startsWith(path.join(workspace.folder, SCRATCH)))
     .sort((a, b) => (a.root < b.root ? -1 : 1));
-  const bare = (await site.main.git.query(['rev-parse', '--is-bare-repository'])) === 'true';
+  const bare = (await workspace.main.git.query(['rev-parse', '--is-bare-repository'])) === 'true';
   const worktrees: Worktree[] = [];
-  for (const { root, gitDir } of bare ? linked : [site.main, ...linked])
-    worktrees.push(await describe(site, root, gitDir));
+  for (const { root, gitDir } of bare ? linked : [workspace.main, ...linked])
+    worktrees.push(await describe(workspace, root, gitDir));
   return worktrees;
 }
 
 /** What commands call it: its branch, or with a detached HEAD, its folder. */
-export function nameOfWorktree({ folder }: Site, worktree: Worktree): string {
+export function nameOfWorktree({ folder }: Workspace, worktree: Worktree): string {
   return worktree.branch ?? (isInside(folder, worktree.path) ? path.relative(folder, worktree.path) : worktree.path);
 }
 
 /** By its branch, else by its folder under `.worktrees`, which is all that is left of the name during a rebase. */
-export async function findWorktree(site: Site, name: string): Promise<Worktree> {
-  const all = await readWorktrees(site);
+export async function findWorktree(workspace: Workspace, name: string): Promise<Worktree> {
+  const all = await readWorktrees(workspace);
   const at = (folder: string): Worktree | undefined => all.find((each) => each.path === resolveExisting(folder));
   const found =
     all.find(({ branch }) => branch === name) ??
-    at(path.resolve(site.folder, name)) ??
-    (name && fs.existsSync(path.resolve(site.context.cwd, name)) && at(path.resolve(site.context.cwd, name)));
+    at(path.resolve(workspace.folder, name)) ??
+    (name && fs.existsSync(path.resolve(workspace.context.cwd, name)) && at(path.resolve(workspace.context.cwd, name)));
   if (found) return found;
   throw new ClawbackError('not_found', `No worktree for ${name}`, {
     hint: `clawback worktree list. If it was removed: clawback worktree recover ${shellWord(name)}`,

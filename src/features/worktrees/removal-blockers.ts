@@ -6,7 +6,7 @@ import type { WorktreeStatus } from './list-worktrees.ts';
 import { baseOf } from './merged.ts';
 import { hiddenChanges, ignoredOnlyHere } from './only-here.ts';
 import type { Worktree } from './registry.ts';
-import type { Site } from './site.ts';
+import type { Workspace } from './workspace.ts';
 
 /** A reason not to remove a worktree. */
 export interface RemovalBlocker {
@@ -37,7 +37,11 @@ export function describeBlockers(blockers: RemovalBlocker[]): string[] {
 }
 
 /** Every reason not to remove a worktree. */
-export async function findBlockers(site: Site, worktree: Worktree, status: WorktreeStatus): Promise<RemovalBlocker[]> {
+export async function findBlockers(
+  workspace: Workspace,
+  worktree: Worktree,
+  status: WorktreeStatus,
+): Promise<RemovalBlocker[]> {
   const { dirty, usedBy, missing } = status;
   const found: RemovalBlocker[] = [];
   const block = (kind: RemovalBlocker['kind'], message: string, items: string[] = []): void => {
@@ -48,7 +52,7 @@ export async function findBlockers(site: Site, worktree: Worktree, status: Workt
   else {
     const [hidden, ignored, unfinished] = await Promise.all([
       hiddenChanges(worktree),
-      ignoredOnlyHere(site, worktree),
+      ignoredOnlyHere(workspace, worktree),
       unfinishedWork(worktree.repository),
     ]);
     const changed = [...new Set([...dirty, ...hidden.map(fromRaw)])];
@@ -64,7 +68,7 @@ export async function findBlockers(site: Site, worktree: Worktree, status: Workt
   if (listIfPresent(`${worktree.repository.gitDir}/modules`).length > 0)
     block('submodules', "its submodules' repositories would go with it");
   if (!status.merged && status.head) {
-    const base = await baseOf(site.main, worktree.branch);
+    const base = await baseOf(workspace.main, worktree.branch);
     const args = [
       'log',
       '--no-show-signature',
@@ -73,7 +77,7 @@ export async function findBlockers(site: Site, worktree: Worktree, status: Workt
       ...(base ? [`^${base.commit}`] : []),
       '--',
     ];
-    const commits = await site.main.git.lines(args);
+    const commits = await workspace.main.git.lines(args);
     block(
       'unmerged',
       `${plural(commits.length, 'commit')} not merged into ${base?.name ?? 'a base'}`,

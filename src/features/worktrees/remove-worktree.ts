@@ -14,7 +14,7 @@ import { statusOf, type WorktreeStatus } from './list-worktrees.ts';
 import { findWorktree, nameOfWorktree, type Worktree } from './registry.ts';
 import { describeBlockers, findBlockers, type RemovalBlocker } from './removal-blockers.ts';
 import { withSafetySnapshot } from './safety-snapshot.ts';
-import { mainProject, openSite, removeEmptyParents, type Site, withWorktreeLock } from './site.ts';
+import { mainProject, openWorkspace, removeEmptyParents, type Workspace, withWorktreeLock } from './workspace.ts';
 
 export interface RemoveOptions {
   /** Remove the folder whatever it holds. A snapshot is taken first. */
@@ -49,13 +49,17 @@ export interface RemovalCandidate {
   blockers: RemovalBlocker[];
 }
 
-export async function examine(site: Site, worktree: Worktree, users: FolderUser[]): Promise<RemovalCandidate> {
-  const status = await statusOf(site, worktree, users);
+export async function examine(
+  workspace: Workspace,
+  worktree: Worktree,
+  users: FolderUser[],
+): Promise<RemovalCandidate> {
+  const status = await statusOf(workspace, worktree, users);
   return {
     worktree,
-    name: nameOfWorktree(site, worktree),
+    name: nameOfWorktree(workspace, worktree),
     status,
-    blockers: await findBlockers(site, worktree, status),
+    blockers: await findBlockers(workspace, worktree, status),
   };
 }
 
@@ -68,18 +72,18 @@ export function remainingBlockers(
 }
 
 /** Git's own checks stay on unless a flag overruled ours. If git refuses, that is the end: nothing else deletes the folder. */
-async function askGitToRemove(site: Site, { worktree, blockers }: RemovalCandidate): Promise<string[]> {
+async function askGitToRemove(workspace: Workspace, { worktree, blockers }: RemovalCandidate): Promise<string[]> {
   const forced = blockers.some(({ kind }) => kind !== 'unmerged');
   const args = ['worktree', 'remove', ...(forced ? ['--force', '--force'] : []), worktree.path];
-  const { code, stderr } = await site.main.git.run(args, { accept: 'any' });
+  const { code, stderr } = await workspace.main.git.run(args, { accept: 'any' });
   if (code !== 0 && lstatIfPresent(worktree.repository.gitDir)) throw gitFailure(args, stderr, code);
-  removeEmptyParents(site, worktree.path);
+  removeEmptyParents(workspace, worktree.path);
   return code === 0 ? [] : [`Part of ${worktree.path} is still there: ${stderr.trim().split('\n')[0]}`];
 }
 
 /** With no folder to snapshot, only the index can hold work. The main checkout's snapshot keeps the branch. */
 async function guardMissing(
-  site: Site,
+  workspace: Workspace,
   { worktree: { repository, head, path }, name }: RemovalCandidate,
 ): Promise<void> {
   const staged = await diffIndex(repository, head ?? emptyTree(repository));
@@ -93,7 +97,7 @@ async function guardMissing(
       },
     );
   }
-  await takeSnapshot(await mainProject(site), {
+  await takeSnapshot(await mainProject(workspace), {
     kind: 'safety',
     command: 'worktree',
     reason: `before worktree remove ${name}`,
@@ -106,7 +110,7 @@ async function guardMissing(
   }
 }
 
-async function deleteBranch({ main }: Site, branch: string, head: string | undefined): Promise<string[]> {
+async function deleteBranch({ main }: Workspace, branch: string, head: string | undefined): Promise<string[]> {
   if ((await branchTip(main, branch)) !== head) return [`Branch ${branch} has moved meanwhile, so it was kept`];
   const { code, stderr } = await main.git.run(['branch', '-D', '--', branch], { accept: 'any' });
   return code === 0 ? [] : [`Branch ${branch} was kept: ${stderr.trim().split('\n')[0]}`];
@@ -114,7 +118,7 @@ async function deleteBranch({ main }: Site, branch: string, head: string | undef
 
 /** Removes a worktree against which nothing stands. Call it in a turn. */
 export async function removeCandidate(
-  site: Site,
+  workspace: Workspace,
   candidate: RemovalCandidate,
   options: RemoveOptions,
 ): Promise<RemovedWorktree> {
@@ -122,8 +126,8 @@ export async function removeCandidate(
   const { path, branch, head } = worktree;
   const wanted = Boolean(branch && (options.pruneBranch || options.forceBranch));
   // Every branch is merged into itself.
-  const isBase = wanted && (await findBase(site.main))?.name === branch;
-  if (isBase) site.context.warn(`Branch ${branch} is the default base, so it is kept.`);
+  const isBase = wanted && (await findBase(workspace.main))?.name === branch;
+  if (isBase) workspace.context.warn(`Branch ${branch} is the default base, so it is kept.`);
   const result: RemovedWorktree = {
     name,
     path,
@@ -136,14 +140,14 @@ export async function removeCandidate(
   };
   if (options.dryRun) return result;
   const remove = async (): Promise<void> => {
-    result.problems = await askGitToRemove(site, candidate);
+    result.problems = await askGitToRemove(workspace, candidate);
   };
-  if (worktree.missing) await guardMissing(site, candidate).then(remove);
-  else result.snapshot = await withSafetySnapshot(site, worktree, { name, dirty: status.dirty }, remove);
-  const kept = branch && result.branchDeleted ? await deleteBranch(site, branch, head) : [];
+  if (worktree.missing) await guardMissing(workspace, candidate).then(remove);
+  else result.snapshot = await withSafetySnapshot(workspace, worktree, { name, dirty: status.dirty }, remove);
+  const kept = branch && result.branchDeleted ? await deleteBranch(workspace, branch, head) : [];
   const problems = [...result.problems, ...kept];
   const outcome = problems.length > 0 ? 'partial' : 'ok';
-  await recordOperation(await mainProject(site), {
+  await recordOperation(await mainProject(workspace), {
     command: 'worktree',
     reason: `remove ${name}`,
     outcome,
@@ -158,17 +162,17 @@ export async function removeWorktree(
   branch: string,
   options: RemoveOptions = {},
 ): Promise<RemovedWorktree> {
-  const site = await openSite(context);
-  return withWorktreeLock(site, 'worktree', async () => {
-    const worktree = await findWorktree(site, branch);
+  const workspace = await openWorkspace(context);
+  return withWorktreeLock(workspace, 'worktree', async () => {
+    const worktree = await findWorktree(workspace, branch);
     if (worktree.isMain) {
       throw new ClawbackError('refused', `${branch} is the main checkout, which is never removed`, {
         hint: 'clawback worktree list',
       });
     }
-    const candidate = await examine(site, worktree, (await listFolderUsers(context))(worktree.path));
+    const candidate = await examine(workspace, worktree, (await listFolderUsers(context))(worktree.path));
     const against = remainingBlockers(candidate, options);
-    if (against.length === 0) return removeCandidate(site, candidate, options);
+    if (against.length === 0) return removeCandidate(workspace, candidate, options);
     const deletes = options.forceBranch || (options.pruneBranch && against.some(({ kind }) => kind === 'unmerged'));
     const forces = !deletes || remainingBlockers(candidate, { forceBranch: true }).length > 0;
     const flags = [forces && '--force', deletes ? '--force-branch' : options.pruneBranch && '--prune-branch'].filter(

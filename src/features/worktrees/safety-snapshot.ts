@@ -10,7 +10,7 @@ import { openSnapshot, type Snapshot } from '../../store/snapshot.ts';
 import { findDamage } from '../../store/snapshot-damage.ts';
 import { foundOnlyIn } from './only-here.ts';
 import type { Worktree } from './registry.ts';
-import type { Site } from './site.ts';
+import type { Workspace } from './workspace.ts';
 
 const NAMES_SHOWN = 30;
 
@@ -24,12 +24,17 @@ async function committedFiles({ repository }: Worktree, dirty: string[] | null):
 }
 
 /** What would go with the worktree, and is neither in the snapshot nor anywhere else. */
-async function notHeld(site: Site, worktree: Worktree, dirty: string[] | null, snapshot: Snapshot): Promise<string[]> {
+async function notHeld(
+  workspace: Workspace,
+  worktree: Worktree,
+  dirty: string[] | null,
+  snapshot: Snapshot,
+): Promise<string[]> {
   const committed = await committedFiles(worktree, dirty);
   const isLost = (at: RawPath, { reason, folder }: SkippedEntry): boolean => {
     if (reason === 'rebuildable' || reason === 'special' || (!folder && committed.has(at))) return false;
     if (reason === 'worktree' || at.startsWith('/') || dirty?.some((name) => isWithin(at, toRaw(name)))) return true;
-    return foundOnlyIn(site, worktree.path, at).some((file) => !committed.has(file));
+    return foundOnlyIn(workspace, worktree.path, at).some((file) => !committed.has(file));
   };
   const goes = (dir: RawPath): boolean => !dir.startsWith('/') || isWithin(toRaw(worktree.repository.gitDir), dir);
   const lost: string[] = [];
@@ -49,12 +54,12 @@ async function notHeld(site: Site, worktree: Worktree, dirty: string[] | null, s
 
 /** Snapshots a worktree into its own store, and runs `remove` only if the snapshot holds all that would go. */
 export async function withSafetySnapshot(
-  site: Site,
+  workspace: Workspace,
   worktree: Worktree,
   { name, dirty }: { name: string; dirty: string[] | null },
   remove: () => Promise<void>,
 ): Promise<string> {
-  const project = await openProject({ ...site.context, cwd: worktree.path });
+  const project = await openProject({ ...workspace.context, cwd: worktree.path });
   if (project.root !== worktree.path)
     throw new ClawbackError('refused', `${worktree.path} cannot be a project, so no snapshot can hold it`, {
       hint: 'Remove it by hand.',
@@ -66,7 +71,7 @@ export async function withSafetySnapshot(
     reason: `before worktree remove ${name}`,
   });
   const snapshot = await openSnapshot(store, record);
-  const lost = await notHeld(site, worktree, dirty, snapshot);
+  const lost = await notHeld(workspace, worktree, dirty, snapshot);
   if (lost.length > 0) {
     throw new ClawbackError(
       'refused',

@@ -3,9 +3,9 @@ import { type GitResult, userGit } from '../../git/run-git.ts';
 import { pidExists } from '../../platform/disk/process-identity.ts';
 import { uniqueName } from '../../platform/disk/temporary.ts';
 import type { Project } from '../../store/project.ts';
-import { copyFiles, filesToCopy, runSetup } from './furnish.ts';
 import { registeredFolders, SCRATCH } from './registry.ts';
-import { ignoreWorktrees, removeEmptyParents, type Site, withWorktreeLock } from './site.ts';
+import { copyFiles, filesToCopy, runSetup } from './set-up-worktree.ts';
+import { ignoreWorktrees, removeEmptyParents, type Workspace, withWorktreeLock } from './workspace.ts';
 
 export const NO_HOOKS = ['-c', 'core.hooksPath=/dev/null', '-c', 'submodule.recurse=false'];
 
@@ -14,47 +14,47 @@ export interface Scratch {
   root: string;
   git(args: string[], accept?: 'any'): Promise<GitResult>;
   /** Copies the files and runs the set-up command that a new worktree would get. */
-  furnish(project: Project): Promise<void>;
+  setUp(project: Project): Promise<void>;
 }
 
-async function discard(site: Site, root: string): Promise<void> {
-  const { code } = await site.main.git.run(['worktree', 'remove', '--force', '--force', root], { accept: 'any' });
-  if (code !== 0) site.context.warn(`The scratch worktree ${root} could not be removed. Nothing in it is needed.`);
-  removeEmptyParents(site, root);
+async function discard(workspace: Workspace, root: string): Promise<void> {
+  const { code } = await workspace.main.git.run(['worktree', 'remove', '--force', '--force', root], { accept: 'any' });
+  if (code !== 0) workspace.context.warn(`The scratch worktree ${root} could not be removed. Nothing in it is needed.`);
+  removeEmptyParents(workspace, root);
 }
 
 /** Removes the scratch worktrees of commands that were killed. Call it in a turn. */
-export async function sweepScratch(site: Site): Promise<void> {
-  const prefix = path.join(site.folder, SCRATCH);
-  for (const { root } of registeredFolders(site)) {
+export async function sweepScratch(workspace: Workspace): Promise<void> {
+  const prefix = path.join(workspace.folder, SCRATCH);
+  for (const { root } of registeredFolders(workspace)) {
     const pid = root.startsWith(prefix) && /^(\d+)-[0-9a-f]{12}$/.exec(root.slice(prefix.length))?.[1];
-    if (pid && !pidExists(Number(pid))) await discard(site, root);
+    if (pid && !pidExists(Number(pid))) await discard(workspace, root);
   }
 }
 
 /** It lies under `.worktrees`, where tools that search upwards find what the main checkout has installed. */
 export async function withScratch<Result>(
-  site: Site,
+  workspace: Workspace,
   commit: string,
   work: (scratch: Scratch) => Promise<Result>,
 ): Promise<Result> {
-  const root = path.join(site.folder, SCRATCH + uniqueName());
-  await withWorktreeLock(site, 'worktree', async () => {
-    await sweepScratch(site);
-    await ignoreWorktrees(site);
-    await site.main.git.run([...NO_HOOKS, 'worktree', 'add', '--detach', root, commit]);
+  const root = path.join(workspace.folder, SCRATCH + uniqueName());
+  await withWorktreeLock(workspace, 'worktree', async () => {
+    await sweepScratch(workspace);
+    await ignoreWorktrees(workspace);
+    await workspace.main.git.run([...NO_HOOKS, 'worktree', 'add', '--detach', root, commit]);
   });
-  const git = userGit(root, site.context.env);
+  const git = userGit(root, workspace.context.env);
   try {
     return await work({
       root,
       git: (args, accept) => git.run([...NO_HOOKS, ...args], { accept }),
-      async furnish(project) {
-        await copyFiles(site, root, await filesToCopy(site, project.settings.worktree.copy));
-        await runSetup(site, project, root);
+      async setUp(project) {
+        await copyFiles(workspace, root, await filesToCopy(workspace, project.settings.worktree.copy));
+        await runSetup(workspace, project, root);
       },
     });
   } finally {
-    await withWorktreeLock(site, 'worktree', () => discard(site, root));
+    await withWorktreeLock(workspace, 'worktree', () => discard(workspace, root));
   }
 }

@@ -9,11 +9,11 @@ import { blobsOf, objectsInProgress, returnObjects } from '../../sources/git/res
 import { hasContent, type SkippedEntry } from '../../store/entry.ts';
 import type { Project } from '../../store/project.ts';
 import { readStagedIndex } from '../../store/staged-index.ts';
-import type { Remains } from './find-remains.ts';
-import type { Site } from './site.ts';
+import type { LastSnapshot } from './find-last-snapshot.ts';
+import type { Workspace } from './workspace.ts';
 
 /** Gives the shared repository back what `git gc` has collected since, the commits of the worktree's reflog included. */
-export async function returnOwnObjects({ context, main }: Site, { snapshot, state }: Remains): Promise<void> {
+export async function returnOwnObjects({ context, main }: Workspace, { snapshot, state }: LastSnapshot): Promise<void> {
   const reflog = await snapshot.entryAt(`${state.dir}/logs/HEAD`);
   const logged = hasContent(reflog) ? (await snapshot.store.read(reflog)).toString().match(/\b[0-9a-f]{40,64}\b/g) : [];
   const staged = blobsOf(await readStagedIndex(indexIn(snapshot, state.dir)));
@@ -22,7 +22,12 @@ export async function returnOwnObjects({ context, main }: Site, { snapshot, stat
 }
 
 /** Writes a git directory, and those of its submodules, into a new folder. */
-export async function unpackGitDir(project: Project, { snapshot }: Remains, top: RawPath, into: string): Promise<void> {
+export async function unpackGitDir(
+  project: Project,
+  { snapshot }: LastSnapshot,
+  top: RawPath,
+  into: string,
+): Promise<void> {
   const inside = snapshot.manifest.repositories.filter(({ dir }) => isWithin(top, dir));
   const members = inside.sort((a, b) => (a.dir < b.dir ? -1 : 1)).map((state) => ({ source: snapshot, state }));
   const { incomplete } = await stageRebuild(project, { top, members }, into);
@@ -32,10 +37,10 @@ export async function unpackGitDir(project: Project, { snapshot }: Remains, top:
 /** Writes a worktree's files and nested repositories into a new folder, and returns what the snapshot lacks. */
 export async function unpackFiles(
   project: Project,
-  remains: Remains,
+  lastSnapshot: LastSnapshot,
   into: string,
 ): Promise<[RawPath, SkippedEntry][]> {
-  const { snapshot } = remains;
+  const { snapshot } = lastSnapshot;
   const placeOf = (at: RawPath): RawPath => joinRaw(toRaw(into), at);
   const skipped: [RawPath, SkippedEntry][] = [];
   const folders: [fs.PathLike, number][] = [];
@@ -53,7 +58,7 @@ export async function unpackFiles(
   for (const [at, entry] of nested) {
     if (hasContent(entry)) await writeContent(snapshot.store, entry, onDisk(placeOf(at)));
     else if (!nested.some(([outer]) => outer !== at && isWithin(outer, at)))
-      await unpackGitDir(project, remains, at, fromRaw(placeOf(at)));
+      await unpackGitDir(project, lastSnapshot, at, fromRaw(placeOf(at)));
   }
   // Last, since a folder may be read-only.
   for (const [folder, mode] of folders.reverse()) fs.chmodSync(folder, mode);

@@ -8,7 +8,7 @@ import { cloneFile, removeSidecars, withDraft } from './draft.ts';
 import { isLocked, type SqliteEngine, sqliteFailure } from './engine.ts';
 import { editHeader, readHeader, resetCounters } from './header.ts';
 import { openEngine } from './open-engine.ts';
-import type { Variables } from './program-engine.ts';
+import type { ProgramEnvironment } from './program-engine.ts';
 
 const TRIES_AT_REST = 3;
 const FIRST_READ = ['PRAGMA schema_version'];
@@ -56,7 +56,12 @@ async function copyAtRest(engine: SqliteEngine, source: string, draft: string): 
   return true;
 }
 
-async function copyConsistently(source: string, draft: string, env: Variables, lockWaitMs?: number): Promise<void> {
+async function copyConsistently(
+  source: string,
+  draft: string,
+  env: ProgramEnvironment,
+  lockWaitMs?: number,
+): Promise<void> {
   const engine = openEngine(env, lockWaitMs);
   try {
     // The connection is read-only, so it never checkpoints or deletes the log.
@@ -81,7 +86,7 @@ async function copyConsistently(source: string, draft: string, env: Variables, l
 export async function copyDatabase(
   source: string,
   destination: string,
-  env: Variables,
+  env: ProgramEnvironment,
   lockWaitMs?: number,
 ): Promise<void> {
   // Sidecars lie beside the real file.

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { builtinEngine } from './builtin-engine.ts';
 import type { SqliteEngine } from './engine.ts';
 import { isLocked } from './engine.ts';
-import { programEngine, type Variables } from './program-engine.ts';
+import { type ProgramEnvironment, programEngine } from './program-engine.ts';
 
 const LOCK_WAIT_MS = 5_000;
 
@@ -20,7 +20,7 @@ export async function patiently<T>(attempt: () => Promise<T>, waitMs = LOCK_WAIT
 }
 
 /** The best SQLite at hand. Each call waits up to `waitMs` for a lock. */
-export function openEngine(env: Variables, waitMs = LOCK_WAIT_MS): SqliteEngine {
+export function openEngine(env: ProgramEnvironment, waitMs = LOCK_WAIT_MS): SqliteEngine {
   const engine = builtinEngine() ?? programEngine(env);
   return {
     query: (file, access, statements) => patiently(() => engine.query(file, access, statements), waitMs),

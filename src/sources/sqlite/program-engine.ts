@@ -3,7 +3,7 @@ import { errorCode } from '../../platform/errors/system-error.ts';
 import { startProgram } from '../../platform/runtime/start-program.ts';
 import { type Access, BEGIN_READ, type Connection, databaseUri, type SqliteEngine, sqliteFailure } from './engine.ts';
 
-export type Variables = Record<string, string | undefined>;
+export type ProgramEnvironment = Record<string, string | undefined>;
 
 // `-init` takes the place of the user's ~/.sqliterc.
 const FLAGS = ['-init', '/dev/null', '-batch', '-bail', '-list', '-noheader'];
@@ -17,7 +17,7 @@ function notInstalled(cause: unknown): ClawbackError {
 }
 
 /** Starts the program. `ended` gives all that it printed. */
-function start(file: string, access: Access, lines: string[], env: Variables) {
+function start(file: string, access: Access, lines: string[], env: ProgramEnvironment) {
   const { child, ended: exited } = startProgram('sqlite3', [...FLAGS, databaseUri(file, access)], { cwd: '/', env });
   const stdout: Buffer[] = [];
   const printed = (): string[] => Buffer.concat(stdout).toString().split('\n').slice(0, -1);
@@ -36,7 +36,7 @@ function start(file: string, access: Access, lines: string[], env: Variables) {
   return { child, printed, ended };
 }
 
-function run(file: string, access: Access, lines: string[], env: Variables): Promise<string[]> {
+function run(file: string, access: Access, lines: string[], env: ProgramEnvironment): Promise<string[]> {
   const { child, ended } = start(file, access, lines, env);
   child.stdin.end();
   return ended;
@@ -51,7 +51,7 @@ export async function connectProgram(
   file: string,
   access: Access,
   statements: string[],
-  env: Variables,
+  env: ProgramEnvironment,
 ): Promise<Connection & { send(line: string): void }> {
   const { child, printed, ended } = start(file, access, [...terminated(statements), `.print ${READY}`], env);
   const ready = new Promise<void>((resolve) => child.stdout.on('data', () => printed().at(-1) === READY && resolve()));
@@ -67,7 +67,7 @@ export async function connectProgram(
 }
 
 /** The `sqlite3` program on PATH. */
-export function programEngine(env: Variables): SqliteEngine {
+export function programEngine(env: ProgramEnvironment): SqliteEngine {
   return {
     query: (file, access, statements) => run(file, access, terminated(statements), env),
     connect: (file, access, statements) => connectProgram(file, access, statements, env),

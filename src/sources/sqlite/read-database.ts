@@ -6,7 +6,7 @@ import { BEGIN_READ, holding, isLocked, type SqliteEngine, sqliteFailure } from 
 import { headerIn } from './header.ts';
 import { type Image, imageOf } from './image.ts';
 import { openEngine } from './open-engine.ts';
-import type { Variables } from './program-engine.ts';
+import type { ProgramEnvironment } from './program-engine.ts';
 import { readCommits } from './write-ahead-log.ts';
 
 type Use<T> = (image: Image) => Promise<T>;
@@ -69,7 +69,7 @@ function readLive<T>(engine: SqliteEngine, source: string, draft: string, use: U
 export async function readDatabase<T>(
   source: string,
   scratch: string,
-  env: Variables,
+  env: ProgramEnvironment,
   use: Use<T>,
   lockWaitMs?: number,
 ): Promise<T> {

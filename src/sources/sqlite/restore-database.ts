@@ -9,7 +9,7 @@ import { cloneFile, removeSidecars, withDraft } from './draft.ts';
 import { type SqliteEngine, sqliteFailure } from './engine.ts';
 import { editHeader, type Header, markAsRollbackMode, readHeader } from './header.ts';
 import { openEngine } from './open-engine.ts';
-import type { Variables } from './program-engine.ts';
+import type { ProgramEnvironment } from './program-engine.ts';
 import { restoreAndLookBack, restoreUnderLock, type Witness } from './witnessed-restore.ts';
 
 async function putInPlace(copy: string, target: string): Promise<void> {
@@ -51,7 +51,12 @@ const isDamage = (error: unknown): boolean => error instanceof ClawbackError && 
  * Gives `target` the contents of a copy made by `copyDatabase`, in one transaction that open connections see.
  * A target that is missing, or that SQLite cannot open, is replaced as a file, and its sidecars are removed.
  */
-export async function restoreDatabase(copy: string, target: string, env: Variables, witness?: Witness): Promise<void> {
+export async function restoreDatabase(
+  copy: string,
+  target: string,
+  env: ProgramEnvironment,
+  witness?: Witness,
+): Promise<void> {
   const source = path.resolve(copy);
   const header = readHeader(source);
   if (!header) throw sqliteFailure(copy, 'file is not a database');

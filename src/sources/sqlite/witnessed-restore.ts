@@ -8,7 +8,7 @@ import { BEGIN_READ, holding, lockedError, type SqliteEngine } from './engine.ts
 import { HEADER_BYTES, headerIn } from './header.ts';
 import { type Image, imageOf } from './image.ts';
 import { patiently } from './open-engine.ts';
-import { connectProgram, restoreLine, type Variables } from './program-engine.ts';
+import { connectProgram, type ProgramEnvironment, restoreLine } from './program-engine.ts';
 import { type Commit, readCommits } from './write-ahead-log.ts';
 
 /** Is shown exactly what a restore replaces, unless that is known to be what it has already. */
@@ -86,7 +86,7 @@ export async function restoreUnderLock(
   copy: string,
   target: string,
   witness: Witness,
-  env: Variables,
+  env: ProgramEnvironment,
 ): Promise<void> {
   const isChanged = (): boolean => databaseStamp(target) !== witness.stamp;
   const connection = await patiently(() => connectProgram(target, 'write', LOCK_FOR_GOOD, env)).catch((error) => {

@@ -3,7 +3,7 @@ import { decodeTree, encodeTree, type TreeItem } from '../../git/tree-object.ts'
 import { damagedError, type Objects } from '../objects.ts';
 
 /** A piece, or a tree of them. */
-export interface Span {
+export interface PieceSpan {
   id: string;
   size: number;
 }
@@ -16,28 +16,28 @@ const NAME_DIGITS = 12;
 export const PIECE_ATTRIBUTES = `${'[0-9a-f]'.repeat(NAME_DIGITS)} -delta\n`;
 
 /** Ids decide where a tree ends, so that a new piece changes only the trees above it. */
-const endsTree = (spans: Span[], { id }: Span): boolean =>
+const endsTree = (spans: PieceSpan[], { id }: PieceSpan): boolean =>
   spans.length >= MAX_ITEMS || (spans.length >= MIN_ITEMS && Number.parseInt(id.slice(-2), 16) % 32 === 0);
 
 /** Builds the trees above a series of pieces. It holds only the last tree of each level. */
 export class PieceTreeBuilder {
   readonly #format: ObjectFormat;
   readonly #addTree: (bytes: Buffer) => string;
-  readonly #levels: Span[][] = [];
+  readonly #levels: PieceSpan[][] = [];
 
   constructor(format: ObjectFormat, addTree: (bytes: Buffer) => string) {
     this.#format = format;
     this.#addTree = addTree;
   }
 
-  add(span: Span, level = 0): void {
+  add(span: PieceSpan, level = 0): void {
     this.#levels[level] ??= [];
     const spans = this.#levels[level];
     spans.push(span);
     if (endsTree(spans, span)) this.add(this.#close(level), level + 1);
   }
 
-  #close(level: number): Span {
+  #close(level: number): PieceSpan {
     let size = 0;
     const items = (this.#levels[level]?.splice(0) ?? []).map((span): TreeItem => {
       size += span.size;
@@ -47,7 +47,7 @@ export class PieceTreeBuilder {
   }
 
   /** The top tree. */
-  finish(): Span {
+  finish(): PieceSpan {
     let level = 0;
     for (; level < this.#levels.length - 1; level++)
       if (this.#levels[level]?.length) this.add(this.#close(level), level + 1);
@@ -57,7 +57,7 @@ export class PieceTreeBuilder {
 
 type TreeReader = Pick<Objects, 'read' | 'format'>;
 
-async function spansIn(objects: TreeReader, tree: string): Promise<(Span & { isTree: boolean })[]> {
+async function spansIn(objects: TreeReader, tree: string): Promise<(PieceSpan & { isTree: boolean })[]> {
   let start = 0;
   return decodeTree(await objects.read(tree), objects.format).map(({ name, mode, id }) => {
     const size = Number.parseInt(name, 16) - start;
@@ -68,7 +68,7 @@ async function spansIn(objects: TreeReader, tree: string): Promise<(Span & { isT
 }
 
 /** The pieces below a tree, in order. */
-export async function* piecesBelow(objects: TreeReader, tree: string): AsyncGenerator<Span> {
+export async function* piecesBelow(objects: TreeReader, tree: string): AsyncGenerator<PieceSpan> {
   for (const { id, size, isTree } of await spansIn(objects, tree)) {
     if (isTree) yield* piecesBelow(objects, id);
     else yield { id, size };

@@ -4,17 +4,17 @@ import type { ObjectBatch } from '../object-batch.ts';
 import type { Store } from '../store.ts';
 import type { ByteSource, Content, SizedContent } from './content.ts';
 import { cutPieces, isZeros } from './cut-pieces.ts';
-import { PieceTreeBuilder, type Span } from './piece-tree.ts';
+import { type PieceSpan, PieceTreeBuilder } from './piece-tree.ts';
 
 type Sink = Pick<ObjectBatch, 'add' | 'addPiece'>;
 
 /** The top of the tree of pieces, or the bytes of content that stays whole. */
-async function addPieces(store: Store, sink: Sink, source: ByteSource, sealed: boolean): Promise<Span | Buffer> {
+async function addPieces(store: Store, sink: Sink, source: ByteSource, sealed: boolean): Promise<PieceSpan | Buffer> {
   const sealer = sealed ? await store.sealed.sealer() : undefined;
   const tree = new PieceTreeBuilder(store.objects.format, (bytes) => sink.add('tree', bytes));
   const pause = takingTurns();
   // The holes of a sparse file are one piece, over and over.
-  let hole: Span | undefined;
+  let hole: PieceSpan | undefined;
   const onPiece = async (piece: Buffer): Promise<void> => {
     const isHole = isZeros(piece);
     const span =

@@ -1,6 +1,6 @@
 import { emitKeypressEvents, type Key } from 'node:readline';
 import { lookAtProject } from '../../../features/history/compare.ts';
-import { type RestoreChoice, restoreChoices, wayBack } from '../../../features/history/restore-choices.ts';
+import { previewRestore, type RestoreChoice, restoreChoices } from '../../../features/history/restore-choices.ts';
 import { explain } from '../../../platform/errors/system-error.ts';
 import { plural } from '../../../platform/text/format.ts';
 import { localDateTime } from '../../../platform/text/time.ts';
@@ -28,7 +28,7 @@ function matching(choices: RestoreChoice[], filter: string): RestoreChoice[] {
 }
 
 async function diffLines(now: Snapshot, { record }: RestoreChoice): Promise<TextSpan[]> {
-  const { files, patches } = await wayBack(now, record);
+  const { files, patches } = await previewRestore(now, record);
   if (files === 0) return ['The files are as they are now.'];
   const rest = files > patches.length ? [`… and ${plural(files - patches.length, 'more file')}`] : [];
   return [

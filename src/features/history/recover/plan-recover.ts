@@ -54,7 +54,7 @@ async function lastDeletion(project: Project, now: Snapshot, typed: string): Pro
   throw await nothingToRecover(project, now, pattern, typed);
 }
 
-function doubtsAbout(pattern: string, { record, isStale, beforeGap }: Deleted): string[] {
+function warningsFor(pattern: string, { record, isStale, beforeGap }: Deleted): string[] {
   return [
     isStale && `${pattern} was last seen in a state that was not captured. This is the one before that.`,
     beforeGap && `This is the last that the store has of ${pattern}. The snapshots that came next have been removed.`,
@@ -88,7 +88,7 @@ export async function planRecover(project: Project, paths: string[]): Promise<Pl
       target: sources.join(', '),
       snapshot: found[0]?.record.id,
       goal: { kind: 'files', files: [...files.values()].map(listedFile), replace: false },
-      warnings: found.flatMap((deleted, index) => doubtsAbout(patterns[index] ?? '', deleted)),
+      warnings: found.flatMap((deleted, index) => warningsFor(patterns[index] ?? '', deleted)),
     };
   };
   return makePlan(project, ask, outside);

@@ -2,7 +2,7 @@ import path from 'node:path';
 import { isInside } from '../../../platform/disk/paths.ts';
 import type { Call } from '../shell/call.ts';
 import { entriesOf, pathsOf, statOf } from '../shell/paths-of.ts';
-import { type Target, targetsOf } from '../targets.ts';
+import { type CommandTarget, targetsOf } from '../targets.ts';
 
 /** A folder that is copied over another is followed through this many names, and no further. */
 const MOST_NAMES = 2000;
@@ -25,7 +25,7 @@ function replacedBy(source: string | undefined, landing: string, prunes: boolean
 }
 
 /** The files and folders on the disk whose content a call would replace, but for those that an earlier one has saved. */
-export function overwritten(targets: Target[], { cwd }: Call, earlier: () => Call[]): string[] {
+export function overwritten(targets: CommandTarget[], { cwd }: Call, earlier: () => Call[]): string[] {
   const lost = targets.flatMap(({ word, replaces, source, through, recursive = false }) => {
     if (!replaces) return [];
     const [from] = source === undefined ? [] : pathsOf(source, cwd, { through });

@@ -7,7 +7,7 @@ import type { Call } from '../shell/call.ts';
 import { absolute, pathsOf, realPath } from '../shell/paths-of.ts';
 import { isKnown, UNKNOWN, UNSET, type Word } from '../shell/word.ts';
 import type { Objection, Rule } from '../situation.ts';
-import { type Target, targetsOf } from '../targets.ts';
+import { type CommandTarget, targetsOf } from '../targets.ts';
 import { foldersOf, isSystemFolder } from '../whole-folders.ts';
 import { LIFT_PROTECTION } from './own-commands.ts';
 
@@ -31,7 +31,7 @@ function wipes(folder: string, { userHome, home }: Context): Objection | undefin
 }
 
 /** A variable that nothing sets is empty, which turns `$DIR/*` into `/*`. */
-function ifEmpty({ word }: Target, { cwd }: Call, context: Context): Objection | undefined {
+function ifEmpty({ word }: CommandTarget, { cwd }: Call, context: Context): Objection | undefined {
   const rest = word.replaceAll(UNSET, '');
   if (rest === word || !rest.startsWith('/')) return undefined;
   const objection = foldersOf(rest, cwd)
@@ -55,7 +55,7 @@ export function ownFiles(files: string[], { home }: Context, deletes = false): O
   return isInside(path.join(home, 'stores'), own) || (deletes && own === home) ? DELETE_STORE : LIFT_PROTECTION;
 }
 
-function judgeTarget(target: Target, call: Call, context: Context): Objection | undefined {
+function judgeTarget(target: CommandTarget, call: Call, context: Context): Objection | undefined {
   const { word, effect, recursive, through } = target;
   const known = isKnown(absolute(word, call.cwd));
   if (recursive) {

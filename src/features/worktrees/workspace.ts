@@ -12,7 +12,7 @@ import { checkoutAt } from '../repository/checkout.ts';
 import { mainRoot, type Repository } from '../repository/repository.ts';
 
 /** A repository as the worktree commands see it, from whichever of its checkouts they run in. */
-export interface Site {
+export interface Workspace {
   context: Context;
   /** The checkout that the command runs in. */
   here: Repository;
@@ -24,7 +24,7 @@ export interface Site {
 export const WORKTREES = '.worktrees';
 const LOCK_WAIT_MS = 30 * 60_000;
 
-export async function openSite(context: Context): Promise<Site> {
+export async function openWorkspace(context: Context): Promise<Workspace> {
   const here = checkoutAt(context);
   const root = await mainRoot(here);
   const main = { ...here, root, gitDir: here.commonDir, git: userGit(root, context.env) };
@@ -32,16 +32,17 @@ export async function openSite(context: Context): Promise<Site> {
 }
 
 /** Its settings hold for every worktree, and its timeline records what was done to them. */
-export const mainProject = ({ context, main }: Site): Promise<Project> => openProject({ ...context, cwd: main.root });
+export const mainProject = ({ context, main }: Workspace): Promise<Project> =>
+  openProject({ ...context, cwd: main.root });
 
 /** Git's own worktree commands trip over each other's half-made folders, so ours take turns. */
 export async function withWorktreeLock<Result>(
-  site: Site,
+  workspace: Workspace,
   name: 'worktree' | 'merge',
   work: () => Promise<Result>,
 ): Promise<Result> {
-  const onWait = (): void => site.context.progress(`Waiting for another ${name} command`);
-  const lock = await acquireLock(path.join(site.main.commonDir, `clawback-${name}.lock`), {
+  const onWait = (): void => workspace.context.progress(`Waiting for another ${name} command`);
+  const lock = await acquireLock(path.join(workspace.main.commonDir, `clawback-${name}.lock`), {
     waitMs: LOCK_WAIT_MS,
     onWait,
   });
@@ -58,7 +59,7 @@ export async function withWorktreeLock<Result>(
 }
 
 /** Through `info/exclude`, which holds on every branch and leaves nothing to commit. */
-export async function ignoreWorktrees({ main }: Site): Promise<void> {
+export async function ignoreWorktrees({ main }: Workspace): Promise<void> {
   const file = path.join(main.commonDir, 'info', 'exclude');
   const text = readIfPresent(file)?.toString('latin1') ?? '';
   const rule = lstatIfPresent(path.join(main.root, WORKTREES))?.isSymbolicLink() ? WORKTREES : `${WORKTREES}/`;
@@ -69,7 +70,7 @@ export async function ignoreWorktrees({ main }: Site): Promise<void> {
 }
 
 /** Removes the folders that a worktree such as `fix/login` leaves empty, `.worktrees` included. */
-export function removeEmptyParents({ main }: Site, removed: string): void {
+export function removeEmptyParents({ main }: Workspace, removed: string): void {
   try {
     for (
       let folder = path.dirname(removed);

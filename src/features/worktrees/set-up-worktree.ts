@@ -17,19 +17,19 @@ import { decodeTextFile } from '../../platform/text/text-file.ts';
 import { readSmallFile } from '../../settings/read-small-file.ts';
 import type { Project } from '../../store/project.ts';
 import { runCheck } from '../repository/run-validate.ts';
-import { type Site, WORKTREES } from './site.ts';
+import { WORKTREES, type Workspace } from './workspace.ts';
 
 const INCLUDE_FILE = '.worktreeinclude';
 const MAX_INCLUDE_BYTES = 64 * 1024;
 
-async function ignoredIn(root: string, { context }: Site, files: RawPath[]): Promise<RawPath[]> {
+async function ignoredIn(root: string, { context }: Workspace, files: RawPath[]): Promise<RawPath[]> {
   const args = ['check-ignore', '-z', '--stdin'];
   return splitNul((await userGit(root, context.env).run(args, { input: joinNul(files), accept: [1] })).stdout);
 }
 
 /** The main checkout's ignored files that `.worktreeinclude` or the patterns name. */
-export async function filesToCopy(site: Site, patterns: string[]): Promise<RawPath[]> {
-  const { root, git } = site.main;
+export async function filesToCopy(workspace: Workspace, patterns: string[]): Promise<RawPath[]> {
+  const { root, git } = workspace.main;
   const listed = readSmallFile(path.join(root, INCLUDE_FILE), MAX_INCLUDE_BYTES);
   const lines = listed ? decodeTextFile(listed).text.split('\n') : [];
   const rules = [...lines, ...patterns]
@@ -40,22 +40,22 @@ export async function filesToCopy(site: Site, patterns: string[]): Promise<RawPa
   const named = splitNul((await git.run([...args, '--', `:(exclude)${WORKTREES}`], { accept: 'any' })).stdout);
   // A name that ends in a slash is a nested repository.
   const files = named.filter((name) => !name.endsWith('/'));
-  return files.length > 0 ? ignoredIn(root, site, files) : [];
+  return files.length > 0 ? ignoredIn(root, workspace, files) : [];
 }
 
 /** Copies files from the main checkout, and returns those that it did. Nothing is overwritten or written through a link. */
-export async function copyFiles(site: Site, root: string, files: RawPath[]): Promise<string[]> {
+export async function copyFiles(workspace: Workspace, root: string, files: RawPath[]): Promise<string[]> {
   const at = (folder: string, name: RawPath): string | Buffer => onDisk(`${toRaw(folder)}/${name}`);
   const isFree = (name: RawPath): boolean =>
     !lstatIfPresent(at(root, name)) &&
     ancestorsOf(name).every((folder) => lstatIfPresent(at(root, folder))?.isDirectory() ?? true);
   const free = files.filter(isFree);
   // Where the new branch does not ignore a file, the next `git add -A` would commit it.
-  const safe = new Set(free.length > 0 ? await ignoredIn(root, site, free) : []);
+  const safe = new Set(free.length > 0 ? await ignoredIn(root, workspace, free) : []);
   for (const name of files.filter((each) => !safe.has(each)))
-    site.context.warn(`${fromRaw(name)} was not copied: the new worktree does not ignore it.`);
+    workspace.context.warn(`${fromRaw(name)} was not copied: the new worktree does not ignore it.`);
   for (const name of safe) {
-    const [from, to] = [at(site.main.root, name), at(root, name)];
+    const [from, to] = [at(workspace.main.root, name), at(root, name)];
     fs.mkdirSync(at(root, parentOf(name)), { recursive: true });
     if (fs.lstatSync(from).isSymbolicLink()) fs.symlinkSync(fs.readlinkSync(from, 'buffer'), to);
     else fs.copyFileSync(from, to, fs.constants.COPYFILE_EXCL | fs.constants.COPYFILE_FICLONE);
@@ -64,7 +64,7 @@ export async function copyFiles(site: Site, root: string, files: RawPath[]): Pro
 }
 
 /** A relative `core.hooksPath` that git does not track, such as husky's `.husky/_`, would leave a worktree with no hooks. */
-export async function copyHooks({ main }: Site, root: string): Promise<void> {
+export async function copyHooks({ main }: Workspace, root: string): Promise<void> {
   const folder = await main.git.query(['config', '--type=path', 'core.hooksPath']);
   if (!folder || path.isAbsolute(folder)) return;
   if (folder.endsWith('/clawback/_')) return (await import('../setup/install-hooks.ts')).followMove(main);
@@ -75,7 +75,7 @@ export async function copyHooks({ main }: Site, root: string): Promise<void> {
 
 /** Runs the trusted `[worktree] setup` command, if there is one, and returns it. */
 export async function runSetup(
-  { context, main }: Site,
+  { context, main }: Workspace,
   { settings, redactor }: Project,
   root: string,
 ): Promise<string | null> {
