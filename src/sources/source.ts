@@ -55,7 +55,7 @@ export interface Work {
   needs?: Extras;
 }
 
-export interface Restoring {
+export interface RestoreContext {
   project: Project;
   command: string;
   staging: Staging;
@@ -84,5 +84,5 @@ export interface Source<Change extends Difference = Difference, Own extends Work
   plan(target: Target<Change>, planning: Planning): Promise<Own>;
   describe(work: Own, project: Project): Promise<Partial<Description>>;
   /** Does all that can fail for want of room or of a sound store, and changes nothing that is the user's. */
-  stage(work: Own, restoring: Restoring): Promise<Staged>;
+  stage(work: Own, restoring: RestoreContext): Promise<Staged>;
 }

@@ -14,7 +14,7 @@ import { isOwnNote } from './own-notes.ts';
 import { reverseFiles } from './reverse-files.ts';
 
 /** The files that a target asks for, before it is known which of them can be written. */
-export interface Wanted extends Partial<Remarks> {
+export interface WantedFiles extends Partial<Remarks> {
   files: WantedFile[];
   clashes?: Map<RawPath, string>;
 }
@@ -22,7 +22,7 @@ export interface Wanted extends Partial<Remarks> {
 type Restore = Extract<Target<FileDifference>, { kind: 'restore' }>;
 
 /** What makes the files as a snapshot has them. A file goes only if it is ignored neither now nor in the snapshot. */
-async function asInSnapshot({ snapshot: source, selection, whole }: Restore, now: Snapshot): Promise<Wanted> {
+async function asInSnapshot({ snapshot: source, selection, whole }: Restore, now: Snapshot): Promise<WantedFiles> {
   const wasIgnored = ignoredIn(source);
   const isNamedNote = (at: RawPath): boolean =>
     selection.literals.some((named) => isOwnNote(named) && isWithin(named, at));
@@ -54,7 +54,7 @@ async function hasRoom(now: Snapshot, path: RawPath): Promise<boolean> {
   return (await now.entryAt(path)) === undefined;
 }
 
-async function asListed(listed: WantedFile[], replace: boolean, now: Snapshot): Promise<Wanted> {
+async function asListed(listed: WantedFile[], replace: boolean, now: Snapshot): Promise<WantedFiles> {
   const files: WantedFile[] = [];
   const left: Left[] = [];
   for (const file of listed) {
@@ -67,7 +67,7 @@ async function asListed(listed: WantedFile[], replace: boolean, now: Snapshot): 
   return { files, left };
 }
 
-export async function wantedFiles(target: Target<FileDifference>, now: Snapshot): Promise<Wanted> {
+export async function wantedFiles(target: Target<FileDifference>, now: Snapshot): Promise<WantedFiles> {
   if (target.kind === 'restore') return target.files ? asListed(target.files, true, now) : asInSnapshot(target, now);
   if (target.kind === 'files') return asListed(target.files, target.replace, now);
   return reverseFiles(now, target.changes, target.force);

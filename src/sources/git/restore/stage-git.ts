@@ -8,7 +8,7 @@ import { continueLineage } from '../../../store/lineage.ts';
 import type { Project } from '../../../store/project.ts';
 import type { Left } from '../../description.ts';
 import { FileWriter } from '../../files/restore/file-writer.ts';
-import type { Restoring, Staged } from '../../source.ts';
+import type { RestoreContext, Staged } from '../../source.ts';
 import type { GitWork } from './git-work.ts';
 import { placeOf } from './live-repository.ts';
 import type { RepositoryPlan } from './plan-git.ts';
@@ -43,7 +43,7 @@ async function putInPlace(
   }
 }
 
-export async function stageGit({ repositories, actions }: GitWork, restoring: Restoring): Promise<Staged> {
+export async function stageGit({ repositories, actions }: GitWork, restoring: RestoreContext): Promise<Staged> {
   const { project, command, staging } = restoring;
   const updated = repositories.filter(({ remove }) => !remove);
   const indexed = updated.filter(({ index, rebuild }) => index.size > 0 && !rebuild);
