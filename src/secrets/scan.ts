@@ -46,9 +46,12 @@ function blanked(text: string, spans: SecretSpan[]): string {
   return result + text.slice(result.length);
 }
 
-/** The secrets in a text, by our rules and secretlint's, in order. Placeholders and marked lines pass. */
-export async function scanText(text: string, file = 'text'): Promise<SecretFinding[]> {
-  const own = withoutOverlaps(findSecretSpans(text).filter(({ certain }) => certain));
+/**
+ * The secrets in a text, by our rules and secretlint's, in order. Placeholders and marked lines pass.
+ * `known` are those that were found in another way.
+ */
+export async function scanText(text: string, file = 'text', known: SecretSpan[] = []): Promise<SecretFinding[]> {
+  const own = withoutOverlaps([...findSecretSpans(text), ...known].filter(({ certain }) => certain));
   const more = (await findSecretlintSpans(blanked(text, own), file)).filter(({ certain }) => certain);
   const spans = withoutOverlaps([...own, ...more]);
   if (spans.length === 0) return [];

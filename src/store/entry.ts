@@ -12,6 +12,7 @@ export type SkipReason =
   | 'unreadable'
   | 'vanished'
   | 'purged'
+  | 'encrypted'
   | 'not_mirrored';
 
 export interface FileEntry extends Content {
@@ -76,6 +77,7 @@ const SKIP_REASONS: Record<SkipReason, string> = {
   unreadable: 'could not be read',
   vanished: 'was deleted while the snapshot was taken',
   purged: 'removed from the store by purge',
+  encrypted: 'ignored, so it came encrypted: pull or import again with the mirror.key of the machine that sent it',
   not_mirrored: 'it stayed on the machine that took the snapshot',
 };
 

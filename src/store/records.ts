@@ -47,6 +47,8 @@ export interface SnapshotRecord {
   gap?: string;
   /** The machine that it was pulled from. Absent for what was recorded here. */
   machine?: string;
+  /** When it was pulled. Retention counts its age from then. */
+  received?: string;
 }
 
 /** `started` stands alone only while the operation runs, or after it was killed. */

@@ -6,6 +6,7 @@ import { takeSnapshot } from '../../src/engine/capture/take-snapshot.ts';
 import { applyPlan } from '../../src/engine/restore/apply-plan.ts';
 import { planRestore } from '../../src/engine/restore/plan-restore.ts';
 import { turnsOf } from '../../src/engine/turns/turns.ts';
+import { mirrorKeyFile } from '../../src/features/mirror/mirror-keys.ts';
 import { importTimeline, pullMirror } from '../../src/features/mirror/receive.ts';
 import { exportTimeline, pushMirror } from '../../src/features/mirror/send.ts';
 import { assertSound, clean, idsOf, open, run, step } from '../retention/support.ts';
@@ -64,10 +65,11 @@ test("a second home restores the first one's project through git daemon, and can
   assert.equal(first.git('ls-remote backup'), '');
   const pushed = first.clawback(['mirror', 'push', 'backup']);
   assert.match(pushed.stdout, /^MIRROR: Sent 2 snapshots/, pushed.stderr);
-  assert.match(pushed.stderr, /ignored files go too/);
+  assert.match(pushed.stderr, /Ignored files go encrypted/);
   assert.equal((await pushMirror(project, url)).ref, null);
 
   const second = plainProject(t);
+  second.env.CLAWBACK_MIRROR_KEY = first.read(mirrorKeyFile(first.context));
   assert.match(run(second, ['mirror', 'pull', url]), /^MIRROR: Added 2 snapshots/);
   assert.deepEqual(fs.readdirSync(second.root), []);
   const restored = second.clawback(['restore', idsOf(project)[0]]);

@@ -24,14 +24,14 @@ async function pushEdited(folder, edit) {
   const { store } = project;
   const { record } = await takeSnapshot(project);
   await withUpkeepLock(store, async (scratch) => {
-    const outgoing = await collectOutgoing(store, new TransferLog(store, []));
+    const outgoing = await collectOutgoing(project, new TransferLog(store, [], { recipients: [] }));
     const [edited] = (await rewriteSnapshots(store, [record], edit)).values();
     const reach = new Reach(store);
     await reach.add([edited]);
     outgoing.records = [{ ...edited, machine: 'other' }];
     outgoing.packs.at(-1).objects = reach.objects;
     const transport = await Transport.open(project, scratch, folder.at('../remote.git'));
-    await transport.push((await writeTransfer(store, transport, outgoing, scratch)).ref);
+    await transport.push((await writeTransfer(store, transport, outgoing)).ref);
   });
   return folder.at('../remote.git');
 }
@@ -114,5 +114,5 @@ test('refs and records that name other places are turned away', () => {
     check({ ...facts, type: 'operation', id: 'op_1', command: 'undo', outcome: 'started', resume: 'anything' }).resume,
     undefined,
   );
-  assert.throws(() => checkTransfer({ format: 2 }, 'ref'), /newer clawback/);
+  assert.throws(() => checkTransfer({ format: 3 }, 'ref'), /newer clawback/);
 });

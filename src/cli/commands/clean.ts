@@ -45,7 +45,7 @@ async function cleanOrphans(context: Context, terminal: Terminal, dryRun: boolea
 export default command({
   arguments: '[SNAPSHOT...]',
   description:
-    "Snapshots taken by hand, pins, the last 50 turns and deleted files' last versions stay.\nSnapshots that are named go whatever their age.",
+    'Snapshots taken by hand, pins, the last 50 turns and the last versions of what was lost stay.\nSnapshots that are named go whatever their age.',
   options: { orphaned: flag('Instead, delete the stores of all projects whose folder is gone') },
   changes: true,
   examples: ['clawback clean --dry-run', 'clawback clean', 'clawback clean 3f9a1c --yes', 'clawback clean --orphaned'],

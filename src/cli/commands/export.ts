@@ -5,7 +5,8 @@ import { printSent, tellWhatGoes } from '../terminal/mirror-result.ts';
 
 export default command({
   arguments: '<FILE>',
-  description: 'The file is a git bundle, for `clawback import`. Ignored files go too, and a secret stops the export.',
+  description:
+    'The file is a git bundle, for `clawback import`. Ignored files go encrypted, and a secret stops the export.',
   changes: true,
   examples: ['clawback export ../app.bundle'],
   async run({ context, args: [file = ''], options: { dryRun }, terminal }) {

@@ -1,3 +1,4 @@
+import { mirrorKeyFile } from '../../features/mirror/mirror-keys.ts';
 import { importTimeline } from '../../features/mirror/receive.ts';
 import { openProject } from '../../store/project.ts';
 import { command } from '../command.ts';
@@ -9,11 +10,7 @@ export default command({
   changes: true,
   examples: ['clawback import ../app.bundle'],
   async run({ context, args: [file = ''], options: { dryRun }, terminal }) {
-    return printReceived(
-      terminal,
-      'IMPORT',
-      await importTimeline(await openProject(context), file, { dryRun }),
-      dryRun,
-    );
+    const received = await importTimeline(await openProject(context), file, { dryRun });
+    return printReceived(terminal, 'IMPORT', received, { dryRun, keyFile: mirrorKeyFile(context) });
   },
 });

@@ -1,3 +1,4 @@
+import { mirrorKeyFile } from '../../features/mirror/mirror-keys.ts';
 import { pullMirror } from '../../features/mirror/receive.ts';
 import { pushMirror } from '../../features/mirror/send.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
@@ -8,7 +9,7 @@ import { printReceived, printSent, tellWhatGoes } from '../terminal/mirror-resul
 const push = command({
   arguments: '<REMOTE>',
   description:
-    'Send the snapshots that the remote lacks\nIgnored files go too, so use a private remote. A secret stops the push.',
+    'Send the snapshots that the remote lacks\nIgnored files go encrypted. The rest does not, so use a private remote. A secret stops the push.',
   changes: true,
   examples: ['clawback mirror push backup --dry-run', 'clawback mirror push git@example.com:me/app-timeline.git'],
   async run({ context, args: [remote = ''], options: { dryRun }, terminal }) {
@@ -27,7 +28,8 @@ const pull = command({
   changes: true,
   examples: ['clawback mirror pull backup', 'clawback mirror pull git@example.com:me/app-timeline.git'],
   async run({ context, args: [remote = ''], options: { dryRun }, terminal }) {
-    return printReceived(terminal, 'MIRROR', await pullMirror(await openProject(context), remote, { dryRun }), dryRun);
+    const received = await pullMirror(await openProject(context), remote, { dryRun });
+    return printReceived(terminal, 'MIRROR', received, { dryRun, keyFile: mirrorKeyFile(context) });
   },
 });
 

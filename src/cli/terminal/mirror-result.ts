@@ -5,10 +5,12 @@ import { localDateTime } from '../../platform/text/time.ts';
 import { printTable } from './table.ts';
 import type { Terminal } from './terminal.ts';
 
+const SHOWN = 20;
+
 /** Said before anything leaves. */
 export function tellWhatGoes(terminal: Terminal): void {
   terminal.note(
-    "Untracked and ignored files go too, with git's history and the agents' prompts, and none of it is encrypted.",
+    "Tracked and untracked files, git's history and the agents' prompts go as they are. Ignored files go encrypted.",
   );
   terminal.note("Sealed files (such as .env), git's config and hooks, and paths outside the project stay here.");
 }
@@ -26,9 +28,9 @@ export function printReceived(
   terminal: Terminal,
   prefix: string,
   received: Received,
-  dryRun: boolean,
+  { dryRun, keyFile }: { dryRun: boolean; keyFile: string },
 ): Received & { dryRun: boolean } {
-  const { from, snapshots } = received;
+  const { from, snapshots, completed, needsKey } = received;
   terminal.out(
     `${dryRun ? 'DRY-RUN: Would add' : `${prefix}: Added`} ${plural(snapshots.length, 'snapshot')} from ${from}`,
   );
@@ -43,6 +45,12 @@ export function printReceived(
       plural(files, 'file'),
     ]),
   );
+  if (completed.length > 0) terminal.out(`Completed ${plural(completed.length, 'snapshot')} with the ignored files.`);
+  if (needsKey.length > 0) {
+    const more = needsKey.length > SHOWN ? `, and ${needsKey.length - SHOWN} more` : '';
+    terminal.warn(`No key here opens these ignored files: ${needsKey.slice(0, SHOWN).join(', ')}${more}`);
+    terminal.note(`To get them, add the lines of the sender's mirror.key to ${keyFile}, and run this command again.`);
+  }
   // The newest of all may show the project after it was wiped.
   const last = snapshots.findLast(({ files }) => files > 0);
   if (last && !dryRun) terminal.note(`The project is as it was. To get the newest files: clawback restore ${last.id}`);

@@ -4,7 +4,7 @@ import { type InspectedContent, type ReadContent, SNIFF_BYTES } from './change.t
 
 const ARGS = ['cat-file', '--batch'];
 const READ_AHEAD_BYTES = 4 << 20;
-const sizeIn = (header: string): number => Number(/ blob (\d+)$/.exec(header)?.[1]);
+const sizeIn = (header: string): number => Number(/ (?:blob|commit|tag) (\d+)$/.exec(header)?.[1]);
 
 /** Reads blobs, one at a time, through one git process. No filter or text conversion touches them. */
 export class BlobReader {

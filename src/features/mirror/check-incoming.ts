@@ -7,8 +7,8 @@ import { HistoryRoots, type NeededHistory } from '../retention/history-roots.ts'
 import { Reach } from '../retention/reach.ts';
 import { rewriteSnapshots } from '../retention/rewrite-snapshot.ts';
 import { walkHistory } from '../retention/walk-history.ts';
+import { completeEdit } from './complete-edit.ts';
 import { portableEdit } from './portable-edit.ts';
-import type { TransferRecord } from './transfer-format.ts';
 
 async function hasHistory(store: Store, history: NeededHistory): Promise<boolean> {
   const tips = tipsOf(history.state);
@@ -20,12 +20,19 @@ async function hasHistory(store: Store, history: NeededHistory): Promise<boolean
   );
 }
 
-/** Makes snapshots safe to restore here, and checks that the store has all that they name. */
-export async function checkIncoming(store: Store, arrived: TransferRecord[]): Promise<Map<string, SnapshotRecord>> {
-  const given = arrived
-    .filter((record) => record.type === 'snapshot')
-    .map(({ follows: _follows, ...record }) => record);
-  const accepted = await rewriteSnapshots(store, given, portableEdit());
+/**
+ * Makes new snapshots safe to restore here, completes them and the store's own from `wholeTrees`, and checks that the
+ * store has all that they name. Returns the new and the completed ones.
+ */
+export async function checkIncoming(
+  store: Store,
+  arrived: SnapshotRecord[],
+  wholeTrees: Map<string, string>,
+): Promise<Map<string, SnapshotRecord>> {
+  const waiting = [...store.timeline.snapshots()].filter(({ id, machine }) => machine && wholeTrees.has(id));
+  const completed = await rewriteSnapshots(store, [...waiting.reverse(), ...arrived], completeEdit(wholeTrees));
+  const given = new Map([...arrived.map((record) => [record.id, record] as const), ...completed]);
+  const accepted = await rewriteSnapshots(store, [...given.values()], portableEdit());
   const newestFirst = [...accepted.values()].reverse();
   const needed = await new Reach(store).add(newestFirst);
   if ((await heldBy(store.git, needed)).length < needed.length) throw damagedError('files are missing');

@@ -1,4 +1,4 @@
-import type { TimelineRecord } from '../../store/records.ts';
+import type { OperationRecord, TimelineRecord } from '../../store/records.ts';
 
 /** Each record with the time by which it had been written, which never goes back in one machine's records. */
 function timed(records: TimelineRecord[], times: Map<string | undefined, string>): [string, TimelineRecord][] {
@@ -34,3 +34,12 @@ export function mergeRecords(
     return isCut ? { ...record, gap: record.gap ?? record.at } : record;
   });
 }
+
+/** Pins what the machines that the `added` records come from have pinned. Only an `unpin` here takes a pin away. */
+export function withPins(records: TimelineRecord[], added: TimelineRecord[]): TimelineRecord[] {
+  const pins = new Map(added.filter(isPinning).map(({ reason: id, command }) => [id, command === 'pin']));
+  return records.map((record) => (pins.get(record.id) ? { ...record, pinned: true } : record));
+}
+
+export const isPinning = (record: TimelineRecord): record is OperationRecord =>
+  record.type === 'operation' && (record.command === 'pin' || record.command === 'unpin');

@@ -1,81 +1,90 @@
 import { hostname } from 'node:os';
 import path from 'node:path';
-import type { Git } from '../../git/run-git.ts';
-import type { NamedObjects } from '../../git/write-pack.ts';
-import { borrowedGit } from '../../sources/git/restore/live-repository.ts';
-import { isPartialCopy } from '../../store/borrowed.ts';
+import { fromRaw } from '../../platform/text/raw-path.ts';
+import type { Redactor } from '../../secrets/redactor.ts';
+import type { Entry } from '../../store/entry.ts';
+import { hasContent } from '../../store/entry.ts';
+import { unlessDamaged } from '../../store/objects.ts';
+import type { Project } from '../../store/project.ts';
 import type { SnapshotRecord, TimelineRecord } from '../../store/records.ts';
 import type { Store } from '../../store/store.ts';
-import { HistoryRoots } from '../retention/history-roots.ts';
-import { Reach } from '../retention/reach.ts';
+import type { SnapshotEdit } from '../retention/rewrite-snapshot.ts';
 import { rewriteSnapshots } from '../retention/rewrite-snapshot.ts';
-import { walkHistory } from '../retention/walk-history.ts';
+import { type PackContent, PackContents } from './pack-contents.ts';
 import { portableEdit } from './portable-edit.ts';
-import { recordKey, type Transfer } from './transfer-format.ts';
-import { OWN, type TransferLog } from './transfer-log.ts';
-
-export interface PackContent extends Pick<Transfer['packs'][number], 'repository'> {
-  owner: string;
-  /** Where the objects are read. */
-  git: Git;
-  objects: NamedObjects;
-}
+import { excludedNow, ignoredAtAnyTime, notedEntries } from './private-paths.ts';
+import { recordKey } from './transfer-format.ts';
+import type { TransferLog } from './transfer-log.ts';
+import type { PathTest } from './withhold-edit.ts';
+import { withholdEdit } from './withhold-edit.ts';
 
 /** What a remote lacks. */
 export interface Outgoing {
+  /** Oldest first. The snapshots among them have no ignored files. */
   records: (TimelineRecord & { follows?: string })[];
-  /** As they travel, oldest first. */
-  snapshots: SnapshotRecord[];
   packs: PackContent[];
+  /** By their ids, the whole trees of the snapshots that have ignored files, and the objects that those add. */
+  encrypted: { trees: Record<string, string>; packs: PackContent[] };
+  isIgnored: PathTest;
 }
 
 /** Containers share host names, and the end of a store's name tells its folder from every other. */
 export const machineOf = (store: Store): string =>
   `${hostname().replace(/\W+/g, '-').replace(/^-/, '').slice(0, 30) || 'host'}-${path.basename(store.dir).slice(-10)}`;
 
-async function packsFor(store: Store, snapshots: SnapshotRecord[], sent: TransferLog): Promise<PackContent[]> {
-  const reach = new Reach(store);
-  const histories = new HistoryRoots(store);
-  await reach.add(snapshots.map(({ tree }) => ({ tree })).reverse());
-  await histories.add(snapshots);
-  const own = new Map([...reach.objects].map(([id, name]) => [id, name.replace(/^files\//, '')]));
-  const packs: PackContent[] = [];
-  for (const [dir, history] of histories.needed) {
-    store.context.progress("Reading the repository's history");
-    const { common, format } = history.state;
-    const owner = path.basename(dir);
-    const there = sent.objectsOf(owner, format);
-    const objects = await walkHistory(store, history, (id) => !there.has(id));
-    // A store reads from its copies of the histories, so what is in one need not travel twice.
-    for (const [id, name] of own) {
-      // What is only staged has no name in a history, and the secret scan needs one.
-      if (objects.get(id) === '') objects.set(id, name);
-      if (objects.has(id) || (format === store.objects.format && there.has(id))) own.delete(id);
-    }
-    const partial = isPartialCopy(store, history.state);
-    packs.push({ owner, git: borrowedGit(store, history.state), objects, repository: { common, format, partial } });
+/** A value may have been replaced since, or have come into a secret file only after a label quoted it. */
+async function learnSavedSecrets(store: Store): Promise<void> {
+  const isSealed = (entry: Entry): boolean => entry.kind === 'file' && entry.sealed === true && !entry.pieces;
+  const saved = await notedEntries(store, store.timeline.snapshots(), isSealed);
+  const versions = new Map(saved.flatMap(([at, entry]) => (hasContent(entry) ? [[entry.id, { at, entry }]] : [])));
+  for (const { at, entry } of versions.values()) {
+    const bytes = await unlessDamaged(store.read(entry));
+    if (bytes) store.secrets.learn(fromRaw(at), bytes);
   }
-  const there = sent.objectsOf(OWN, store.objects.format);
-  const objects = new Map([...own].filter(([id]) => !there.has(id)));
-  return [...packs, { owner: OWN, git: store.git, objects }].filter((pack) => pack.objects.size > 0);
+}
+
+function maskLabels(record: TimelineRecord, { text, data }: Redactor): TimelineRecord {
+  const reason = text(record.reason);
+  if (record.type === 'snapshot') return { ...record, reason, tags: record.tags && data(record.tags) };
+  const { turn, detail } = record;
+  return { ...record, reason, detail: detail && text(detail), turn: turn && { ...turn, text: text(turn.text) } };
+}
+
+function unsentRecords(store: Store, sent: TransferLog): Outgoing['records'] {
+  const last = new Map<string | undefined, string>();
+  return [...store.timeline.records()].reverse().flatMap((record) => {
+    const follows = record.type === 'snapshot' ? last.get(record.machine) : undefined;
+    if (record.type === 'snapshot') last.set(record.machine, record.id);
+    if (sent.records.has(recordKey(record))) return [];
+    return { ...maskLabels(record, store.redactor), machine: record.machine ?? machineOf(store), follows };
+  });
 }
 
 /** The caller holds the upkeep lock. */
-export async function collectOutgoing(store: Store, sent: TransferLog): Promise<Outgoing> {
-  const last = new Map<string | undefined, string>();
-  const fresh: Outgoing['records'] = [];
-  for (const record of [...store.timeline.records()].reverse()) {
-    const follows = record.type === 'snapshot' ? last.get(record.machine) : undefined;
-    if (record.type === 'snapshot') last.set(record.machine, record.id);
-    if (!sent.records.has(recordKey(record)))
-      fresh.push({ ...record, machine: record.machine ?? machineOf(store), follows });
-  }
-  const portable = await rewriteSnapshots(
-    store,
-    fresh.filter((record) => record.type === 'snapshot'),
-    portableEdit(),
-  );
-  const snapshots = [...portable.values()];
-  const records = fresh.map((record) => portable.get(record.id) ?? record);
-  return { records, snapshots, packs: await packsFor(store, snapshots, sent) };
+export async function collectOutgoing(project: Project, sent: TransferLog): Promise<Outgoing> {
+  const { store, settings } = project;
+  const edited = async (records: SnapshotRecord[], edit: SnapshotEdit): Promise<SnapshotRecord[]> => {
+    const rewritten = await rewriteSnapshots(store, records, edit);
+    return records.map((record) => rewritten.get(record.id) ?? record);
+  };
+  await learnSavedSecrets(store);
+  const unsent = unsentRecords(store, sent);
+  const snapshots = unsent.filter((record) => record.type === 'snapshot');
+  const portable = await edited(snapshots, portableEdit());
+  const whole = await edited(portable, withholdEdit('not_mirrored', excludedNow(settings)));
+  const isIgnored = await ignoredAtAnyTime(project);
+  const plain = await edited(whole, withholdEdit('encrypted', isIgnored));
+  const withIgnored = whole.filter((record, position) => record !== plain[position]);
+
+  const contents = new PackContents(store);
+  const byId = new Map(plain.map((record) => [record.id, record]));
+  return {
+    records: unsent.map((record) => byId.get(record.id) ?? record),
+    packs: await contents.add(plain, (owner, format) => sent.objectsOf(owner, format, 'plain')),
+    encrypted: {
+      trees: Object.fromEntries(withIgnored.map(({ id, tree }) => [id, tree])),
+      packs: await contents.add(withIgnored, (owner, format) => sent.objectsOf(owner, format, 'all')),
+    },
+    isIgnored,
+  };
 }

@@ -1,61 +1,102 @@
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { plural } from '../../platform/text/format.ts';
-import { fromRaw } from '../../platform/text/raw-path.ts';
+import { fromRaw, joinRaw, splitNul } from '../../platform/text/raw-path.ts';
 import { scanText } from '../../secrets/scan.ts';
 import { isSecretPath } from '../../secrets/secret-names.ts';
 import type { Project } from '../../store/project.ts';
+import type { Store } from '../../store/store.ts';
 import { withBlobs } from '../guard/blob-reader.ts';
 import type { Finding } from '../guard/change.ts';
 import { allowances } from '../guard/inspect.ts';
 import { textOf } from '../guard/inspect-change.ts';
 import { isOftenShared } from '../guard/path-rules.ts';
-import type { PackContent } from './outgoing.ts';
+import type { Outgoing } from './outgoing.ts';
+import type { PackContent } from './pack-contents.ts';
+import { checkoutAround } from './safe-paths.ts';
+import type { PathTest } from './withhold-edit.ts';
 
 const SHOWN = 20;
 /** More than this does not fit in a string. */
 const MAX_SCANNED_BYTES = 400 << 20;
 
-async function findingsIn(path: string, text: string): Promise<Finding[]> {
-  const findings = (await scanText(text, path)).map(
-    ({ rule, line, masked, fingerprint }): Finding => ({
-      rule,
-      path,
-      line,
-      message: `${masked} [${rule}]`,
-      advice: '',
-      allow: `secret:${fingerprint}`,
-    }),
-  );
-  // Once git has such a file it is not sealed, and not every secret in it can be told by its shape.
-  if (!text.trim() || !isSecretPath(path) || isOftenShared(path, text)) return findings;
-  const rule = 'secret-file';
-  return [{ rule, path, message: 'a file that holds secrets', advice: '', allow: `${rule}:${path}` }, ...findings];
+async function secretsIn({ secrets }: Store, path: string, text: string): Promise<Finding[]> {
+  return (await scanText(text, path, secrets.find(text))).map(({ rule, line, masked, fingerprint }) => ({
+    rule,
+    path,
+    line,
+    message: `${masked} [${rule}]`,
+    advice: '',
+    allow: `secret:${fingerprint}`,
+  }));
 }
 
-/** Refuses if any file that is about to leave, in a snapshot or in the history, holds a secret that is not allowed. */
-export async function refuseSecrets({ settings, context }: Project, packs: PackContent[]): Promise<void> {
+const wholeFile = (rule: string, path: string, message: string): Finding => ({
+  rule,
+  path,
+  message,
+  advice: '',
+  allow: `${rule}:${path}`,
+});
+
+async function findingsInFile(store: Store, path: string, text: string): Promise<Finding[]> {
+  const findings = await secretsIn(store, path, text);
+  // Once git has such a file it is not sealed, and not every secret in it can be told by its shape.
+  if (!text.trim() || !isSecretPath(path) || isOftenShared(path, text)) return findings;
+  return [wholeFile('secret-file', path, 'a file that holds secrets'), ...findings];
+}
+
+/** `git stash --all` puts ignored files into the history, which is not encrypted. */
+async function ignoredInStash(
+  { git, repository }: PackContent,
+  commit: string,
+  isIgnored: PathTest,
+): Promise<Finding[]> {
+  const checkout = checkoutAround(repository?.common ?? '') ?? '';
+  const { stdout } = await git.run(['ls-tree', '-r', '-z', '--name-only', commit]);
+  const findings: Finding[] = [];
+  for (const path of splitNul(stdout).map((name) => joinRaw(checkout, name)))
+    if (await isIgnored(path, { kind: 'file' }))
+      findings.push(wholeFile('ignored-file', fromRaw(path), 'an ignored file in a stash'));
+  return findings;
+}
+
+async function findingsInPack(store: Store, pack: PackContent, isIgnored: PathTest): Promise<Finding[]> {
+  const { git, objects } = pack;
+  const input = `${[...objects.keys()].join('\n')}\n`;
+  const typed = await git.lines(['cat-file', '--buffer', '--batch-check=%(objecttype) %(objectname)'], { input });
+  const texts = typed.map((line) => line.split(' ')).filter(([type]) => type !== 'tree');
+  const findings: Finding[][] = [];
+  await withBlobs(git, async (blobs) => {
+    for (const [position, [type, id = '']] of texts.entries()) {
+      store.context.progress(`Looking for secrets: ${position + 1} of ${texts.length}`);
+      const path = type === 'blob' ? fromRaw(objects.get(id) || id) : `the message of ${type} ${id.slice(0, 7)}`;
+      const { bytes, size } = await blobs.reader(id)(MAX_SCANNED_BYTES);
+      if (size > bytes.length) findings.push([wholeFile('too-large', path, 'too large to be searched for secrets')]);
+      const text = textOf(bytes);
+      if (type === 'blob') findings.push(await findingsInFile(store, path, text));
+      else {
+        const message = text.slice(text.indexOf('\n\n') + 2);
+        findings.push(await secretsIn(store, path, message));
+        if (message.startsWith('untracked files on ')) findings.push(await ignoredInStash(pack, id, isIgnored));
+      }
+    }
+  });
+  return findings.flat();
+}
+
+/** Refuses if a file or a message that would leave unencrypted holds a secret that is not allowed. */
+export async function refuseSecrets({ settings, store }: Project, { packs, isIgnored }: Outgoing): Promise<void> {
   const isAllowed = await allowances(settings);
   const found = new Map<string, string>();
   let isInGit = false;
-  for (const { git, objects, repository } of packs) {
-    const input = `${[...objects.keys()].join('\n')}\n`;
-    const typed = await git.lines(['cat-file', '--buffer', '--batch-check=%(objecttype) %(objectname)'], { input });
-    const ids = typed.flatMap((line) => (line.startsWith('blob ') ? line.slice('blob '.length) : []));
-    await withBlobs(git, async (blobs) => {
-      for (const [position, id] of ids.entries()) {
-        context.progress(`Looking for secrets: file ${position + 1} of ${ids.length}`);
-        const path = fromRaw(objects.get(id) || id);
-        const { bytes, size } = await blobs.reader(id)(MAX_SCANNED_BYTES);
-        if (size > bytes.length) context.warn(`${path} is too large to be searched for secrets`);
-        for (const finding of await findingsIn(path, textOf(bytes))) {
-          if (isAllowed(finding)) continue;
-          const { line, message, allow } = finding;
-          const place = `${path}${line ? `:${line}` : ''}${repository ? " (in git's history or index)" : ''}`;
-          found.set(`${path} ${allow}`, `${place}: ${message} ${allow}`);
-          isInGit ||= repository !== undefined;
-        }
-      }
-    });
+  for (const pack of packs) {
+    for (const finding of await findingsInPack(store, pack, isIgnored)) {
+      if (isAllowed(finding)) continue;
+      const { path, line, message, allow } = finding;
+      const place = `${path}${line ? `:${line}` : ''}${pack.repository ? " (in git's history or index)" : ''}`;
+      found.set(`${path} ${allow}`, `${place}: ${message} ${allow}`);
+      isInGit ||= pack.repository !== undefined;
+    }
   }
   if (found.size === 0) return;
   throw new ClawbackError('refused', `Nothing was sent: ${plural(found.size, 'secret')} would have gone along`, {

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { makePrivateFolder, syncPath } from '../../platform/disk/durable.ts';
+import { syncPath } from '../../platform/disk/durable.ts';
 import { lstatIfPresent } from '../../platform/disk/read.ts';
 import { temporaryName } from '../../platform/disk/temporary.ts';
 import { removeScratch } from '../../platform/disk/tidy-up.ts';
@@ -8,8 +8,12 @@ import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { refuseBrokenSettings } from '../../settings/refuse-broken-settings.ts';
 import type { Project } from '../../store/project.ts';
 import { recordOperation } from '../../store/record-operation.ts';
+import type { TimelineRecord } from '../../store/records.ts';
 import { noSnapshotsError } from '../../store/resolve-snapshot.ts';
+import { isLocalOnlyProject } from '../guard/local-only.ts';
 import { withUpkeepLock } from '../retention/upkeep-lock.ts';
+import { isPinning } from './merge-records.ts';
+import { MirrorKeys } from './mirror-keys.ts';
 import { collectOutgoing, machineOf } from './outgoing.ts';
 import { refuseSecrets } from './scan-outgoing.ts';
 import { logTransfer, TransferLog } from './transfer-log.ts';
@@ -50,35 +54,35 @@ async function send(
   if (!store.timeline.newest()) throw noSnapshotsError(project);
   return withUpkeepLock(store, async (scratch) => {
     const transport = await Transport.open(project, scratch, address);
-    const outgoing = await collectOutgoing(store, new TransferLog(store, transport.transfers.values()));
+    const log = new TransferLog(store, transport.transfers.values(), await MirrorKeys.read(store.context));
+    const outgoing = await collectOutgoing(project, log);
     const to = file ?? transport.shown;
-    const sent = {
-      to,
-      machine: machineOf(store),
-      snapshots: outgoing.snapshots.map(({ id }) => id),
-      ref: null,
-      bytes: 0,
-    };
-    await refuseSecrets(project, outgoing.packs);
+    const snapshots = outgoing.records.flatMap(({ type, id }) => (type === 'snapshot' ? id : []));
+    const sent = { to, machine: machineOf(store), snapshots, ref: null, bytes: 0 };
+    await refuseSecrets(project, outgoing);
     // The record of the last push is no reason for another.
-    if (dryRun || !outgoing.records.some((record) => record.type === 'snapshot' || record.role)) return sent;
-    const transfer = await writeTransfer(store, transport, outgoing, scratch);
+    const isNews = (record: TimelineRecord): boolean =>
+      record.type === 'snapshot' || !!record.role || isPinning(record);
+    if (dryRun || !outgoing.records.some(isNews)) return sent;
+    const transfer = await writeTransfer(store, transport, outgoing);
     store.context.progress(`Sending to ${to}`);
     await deliver(transport, transfer);
-    if (address) await logTransfer(store, transfer.commit, outgoing.records, transfer.indexes);
-    // Its being there is how `purge` knows that a copy has left.
-    makePrivateFolder(path.join(store.dir, 'mirror'));
+    if (address) await logTransfer(store, transfer);
     await recordOperation(project, { command, reason: to, outcome: 'ok' });
     return { ...sent, ref: transfer.ref, bytes: transfer.bytes };
   });
 }
 
-/** Sends a git remote the part of the timeline that it lacks, under a new ref. Ignored files go too. */
+/** Sends a git remote the part of the timeline that it lacks, under a new ref. Ignored files go encrypted. */
 export async function pushMirror(project: Project, remote: string, options: SendOptions = {}): Promise<Sent> {
-  if (project.settings.guard.local_only) {
-    throw new ClawbackError('refused', 'guard.local_only is set, so nothing of this project goes to a remote', {
-      hint: 'To write the timeline to a file: clawback export FILE',
-    });
+  if (await isLocalOnlyProject(project)) {
+    throw new ClawbackError(
+      'refused',
+      'This project is local only (guard.local_only), so nothing of it goes to a remote',
+      {
+        hint: 'To write the timeline to a file: clawback export FILE. To allow remotes, set guard.local_only = false, and run `clawback trust`.',
+      },
+    );
   }
   const address = await addressOf(project, remote, 'push');
   return send(

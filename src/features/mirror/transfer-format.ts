@@ -2,9 +2,10 @@ import { z } from 'zod';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { checkoutAround, isPlainPath } from './safe-paths.ts';
 
-export const TRANSFER_FORMAT = 1;
+export const TRANSFER_FORMAT = 2;
 export const TRANSFER_REFS = 'refs/clawback/';
 export const MANIFEST_FILE = 'parcel.json';
+export const ENCRYPTED_FILE = 'ignored.json.age';
 
 const id = z.string().regex(/^([0-9a-f]{40}|[0-9a-f]{64})$/);
 const snapshotId = z.string().regex(/^chk_\d{8}_\d{6}_[0-9a-f]{6}$/);
@@ -66,7 +67,7 @@ const operation = z.object({
 
 const pack = z.object({
   /** The transfer's files that make the pack when they are joined. */
-  pieces: z.array(z.string().regex(/^\d+-\d+\.pack$/)),
+  pieces: z.array(z.string().regex(/^\d+-\d+\.(pack|age)$/)),
   /** Whose history it holds. Absent for the snapshots' own objects. */
   repository: z
     .object({ common: text.refine((dir) => checkoutAround(dir) !== undefined), format, partial: z.boolean() })
@@ -74,33 +75,48 @@ const pack = z.object({
 });
 
 const transfer = z.object({
-  format: z.literal(TRANSFER_FORMAT),
+  format: z.literal([1, TRANSFER_FORMAT]),
   objectFormat: format,
   packs: z.array(pack),
+  /** It has an encrypted part too. */
+  encrypted: z.boolean().optional(),
   /** Oldest first. */
   records: z.array(z.discriminatedUnion('type', [snapshot, operation])),
+});
+
+const encryptedPart = z.object({
+  recipients: z.array(text),
+  /** Each snapshot's tree with its ignored files in it. */
+  trees: z.record(snapshotId, id),
+  packs: z.array(pack),
 });
 
 /** What one push or export carries. */
 export type Transfer = z.infer<typeof transfer>;
 export type TransferRecord = Transfer['records'][number];
+export type TransferPack = z.infer<typeof pack>;
+export type EncryptedPart = z.infer<typeof encryptedPart>;
+
+function check<Shape>(schema: z.ZodType<Shape>, data: unknown, ref: string): Shape {
+  const result = schema.safeParse(data);
+  if (result.success) return result.data;
+  throw new ClawbackError('refused', `${ref} is not a sound timeline`, {
+    details: result.error.issues.slice(0, 3).map(({ path, message }) => `${path.join('.')}: ${message}`),
+    hint: 'Delete that ref from the remote, and push again.',
+  });
+}
 
 /** Keeps only the fields that a transfer may have. */
 export function checkTransfer(data: unknown, ref: string): Transfer {
-  const result = transfer.safeParse(data);
-  if (result.success) return result.data;
-  const isNewer = Number((data as Partial<Transfer> | undefined)?.format) > TRANSFER_FORMAT;
-  throw new ClawbackError(
-    'refused',
-    `${ref} ${isNewer ? 'was written by a newer clawback' : 'is not a sound timeline'}`,
-    {
-      details: isNewer
-        ? []
-        : result.error.issues.slice(0, 3).map(({ path, message }) => `${path.join('.')}: ${message}`),
-      hint: isNewer ? 'npm install --global clawback@latest' : 'Delete that ref from the remote, and push again.',
-    },
-  );
+  if (Number((data as Partial<Transfer> | undefined)?.format) > TRANSFER_FORMAT) {
+    throw new ClawbackError('refused', `${ref} was written by a newer clawback`, {
+      hint: 'npm install --global clawback@latest',
+    });
+  }
+  return check(transfer, data, ref);
 }
+
+export const checkEncryptedPart = (data: unknown, ref: string): EncryptedPart => check(encryptedPart, data, ref);
 
 /** An operation has a record for each outcome that it has had. */
 export const recordKey = (record: { id: string; outcome?: string }): string => `${record.id} ${record.outcome ?? ''}`;

@@ -18,6 +18,8 @@ export class Transport {
   readonly shown: string;
   /** The commits of the transfers that the remote has, by their refs. */
   readonly transfers = new Map<string, string>();
+  /** A folder for temporary files, which goes when the work ends. */
+  readonly scratch: string;
   readonly #dir: string;
   readonly #address: string;
   readonly #redactor: Redactor;
@@ -25,6 +27,7 @@ export class Transport {
   readonly #asUser: Git;
 
   private constructor({ context: { env }, redactor }: Project, dir: string, address: string) {
+    this.scratch = path.dirname(dir);
     this.#dir = dir;
     this.#address = address;
     this.shown = withoutLogin(address, redactor);

@@ -52,7 +52,9 @@ function removalCauses(
   const lastTurns = chain.wholeFrom(
     Math.min(snapshots.length - 1, ...turnStarts.flatMap((id) => chain.positionOf(id) ?? [])),
   );
-  const young = snapshots.findIndex(({ at }) => Date.parse(at) > now - settings.retention_days * DAY_MS);
+  const young = snapshots.findIndex(
+    ({ at, received = at }) => Date.parse(received) > now - settings.retention_days * DAY_MS,
+  );
   // The snapshot before the first young one is what that one's changes are told against.
   const recent = young < 0 ? snapshots.length : chain.wholeFrom(Math.max(0, young - 1));
   const causes = new Map<string, RemovalCause>();

@@ -1,43 +1,22 @@
-import fs from 'node:fs';
 import { readAhead } from '../../platform/runtime/map-concurrently.ts';
-import { onDisk, type RawPath } from '../../platform/text/raw-path.ts';
-import { hasContent } from '../../store/entry.ts';
 import { unlessDamaged } from '../../store/objects.ts';
 import type { SnapshotRecord } from '../../store/records.ts';
-import { openSnapshot, type Snapshot } from '../../store/snapshot.ts';
+import { openSnapshot } from '../../store/snapshot.ts';
 import type { Store } from '../../store/store.ts';
-import { diffOutside, diffSnapshots } from '../../store/tree-diff.ts';
+import { holdersOfLostFiles, type ReplacedFile, replacedFiles } from './lost-files.ts';
+import { holdersOfLostHistory, type ReplacedHistory, replacedHistories } from './lost-history.ts';
 
-function isOnDisk(absolute: RawPath): boolean {
-  try {
-    return Boolean(fs.lstatSync(onDisk(absolute), { throwIfNoEntry: false }));
-  } catch {
-    return false;
-  }
+/** The snapshots that a clawback command took, or found, just before it changed files. */
+function safetySnapshots({ timeline }: Store, snapshots: SnapshotRecord[]): Set<string | undefined> {
+  const commands = [...timeline.operations()].filter(({ role, turn }) => role && role !== 'record' && !turn);
+  const taken = snapshots.filter(({ kind }) => kind === 'safety');
+  return new Set([...commands.map(({ before }) => before), ...taken.map(({ id }) => id)]);
 }
 
-/** The files outside the project that one snapshot has, and that the next did not look at. */
-async function leftBehind(from: Snapshot, to: Snapshot): Promise<RawPath[]> {
-  const paths: RawPath[] = [];
-  for (const top of [...from.outside.keys()].filter((at) => !to.outside.has(at)))
-    for await (const [at, entry] of from.walk(top)) if (hasContent(entry)) paths.push(at);
-  return paths;
-}
-
-/** The files that one snapshot has and the next does not, and the repositories that it lacks or has another of. */
-async function lostBetween(from: Snapshot, to: Snapshot, isGap: boolean): Promise<RawPath[]> {
-  const changes = [...(await diffSnapshots(from, to)), ...(await diffOutside(from, to))];
-  const files = changes.filter(({ before, after }) => hasContent(before) && !hasContent(after));
-  // Only the snapshot after a tool call shows what it deleted outside, and an earlier clean-up may have taken that one.
-  const outside = isGap ? await leftBehind(from, to) : [];
-  const sound = ({ manifest }: Snapshot): string[] =>
-    manifest.repositories.flatMap(({ dir, lineage, damaged, workTree }) =>
-      damaged || workTree === undefined ? [] : `${dir}/\0${lineage}`,
-    );
-  return [...files.map(({ path }) => path), ...outside, ...sound(from).filter((name) => !sound(to).includes(name))];
-}
-
-/** Those of the `candidates` that hold the last version of something that was deleted after `since`, and is not back. */
+/**
+ * Those of the `candidates` that hold the last version of something that was lost after `since`, and is not back.
+ * `snapshots` are one machine's, oldest first.
+ */
 export async function holdersOfLastVersions(
   store: Store,
   snapshots: SnapshotRecord[],
@@ -46,35 +25,39 @@ export async function holdersOfLastVersions(
 ): Promise<Set<string>> {
   const pairs = snapshots.flatMap((from, position) => {
     const to = snapshots[position + 1];
-    return to && candidates.has(from.id) && Date.parse(to.gap ?? to.at) >= since ? [{ from, to }] : [];
+    const isRecent = to && Date.parse(to.received ?? to.gap ?? to.at) >= since;
+    return isRecent && (candidates.has(from.id) || candidates.has(to.id)) ? [{ from, to }] : [];
   });
-  const holders = new Set<string>();
   const last = snapshots.at(-1);
-  const newest = last && pairs.length > 0 ? await unlessDamaged(openSnapshot(store, last)) : undefined;
-  const isBack = async (path: RawPath): Promise<boolean> => {
-    const [dir, lineage] = path.split('/\0');
-    if (!lineage && path.startsWith('/')) return isOnDisk(path);
-    if (!lineage) return hasContent(newest && (await unlessDamaged(newest.entryAt(path))));
-    return (
-      newest?.manifest.repositories.some((now) => now.dir === dir && now.lineage === lineage && !now.damaged) ?? false
-    );
-  };
-  const seen = new Set<RawPath>();
-  let left = pairs.length;
-  const compared = readAhead(pairs.reverse(), async ({ from, to }) => {
+  if (!last || pairs.length === 0) return new Set();
+  const safety = safetySnapshots(store, snapshots);
+  const compared = readAhead(pairs.toReversed(), async ({ from, to }) => {
     const before = await unlessDamaged(openSnapshot(store, from));
-    const compare = async (): Promise<RawPath[]> =>
-      before ? lostBetween(before, await openSnapshot(store, to), to.gap !== undefined) : [];
-    return { id: from.id, deleted: await unlessDamaged(compare()) };
+    const compare = async (): Promise<[ReplacedFile[], ReplacedHistory[]]> => {
+      if (!before) return [[], []];
+      const after = await openSnapshot(store, to);
+      const files = await replacedFiles(before, after, to.gap !== undefined);
+      const step = { from: from.id, to: to.id };
+      return [
+        files.map((file) => ({ ...file, ...step, isSafety: safety.has(from.id) })),
+        replacedHistories(before, after).map((history) => ({ ...history, ...step })),
+      ];
+    };
+    return { id: from.id, replaced: await unlessDamaged(compare()) };
   });
-  for await (const { id, deleted } of compared) {
-    store.context.progress(`Looking for deleted files: ${left--} snapshots to go`);
-    // Beside damage there is no telling, so it stays.
-    if (!deleted) holders.add(id);
-    for (const path of deleted?.filter((at) => !seen.has(at)) ?? []) {
-      seen.add(path);
-      if (!holders.has(id) && !(await isBack(path))) holders.add(id);
-    }
+  const [files, histories, besideDamage]: [ReplacedFile[][], ReplacedHistory[][], string[]] = [[], [], []];
+  for await (const { id, replaced } of compared) {
+    store.context.progress(`Looking for deleted files: ${pairs.length - files.length} snapshots to go`);
+    if (!replaced) besideDamage.push(id);
+    files.push(replaced?.[0] ?? []);
+    histories.push(replaced?.[1] ?? []);
   }
-  return holders;
+  const newest = await unlessDamaged(openSnapshot(store, last));
+  const holders = [
+    // There is no telling what these hold, so they stay.
+    ...besideDamage,
+    ...(await holdersOfLostFiles(store, files.flat(), newest)),
+    ...(await holdersOfLostHistory(store, histories.flat(), newest)),
+  ];
+  return new Set(holders.filter((id) => candidates.has(id)));
 }

@@ -14,13 +14,16 @@ import { earlierStores, type Project } from '../../store/project.ts';
 import type { SnapshotRecord } from '../../store/records.ts';
 import { openSnapshot } from '../../store/snapshot.ts';
 import type { Store } from '../../store/store.ts';
+import { copiesElsewhere } from './copies-elsewhere.ts';
 import { freeSpace } from './free-space.ts';
 import { purgeEdit, topsAt } from './purge-edit.ts';
 import type { Reach } from './reach.ts';
-import { rewriteSnapshots } from './rewrite-snapshot.ts';
+import { rewriteSnapshots, withContentOf } from './rewrite-snapshot.ts';
 import { withUpkeepLock } from './upkeep-lock.ts';
 
 const ORPHANED = 'clawback clean --orphaned';
+
+const isSealed = (entry: ContentEntry): boolean => entry.kind === 'file' && entry.sealed === true;
 
 export interface PurgePlan {
   /** Relative to the project, or absolute outside it. */
@@ -123,7 +126,6 @@ function stillElsewhere({ root, store }: Project, target: string): string[] {
     lstatIfPresent(path.resolve(root, target)) &&
       `${target} is still on disk, and the next snapshot takes it again. Remove it, or add it to exclude_patterns.`,
     isIn('aside') && `What was set aside in ${path.join(store.dir, 'aside')} was not searched.`,
-    isIn('mirror') && 'What was pushed to a mirror, or exported, stays there.',
   ].filter((line) => typeof line === 'string');
 }
 
@@ -136,11 +138,8 @@ export async function applyPurge(project: Project, plan: PurgePlan): Promise<Pur
     const { ids, versions } = await survey(store, plan.path);
     const sizes = await store.sizes([...versions.values()]);
     const edit = purgeEdit(rawPathOf(plan.path), sizes);
-    const early = await rewriteSnapshots(
-      store,
-      ids.flatMap((id) => known.get(id) ?? []),
-      edit,
-    );
+    const holders = ids.flatMap((id) => known.get(id) ?? []);
+    const early = await rewriteSnapshots(store, holders, edit);
     await store.withLock(async (writer) => {
       // The cache names the content too.
       writer.dropCache();
@@ -154,11 +153,7 @@ export async function applyPurge(project: Project, plan: PurgePlan): Promise<Pur
             edit,
           )),
         ]);
-        return records.map((record) =>
-          record.type === 'snapshot' && rewritten.has(record.id)
-            ? { ...record, ...rewritten.get(record.id), pinned: record.pinned }
-            : record,
-        );
+        return records.map((record) => withContentOf(record, rewritten));
       });
     });
     const reason = `${plan.path}, from ${plural(ids.length, 'snapshot')}`;
@@ -167,7 +162,9 @@ export async function applyPurge(project: Project, plan: PurgePlan): Promise<Pur
       ...(await stillInStore(project, reach, [...versions.keys()])),
       ...(await inEarlierStores(project, plan.path)),
     ];
-    const remains = [...inStore, ...stillElsewhere(project, plan.path)];
+    const staysHere = path.isAbsolute(plan.path) || (ids.length > 0 && [...versions.values()].every(isSealed));
+    const copies = staysHere ? [] : copiesElsewhere(store, plan.path, holders);
+    const remains = [...inStore, ...stillElsewhere(project, plan.path), ...copies];
     return { path: plan.path, snapshots: ids, versions: versions.size, cleared: inStore.length === 0, remains };
   });
 }

@@ -1,6 +1,6 @@
 import { entriesInScope } from '../../engine/capture/scope.ts';
 import { ObjectBatch } from '../../store/object-batch.ts';
-import type { SnapshotRecord } from '../../store/records.ts';
+import type { SnapshotRecord, TimelineRecord } from '../../store/records.ts';
 import { openSnapshot, type Snapshot } from '../../store/snapshot.ts';
 import type { Store } from '../../store/store.ts';
 import { type SnapshotContent, stateHash, writeSnapshotCommit, writeSnapshotTree } from '../../store/write-snapshot.ts';
@@ -44,4 +44,10 @@ export async function rewriteSnapshots(
   }
   await batch.commit();
   return rewritten;
+}
+
+/** A record of the timeline, as it is once its snapshot was rewritten. It may have been pinned or unpinned meanwhile. */
+export function withContentOf(record: TimelineRecord, rewritten: Map<string, SnapshotRecord>): TimelineRecord {
+  if (record.type !== 'snapshot' || !rewritten.has(record.id)) return record;
+  return { ...record, ...rewritten.get(record.id), pinned: record.pinned };
 }
