@@ -160,3 +160,8 @@ test('the headings that changelog tools write are read, and a mere mention of th
     [],
   );
 });
+
+test('a binary file is searched too', async (t) => {
+  const compiled = Buffer.from(`\0\xff\0${fakeGithubToken()}\0\xfe\0${home('home')}\0`, 'latin1');
+  assert.deepEqual(await rules(skill(t).write({ 'tool.bin': compiled })), ['home-path', 'secret']);
+});
