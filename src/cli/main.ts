@@ -11,10 +11,10 @@ import { Terminal } from './terminal/terminal.ts';
 
 const entries = catalog.flatMap((section) => section.commands);
 
-/** Where the command's name stands, past the options that may come before it. */
+/** Where the next word stands, past the options that may come before a command's name or `checkpoint`'s verb. */
 function commandPosition(argv: string[], from = 0): number {
   let position = from;
-  while (argv[position]?.startsWith('-')) position += argv[position] === '-C' ? 2 : 1;
+  while (argv[position]?.startsWith('-')) position += /^(-C|--wait)$/.test(argv[position] ?? '') ? 2 : 1;
   return position;
 }
 
