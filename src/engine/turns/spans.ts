@@ -21,7 +21,7 @@ export interface Span {
 }
 
 /** The span that a reader going back in time is in. */
-type Strand = Pick<Span, 'during' | 'byHand'> & { to?: Moment };
+type MachineState = Pick<Span, 'during' | 'byHand'> & { to?: Moment };
 
 /** Whether an undo or a redo ran to its end, and so moved the cursor. */
 export const hasFinished = ({ outcome }: OperationRecord): boolean => outcome === 'ok' || outcome === 'partial';
@@ -42,12 +42,12 @@ export function* spansOf(store: Store, now?: Moment): Generator<Span> {
   const reversed: [id: string, isHere: boolean][] = [];
   const endingAt = new Map<string | undefined, OperationRecord[]>();
   // What was pulled from another machine follows on that machine's snapshots alone.
-  const strands = new Map<string | undefined, Strand>([[undefined, { to: now, during: open, byHand: false }]]);
+  const machines = new Map<string | undefined, MachineState>([[undefined, { to: now, during: open, byHand: false }]]);
 
-  function note(record: OperationRecord, strand: Strand): void {
+  function note(record: OperationRecord, machine: MachineState): void {
     const operation = latest.get(record.id) ?? record;
     // One that was killed has no last snapshot: it reaches to the first that followed its start.
-    if (record.outcome === 'started' && !operation.after) strand.during = [...strand.during, operation];
+    if (record.outcome === 'started' && !operation.after) machine.during = [...machine.during, operation];
     if (operation !== record) return;
     if (record.outcome !== 'started') latest.set(record.id, record);
     if (record.after) endingAt.set(record.after, [...(endingAt.get(record.after) ?? []), record]);
@@ -59,11 +59,11 @@ export function* spansOf(store: Store, now?: Moment): Generator<Span> {
   }
 
   for (const record of store.timeline.records()) {
-    const strand = strands.get(record.machine) ?? { during: [], byHand: false };
-    strands.set(record.machine, strand);
-    if (record.type === 'operation') note(record, strand);
+    const machine = machines.get(record.machine) ?? { during: [], byHand: false };
+    machines.set(record.machine, machine);
+    if (record.type === 'operation') note(record, machine);
     if (record.type !== 'snapshot') continue;
-    const { to, during, byHand } = strand;
+    const { to, during, byHand } = machine;
     if (to && !to.gap) yield { from: record, to, during, byHand, undone: record.machine ? undone : undoneHere };
     for (const [id, isHere] of reversed.splice(0)) {
       undone.add(id);
@@ -75,9 +75,9 @@ export function* spansOf(store: Store, now?: Moment): Generator<Span> {
     const isEarlier = ({ before, at }: OperationRecord): boolean =>
       before !== undefined && before !== record.id && at <= record.at;
     const isHosts = [...during, ...ending].some(({ role, actor }) => role === 'record' && actor);
-    strand.during = [...during, ...ending].filter(isEarlier);
-    const isInCall = strand.during.some(({ turn, uncertain }) => turn && !uncertain);
-    strand.byHand = isByHand(record) && !isInCall && !isHosts;
-    strand.to = record;
+    machine.during = [...during, ...ending].filter(isEarlier);
+    const isInCall = machine.during.some(({ turn, uncertain }) => turn && !uncertain);
+    machine.byHand = isByHand(record) && !isInCall && !isHosts;
+    machine.to = record;
   }
 }
