@@ -1,41 +1,92 @@
-// Runs the guard over the published files of ten popular npm packages, as if each were committed whole. None holds a
-// live secret, so every finding is a false alarm. Give other packages as arguments. It needs the npm registry.
+// Runs the guard over whole projects with their tests, as if each were committed at once. They come from Debian 12:
+// source packages (`src:NAME`), and Go and Python packages that ship their tests. None holds a live secret. Give a
+// set's name, or other packages, as arguments. It needs apt and its mirror.
 import { execFileSync } from 'node:child_process';
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
 import { gitProject } from '../support/sandbox.ts';
 
-// Five that are everywhere, and five that deal in keys, tokens and connection strings.
-const POPULAR = [
-  ...['react-dom@18.3.1', 'lodash@4.17.21', 'express@4.21.2', 'typescript@5.6.3', 'webpack@5.97.1'],
-  ...['axios@1.7.9', 'dotenv@16.4.7', 'mongoose@8.9.5', 'openai@4.77.0', 'stripe@17.5.0'],
-];
+// Most of them deal in logins, tokens and connection strings. No rule may be fitted to what the second set shows.
+const SETS = {
+  tuning: `src:node-express src:ruby-devise src:php-monolog src:golang-github-go-sql-driver-mysql python3-django-allauth
+    python3-tornado python3-twisted python3-keystoneauth1 python3-oslo.db golang-golang-x-oauth2-dev
+    golang-github-lib-pq-dev golang-github-gin-gonic-gin-dev golang-github-spf13-viper-dev
+    golang-github-joho-godotenv-dev golang-github-google-go-github-dev golang-github-docker-distribution-dev`,
+  'held-out': `python3-novaclient python3-oslo.messaging python3-celery python3-jupyter-server python3-ipython
+    python3-dulwich python3-neutronclient golang-github-labstack-echo-dev golang-github-go-redis-redis-dev
+    golang-gorm.io-gorm-dev golang-github-xanzy-go-gitlab-dev golang-github-minio-minio-go-v7-dev
+    golang-github-go-git-go-git-dev golang-github-prometheus-client-golang-dev`,
+};
 
-function measure(spec, t) {
-  const project = gitProject(t);
-  const flags = ['--silent', '--ignore-scripts', '--pack-destination', project.box.base];
-  const tarball = execFileSync('npm', ['pack', spec, ...flags], { encoding: 'utf8' }).trim();
-  project.sh(`tar -xzf ../${tarball} --strip-components=1 && git add -Af`);
-  const { findings, error } = JSON.parse(project.clawback(['pre-commit-guard', '--all', '--json']).stdout);
-  if (error) throw new Error(`${spec}: ${error.message}`);
-  const count = (script) => Number(project.sh(script));
-  return { files: count('git ls-files | wc -l'), lines: count('git ls-files -z | xargs -0 cat | wc -l'), findings };
+const cache = path.join(os.tmpdir(), 'clawback-debian-sources');
+
+/** Apt with lists of its own, so that the machine's are left alone. */
+function apt(cwd: string, ...args: string[]) {
+  const settings = {
+    'Etc::SourceList': 'sources.list',
+    'Etc::SourceParts': 'none',
+    'State::Lists': 'lists',
+    Cache: '',
+  };
+  const options = Object.entries(settings).map(([name, file]) => `-oDir::${name}=${path.join(cache, file)}`);
+  execFileSync('apt-get', ['-qq', ...options, ...args], { cwd, encoding: 'utf8', stdio: ['ignore', 'ignore', 'pipe'] });
 }
 
-const row = (name, ...counts) =>
-  console.log(name.padEnd(32), ...counts.map((count) => count.toLocaleString('en').padStart(10)));
-
-const total = { files: 0, lines: 0, findings: 0 };
-row('package', 'files', 'lines', 'findings');
-for (const spec of process.argv.length > 2 ? process.argv.slice(2) : POPULAR) {
-  const cleanUps = [];
-  try {
-    const { files, lines, findings } = measure(spec, { after: (action) => cleanUps.push(action) });
-    row(spec, files, lines, findings.length);
-    for (const { path, line, rule } of findings) console.log(`  ${path}${line ? `:${line}` : ''} [${rule}]`);
-    total.files += files;
-    total.lines += lines;
-    total.findings += findings.length;
-  } finally {
-    for (const action of cleanUps) action();
+function download(name: string): string {
+  if (!fs.existsSync(path.join(cache, 'lists', 'lock'))) {
+    fs.mkdirSync(path.join(cache, 'lists', 'partial'), { recursive: true });
+    const ask = ['indextargets', '--no-release-info', '--format', '$(REPO_URI)'];
+    const mirror = /^\S+\/debian\/$/m.exec(execFileSync('apt-get', ask, { encoding: 'utf8' }))?.[0];
+    const source = `[signed-by=/usr/share/keyrings/debian-archive-keyring.gpg] ${mirror} bookworm main`;
+    fs.writeFileSync(path.join(cache, 'sources.list'), `deb ${source}\ndeb-src ${source}\n`);
+    apt(cache, 'update');
   }
+  const folder = path.join(cache, name.replace('src:', ''));
+  fs.mkdirSync(folder, { recursive: true });
+  const find = () => fs.readdirSync(folder).find((file) => /\.orig\.tar\.\w+$|\.deb$/.test(file));
+  const args = name.startsWith('src:') ? ['source', '--download-only', name.slice(4)] : ['download', name];
+  if (!find()) apt(folder, ...args);
+  return path.join(folder, String(find()));
 }
-row('total', total.files, total.lines, total.findings);
+
+function measure(archive: string, t) {
+  const project = gitProject(t);
+  const unpack = archive.endsWith('.deb')
+    ? `dpkg-deb --fsys-tarfile '${archive}' | tar -x --exclude=./usr/share/doc --strip-components=4`
+    : `tar -xf '${archive}' --strip-components=1`;
+  project.sh(`${unpack} --no-same-owner && git add -Af`);
+  const { findings, error } = JSON.parse(project.clawback(['pre-commit-guard', '--all', '--json']).stdout);
+  if (error) throw new Error(`${archive}: ${error.message}`);
+  // A fixture's key is a working key, and the guard cannot know what it opens. These are counted apart.
+  const isKey = ({ path: file, rule }) =>
+    rule.includes('private-key') ||
+    (rule === 'secret-file' && /PRIVATE KEY|^0\x82/.test(fs.readFileSync(project.at(file), 'latin1')));
+  const keys = findings.filter(isKey);
+  const others = findings.filter((finding) => !keys.includes(finding));
+  return { counts: [Number(project.sh('git ls-files | wc -l')), keys.length, others.length], others };
+}
+
+const row = (name: string, counts: (string | number)[]) =>
+  console.log(name.padEnd(52), ...counts.map((count) => count.toLocaleString('en').padStart(13)));
+
+for (const set of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SETS)) {
+  let total = [0, 0, 0];
+  row(set, ['files', 'private keys', 'false alarms']);
+  for (const name of (SETS[set] ?? set).split(/\s+/)) {
+    const cleanUps = [];
+    try {
+      const archive = download(name);
+      const { counts, others } = measure(archive, { after: (action) => cleanUps.push(action) });
+      row(path.basename(archive).replace(/\.orig\..*|_\w+\.deb$/, ''), counts);
+      for (const { path, line, rule } of others) console.log(`  ${path}${line ? `:${line}` : ''} [${rule}]`);
+      total = total.map((sum, index) => sum + counts[index]);
+    } catch (error) {
+      console.log(`${name} was not measured: ${/^E: .*/m.exec(error.stderr ?? '')?.[0] ?? error.message}`);
+      process.exitCode = 1;
+    } finally {
+      for (const action of cleanUps) action();
+    }
+  }
+  row('total', total);
+}
