@@ -3,7 +3,9 @@ import path from 'node:path';
 import { writeAtomically } from '../platform/disk/durable.ts';
 import { fromCheckedJson, toCheckedJson } from '../platform/text/checked-json.ts';
 import { decodeTextFile } from '../platform/text/text-file.ts';
+import { isEncryptedFile } from './encrypted.ts';
 import { findSecretFiles } from './find-secret-files.ts';
+import { isTestPath } from './secret-names.ts';
 import { secretValuesIn } from './secret-values.ts';
 import { type Fingerprint, type KnownSpan, ValueIndex } from './value-index.ts';
 
@@ -16,6 +18,7 @@ interface Saved {
 }
 
 const MAX_FILE_BYTES = 1 << 20;
+const KEPT_PER_FILE = 2000;
 const SEARCHED_FOLDERS = 1000;
 /** How many secret files are looked at before each use. A snapshot looks at all of them. */
 const WATCHED_FILES = 32;
@@ -35,6 +38,16 @@ const statOf = (file: string): fs.Stats | undefined => attempt(() => fs.statSync
 const stampOf = ({ ino, size, ctimeMs }: fs.Stats): string =>
   Math.abs(Date.now() - ctimeMs) < SETTLE_MS ? '' : `${ino} ${size} ${ctimeMs}`;
 
+/** A token that is renewed every hour would otherwise slow each start a little more. */
+function newest(fingerprints: Fingerprint[]): Fingerprint[] {
+  const counts = new Map<string, number>();
+  const hasRoom = ({ file }: Fingerprint): boolean => {
+    counts.set(file, (counts.get(file) ?? 0) + 1);
+    return (counts.get(file) ?? 0) <= KEPT_PER_FILE;
+  };
+  return fingerprints.toReversed().filter(hasRoom).reverse();
+}
+
 /**
  * The values that stand in a project's secret files, or did at any snapshot. Only their fingerprints are kept, in
  * `savedIn`. Nothing is read before the first use.
@@ -44,6 +57,7 @@ export class KnownSecrets {
   readonly #savedIn: string | undefined;
   #loaded: ValueIndex | undefined;
   #files = new Map<string, string>();
+  readonly #sizes = new Map<string, number>();
   #rootStamp = '';
   #isFresh = false;
   #isSaved = false;
@@ -80,10 +94,21 @@ export class KnownSecrets {
 
   /** Learns the values in the bytes of a secret file, such as an earlier version of one. */
   learn(file: string, bytes: Buffer): void {
-    if (bytes.length > MAX_FILE_BYTES) return;
+    // Projects keep hundreds of keys for their tests, and the rules know a key by its shape.
+    const isTestKey = isTestPath(file) && bytes.includes('-----BEGIN ');
+    if (bytes.length > MAX_FILE_BYTES || isTestKey || isEncryptedFile(bytes)) return;
     const { text } = decodeTextFile(bytes);
     if (text.includes('\0')) return;
     for (const value of secretValuesIn(text)) if (this.#index().add(value, file)) this.#isSaved = false;
+  }
+
+  /** The secret files that hold exactly these bytes now. */
+  filesEqualTo(bytes: Buffer): string[] {
+    this.#index();
+    const isEqual = (file: string): boolean =>
+      this.#sizes.get(file) === bytes.length &&
+      attempt(() => fs.readFileSync(path.join(this.#root, file)).equals(bytes)) === true;
+    return [...this.#files.keys()].filter(isEqual);
   }
 
   /** Keeps what the secret files hold now, so that it is still known once they change. The caller holds the lock. */
@@ -94,7 +119,7 @@ export class KnownSecrets {
     // Another process may have saved since this one loaded.
     const other = this.#readSaved();
     const merged = new ValueIndex(salt, [...(other?.salt === salt ? other.fingerprints : []), ...fingerprints]);
-    const saved: Saved = { salt, files: [...this.#files], fingerprints: merged.fingerprints };
+    const saved: Saved = { salt, files: [...this.#files], fingerprints: newest(merged.fingerprints) };
     await writeAtomically(this.#savedIn, toCheckedJson(saved), { mode: 0o600 });
     this.#loaded = merged;
     this.#isSaved = true;
@@ -131,7 +156,8 @@ export class KnownSecrets {
       if (left-- <= 0 && known && file.includes('/')) continue;
       const located = path.join(this.#root, file);
       const stat = statOf(located);
-      if (!stat?.isFile()) this.#files.delete(file);
+      if (stat?.isFile()) this.#sizes.set(file, stat.size);
+      else this.#files.delete(file);
       if (!stat?.isFile() || stat.size > MAX_FILE_BYTES || (known && known === stampOf(stat))) continue;
       this.#files.set(file, stampOf(stat));
       this.#isSaved &&= known === stampOf(stat);

@@ -46,9 +46,14 @@ export class Redactor {
     this.#open = open;
   }
 
-  readonly text = (text: string): string => {
+  /** Of the project and, for a linked worktree, of its main checkout. */
+  get known(): KnownSecrets[] {
     this.#known ??= this.#open();
-    const spans = [...findSecretSpans(text), ...this.#known.flatMap((known) => known.find(text))];
+    return this.#known;
+  }
+
+  readonly text = (text: string): string => {
+    const spans = [...findSecretSpans(text), ...this.known.flatMap((known) => known.find(text))];
     return valuesBeingWritten(text).reduce((rest, value) => rest.replaceAll(value, MASK), replaceSpans(text, spans));
   };
 

@@ -1,5 +1,19 @@
-import { isPlaceholder, isReference, looksGenerated, looksLikePassword } from './placeholders.ts';
-import { type KeyShape, PROVIDER_KEYS } from './provider-keys.ts';
+import { unescape as unescapeUrl } from 'node:querystring';
+import { CONFIG_RULES } from './config-rules.ts';
+import { isPlaceholder, isReference, looksGenerated } from './placeholders.ts';
+import { PRIVATE_KEY_RULES } from './private-keys.ts';
+import { PROVIDER_KEYS } from './provider-keys.ts';
+import {
+  isAssignedSecret,
+  isSetting,
+  mayBeReal,
+  NAMES_A_SECRET,
+  type RuleParts,
+  SECRET_NAME,
+  type SecretRule,
+  VALUE,
+} from './rule.ts';
+import { isSecretPath, isTestPath } from './secret-names.ts';
 
 /** Where a text may hold a secret. */
 export interface SecretSpan {
@@ -10,61 +24,45 @@ export interface SecretSpan {
   certain: boolean;
 }
 
-type RuleParts = Record<string, string | undefined>;
-
-interface SecretRule {
-  name: string;
-  needs: KeyShape['needs'];
-  /** The secret is the group `value`, which ends the match, or else the whole match. */
-  pattern: RegExp;
-  /** Values that are plainly no secret, and are not even masked. */
-  passes?(value: string, parts: RuleParts): boolean;
-  certain(value: string, parts: RuleParts): boolean;
-}
-
-const PASSWORD_NAME = 'passw(?:or)?d|passphrase|[_-]pass|[_-]pwd';
-const KEY_NAME =
-  'secret|token|credentials?|(?:api|access|secret|private|auth|account|master|signing|encryption|license|app|client|service|subscription)[_-]?key(?:_base)?';
-const NAMES_A_SECRET = /pass|pwd|secret|token|credential|key/i;
-// Up to its closing quote if it has an opening one, and else to the end of the word.
-const VALUE = String.raw`(?<quote>\\?["'\x60])?(?<value>(?<=")[^"\\\n]{1,4096}|(?<=')[^'\\\n]{1,4096}|[^\s"'\x60\\,;&]{1,4096})`;
-const NO_VALUE = /^(?:true|false|null|nil|none|undefined|string|\d{1,5}|[=>].*)$/i;
-const CODE = /^[A-Za-z_$][\w$]*(?:[.([<?]|->|::|[)\]}!]+$)/;
-const PATH_OR_HASH =
-  /^(?:[.~]{0,2}\/[\w.-]+\/|[a-z]+:\/\/|sha\d+[-:]|\$2[aby]\$|arn:|0x[0-9a-fA-F]{40}$|pk_(?:live|test)_)/;
-
-function isAssignedSecret(value: string, { quote, password }: RuleParts): boolean {
-  if (isPlaceholder(value) || /\s/.test(value) || PATH_OR_HASH.test(value)) return false;
-  if (!quote && CODE.test(value)) return false;
-  if (looksGenerated(value) && /\d/.test(value)) return true;
-  // Without quotes, a mere word with a digit in it is as likely a variable's name.
-  return password !== undefined && looksLikePassword(value) && (quote !== undefined || !/^[a-z_]+\d?$/i.test(value));
-}
-
 /** `token = read(file)`, or `fix the token: refresh it earlier`. */
 function isCallOrProse(value: string, { sign, password }: RuleParts): boolean {
   return /^[A-Za-z_.]+[([]/.test(value) || (sign === ':' && !password && /^[A-Z]?[a-z]{1,12}$/.test(value));
 }
 
-const isSetting = (value: string): boolean => isReference(value) || NO_VALUE.test(value);
+const decoded = (base64: string): string => Buffer.from(base64, 'base64').toString('latin1');
+
+/** Base64 of words such as `user:password` is as made up as they are. */
+function hidesMadeUpText(value: string): boolean {
+  const text = decoded(value);
+  return /^[ -~]+$/.test(text) && !mayBeReal(text.slice(text.indexOf(':') + 1));
+}
+
+/** A token that has expired opens nothing, and neither does the one from the standard's own example. */
+function isSpentJwt(token: string): boolean {
+  const claims = decoded(token.split('.')[1] ?? '');
+  return Number(/"exp": ?(\d+)/.exec(claims)?.[1]) * 1000 < Date.now() || claims.includes('"1234567890"');
+}
+
+/** What a server hands out for one session, as opposed to a key that a person was given to keep. */
+const SESSION_TOKEN =
+  /(?:(?:[Aa]ccess|[Rr]efresh|[Ii]d|[Oo][Aa]uth|[Ss]ession|[Cc]srf|[Ss]ubject|[Pp]age)[_-]?[Tt]|(?<![\w-])[Tt])oken\W{1,12}$|[Bb]earer +$/;
 
 const RULES: SecretRule[] = [
   ...Object.entries(PROVIDER_KEYS).map(
-    ([name, shape]): SecretRule => ({ name, ...shape, certain: (value) => !isPlaceholder(value) }),
+    ([name, shape]): SecretRule => ({
+      name,
+      ...shape,
+      certain: (value) => !isPlaceholder(value) && !(name === 'jwt' && isSpentJwt(value)),
+    }),
   ),
-  {
-    name: 'private-key',
-    needs: 'PRIVATE KEY',
-    pattern: /-----BEGIN [A-Z0-9 ]{0,24}PRIVATE KEY(?: BLOCK)?-----(?<value>(?:[^-]|-(?!----)){1,16384})/g,
-    passes: (value) => !/[A-Za-z0-9+/]{40}/.test(value.slice(0, 300)),
-    certain: (value) => !isPlaceholder(value.trim().slice(0, 60)),
-  },
+  ...PRIVATE_KEY_RULES,
   {
     name: 'url-password',
     needs: '://',
     pattern: /:\/\/(?<user>[^\s:/@"'`]{0,128}):(?<value>[^\s/"'`]{1,256})(?=@[\w[$])/g,
     passes: isReference,
-    certain: (value, { user }) => value.length >= 6 && value !== user && !isPlaceholder(value) && !/[\\|]/.test(value),
+    certain: (value, { user }) =>
+      value.length >= 6 && value !== user && mayBeReal(unescapeUrl(value)) && !/[\\|]/.test(value),
   },
   {
     name: 'url-token',
@@ -78,25 +76,24 @@ const RULES: SecretRule[] = [
     pattern:
       /(?:authorization\\?["']?[:=, ]{1,4}\\?["'`]?(?:basic|token|bot)|\bbearer) {1,4}(?<value>[\w.~+/=-]{8,4096})/gi,
     passes: (value) => /^[A-Z]?[a-z]+\.?$/.test(value),
-    certain: (value) => value.length >= 24 && looksGenerated(value) && !isPlaceholder(value),
+    certain: (value) =>
+      value.length >= 24 && looksGenerated(value) && mayBeReal(value) && !hidesMadeUpText(value) && !isSpentJwt(value),
   },
   {
     name: 'assigned-secret',
     needs: NAMES_A_SECRET,
     pattern: new RegExp(
-      String.raw`(?:(?<password>${PASSWORD_NAME})|${KEY_NAME})(?:\\?["'\]]){0,2}[ \t]{0,32}(?<sign>:[ ]?str(?:ing)? ?=|:=|=>|[:=])[ \t]{0,32}${VALUE}`,
+      String.raw`${SECRET_NAME}(?:\\?["'\]]){0,2}[ \t]{0,32}(?<sign>:[ ]?str(?:ing)? ?=|:=|=>|[:=])[ \t]{0,32}${VALUE}`,
       'gi',
     ),
     passes: (value, parts) => isSetting(value) || (!parts.quote && isCallOrProse(value, parts)),
-    certain: isAssignedSecret,
+    certain: (value, parts) => isAssignedSecret(value, parts) && !isSpentJwt(value),
   },
+  ...CONFIG_RULES,
   {
     name: 'secret-option',
     needs: '--',
-    pattern: new RegExp(
-      String.raw`(?<![\w-])--[a-z-]{0,24}(?:(?<password>${PASSWORD_NAME})|${KEY_NAME}) {1,4}(?!-)${VALUE}`,
-      'gi',
-    ),
+    pattern: new RegExp(String.raw`(?<![\w-])--[a-z-]{0,24}${SECRET_NAME} {1,4}(?!-)${VALUE}`, 'gi'),
     passes: isSetting,
     certain: isAssignedSecret,
   },
@@ -112,9 +109,10 @@ const RULES: SecretRule[] = [
   },
 ];
 
-/** Every match of our own rules, the most telling rule first. Spans may overlap. */
-export function findSecretSpans(text: string): SecretSpan[] {
+/** Every match of our own rules, the most telling rule first. Spans may overlap. `file` is where the text stands. */
+export function findSecretSpans(text: string, file = ''): SecretSpan[] {
   const spans: SecretSpan[] = [];
+  const isTest = isTestPath(file) && !isSecretPath(file);
   for (const { name, needs, pattern, passes, certain } of RULES) {
     if (!(typeof needs === 'string' ? text.includes(needs) : needs.test(text))) continue;
     for (const match of text.matchAll(pattern)) {
@@ -122,7 +120,11 @@ export function findSecretSpans(text: string): SecretSpan[] {
       const value = parts.value ?? match[0];
       const end = match.index + match[0].length;
       if (passes?.(value, parts)) continue;
-      spans.push({ rule: name, start: end - value.length, end, certain: certain(value, parts) });
+      const start = end - value.length;
+      // In a test, a session's token with no provider's shape is part of a recorded answer.
+      const isRecorded =
+        isTest && !(name in PROVIDER_KEYS) && SESSION_TOKEN.test(text.slice(Math.max(0, start - 40), start));
+      spans.push({ rule: name, start, end, certain: !isRecorded && certain(value, parts) });
     }
   }
   return spans;

@@ -51,7 +51,7 @@ function blanked(text: string, spans: SecretSpan[]): string {
  * `known` are those that were found in another way.
  */
 export async function scanText(text: string, file = 'text', known: SecretSpan[] = []): Promise<SecretFinding[]> {
-  const own = withoutOverlaps([...findSecretSpans(text), ...known].filter(({ certain }) => certain));
+  const own = withoutOverlaps([...findSecretSpans(text, file), ...known].filter(({ certain }) => certain));
   const more = (await findSecretlintSpans(blanked(text, own), file)).filter(({ certain }) => certain);
   const spans = withoutOverlaps([...own, ...more]);
   if (spans.length === 0) return [];

@@ -1,5 +1,6 @@
 import { unescape as unescapeUrl } from 'node:querystring';
-import { isPlaceholder, looksGenerated, looksLikePassword } from './placeholders.ts';
+import { isEncryptedValue, withoutCiphertext } from './encrypted.ts';
+import { isMadeUp, isPlaceholder, looksGenerated, looksLikePassword } from './placeholders.ts';
 import { findSecretSpans } from './rules.ts';
 
 export interface SecretValue {
@@ -33,19 +34,17 @@ const ORDINARY =
   /^(?:[A-Za-z]+|[\d.:, -]+[a-z]{0,2}|[.~]*\/[\w./-]*|[\w+]+:\/\/.*|[a-z\d-]+(?:\.[a-z\d-]+)+(?::\d+)?)$|\s/;
 const WORDS = /^[A-Za-z]+(?:[ _.-][A-Za-z]+){0,2}$|^\d+$/;
 
-const isRandom = (value: string): boolean => looksGenerated(value) || /^(?=.*[a-f])(?=.*\d)[\da-f]{16,}$/i.test(value);
-
 function* judged(name: string, value: string): Generator<SecretValue> {
   const isSetting = SETTING_NAME.test(name) || PUBLIC_NAME.test(name);
   if (value.includes('://')) {
     // The address is no secret. A webhook's last part is, and the rules find a password.
     for (const part of value.replace(/^.*?:\/\/[^/]*/, '').match(URL_PART) ?? []) {
-      if (isRandom(part)) yield { value: part, certain: /hook|token|key|secret/i.test(name + value) };
+      if (looksGenerated(part)) yield { value: part, certain: /hook|token|key|secret/i.test(name + value) };
     }
   } else if (SECRET_NAME.test(name) && !isSetting) {
-    if (!/^[.~]*\/[\w.-]+\/[\w./-]*$/.test(value) || isRandom(value))
+    if (!/^[.~]*\/[\w.-]+\/[\w./-]*$/.test(value) || looksGenerated(value))
       yield { value, certain: value.length >= 8 && !WORDS.test(value) };
-  } else if (isRandom(value) && !/\s/.test(value)) yield { value, certain: !isSetting };
+  } else if (looksGenerated(value) && !/\s/.test(value)) yield { value, certain: !isSetting };
   else if (!isSetting && value.length >= 8 && !ORDINARY.test(value)) yield { value, certain: looksLikePassword(value) };
 }
 
@@ -58,15 +57,22 @@ function* candidates(text: string): Generator<SecretValue> {
     for (const [, value = ''] of text.matchAll(pattern)) yield* judged('pw', value);
   for (const { start, end, certain } of findSecretSpans(text)) yield { value: text.slice(start, end).trim(), certain };
   // The lines of a key, the items of a list, and whatever else has no name.
-  for (const word of text.replace(PAIR, '').match(WORD) ?? []) if (isRandom(word)) yield { value: word, certain: true };
+  for (const word of text.replace(PAIR, '').match(WORD) ?? [])
+    if (looksGenerated(word)) yield { value: word, certain: true };
 }
 
 /** The secrets in the text of a secret file. Ports, hosts, modes and placeholders are not among them. */
 export function secretValuesIn(text: string): SecretValue[] {
   const found = new Map<string, boolean>();
-  for (const { value, certain } of candidates(text.replace(PUBLIC_BLOCK, ''))) {
-    if (value.length < MIN_VALUE_LENGTH || value.length > MAX_VALUE_LENGTH || isPlaceholder(value)) continue;
-    found.set(value, certain || found.get(value) === true);
+  for (const { value, certain } of candidates(withoutCiphertext(text).replace(PUBLIC_BLOCK, ''))) {
+    if (
+      value.length < MIN_VALUE_LENGTH ||
+      value.length > MAX_VALUE_LENGTH ||
+      isPlaceholder(value) ||
+      isEncryptedValue(value)
+    )
+      continue;
+    found.set(value, (certain && !isMadeUp(value)) || found.get(value) === true);
   }
   return [...found].map(([value, certain]) => ({ value, certain }));
 }

@@ -99,7 +99,22 @@ test('masking hides weak passwords too, and leaves the rest of a command', () =>
 });
 
 test('masking ends on input made to cause backtracking', () => {
-  for (const unit of ['a', ' ', 'eyJ-', '://a:', 'token', 'curl ', 'sk-', '-----BEGIN PRIVATE KEY-----', '--', '1']) {
+  for (const unit of [
+    'a',
+    ' ',
+    'eyJ-',
+    '://a:',
+    'token',
+    'curl ',
+    'sk-',
+    '-----BEGIN PRIVATE KEY-----',
+    '--',
+    '1',
+    '<password>',
+    '${token:',
+    'a:@tcp(',
+    'MHcCAQEEI',
+  ]) {
     const text = unit.repeat(200_000 / unit.length);
     assert.equal(redactor.text(`${text}\n ${fakeGithubToken()}`).slice(-8), '[masked]');
   }

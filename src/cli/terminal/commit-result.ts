@@ -32,6 +32,7 @@ function pushLine({ push }: CommitResult): string {
     planned: `would push to ${place}`,
     pushed: `pushed to ${place}`,
     remote_moved: `not pushed, since ${place} has moved`,
+    blocked: `not pushed to ${place}, since the guard objects to a commit`,
     failed: `failed, to ${place}`,
   }[push.status];
 }

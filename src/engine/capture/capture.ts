@@ -45,6 +45,8 @@ export async function capture(project: Project, writer: StoreWriter, options: Ca
     for (const [, source] of sources) await source.capture(run);
     const top = writeSnapshotTree(batch, content);
     const written = await batch.commit();
+    // A disk too full for this must not cost the snapshot. The next one tries again.
+    await store.secrets.save().catch(() => {});
 
     Object.assign(memory, { configs: checkouts.configs, indexes: checkouts.indexes });
     if (written.length > 0) memory.written = written.slice(-64);

@@ -114,7 +114,7 @@ async function commitUnderLock(
       findings.commit = id;
       if (indexWarning) project.context.warn(indexWarning);
       await tellFreshClone(repository, project.context);
-      const push = plan.target ? await pushBranch(repository, plan.target, id) : null;
+      const push = plan.target ? await pushBranch(repository, project.context, plan.target, id) : null;
       if (push && push.status !== 'pushed') Object.assign(findings, { outcome: 'partial', detail: 'not pushed' });
       return { ...planned, dryRun: false, commit: id, hash, message, files, validation, push, hookOutput };
     });

@@ -6,6 +6,7 @@ import { glanceAtDescriptor, knownStores } from '../../store/descriptor.ts';
 import { storeOfFolder } from '../../store/find-project.ts';
 import type { Repository } from '../repository/repository.ts';
 import type { GuardSettings } from './inspect.ts';
+import { KnownValues } from './known-values.ts';
 
 /**
  * Where the settings of a checkout are, and for a linked worktree those of the main checkout too: what a person
@@ -28,6 +29,7 @@ export async function guardSettings(repository: Repository, context: Context): P
     settingsPlaces(repository, context).map((places) => loadSettings({ ...places, warn: context.warn })),
   );
   return {
+    known: new KnownValues(repository),
     max_file_size_mb: Math.max(...all.map((settings) => settings.max_file_size_mb)),
     guard: {
       allow: all.flatMap(({ guard }) => guard.allow),

@@ -1,10 +1,12 @@
 import { formatBytes } from '../../platform/text/format.ts';
 import { fromRaw } from '../../platform/text/raw-path.ts';
 import { decodeTextFile, isBinary } from '../../platform/text/text-file.ts';
+import { isEncryptedFile } from '../../secrets/encrypted.ts';
 import { ALLOW_MARKER, scanText } from '../../secrets/scan.ts';
 import { checkDailyLog, isDailyLog } from '../notes/daily-log.ts';
 import { type Change, type Finding, type InspectedContent, SNIFF_BYTES } from './change.ts';
-import { classifyPath, isOftenShared, type PathRule } from './path-rules.ts';
+import type { KnownValues } from './known-values.ts';
+import { classifyPath, holdsNoSecret, isOftenShared, type PathRule } from './path-rules.ts';
 
 export interface SizeLimits {
   binaryBytes: number;
@@ -13,6 +15,7 @@ export interface SizeLimits {
 
 export interface InspectionContext {
   limits: SizeLimits;
+  known: KnownValues;
   isAllowed(finding: Finding): boolean;
   /** Whether a line was in the repository already, in this file or in one that the commit moves. */
   knownLines(change: Change): Promise<(line: string) => boolean>;
@@ -62,7 +65,7 @@ function aboutWholeContent(
 }
 
 async function aboutLines(path: string, text: string, change: Change, around: InspectionContext): Promise<Finding[]> {
-  const secrets = await scanText(text, path);
+  const secrets = await scanText(text, path, await around.known.spansIn(text, path));
   const hasMarkers = CONFLICT_MARKER.test(text);
   if (secrets.length === 0 && !hasMarkers) return [];
   const lines = text.split('\n');
@@ -102,17 +105,22 @@ export async function inspectChange(change: Change, around: InspectionContext): 
   const kind = classifyPath(path);
   const named = kind && aboutFile(kind.rule, kind.subject, KINDS[kind.rule]);
   const byName = named && !around.isAllowed({ ...named, path }) ? [named] : [];
-  const dependsOnContent = kind?.rule === 'secret-file' && !change.untracked;
-  if (byName.length > 0 && !dependsOnContent) return byName;
-  if (change.after.kind !== 'file') return [];
+  if (byName.length > 0 && kind?.rule !== 'secret-file') return byName;
+  if (change.after.kind !== 'file') return change.untracked ? byName : [];
 
   const content = await change.after.read(around.limits.fileBytes);
   const whole = change.renamed ? [] : standing(aboutWholeContent(path, change, content, around.limits));
   if (whole.length > 0) return whole.slice(0, 1);
-  if (content.size > around.limits.fileBytes || (isBinaryFile(content.bytes) && OPAQUE.test(path))) return byName;
+  if (content.size > around.limits.fileBytes) return byName;
+  if (isEncryptedFile(content.bytes)) return [];
+  const original = kind || change.renamed ? undefined : await around.known.originalOf(content.bytes, path);
+  const copy = standing(original ? [aboutFile('secret-file', path, `a copy of ${original}`)] : []);
+  if (copy.length > 0) return copy;
+  if (isBinaryFile(content.bytes) && OPAQUE.test(path)) return byName;
 
   const text = textOf(content.bytes);
-  if (byName.length > 0 && !isOftenShared(path, text)) return byName;
+  const isShared = !change.untracked && isOftenShared(path, text);
+  if (byName.length > 0 && !isShared && !holdsNoSecret(path, text)) return byName;
   const daily = isDailyLog(path) ? aboutDailyLog(path, text) : [];
   return standing([...(await aboutLines(path, text, change, around)), ...daily]);
 }

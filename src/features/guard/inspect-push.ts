@@ -6,6 +6,7 @@ import type { Finding } from './change.ts';
 import { guardSettings } from './guard-settings.ts';
 import { allowances, distinct, inspectChanges } from './inspect.ts';
 import { inspectMessage } from './inspect-message.ts';
+import type { KnownValues } from './known-values.ts';
 import { LOCAL_ONLY, localOnlyReason } from './local-only.ts';
 import { storedChanges } from './stored-changes.ts';
 
@@ -22,23 +23,30 @@ const LOCAL_BECAUSE = {
   'ops-state': 'it holds runtime state',
 };
 
-/** `refs` is what git gives a pre-push hook on standard input: our ref and its id, then the remote's. */
+interface Push {
+  remote: string;
+  /** What git gives a pre-push hook on standard input: our ref and its id, then the remote's. */
+  refs: string;
+  /** The ids of all the remote's refs, if it was asked. Otherwise our tracking branches tell what it has. */
+  held?: string[];
+}
+
 function idsIn(refs: string, side: 'ours' | 'theirs'): string[] {
   const ids = refs.split('\n').map((line) => line.split(' ').at(side === 'ours' ? -3 : -1) ?? '');
   return ids.filter((id) => /[^0]/.test(id));
 }
 
 /** The commits that the remote lacks, oldest first. */
-async function outgoing({ git }: Repository, remote: string, refs: string): Promise<string[]> {
-  const input = [...idsIn(refs, 'ours'), ...idsIn(refs, 'theirs').map((id) => `^${id}`), ''].join('\n');
+async function outgoing({ git }: Repository, { remote, refs, held }: Push): Promise<string[]> {
+  const theirs = held ?? idsIn(refs, 'theirs');
+  const input = [...idsIn(refs, 'ours'), ...theirs.map((id) => `^${id}`), ''].join('\n');
   // What only another remote has is scanned again: that one may be private, and this one public.
-  return git.lines(['rev-list', '--reverse', '--ignore-missing', '--stdin', '--not', `--remotes=${remote}/*`], {
-    input,
-  });
+  const tracked = held ? [] : ['--not', `--remotes=${remote}/*`];
+  return git.lines(['rev-list', '--reverse', '--ignore-missing', '--stdin', ...tracked], { input });
 }
 
 /** An annotated tag has a message of its own, which no hook has seen. */
-async function inspectTags({ git }: Repository, refs: string): Promise<Finding[]> {
+async function inspectTags({ git }: Repository, refs: string, known: KnownValues): Promise<Finding[]> {
   if (!refs.includes('refs/tags/')) return [];
   const pushed = new Set(idsIn(refs, 'ours'));
   const format = '--format=%(objecttype) %(objectname) %(refname:lstrip=2) %(contents)%00';
@@ -46,18 +54,14 @@ async function inspectTags({ git }: Repository, refs: string): Promise<Finding[]
   for (const record of (await git.text(['for-each-ref', format, 'refs/tags'])).split('\0')) {
     const [, id = '', name, message = ''] = /^\n?tag (\S+) (\S+) (.*)$/s.exec(record) ?? [];
     if (!pushed.has(id)) continue;
-    for (const finding of await inspectMessage(message))
+    for (const finding of await inspectMessage(message, known))
       findings.push({ ...finding, message: `tag ${name}: ${finding.message}`, advice: TAG_AGAIN });
   }
   return findings;
 }
 
 /** Why a push must not go ahead: the repository is local-only, or a commit would publish a secret or a database. */
-export async function inspectPush(
-  checkout: Repository,
-  context: Context,
-  { remote, refs }: { remote: string; refs: string },
-): Promise<Finding[]> {
+export async function inspectPush(checkout: Repository, context: Context, push: Push): Promise<Finding[]> {
   const reason = await localOnlyReason(checkout, context);
   if (reason) {
     const lift = `If it may leave this machine, a person can run: clawback config set ${LOCAL_ONLY} false`;
@@ -66,14 +70,14 @@ export async function inspectPush(
   }
   // A push sends the real commits, whatever `git replace` shows in their place.
   const git = checkout.git.with({ GIT_NO_REPLACE_OBJECTS: '1' });
-  const commits = await outgoing({ ...checkout, git }, remote, refs);
+  const commits = await outgoing({ ...checkout, git }, push);
   const own = await guardSettings(checkout, context);
   const settings = {
     ...own,
     guard: { ...own.guard, allow: [...own.guard.allow, ...UNTIDY.map((rule) => `${rule}:**`)] },
   };
   const isAllowed = await allowances(settings);
-  const findings = (await inspectTags(checkout, refs)).filter((finding) => !isAllowed(finding));
+  const findings = (await inspectTags(checkout, push.refs, own.known)).filter((finding) => !isAllowed(finding));
   await withBlobs(git, async (blobs) => {
     for (let done = 0; done < commits.length; done += COMMITS_AT_ONCE) {
       context.progress(`Checking commit ${done + 1} of ${commits.length}`);
@@ -90,7 +94,7 @@ export async function inspectPush(
           blobs,
         );
         const inFiles = distinct((await inspectChanges(changes, settings)).values());
-        const inMessage = (await inspectMessage(message)).filter((finding) => !isAllowed(finding));
+        const inMessage = (await inspectMessage(message, own.known)).filter((finding) => !isAllowed(finding));
         for (const finding of [...inFiles, ...inMessage]) findings.push({ ...finding, commit, advice: REWRITE });
       }
     }

@@ -2,8 +2,11 @@ import { globMatcher } from '../../platform/text/glob.ts';
 import type { Settings } from '../../settings/settings.ts';
 import type { Change, Finding, ReadContent } from './change.ts';
 import { type InspectionContext, inspectChange, type SizeLimits, textOf } from './inspect-change.ts';
+import type { KnownValues } from './known-values.ts';
 
-export type GuardSettings = Pick<Settings, 'guard' | 'max_file_size_mb'>;
+export interface GuardSettings extends Pick<Settings, 'guard' | 'max_file_size_mb'> {
+  known: KnownValues;
+}
 
 const MB = 1024 * 1024;
 /** More than this does not fit in a string. */
@@ -12,7 +15,7 @@ const MAX_SCANNED_BYTES = 400 * MB;
 const MAX_MOVED_BYTES = 32 * MB;
 
 /** Tells whether `guard.allow` lets a finding pass. */
-export async function allowances({ guard }: GuardSettings): Promise<(finding: Finding) => boolean> {
+export async function allowances({ guard }: Pick<Settings, 'guard'>): Promise<(finding: Finding) => boolean> {
   const entries = await Promise.all(
     guard.allow.map(async (entry) => {
       const [, rule, place = ''] = /^([^:]+):(.+)$/s.exec(entry) ?? [];
@@ -56,6 +59,7 @@ export async function inspectChanges(changes: Change[], settings: GuardSettings)
   let moved: Set<string> | undefined;
   const around: InspectionContext = {
     limits,
+    known: settings.known,
     isAllowed: await allowances(settings),
     async knownLines({ before }) {
       const own = await linesOf(before, limits.fileBytes);

@@ -1,4 +1,6 @@
-import { isSecretPath } from '../../secrets/secret-names.ts';
+import { hasEncryptedValues } from '../../secrets/encrypted.ts';
+import { isSecretPath, isTestPath } from '../../secrets/secret-names.ts';
+import { secretValuesIn } from '../../secrets/secret-values.ts';
 import { CACHE_FOLDERS, DEPENDENCY_FOLDERS } from '../../sources/files/rebuildable.ts';
 
 export type PathRule = 'dependencies' | 'cache' | 'log' | 'database' | 'secret-file';
@@ -29,6 +31,12 @@ export function classifyPath(file: string): { rule: PathRule; subject: string } 
   }
   const rule = isSecretPath(file) ? 'secret-file' : FILES.find(([, pattern]) => pattern.test(file))?.[0];
   return rule && { rule, subject: file };
+}
+
+/** A fixture with made-up values, or a file whose values are encrypted. Its name is then no reason to keep it out. */
+export function holdsNoSecret(file: string, text: string): boolean {
+  if (text.includes('\0') || !(isTestPath(file) || hasEncryptedValues(text))) return false;
+  return !secretValuesIn(text).some(({ certain }) => certain);
 }
 
 /** Projects share these on purpose, so only what they contain can make one a secret. */

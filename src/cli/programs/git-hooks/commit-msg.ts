@@ -5,6 +5,7 @@ import { guardSettings } from '../../../features/guard/guard-settings.ts';
 import { hookRepository } from '../../../features/guard/hook-repository.ts';
 import { allowances } from '../../../features/guard/inspect.ts';
 import { inspectMessage } from '../../../features/guard/inspect-message.ts';
+import { KnownValues } from '../../../features/guard/known-values.ts';
 import { aboveScissors, cleanMessage } from '../../../features/messages/clean-message.ts';
 import { judgeMessages } from '../../../features/messages/judge-messages.ts';
 import { decodeTextFile } from '../../../platform/text/text-file.ts';
@@ -24,8 +25,9 @@ void runHook(async (context, [file = '', commentSettings]) => {
   const message = cleanMessage(text, commentSettings, context.env);
   // A merge passes however it is worded, and git has its own words for an empty message.
   if (message && !fs.existsSync(path.join(path.dirname(file), 'MERGE_HEAD'))) await checkWording(context, message);
-  const findings = await inspectMessage(aboveScissors(text));
+  const repository = hookRepository(context);
+  const findings = await inspectMessage(aboveScissors(text), new KnownValues(repository));
   if (findings.length === 0) return [];
-  const isAllowed = await allowances(await guardSettings(hookRepository(context), context));
+  const isAllowed = await allowances(await guardSettings(repository, context));
   return findings.filter((finding) => !isAllowed(finding));
 });

@@ -1,0 +1,63 @@
+import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import { test } from 'node:test';
+import { takeSnapshot } from '../../src/engine/capture/take-snapshot.ts';
+import { openProject } from '../../src/store/project.ts';
+import { fakePrivateKey, noise } from '../support/fake-keys.ts';
+import { gitProject } from '../support/sandbox.ts';
+
+const hex = (seed) => noise(24, seed, '0123456789abcdef');
+const open = (project, cwd = project.root) => openProject({ cwd, env: project.env });
+
+test('the values of secret files are masked, in any format and spelling, and settings are not', async (t) => {
+  const odd = 'w1nter/"rain"&mud';
+  const keyLine = fakePrivateKey().split('\n')[2];
+  const project = gitProject(t).write({
+    '.env': `export A=${hex('a')} # ours\r\nB='${odd}'\r\nDB_PASS=sunshine\r\nHOOK=https://h.test/in/${hex('b')}\r\n`,
+    '.env.local': Buffer.from(
+      `\ufeffC="${hex('c')}"\nNODE_ENV=production\nHOST=db.internal\nDIR=/srv/app\n`,
+      'utf16le',
+    ),
+    'api/config/credentials.json': JSON.stringify({ region: 'eu-west-1', mailer: { login: hex('d') } }),
+    '.pgpass': 'db:5432:shop:shop:tulips-in-may\n',
+    'secrets/signing': `${hex('e')}\n`,
+    'deploy.pem': `${keyLine}\n${keyLine}\n`,
+    '.env.example': `F=${hex('f')}\n`,
+  });
+  const { redactor } = await open(project);
+  const spellings = [odd, encodeURIComponent(odd), JSON.stringify(odd).slice(1, -1), btoa(hex('a'))];
+  for (const value of [...[...'abcde'].map(hex), ...spellings, 'sunshine', 'tulips-in-may', keyLine])
+    assert.equal(redactor.text(`try ${value}, twice`), 'try [masked], twice');
+  const plain = `production db.internal /srv/app eu-west-1 sunshines https://h.test/in/ ${hex('f')}`;
+  assert.equal(redactor.text(plain), plain);
+});
+
+test('a value is known as soon as it is written, and still when its file has changed or gone', async (t) => {
+  const project = gitProject(t, { 'a.txt': '' });
+  const first = await open(project);
+  await takeSnapshot(first);
+  assert.equal(first.redactor.text(hex('a')), hex('a'));
+  await project.write({ '.env': `A=${hex('a')}\n`, 'api/.env': `B=${hex('b')}\n` });
+  assert.equal(first.redactor.text(hex('a')), '[masked]');
+  await takeSnapshot(first);
+  project.write({ '.env': `A=${hex('c')}\n` }).sh('rm -r api && git worktree add -q ../side');
+  for (const cwd of [project.root, project.at('../side')]) {
+    const { redactor } = await open(project, cwd);
+    assert.equal(redactor.text([...'abc'].map(hex).join(' ')), '[masked] [masked] [masked]');
+  }
+  const saved = fs.readFileSync(`${first.store.dir}/known-secrets.json`, 'utf8');
+  assert.ok(!saved.includes(hex('a').slice(0, 6)));
+});
+
+test('a command that writes a secret file is masked before the file holds the values', async (t) => {
+  const { redactor } = await open(gitProject(t));
+  for (const command of [
+    'cat >api/.env <<END\nPORT=3000\nMAIL=§\nEND',
+    'echo "MAIL=§" | tee -a .env',
+    "printf 'A=1\\nMAIL=§\\n' >> .env.local",
+    "sed -i 's/^MAIL=.*/MAIL=§/' .env",
+  ])
+    assert.ok(!redactor.text(command.replace('§', hex('a'))).includes(hex('a')), command);
+  const other = `echo COMMIT=${hex('a')} >build.txt`;
+  assert.equal(redactor.text(other), other);
+});
