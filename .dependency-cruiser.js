@@ -36,6 +36,13 @@ const rules = [
     from: { path: '^src/', pathNot: '^src/cli/' },
     to: { path: ['^(scripts|build|test)/', '^src/index\\.ts$'] },
   },
+  {
+    name: 'scripts-use-public-library',
+    comment:
+      "A script is an example for users. Import from 'clawback', 'clawback/cli' or zx, and export there what is missing.",
+    from: { path: '^scripts/' },
+    to: { pathNot: ['^src/(cli/)?index\\.ts$', 'node_modules/zx/'], dependencyTypesNot: ['core'] },
+  },
   { name: 'commands-stand-alone', from: { path: '^(scripts|src/cli)/' }, to: { path: '^(build|test)/' } },
   { name: 'unresolved', from: {}, to: { couldNotResolve: true } },
 ];

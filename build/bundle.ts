@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { type BuildOptions, build, type Metafile, type Plugin, transform } from 'esbuild';
+import { directImports } from './direct-imports.ts';
 import { type Bin, bins, GIT_HOOK, libraries, programs, REPORT_PAGE, SELF_CONTAINED } from './entries.ts';
 import { checkout, type Files } from './files.ts';
 import { licenceNotices } from './licences.ts';
@@ -128,6 +129,7 @@ export async function bundle(): Promise<Files> {
     chunkNames: '[name]-[hash]',
     outExtension: { '.js': '.cjs' },
     splitting: true,
+    plugins: [directImports],
     metafile: true,
   });
   const outputs = Object.entries(metafile.outputs);

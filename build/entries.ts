@@ -4,6 +4,7 @@ import type { CatalogEntry } from '../src/cli/command.ts';
 /** What programs can import. `index` is `clawback`, and any other NAME is `clawback/NAME`, built to `dist/NAME.js`. */
 export const libraries: Record<string, string> = {
   index: 'src/index.ts',
+  cli: 'src/cli/index.ts',
   commitlint: 'src/features/messages/commitlint.ts',
 };
 

@@ -1,19 +1,25 @@
-import { command, value } from '../src/cli/command.ts';
-import { secondsIn } from '../src/cli/seconds.ts';
-import { printFiles } from '../src/cli/terminal/commit-result.ts';
-import { findingsAsData, printLeftOut } from '../src/cli/terminal/findings.ts';
-import { errorAsData } from '../src/cli/terminal/json.ts';
-import { reportLeftOut } from '../src/cli/terminal/left-out.ts';
-import type { Terminal } from '../src/cli/terminal/terminal.ts';
-import { snapshotReport } from '../src/engine/capture/snapshot-report.ts';
+#!/usr/bin/env zx
 import {
   type Checkpoint,
   type CheckpointCommit,
+  ClawbackError,
   checkpoint,
+  openProject,
   planCheckpoint,
-} from '../src/features/commit/checkpoint.ts';
-import { plural } from '../src/platform/text/format.ts';
-import { openProject } from '../src/store/project.ts';
+  snapshotReport,
+} from 'clawback';
+import {
+  errorAsData,
+  findingsAsData,
+  plural,
+  printFiles,
+  printLeftOut,
+  reportLeftOut,
+  script,
+  secondsIn,
+  type Terminal,
+  value,
+} from 'clawback/cli';
 
 function headline({ status, hash, subject, snapshot }: Checkpoint): string {
   if (status === 'committed') return `${hash} — ${subject}`;
@@ -44,7 +50,7 @@ function asData({ status, hash, subject, files, leftOut, error }: CheckpointComm
   };
 }
 
-export default command({
+export default script(import.meta.url, {
   arguments: '[REASON]',
   description:
     'Secrets, logs, caches, dependencies and large binaries stay out of the commit, and are named. The last line is ' +
@@ -54,6 +60,12 @@ export default command({
   options: { wait: value('SECONDS', 'How long to wait for each owner of the commit lock (default: 60)') },
   examples: ['clawback checkpoint "before the update"', 'clawback checkpoint --dry-run'],
   async run({ context, args: [reason], options: { wait, dryRun }, terminal }) {
+    // `clawback` reads these two words as commands. Run by itself, this script must not take one for a reason.
+    if ((reason === 'list' || reason === 'restore') && !process.argv.includes('--')) {
+      throw new ClawbackError('usage', `"${reason}" is a command, not a reason`, {
+        hint: `clawback checkpoint ${reason}`,
+      });
+    }
     const waitSeconds = secondsIn('--wait', wait);
     const project = await openProject(context);
     if (dryRun) {

@@ -1,8 +1,8 @@
-import { command } from '../src/cli/command.ts';
-import { opsState } from '../src/cli/ops-state-option.ts';
-import { initOpsState } from '../src/features/ops-state/init-ops-state.ts';
+#!/usr/bin/env zx
+import { initOpsState } from 'clawback';
+import { opsState, script } from 'clawback/cli';
 
-export default command({
+export default script(import.meta.url, {
   description:
     'ops-state is a git repository outside the project that never has a remote. It commits manifests, indexes and ' +
     'restore notes; the contents lie in ignored folders that only you can read. Running this again repairs it.',

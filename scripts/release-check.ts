@@ -1,10 +1,8 @@
-import { command } from '../src/cli/command.ts';
-import { checkRelease } from '../src/features/release/check-release.ts';
-import { loadSettingsStrictly } from '../src/settings/load-settings.ts';
-import { placesOf } from '../src/settings/places.ts';
-import { openProject } from '../src/store/project.ts';
+#!/usr/bin/env zx
+import { checkRelease } from 'clawback';
+import { openStrictly, script } from 'clawback/cli';
 
-export default command({
+export default script(import.meta.url, {
   arguments: '[BASE]',
   description:
     'Compares the working tree with BASE (origin/main, else main, else HEAD~1). VERSION must be semver, agree with ' +
@@ -13,9 +11,7 @@ export default command({
     'The paths are settings, under [release].',
   examples: ['clawback release-check', 'clawback release-check v1.2.0'],
   async run({ context, args: [base], terminal }) {
-    const opened = await openProject({ ...context, warn: () => {} });
-    const settings = await loadSettingsStrictly({ ...placesOf(opened), warn: context.warn });
-    const report = await checkRelease({ ...opened, context, settings }, base);
+    const report = await checkRelease(await openStrictly(context), base);
     for (const [index, { message, hint }] of report.problems.entries()) {
       const repeated = report.problems[index + 1]?.hint === hint;
       terminal.showError({ message, details: [], hint: repeated ? undefined : hint });

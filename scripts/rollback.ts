@@ -1,13 +1,18 @@
-import { command, flag } from '../src/cli/command.ts';
-import { findingsAsData, printLeftOut } from '../src/cli/terminal/findings.ts';
-import { errorAsData } from '../src/cli/terminal/json.ts';
-import { approvePlan, previewOptions, printChanges, printRemarks } from '../src/cli/terminal/restore-plan.ts';
-import { summaryOf } from '../src/engine/restore/plan.ts';
-import { applyRollback } from '../src/features/rollback/apply-rollback.ts';
-import { planRollback } from '../src/features/rollback/plan-rollback.ts';
-import { openProject } from '../src/store/project.ts';
+#!/usr/bin/env zx
+import { applyRollback, openProject, planRollback, summaryOf } from 'clawback';
+import {
+  approvePlan,
+  errorAsData,
+  findingsAsData,
+  flag,
+  previewOptions,
+  printChanges,
+  printLeftOut,
+  printRemarks,
+  script,
+} from 'clawback/cli';
 
-export default command({
+export default script(import.meta.url, {
   arguments: '[TARGET] [WHAT] [WHY] [PRINCIPLE]',
   description:
     'All four are required. TARGET is a commit or a snapshot. Uncommitted work is saved in a snapshot first, no history is rewritten, and `clawback undo` reverses it.',

@@ -1,20 +1,23 @@
-import { command, flag, list, value } from '../src/cli/command.ts';
-import { opsState } from '../src/cli/ops-state-option.ts';
-import type { Terminal } from '../src/cli/terminal/terminal.ts';
+#!/usr/bin/env zx
+import { checkpointState, planStateCheckpoint, type StateCheckpointPlan } from 'clawback';
 import {
-  checkpointState,
-  planStateCheckpoint,
-  type StateCheckpointPlan,
-} from '../src/features/ops-state/checkpoint-state.ts';
-import { describeContents, stateReport } from '../src/features/ops-state/state-report.ts';
-import { formatBytes } from '../src/platform/text/format.ts';
+  describeContents,
+  flag,
+  formatBytes,
+  list,
+  opsState,
+  script,
+  stateReport,
+  type Terminal,
+  value,
+} from 'clawback/cli';
 
 function nameGaps(terminal: Terminal, { missing, skipped }: StateCheckpointPlan): void {
   for (const path of missing) terminal.warn(`Not captured: ${path} does not exist`);
   for (const { path, reason } of skipped) terminal.warn(`Not captured: ${path}: ${reason}`);
 }
 
-export default command({
+export default script(import.meta.url, {
   description:
     'Databases are copied through SQLite while their programs go on writing. What an earlier checkpoint holds is not ' +
     'stored again. Paths in the project or in ops-state are refused.',

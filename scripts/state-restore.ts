@@ -1,8 +1,6 @@
-import { command, flag, list, value } from '../src/cli/command.ts';
-import { opsState } from '../src/cli/ops-state-option.ts';
-import type { Style, Terminal } from '../src/cli/terminal/terminal.ts';
-import { planStateRestore, restoreState, type StateRestorePlan } from '../src/features/ops-state/restore-state.ts';
-import { plural } from '../src/platform/text/format.ts';
+#!/usr/bin/env zx
+import { planStateRestore, restoreState, type StateRestorePlan } from 'clawback';
+import { flag, list, opsState, plural, type Style, script, type Terminal, value } from 'clawback/cli';
 
 function printPaths(terminal: Terminal, plan: StateRestorePlan): void {
   const explained = (items: StateRestorePlan['leftAlone']): string[] =>
@@ -20,7 +18,7 @@ function printPaths(terminal: Terminal, plan: StateRestorePlan): void {
   for (const line of explained(plan.notCaptured)) terminal.warn(`Not in the checkpoint: ${line}`);
 }
 
-export default command({
+export default script(import.meta.url, {
   description:
     'Every checksum is checked before any write. Files that came later stay. What is replaced is checkpointed first, ' +
     'and databases are restored through SQLite, so open connections see the rows. ID may be `latest`.',

@@ -1,13 +1,26 @@
-import { command, flag, group, list, negated, value } from '../src/cli/command.ts';
-import { printRemoved, printWorktrees } from '../src/cli/terminal/worktrees.ts';
-import { cleanWorktrees } from '../src/features/worktrees/clean-worktrees.ts';
-import { createWorktree } from '../src/features/worktrees/create-worktree.ts';
-import { listWorktrees, worktreePath } from '../src/features/worktrees/list-worktrees.ts';
-import { mergeWorktree } from '../src/features/worktrees/merge-worktree.ts';
-import { recoverWorktree } from '../src/features/worktrees/recover-worktree.ts';
-import { describeBlockers } from '../src/features/worktrees/removal-blockers.ts';
-import { removeWorktree } from '../src/features/worktrees/remove-worktree.ts';
-import { plural, shellWord } from '../src/platform/text/format.ts';
+#!/usr/bin/env zx
+import {
+  cleanWorktrees,
+  createWorktree,
+  listWorktrees,
+  mergeWorktree,
+  recoverWorktree,
+  removeWorktree,
+  worktreePath,
+} from 'clawback';
+import {
+  command,
+  describeBlockers,
+  flag,
+  list,
+  negated,
+  plural,
+  printRemoved,
+  printWorktrees,
+  script,
+  shellWord,
+  value,
+} from 'clawback/cli';
 
 const create = command({
   description:
@@ -159,7 +172,7 @@ const merge = command({
   },
 });
 
-export default group({
+export default script(import.meta.url, {
   description: 'Each agent gets a branch and a folder of its own. Nothing is removed that cannot be brought back.',
   subcommands: { create, list: listAll, path, remove, cleanup, recover, merge },
 });

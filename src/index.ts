@@ -5,7 +5,7 @@ export type { LeftOut } from './engine/capture/notices.ts';
 export { type SnapshotReport, snapshotReport } from './engine/capture/snapshot-report.ts';
 export { type SnapshotOptions, type TakenSnapshot, takeSnapshot } from './engine/capture/take-snapshot.ts';
 export { applyPlan } from './engine/restore/apply-plan.ts';
-export type { Applied, Plan } from './engine/restore/plan.ts';
+export { type Applied, type Plan, summaryOf } from './engine/restore/plan.ts';
 export { planRedo } from './engine/restore/plan-redo.ts';
 export { planRestore, type RestoreOptions } from './engine/restore/plan-restore.ts';
 export { planUndo, type UndoOptions } from './engine/restore/plan-undo.ts';

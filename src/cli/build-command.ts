@@ -43,7 +43,7 @@ export function addSharedOptions(parser: Parser): Parser {
     .option('--debug', 'Show the stack trace of an error');
 }
 
-function fill(parser: Parser, definition: Command | CommandGroup, action: CommandAction): void {
+export function fill(parser: Parser, definition: Command | CommandGroup, action: CommandAction): void {
   if ('subcommands' in definition) {
     for (const [name, subcommand] of Object.entries(definition.subcommands)) {
       const [summary = ''] = (subcommand.description ?? '').split('\n');

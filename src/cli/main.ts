@@ -1,13 +1,9 @@
-import { CommanderError, Command as Parser } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
-import { createContext } from '../context/context.ts';
-import { lifecycleHooks } from '../features/hooks/lifecycle.ts';
 import { ClawbackError } from '../platform/errors/clawback-error.ts';
-import { explain } from '../platform/errors/system-error.ts';
-import { addCommand, addSharedOptions, type CommandAction } from './build-command.ts';
+import { addCommand } from './build-command.ts';
 import { catalog } from './catalog/index.ts';
-import type { Invocation } from './command.ts';
-import { Terminal } from './terminal/terminal.ts';
+import { actionFor, newParser, parse, withTerminal } from './run-command.ts';
+import type { Terminal } from './terminal/terminal.ts';
 
 const entries = catalog.flatMap((section) => section.commands);
 
@@ -34,11 +30,6 @@ function readCheckpointVerb(argv: string[], position: number): void {
   argv.splice(position, 1, word, ...(word === 'list' ? ['--manual'] : []));
 }
 
-function usageError(error: CommanderError, helpCommand: string): ClawbackError {
-  const [first = '', ...details] = error.message.replace(/^error: /, '').split('\n');
-  return new ClawbackError('usage', first.charAt(0).toUpperCase() + first.slice(1), { details, hint: helpCommand });
-}
-
 async function dispatch(programName: string, given: string[], terminal: Terminal): Promise<void> {
   const argv = [...given];
   let position = commandPosition(argv);
@@ -48,31 +39,11 @@ async function dispatch(programName: string, given: string[], terminal: Terminal
   const word = argv[position] ?? '';
   const chosen = entries.find(({ name, aliases }) => name === word || aliases?.includes(word));
 
-  const action: CommandAction = async (definition, args, options) => {
-    const context = createContext({
-      cwd: options.C as string | undefined,
-      warn: (message) => terminal.warn(message),
-      progress: (message) => terminal.progress(message),
-      lifecycle: lifecycleHooks(),
-    });
-    terminal.assumeYes = options.yes === true;
-    const commands = entries.filter(({ internal }) => !internal);
-    const invocation = { context, args, options: options as Invocation['options'], terminal, commands };
-    terminal.finish(await definition.run(invocation));
-    if (chosen?.internal || options.dryRun || context.env.CLAWBACK_BACKGROUND === '0') return;
-    await (await import('./upkeep-after.ts')).upkeepAfter(context);
-  };
-
-  const program = addSharedOptions(new Parser(programName))
+  const commands = entries.filter(({ internal }) => !internal);
+  const action = actionFor(terminal, commands, chosen?.internal);
+  const program = newParser(programName)
     .description(manifest.description)
     .version(manifest.version, '-V, --version', 'Print the version')
-    .helpOption('-h, --help', 'Show this help')
-    .exitOverride()
-    .configureOutput({ outputError: () => {} })
-    .configureHelp({
-      showGlobalOptions: true,
-      subcommandTerm: (parser) => [parser.name(), ...parser.aliases()].join(', '),
-    })
     .helpCommand('help [command]', 'Show the arguments, options and examples of a command');
   // Only the command that was asked for is loaded, which keeps every start quick.
   const loaded = chosen && { definition: (await chosen.load()).default, action };
@@ -85,24 +56,13 @@ async function dispatch(programName: string, given: string[], terminal: Terminal
     program.helpInformation = () => text;
   }
 
-  try {
-    await program.parseAsync(argv.length > 0 ? argv : ['--help'], { from: 'user' });
-  } catch (error) {
-    if (!(error instanceof CommanderError)) throw error;
-    if (error.exitCode === 0) return;
-    const helpCommand = [programName, chosen?.name, '--help'].filter(Boolean).join(' ');
-    if (error.code === 'commander.help') throw new ClawbackError('usage', 'A command is needed', { hint: helpCommand });
-    throw usageError(error, helpCommand);
-  }
+  await parse(
+    program,
+    argv.length > 0 ? argv : ['--help'],
+    [programName, chosen?.name, '--help'].filter(Boolean).join(' '),
+  );
 }
 
 /** Runs one command line, and sets the exit status. `programName` is `clawback` or `ckpt`. */
-export async function main(programName: string, argv: string[]): Promise<void> {
-  const own = argv.includes('--') ? argv.slice(0, argv.indexOf('--')) : argv;
-  const terminal = new Terminal({ json: own.includes('--json'), debug: own.includes('--debug') });
-  try {
-    await dispatch(programName, argv, terminal);
-  } catch (error) {
-    terminal.report(explain(error));
-  }
-}
+export const main = (programName: string, argv: string[]): Promise<void> =>
+  withTerminal(argv, (terminal) => dispatch(programName, argv, terminal));

@@ -1,0 +1,39 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { readPage, runPage } from '../support/page-commands.ts';
+import { checkout, gitProject } from '../support/sandbox.ts';
+
+const PAGE = 'references/scripting.md';
+const block = (language) => new RegExp(`^\`\`\`${language}\n(.*?)\n\`\`\`$`, 'ms').exec(readPage(PAGE))[1];
+const PATH = `${checkout}/node_modules/.bin:${process.env.PATH}`;
+
+/** A project below a folder in which the built clawback and zx are installed. */
+function withLibraries(t, files) {
+  const project = gitProject(t, files);
+  project.sh(
+    `mkdir ../node_modules && cd ../node_modules && ln -s ${checkout} clawback && ln -s clawback/node_modules/zx .`,
+  );
+  return project;
+}
+
+test("the page's script runs under zx, prints what the page shows, and takes clawback's shared options", (t) => {
+  const project = withLibraries(t, { 'notes.md': '# Notes\n', 'attempt.mjs': block('js') });
+  assert.equal(runPage(project, PAGE, { env: { PATH } }), block('text'));
+  assert.equal(project.read('notes.md'), '# Notes\n- Launch\n');
+  const attempt = (...args) => project.exec(process.execPath, ['attempt.mjs', ...args]);
+  assert.equal(JSON.parse(attempt('true', '--check', 'true', '--json').stdout).kept, true);
+  assert.match(attempt().stderr, /^ERROR: Missing required argument 'COMMAND'\nHint: attempt\.mjs --help\n$/);
+});
+
+test("copies of clawback's own scripts run under zx, on the built library alone", (t) => {
+  const project = withLibraries(t, { 'a.txt': 'one\n' }).write({
+    'a.txt': 'two\n',
+    '../package.json': '{"type":"module"}',
+  });
+  project.sh(`cp ${checkout}/scripts/*.ts ..`);
+  const env = { PATH, NODE_OPTIONS: `--import=${import.meta.resolve('tsx')}` };
+  const zx = (name, ...args) => project.exec('zx', [`../${name}.ts`, ...args], { env });
+  assert.match(zx('checkpoint', 'list').stderr, /^ERROR: .*\nHint: clawback checkpoint list\n$/);
+  assert.match(zx('checkpoint', 'from zx').stdout, /^CHECKPOINT: \w+ — checkpoint: from zx /);
+  assert.equal(zx('worktree', 'create', 'next').stdout, `${project.at('.worktrees/next')}\n`);
+});
