@@ -1,4 +1,5 @@
 import type { RawPath } from '../platform/text/raw-path.ts';
+import type { Place } from '../store/manifest.ts';
 import type { ObjectBatch } from '../store/object-batch.ts';
 import type { Project } from '../store/project.ts';
 import type { SnapshotContent } from '../store/write-snapshot.ts';
@@ -16,6 +17,8 @@ export interface CaptureOptions {
   forced?: RawPath[];
   /** Absolute paths outside the project to capture with it. Those of open tool calls always are. */
   outside?: RawPath[];
+  /** The same, with no limit on their size. */
+  places?: Place[];
   /** Also check that each repository still has its objects. */
   thorough?: boolean;
   /** Read every file again, whatever the cache or git's index says. */
@@ -25,7 +28,7 @@ export interface CaptureOptions {
 }
 
 /** What a capture takes beyond the rules. */
-export type Extras = Pick<CaptureOptions, 'forced' | 'outside'>;
+export type Extras = Pick<CaptureOptions, 'forced' | 'outside' | 'places'>;
 
 /** One capture, which each source adds to in turn. */
 export interface CaptureRun {

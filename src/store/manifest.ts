@@ -23,6 +23,16 @@ export interface RepositoryState extends Refs {
   damaged?: boolean;
 }
 
+/** A file or folder outside any project that is saved whole, under rules of its own. */
+export interface Place {
+  /** Absolute. */
+  path: RawPath;
+  /** Encrypt all of it, or what these patterns match. Secret files always are. */
+  seal?: boolean | string[];
+  /** Patterns, in the notation of `.gitignore`, from `path`. */
+  exclude?: string[];
+}
+
 /** What a snapshot says beside its trees. */
 export interface Manifest {
   /** The project folder's permission bits. Absent when the folder was gone. */
@@ -30,6 +40,8 @@ export interface Manifest {
   /** By checkout. The project's own is under `''`, with or without git. */
   excludes: [workTree: RawPath, Excludes][];
   repositories: RepositoryState[];
+  /** The rules that these paths outside the project were saved under. */
+  places?: Place[];
 }
 
 /** The names in a snapshot's commit. */

@@ -79,6 +79,13 @@ export interface Prompt {
 /** Holds the id of a job of `run`, in all the processes that the job starts. */
 export const JOB_VARIABLE = 'CLAWBACK_JOB';
 
+/** A turn or an operation in another store. */
+export interface Link {
+  /** That store's folder. */
+  store: string;
+  id: string;
+}
+
 /** One operation may have several records, with one id. The last one counts. */
 export interface OperationRecord {
   type: 'operation';
@@ -103,6 +110,8 @@ export interface OperationRecord {
   actor?: Actor;
   /** The job of `run` that it is a part of. */
   job?: string;
+  /** What it did in other stores, which is undone and redone with it. */
+  linked?: Link[];
   /** The commit that it made in the project. */
   commit?: string;
   /** Why it failed, or what it left. */

@@ -52,7 +52,7 @@ export async function capture(project: Project, writer: StoreWriter, options: Ca
     if (written.length > 0) memory.written = written.slice(-64);
     for (const finish of run.afterCommit) finish();
     writer.noteCachedTree(top.tree);
-    cache.save(store, memory.roots ?? []);
+    cache.save(store, [...(memory.roots ?? []), ...(memory.places ?? [])]);
     return { ...top, root: content.root, manifest: content.manifest, summary: run.summary };
   } catch (error) {
     // It now names objects that were never written.

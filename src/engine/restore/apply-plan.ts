@@ -1,11 +1,13 @@
 import { onExit } from 'signal-exit';
 import { tidyUp } from '../../platform/disk/tidy-up.ts';
+import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { explain } from '../../platform/errors/system-error.ts';
 import type { Description } from '../../sources/description.ts';
 import { joinDescriptions } from '../../sources/description.ts';
 import type { SaveAgain } from '../../sources/files/restore/file-action.ts';
 import { removeOrphanedFiles } from '../../sources/files/restore/remove-orphans.ts';
 import type { Staged } from '../../sources/source.ts';
+import { openProjectOfStore } from '../../store/places-project.ts';
 import type { Project } from '../../store/project.ts';
 import { operationRecord } from '../../store/record-operation.ts';
 import type { OperationRecord } from '../../store/records.ts';
@@ -16,6 +18,7 @@ import { announce } from '../capture/lifecycle.ts';
 import { recordCapture, recordIfChanged } from '../capture/record-capture.ts';
 import { confirmPlan } from './confirm-plan.ts';
 import { Journal } from './journal.ts';
+import { seenFromOutside } from './linked-plans.ts';
 import type { Applied, Plan, RestoreRequest } from './plan.ts';
 import { summaryOf } from './plan.ts';
 import { startedRecord } from './started-record.ts';
@@ -34,6 +37,7 @@ async function carryOut(
   writer: StoreWriter,
   plan: Plan,
   journal: Journal,
+  linked: Applied[],
 ): Promise<[Applied, OperationRecord]> {
   const { store } = project;
   const { request } = plan.basis;
@@ -69,7 +73,7 @@ async function carryOut(
   const result = await openSnapshot(store, captured);
   const checked: Partial<Description>[] = [{ ...description, files: [], git: [] }];
   for (const part of staged) checked.push(await part.check(result, description));
-  const done = joinDescriptions(checked);
+  const done = joinDescriptions([...checked, ...linked.map(seenFromOutside)]);
   const failures = done.left.filter(({ failed }) => failed).map(({ path }) => path);
   const outcome = failures.length > 0 ? 'partial' : 'ok';
   if (outcome === 'partial') done.notes.push(...howToRetry(request));
@@ -94,12 +98,22 @@ export async function applyAndRecord(project: Project, plan: Plan): Promise<[App
   const { command, reason } = plan.basis.request.operation;
   const event = { command, reason, snapshot: plan.snapshot, paths: plan.files.map(({ path }) => path) };
   await announce(project, { type: 'before_restore', ...event });
+  // First, so that if one fails, nothing here says that the work was reversed.
+  const linked: Applied[] = [];
+  for (const there of plan.basis.linked ?? []) {
+    const other = await openProjectOfStore(project.context, there.basis.store);
+    if (!other)
+      throw new ClawbackError('conflict', `The store ${there.basis.store} has gone since the plan was made`, {
+        hint: 'Run the command again.',
+      });
+    linked.push(await applyPlan(other, there));
+  }
   const done = await project.store.withLock(async (writer) => {
     const journal = new Journal(writer);
     // After Ctrl-C, nothing that was staged stays in the project. After a kill, the next capture sees to that.
     const forget = onExit(() => tidyUp(() => journal.staging.tidy(), project.context.warn));
     try {
-      const result = await carryOut(project, writer, plan, journal);
+      const result = await carryOut(project, writer, plan, journal, linked);
       journal.close();
       return result;
     } catch (error) {

@@ -40,9 +40,9 @@ function refuseNewSteps(approved: Description, current: Description): void {
 /** The work that a plan means now. Throws if that is more than the plan shows, or if the store cannot hold what would go. */
 export async function confirmPlan(project: Project, writer: StoreWriter, plan: Plan): Promise<[Planned, Description]> {
   const { store } = project;
-  const { id, request, captured, extras, madeAt, timelineSize } = plan.basis;
+  const { id, request, captured, extras, madeAt, timelineSize, own = plan } = plan.basis;
   const isQuiet = store.timeline.size === timelineSize;
-  if (plan.root !== project.root || (!isQuiet && !store.timeline.records(`"id":"${id}"`).next().done)) {
+  if (plan.basis.store !== store.dir || (!isQuiet && !store.timeline.records(`"id":"${id}"`).next().done)) {
     throw new ClawbackError('usage', 'This plan was made for another project, or has been applied already', {
       hint: 'Make the plan again.',
     });
@@ -65,8 +65,8 @@ export async function confirmPlan(project: Project, writer: StoreWriter, plan: P
     if (missing.length > 0)
       throw damagedError('it cannot hold the files that would be replaced, so nothing was changed', missing);
   }
-  if (planned.present.captured.tree === captured.tree) return [planned, plan];
+  if (planned.present.captured.tree === captured.tree) return [planned, own];
   const description = await describePlanned(project, request, planned);
-  refuseNewSteps(plan, description);
+  refuseNewSteps(own, description);
   return [planned, description];
 }

@@ -1,5 +1,5 @@
-import type { RawPath } from '../../platform/text/raw-path.ts';
 import { localDateTime } from '../../platform/text/time.ts';
+import type { Extras } from '../../sources/capture-run.ts';
 import { hasContent } from '../../store/entry.ts';
 import type { Project } from '../../store/project.ts';
 import { newOperationId } from '../../store/records.ts';
@@ -28,17 +28,17 @@ export async function noticeInterrupted({ context }: Project, writer: StoreWrite
 
 /**
  * Looks at the project, lets the command say what it wants of it, and works out what can be done with nothing lost.
- * `outside` are the paths outside the project that the command names. Nothing in the project changes.
+ * `extras` has the paths outside the project that the command names. Nothing in the project changes.
  */
 export function makePlan(
   project: Project,
   ask: (present: Present) => Promise<RestoreRequest>,
-  outside: RawPath[] = [],
+  extras: Extras = {},
 ): Promise<Plan> {
   const { store, root } = project;
   return store.withLock(async (writer) => {
     await noticeInterrupted(project, writer);
-    const first = await capturePresent(project, writer, { outside });
+    const first = await capturePresent(project, writer, extras);
     let request = await ask(first);
     let planned = await planSources(project, writer, request, first);
     // Files that the command chose itself were chosen before all that they replace had been seen.
@@ -48,15 +48,16 @@ export function makePlan(
     }
     const description = await describePlanned(project, request, planned);
     const { operation, target, snapshot, turns } = request;
-    const { captured, extras } = planned.present;
+    const { captured, extras: taken } = planned.present;
     const contents = actionsOf(planned)
       .filter(({ now, wanted }) => hasContent(now) || hasContent(wanted))
       .map(listedFile);
     const basis = {
       id: newOperationId(),
+      store: store.dir,
       request,
       captured,
-      extras,
+      extras: taken,
       contents,
       madeAt: Date.now(),
       timelineSize: store.timeline.size,

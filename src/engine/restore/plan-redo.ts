@@ -1,16 +1,17 @@
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import type { Project } from '../../store/project.ts';
-import type { OperationRecord } from '../../store/records.ts';
+import type { Link, OperationRecord } from '../../store/records.ts';
 import type { Store } from '../../store/store.ts';
 import { hasFinished } from '../turns/spans.ts';
 import { turnsOf } from '../turns/turns.ts';
 import { commandLine } from './command-line.ts';
 import { reversalOf } from './goal.ts';
+import { ignoreNotFound, withLinkedPlans } from './linked-plans.ts';
 import { makePlan, momentOf } from './make-plan.ts';
 import type { Plan, RestoreRequest } from './plan.ts';
 
-/** The newest undo that no redo has reversed, then any attempts at the same that were killed before it. */
-function undosToReverse({ timeline }: Store): OperationRecord[] {
+/** The newest undo that no redo has reversed, of `ids` if there are any, then any attempts at the same that were killed before it. */
+function undosToReverse({ timeline }: Store, ids?: string[]): OperationRecord[] {
   const redone = new Set<string>();
   const undos: OperationRecord[] = [];
   for (const operation of timeline.operations()) {
@@ -18,6 +19,7 @@ function undosToReverse({ timeline }: Store): OperationRecord[] {
     if (role === 'redo' && hasFinished(operation)) for (const undo of reverses) redone.add(undo);
     if (role !== 'undo' || operation.machine || redone.has(id)) continue;
     const [newest] = undos;
+    if (!newest && ids?.includes(id) === false) continue;
     if (newest && (hasFinished(operation) || !reverses.some((step) => newest.reverses?.includes(step)))) break;
     undos.push(operation);
   }
@@ -27,16 +29,18 @@ function undosToReverse({ timeline }: Store): OperationRecord[] {
 const nothingToRedo = (): ClawbackError =>
   new ClawbackError('not_found', 'Nothing to redo: no undo is left to reverse', { hint: 'clawback log' });
 
-/** Works out what reverses the newest undo. Apply it with `applyPlan`. */
-export async function planRedo(project: Project, { force }: { force?: boolean } = {}): Promise<Plan> {
+/** The plan for this store alone, and what the reversed undo did in others. */
+async function planRedoHere(project: Project, force: boolean | undefined, ids?: string[]): Promise<[Plan, Link[]]> {
   const { store } = project;
   if (!store.timeline.newest()) throw nothingToRedo();
   const resume = commandLine(project, 'redo');
-  return makePlan(project, async (present): Promise<RestoreRequest> => {
-    const undos = undosToReverse(store);
+  let links: Link[] = [];
+  const plan = await makePlan(project, async (present): Promise<RestoreRequest> => {
+    const undos = undosToReverse(store, ids);
     const [newest] = undos;
     if (!newest) throw nothingToRedo();
     const reverses = undos.map(({ id }) => id);
+    links = undos.flatMap(({ linked = [] }) => linked);
     const steps = [];
     let isNewest = true;
     for (const turn of turnsOf(store, momentOf(present))) {
@@ -54,4 +58,13 @@ export async function planRedo(project: Project, { force }: { force?: boolean } 
       target: newest.reason,
     };
   });
+  return [plan, links];
+}
+
+/** Works out what reverses the newest undo. Apply it with `applyPlan`. */
+export async function planRedo(project: Project, { force }: { force?: boolean } = {}): Promise<Plan> {
+  const [plan, links] = await planRedoHere(project, force);
+  return withLinkedPlans(project, plan, links, (other, ids) =>
+    planRedoHere(other, force, ids).then(([there]) => there, ignoreNotFound),
+  );
 }

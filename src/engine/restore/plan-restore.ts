@@ -121,5 +121,5 @@ export async function planRestore(
       warnings: git ? [] : branchWarning(record, target, now),
     };
   };
-  return makePlan(project, ask, outside);
+  return makePlan(project, ask, { outside });
 }

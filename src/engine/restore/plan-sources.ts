@@ -1,5 +1,4 @@
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
-import type { RawPath } from '../../platform/text/raw-path.ts';
 import { fromRaw } from '../../platform/text/raw-path.ts';
 import type { CaptureOptions, Extras } from '../../sources/capture-run.ts';
 import type { Description } from '../../sources/description.ts';
@@ -42,12 +41,12 @@ export async function capturePresent(
 
 /** Undefined if the sources need nothing that has not been tried. */
 function widened(extras: Extras, work: Planned['work']): Extras | undefined {
-  const joined = (key: keyof Extras): RawPath[] => [
-    ...new Set([...(extras[key] ?? []), ...work.flatMap(([, { needs }]) => needs?.[key] ?? [])]),
-  ];
-  const [forced, outside] = [joined('forced'), joined('outside')];
+  const all = [extras, ...work.flatMap(([, { needs }]) => needs ?? [])];
+  const forced = [...new Set(all.flatMap((each) => each.forced ?? []))];
+  const outside = [...new Set(all.flatMap((each) => each.outside ?? []))];
+  const places = [...new Map(all.flatMap((each) => each.places ?? []).map((place) => [place.path, place])).values()];
   const had = new Set(extras.forced).size + new Set(extras.outside).size;
-  return forced.length + outside.length > had ? { forced, outside } : undefined;
+  return forced.length + outside.length > had ? { forced, outside, places } : undefined;
 }
 
 /** Throws if later changes clash with the request. */

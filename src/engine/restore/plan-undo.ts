@@ -2,12 +2,14 @@ import { plural } from '../../platform/text/format.ts';
 import { localDateTime } from '../../platform/text/time.ts';
 import { readOpenCalls } from '../../store/open-calls.ts';
 import type { Project } from '../../store/project.ts';
+import type { Link } from '../../store/records.ts';
 import { noSnapshotsError } from '../../store/resolve-snapshot.ts';
 import { chooseSteps, isPending, type Selector } from '../turns/choose-steps.ts';
 import { openerFor } from '../turns/effect.ts';
 import type { Turn } from '../turns/turns.ts';
 import { commandLine } from './command-line.ts';
 import { reversalOf } from './goal.ts';
+import { ignoreNotFound, withLinkedPlans } from './linked-plans.ts';
 import { makePlan, momentOf } from './make-plan.ts';
 import type { Plan, RestoreRequest } from './plan.ts';
 
@@ -45,15 +47,17 @@ function flagsOf({ step, ids = [], session, since, outside }: Selector): string[
   ];
 }
 
-/** Works out what reverses a turn, and keeps all that others have done since. Apply it with `applyPlan`. */
-export async function planUndo(project: Project, options: UndoOptions = {}): Promise<Plan> {
+/** The plan for this store alone, and what the reversed steps did in others. */
+async function planUndoHere(project: Project, options: UndoOptions): Promise<[Plan, Link[]]> {
   const { store } = project;
   if (!store.timeline.newest()) throw noSnapshotsError(project);
   const open = openerFor(store);
   const resume = commandLine(project, 'undo', ...flagsOf(options));
-  return makePlan(project, async (present): Promise<RestoreRequest> => {
+  let links: Link[] = [];
+  const plan = await makePlan(project, async (present): Promise<RestoreRequest> => {
     const { turns, keptPersonal } = await chooseSteps(project, open, momentOf(present), present.snapshot, options);
     const steps = turns.flatMap((turn) => turn.steps);
+    links = steps.flatMap(({ operation }) => operation?.linked ?? []);
     const isOneStep = options.step || steps.some(({ id }) => options.ids?.includes(id));
     const target = describe(turns, isOneStep);
     return {
@@ -73,4 +77,13 @@ export async function planUndo(project: Project, options: UndoOptions = {}): Pro
         : [],
     };
   });
+  return [plan, links];
+}
+
+/** Works out what reverses a turn, and keeps all that others have done since. Apply it with `applyPlan`. */
+export async function planUndo(project: Project, options: UndoOptions = {}): Promise<Plan> {
+  const [plan, links] = await planUndoHere(project, options);
+  return withLinkedPlans(project, plan, links, (other, ids) =>
+    planUndoHere(other, { ids, force: options.force }).then(([there]) => there, ignoreNotFound),
+  );
 }

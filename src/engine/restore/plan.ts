@@ -20,7 +20,10 @@ export interface PlanSummary extends Description {
 export interface RestoreRequest extends Partial<Remarks>, Pick<PlanSummary, 'target' | 'snapshot' | 'turns'> {
   goal: Goal;
   /** `resume` is the command line that does it. */
-  operation: Pick<OperationRecord, 'command' | 'reason' | 'role' | 'reverses' | 'resume' | 'detail' | 'actor'>;
+  operation: Pick<
+    OperationRecord,
+    'command' | 'reason' | 'role' | 'reverses' | 'resume' | 'detail' | 'actor' | 'linked'
+  >;
   reverseCommand: string;
 }
 
@@ -28,6 +31,8 @@ export interface RestoreRequest extends Partial<Remarks>, Pick<PlanSummary, 'tar
 export interface PlanBasis {
   /** The id of the operation that it becomes. */
   id: string;
+  /** The store's folder. */
+  store: string;
   request: RestoreRequest;
   /** The project as the plan saw it, when that was, and how long the timeline was. */
   captured: Capture;
@@ -36,6 +41,9 @@ export interface PlanBasis {
   timelineSize: number;
   /** What each file holds, and is to hold. */
   contents: ListedFile[];
+  /** The plans for the other stores that the same work reached, and what this one shows without them. */
+  linked?: Plan[];
+  own?: Description;
 }
 
 /** What a restore, an undo or a redo would do. It is plain data, which can be saved as JSON and applied later. */

@@ -114,7 +114,8 @@ export async function chooseSteps(
     const steps = stepsIn(turn);
     for (const group of selector.step && !ids ? steps.map((step) => [step]) : [steps]) {
       const effect = await effectOf(open, group, isPending);
-      if (!changedSomething(effect, turn.kind !== 'outside')) continue;
+      if (!changedSomething(effect, turn.kind !== 'outside') && !group.some(({ operation }) => operation?.linked))
+        continue;
       const isLoss = losesOwn(effect);
       const isKept = turn.personal && !outside && !ids && !isLoss;
       if (isKept) keptPersonal ||= takesMany || chosen.length === 0;

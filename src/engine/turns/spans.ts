@@ -71,6 +71,9 @@ export function* spansOf(store: Store, now?: Moment): Generator<Span> {
     }
     const ending = endingAt.get(record.id) ?? [];
     endingAt.delete(record.id);
+    // Work that was done wholly in other stores takes no time here.
+    for (const link of ending.filter(({ linked, before, role }) => linked && role === 'change' && before === record.id))
+      yield { from: record, to: record, during: [link], byHand: false, undone: undoneHere };
     // The time settles it where the first snapshot's record has been lost.
     const isEarlier = ({ before, at }: OperationRecord): boolean =>
       before !== undefined && before !== record.id && at <= record.at;

@@ -92,7 +92,8 @@ function turnOf(operation: OperationRecord | undefined, { to }: Span): Turn {
 }
 
 const differs = ({ from, to }: Span): boolean =>
-  from.inside && to.inside ? from.tree !== to.tree : (from.inside ?? from.tree) !== (to.inside ?? to.tree);
+  from === to ||
+  (from.inside && to.inside ? from.tree !== to.tree : (from.inside ?? from.tree) !== (to.inside ?? to.tree));
 
 /** Turns, by their newest step, newest first. Each comes whole, and no more of the timeline is read than that takes. */
 export function* turnsOf(store: Store, now?: Moment): Generator<Turn> {

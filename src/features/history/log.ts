@@ -98,7 +98,7 @@ async function summarize(
     damaged: !whole || !counted,
   };
   const alerts = (Object.keys(raised) as Alert[]).filter((alert) => raised[alert]);
-  const standsOut = selection ? raised.damaged : alerts.length > 0;
+  const standsOut = selection ? raised.damaged : alerts.length > 0 || steps.some(({ operation }) => operation?.linked);
   const isOwned = steps.some(({ operation }) => operation);
   if (!standsOut && !changedSomething(effect, isOwned) && steps.length === 1) return undefined;
   const shares = steps.flatMap((step) => step.shares);

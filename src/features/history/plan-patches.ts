@@ -7,6 +7,9 @@ import { filePatch } from './file-patch.ts';
 /** What a plan that has not been applied would do to each file's content. */
 export async function* planPatches(project: Project, plan: Plan): AsyncGenerator<FilePatch> {
   const open = snapshotOpener(project);
-  for (const { path, now, wanted, source } of plan.basis.contents)
-    yield filePatch(path, { store: project.store, entry: now }, { store: (await open(source)).store, entry: wanted });
+  for (const { basis } of [plan, ...(plan.basis.linked ?? [])]) {
+    const { store } = await open({ store: basis.store, tree: basis.captured.tree });
+    for (const { path, now, wanted, source } of basis.contents)
+      yield filePatch(path, { store, entry: now }, { store: (await open(source)).store, entry: wanted });
+  }
 }

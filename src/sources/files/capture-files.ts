@@ -103,7 +103,7 @@ export async function captureFiles(run: CaptureRun): Promise<void> {
   }
 
   const outsidePaths = new Set([...(options.outside ?? []), ...readOpenCalls(store).flatMap((call) => call.outside)]);
-  content.outside = await captureOutside(project, scan, [...outsidePaths]);
+  memory.places = await captureOutside(run, scan, [...outsidePaths]);
   content.root = files.entry?.kind === 'folder' ? files.entry : undefined;
   content.manifest.mode = content.root?.mode;
   for (const [at, { entry }] of gitFiles.items) if (entry) content.git.set(relativeRaw(root, at), entry);

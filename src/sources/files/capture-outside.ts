@@ -1,20 +1,19 @@
 import fs from 'node:fs';
-import { isTemporary } from '../../platform/disk/temporary.ts';
 import { isMissing } from '../../platform/errors/system-error.ts';
-import { nameOf, onDisk, parentOf, type RawPath, toRaw } from '../../platform/text/raw-path.ts';
-import { isSecretPath } from '../../secrets/secret-names.ts';
+import { isWithin, nameOf, onDisk, parentOf, type RawPath } from '../../platform/text/raw-path.ts';
 import type { Entry } from '../../store/entry.ts';
-import type { Project } from '../../store/project.ts';
+import type { CaptureRun } from '../capture-run.ts';
 import { SIDECAR_SUFFIXES } from '../sqlite/database-file.ts';
+import { ChangedPaths } from './changed-paths.ts';
+import { outsideRules } from './outside-rules.ts';
 import { ALWAYS_REBUILDABLE } from './rebuildable.ts';
-import type { Rules } from './rules.ts';
-import type { FileScan } from './scan-file.ts';
+import type { Scan } from './scan-folder.ts';
 import { scanName } from './scan-folder.ts';
+import type { Row } from './scanned-folder.ts';
 import { peek } from './stamp.ts';
 
 /** More than this, or than `max_ignored_mb`, in all that lies outside the project would hold up a tool call for too long. */
 const FILE_LIMIT = 10_000;
-const NOT_FILES = /^\/(dev|proc|sys)(\/|$)/;
 
 interface Room {
   bytes: number;
@@ -66,40 +65,51 @@ function isAbsent(path: RawPath): boolean {
   }
 }
 
-/** Captures absolute paths outside the project, with nothing cached. One that does not exist has no entry. */
+/**
+ * Captures the places, and the paths that tool calls named, as far as there is room for those. One that does not exist
+ * has no entry. Returns the folders that the cache must keep.
+ */
 export async function captureOutside(
-  { settings, context, root }: Project,
-  files: FileScan,
-  paths: RawPath[],
-): Promise<Map<RawPath, Entry | undefined>> {
-  const own = [context.home, root].map(toRaw);
-  const rulesIn = (folder: RawPath): Rules => ({
-    key: '',
-    indexKey: '',
-    judge(name, isFolder) {
-      const path = `${folder}/${name}`;
-      if (isTemporary(name)) return { omit: true };
-      if (own.includes(path) || NOT_FILES.test(path)) return { skip: 'excluded' };
-      if (isFolder)
-        return ALWAYS_REBUILDABLE.includes(name) ? { skip: 'rebuildable' } : { enter: async () => rulesIn(path) };
-      const secret = isSecretPath(path) || path.endsWith('/.git/config');
-      return secret && !settings.keep_secrets ? { skip: 'secret' } : { sealed: secret };
-    },
-  });
-  const scan = { ...files, number: 0, cache: new Map(), changed: { namesIn: () => new Set<RawPath>() } };
-  const entries = new Map<RawPath, Entry | undefined>();
-  const skipped = leftOver(paths, files.maxFileBytes, settings.max_ignored_mb * 2 ** 20);
-  for (const path of paths) {
-    const folder = parentOf(path);
-    if (isAbsent(path)) entries.set(path, undefined);
-    else if (skipped.has(path)) entries.set(path, skipped.get(path));
-    else {
-      const hasSidecar = SIDECAR_SUFFIXES.some((suffix) => peek(path + suffix));
-      entries.set(
-        path,
-        (await scanName(scan, folder, nameOf(path), rulesIn(folder), undefined, hasSidecar)).item.entry,
-      );
+  { project, options: { places = [] }, cache, content }: CaptureRun,
+  files: Scan,
+  named: RawPath[],
+): Promise<RawPath[]> {
+  const paths = named.filter((path) => !places.some((place) => place.path === path));
+  const skipped = leftOver(paths, files.maxFileBytes, project.settings.max_ignored_mb * 2 ** 20);
+  const known = cache.memory.outside ?? {};
+  const rows: Record<RawPath, Row> = {};
+  const cachedFolders: RawPath[] = [];
+  for (const place of [...places, ...paths.map((path) => ({ path }))]) {
+    const { path } = place;
+    if (isAbsent(path) || skipped.has(path)) {
+      content.outside.set(path, skipped.get(path));
+      continue;
     }
+    const isWhole = places.includes(place);
+    // The cache has one row for a folder, so it can serve only one place that holds it.
+    const isCached = isWhole && !places.some((other) => other !== place && isWithin(other.path, path));
+    const changed = new ChangedPaths(cache);
+    if (isCached && known[path]?.check === 'd') {
+      changed.sweep(path);
+      changed.markFlagged(path, 'restless');
+    }
+    if (files.standIn) changed.mark(files.standIn.path);
+    const scan: Scan = { ...files, changed, cache: isCached ? cache : new Map() };
+    if (isWhole) Object.assign(scan, { maxFileBytes: Number.POSITIVE_INFINITY, beforeRead: undefined });
+    const hasSidecar = SIDECAR_SUFFIXES.some((suffix) => peek(path + suffix));
+    const row = await scanName(
+      scan,
+      parentOf(path),
+      nameOf(path),
+      outsideRules(project, place, isWhole),
+      known[path],
+      hasSidecar,
+    );
+    if (isCached || row.check !== 'd') rows[path] = row;
+    if (isCached && row.check === 'd') cachedFolders.push(path);
+    content.outside.set(path, row.item.entry);
   }
-  return entries;
+  cache.memory.outside = rows;
+  if (places.length > 0) content.manifest.places = places;
+  return cachedFolders;
 }

@@ -1,3 +1,4 @@
+import fs from 'node:fs';
 import { toRaw } from '../../platform/text/raw-path.ts';
 import type { Project } from '../../store/project.ts';
 import { ScanCache } from './scan-cache.ts';
@@ -18,6 +19,7 @@ export async function openScanCache({ store, root }: Project, afresh: boolean): 
   for (const dir of [...caches.keys()].slice(0, -HELD_LIMIT)) caches.delete(dir);
   cache.load();
   const { written = [], roots } = cache.memory;
-  if (afresh || roots?.[0] !== toRaw(root) || (await store.objects.unsound(written)).size > 0) cache.clear();
+  const isOwn = roots?.[0] === toRaw(root) || (roots?.length === 0 && !fs.existsSync(root));
+  if (afresh || !isOwn || (await store.objects.unsound(written)).size > 0) cache.clear();
   return cache;
 }

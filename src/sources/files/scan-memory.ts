@@ -1,5 +1,6 @@
 import type { RawPath } from '../../platform/text/raw-path.ts';
 import type { RepositoryState } from '../../store/manifest.ts';
+import type { Row } from './scanned-folder.ts';
 
 /** What git's config says that bears on a scan, and the files that it was read from. */
 export interface ConfigMemory {
@@ -27,6 +28,10 @@ export interface RepositoryMemory {
 export interface ScanMemory {
   /** The folders that were scanned as wholes: the project's, then its git directories. */
   roots?: RawPath[];
+  /** What was found at each path outside the project. */
+  outside?: Record<RawPath, Row>;
+  /** Of those, the folders that are cached. */
+  places?: RawPath[];
   /** How many scans have changed the cache. */
   scans?: number;
   /** The private index of stamps: the scan that it is of, its time and checksum, and whether most files were too new for it. */

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
-import type { RawPath } from '../../platform/text/raw-path.ts';
 import type { Snapshot } from '../../store/snapshot.ts';
 import { diffOutside } from '../../store/tree-diff.ts';
+import type { Extras } from '../capture-run.ts';
 import type { Remarks } from '../description.ts';
 import type { Source, Target, Work } from '../source.ts';
 import { captureFiles } from './capture-files.ts';
@@ -12,10 +12,13 @@ import { describeAction } from './restore/file-action.ts';
 interface FileWork extends Work, Partial<Remarks> {}
 
 /** The paths outside the project that the changes lie under, and that `now` has not looked at. */
-function unseenPaths(target: Target<FileDifference>, now: Snapshot): RawPath[] {
-  if (target.kind !== 'reverse') return [];
-  const seen = new Set(target.changes.filter(({ path }) => path.startsWith('/')).map(({ from }) => from));
-  return [...new Set([...seen].flatMap(({ outside }) => [...outside.keys()]))].filter((at) => !now.outside.has(at));
+function unseenPaths(target: Target<FileDifference>, now: Snapshot): Required<Pick<Extras, 'outside' | 'places'>> {
+  const changes = target.kind === 'reverse' ? target.changes.filter(({ path }) => path.startsWith('/')) : [];
+  const seen = [...new Set(changes.map(({ from }) => from))];
+  return {
+    outside: seen.flatMap(({ outside }) => [...outside.keys()]).filter((at) => !now.outside.has(at)),
+    places: seen.flatMap(({ manifest }) => manifest.places ?? []).filter(({ path }) => !now.outside.has(path)),
+  };
 }
 
 /** The project's files and folders, and those outside it that a snapshot holds. */
@@ -29,8 +32,8 @@ export const filesSource: Source<FileDifference, FileWork> = {
   },
 
   async plan(target, { project, now, leaving }) {
-    const outside = unseenPaths(target, now);
-    if (outside.length > 0) return { actions: [], needs: { outside } };
+    const unseen = unseenPaths(target, now);
+    if (unseen.outside.length > 0) return { actions: [], needs: unseen };
     const { wantedFiles } = await import('./restore/wanted-files.ts');
     const { pathsToForce, planFiles } = await import('./restore/plan-files.ts');
     const { files, clashes, left = [], notes } = await wantedFiles(target, now);

@@ -91,5 +91,5 @@ export async function planRecover(project: Project, paths: string[]): Promise<Pl
       warnings: found.flatMap((deleted, index) => warningsFor(patterns[index] ?? '', deleted)),
     };
   };
-  return makePlan(project, ask, outside);
+  return makePlan(project, ask, { outside });
 }
