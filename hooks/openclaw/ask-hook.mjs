@@ -1,4 +1,4 @@
-// How the opencode and OpenClaw plugins reach clawback. Both hosts block the tool call if a plugin throws.
+// How the hosts' plugins reach clawback. It never throws, since that would block the tool call.
 // It lies here because OpenClaw runs a copy of its plugin's folder, and of nothing beside it.
 import { spawn } from 'node:child_process';
 import { existsSync } from 'node:fs';
@@ -51,4 +51,10 @@ export function inOrder() {
     tail.then(() => tails.get(session) === tail && tails.delete(session));
     return tail;
   };
+}
+
+/** For a host that goes on with the object that it passed in. */
+export function replaceArguments(args, changed) {
+  for (const key of Object.keys(args)) delete args[key];
+  Object.assign(args, changed);
 }

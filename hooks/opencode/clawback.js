@@ -1,13 +1,7 @@
 // clawback's plugin for opencode, which takes every export for a plugin.
-import { askHook, inOrder } from '../openclaw/ask-hook.mjs';
+import { askHook, inOrder, replaceArguments } from '../openclaw/ask-hook.mjs';
 
 const REPORTED = new Set(['session.created', 'session.idle', 'session.deleted']);
-
-function replaceArguments(args, changed) {
-  // opencode goes on with the object that it passed in.
-  for (const key of Object.keys(args)) delete args[key];
-  Object.assign(args, changed);
-}
 
 export const Clawback = async ({ directory }) => {
   const queue = inOrder();

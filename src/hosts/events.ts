@@ -16,9 +16,9 @@ export interface HostToolCall {
   input: Fields;
   /** Where it runs. Absolute. */
   cwd: string;
-  /** Only for `shell`. */
+  /** For `shell`, and for an `other` whose arguments hold one. */
   command?: string;
-  /** The files that an `edit` or a `read` names. Absolute. */
+  /** The files that it names, unless it is a `shell`. Absolute. */
   files: string[];
 }
 
@@ -37,7 +37,8 @@ export interface EventOrigin {
 
 export type EventDetails =
   | { type: 'session_start' }
-  | { type: 'prompt'; prompt: string }
+  /** `promptId` is the host's own, and the same where two hooks report one prompt. */
+  | { type: 'prompt'; prompt: string; promptId?: string }
   | { type: 'before_tool'; call: HostToolCall }
   /** `result` is the text that the model gets, and for `tool_failed` the error. */
   | { type: 'after_tool' | 'tool_failed'; call: HostToolCall; result: string; durationMs?: number }

@@ -42,6 +42,7 @@ function parsePayload(json: string): Fields {
 
 /** Where a host that runs another's hooks has ours in its own settings as well, only those do the work. */
 async function hasOwnHook(context: Context, host: Host, payload: Fields): Promise<boolean> {
+  if (host.installedWith) return false;
   const { installedScope } = await import('./install/installed-scope.ts');
   const root = text(items(payload.workspace_roots)[0]) ?? text(payload.cwd);
   return installedScope(context, host, root) !== undefined;
@@ -94,7 +95,7 @@ export async function handleHook(
   try {
     payload = parsePayload(payloadText);
     const { name } = host;
-    const sender = HOSTS.find(({ runsHooksOf }) => runsHooksOf?.host === name && runsHooksOf.sent(payload));
+    const sender = HOSTS.find(({ runsHooksOf }) => runsHooksOf?.hosts.includes(name) && runsHooksOf.sent(payload));
     host = sender ?? host;
     if (!(sender && (await hasOwnHook(context, sender, payload))))
       answer = await respond(host, payload, context, Date.now() + timeoutMs, onProject);

@@ -81,7 +81,7 @@ export class HookRun {
 
   /** True for a tool, or a shell command, that is certain to change nothing. */
   async onlyReads(): Promise<boolean> {
-    if ('call' in this.event && this.event.call.kind === 'read') return true;
+    if ('call' in this.event && this.event.call.kind !== 'shell') return this.event.call.kind === 'read';
     const command = await this.command();
     return command !== undefined && (await import('../features/policy/read-only.ts')).isReadOnly(command);
   }

@@ -6,7 +6,7 @@ import { hookScript } from '../platform/runtime/hook-script.ts';
 import { launcherPath } from '../platform/runtime/install-runtime.ts';
 import { type Fault, recentFaults } from './faults.ts';
 import type { Host } from './host.ts';
-import { HOST_NAMES, hostNamed } from './index.ts';
+import { HOSTS, hostNamed } from './index.ts';
 import { findHosts } from './install/find-hosts.ts';
 import { installedScope } from './install/installed-scope.ts';
 import { findReceipt, receiptInView } from './install/receipts.ts';
@@ -90,13 +90,14 @@ function problemWith(
 /** How things stand with each host that is on this machine, or whose hook has fired. `root` is the project in view. */
 export function hostStatuses(context: Context, root?: string): HostStatus[] {
   const found = findHosts(context);
-  return HOST_NAMES.flatMap((host) => {
+  return HOSTS.flatMap(({ name: host, installedWith }) => {
     const facts = {
       host,
       scope: installedScope(context, hostNamed(host), root),
       firedAt: markedAt(context, host, 'fired'),
       recordedAt: markedAt(context, host, 'recorded'),
     };
+    if (installedWith && (!facts.firedAt || !facts.scope)) return [];
     if (!found.includes(host) && !facts.scope && !facts.firedAt && !findReceipt(context, host, undefined)) return [];
     return [{ ...facts, state: 'protected' as const, ...problemWith(context, facts, root) }];
   });

@@ -36,6 +36,8 @@ export interface Host {
   /** What a person has to do before it runs the hooks that were installed. */
   nextStep: string;
   adapter: Adapter;
+  /** The host whose install serves this one too. */
+  installedWith?: string;
   /** With a `root`, the layout for that project alone. */
   layout(context: Context, root?: string): HostLayout;
   settings?: HostSettings;
@@ -46,5 +48,5 @@ export interface Host {
   /** Where in its own folder it adds a file for each new session, and how many folders down. */
   sessionFiles?: { folder: string; depth: number };
   /** For a host that also runs the hooks in another's settings: whose, and how its payloads are told apart. */
-  runsHooksOf?: { host: string; sent(payload: Fields): boolean };
+  runsHooksOf?: { hosts: string[]; sent(payload: Fields): boolean };
 }

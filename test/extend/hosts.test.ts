@@ -65,7 +65,9 @@ for (const host of HOST_NAMES) {
     });
     assert.match(
       await replay(folder, host),
-      /"(updatedInput|tool_input|updated_input|input|params)":\{[^}]*"command":"echo one two"/,
+      host === 'qwen'
+        ? /Make it again with these arguments: \{[^}]*echo one two/
+        : /"(updatedInput|tool_input|updated_input|input|params|overrideInput)":\{[^}]*"commands?":\[?"echo one two"/,
     );
   });
 }

@@ -21,6 +21,13 @@ function story(host) {
     .join('\n');
 }
 
+const SHORT_RUN = `prompt MAIN_TASK now
+edit /p/new.txt
+shell rm new.txt
+shell ls no-such-file
+tool_failed
+`;
+
 const STORIES = {
   claude: `session_start
 prompt MAIN_TASK
@@ -92,6 +99,17 @@ tool_failed
 shell touch CASE_DENY
 tool_failed
 stop`,
+  vscode: `session_start
+prompt MAIN_TASK
+edit /p/new.txt
+read /p/a.txt
+edit /p/new.txt /p/a.txt
+shell rm new.txt
+stop`,
+  copilot: `session_start\n${SHORT_RUN}stop\nsession_end`,
+  qwen: `session_start\n${SHORT_RUN}stop`,
+  pi: `session_start\n${SHORT_RUN}stop\nsession_end`,
+  cline: `${SHORT_RUN}read\nstop`,
 };
 
 for (const [host, expected] of Object.entries(STORIES)) {
@@ -137,7 +155,7 @@ test('a changed result keeps the shape that Claude Code wants, or else becomes c
 });
 
 test('nothing is said at a stop that would make the agent carry on', () => {
-  for (const host of ['claude', 'codex', 'gemini', 'cursor', 'openclaw']) {
+  for (const host of ['claude', 'codex', 'gemini', 'cursor', 'openclaw', 'vscode', 'copilot', 'qwen', 'cline']) {
     assert.equal(answer(host, 'stop', { deny: 'no', context: 'more' }), null, host);
   }
 });
@@ -148,4 +166,12 @@ test("a call's files and folder follow its arguments", () => {
     '*** Begin Patch\r\n*** Update File: a b.txt\r\n*** Move to: ~/c.txt\r\n+*** Add File: no\r\n*** Delete File: ../d\r\n';
   assert.deepEqual(callWithInput(edit, { input }, context).files, ['/p/a b.txt', '/home/user/c.txt', '/d']);
   assert.equal(callWithInput(shell, { command: 'ls', workdir: 'sub' }, context).cwd, '/p/sub');
+});
+
+test("each form of Cline's commands is read, and one's `cd` does not move the next", () => {
+  const shell = eventsOf('cline').find(({ call }) => call?.kind === 'shell');
+  const commandOf = (input) => callWithInput(shell, input, context).command;
+  for (const input of ['rm a', ['rm a'], { commands: 'rm a' }, { command: 'rm a' }, { commands: [{ cmd: 'rm a' }] }])
+    assert.equal(commandOf(input), 'rm a');
+  assert.equal(commandOf({ commands: ['cd /', { command: 'rm', args: ['a b'] }] }), "(\ncd /\n)\n(\nrm 'a b'\n)");
 });

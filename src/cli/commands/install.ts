@@ -1,5 +1,5 @@
 import type { Context } from '../../context/context.ts';
-import { HOST_NAMES, hostNamed } from '../../hosts/index.ts';
+import { HOST_NAMES, hostNamed, installsFor } from '../../hosts/index.ts';
 import { findHosts } from '../../hosts/install/find-hosts.ts';
 import { applyInstall, planInstall } from '../../hosts/install/install.ts';
 import { selfTest } from '../../hosts/install/self-test.ts';
@@ -32,7 +32,7 @@ export default command({
   changes: true,
   examples: ['clawback install', 'clawback install claude codex', 'clawback install gemini --project --dry-run'],
   async run({ context, args, options: { project, dryRun }, terminal }) {
-    const hosts = args.length > 0 ? [...new Set(args.map((name) => hostNamed(name).name))] : findHosts(context);
+    const hosts = args.length > 0 ? installsFor(args) : findHosts(context);
     if (hosts.length === 0) {
       throw new ClawbackError('not_found', 'No agent host was found on PATH or in the home folder', {
         hint: `Name one of ${HOST_NAMES.join(', ')}: clawback install claude`,

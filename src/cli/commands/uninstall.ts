@@ -1,5 +1,5 @@
 import { stopWatcher } from '../../daemon/client.ts';
-import { HOST_NAMES, hostNamed } from '../../hosts/index.ts';
+import { HOST_NAMES, hostNamed, installsFor } from '../../hosts/index.ts';
 import { purgeStores, storesToPurge } from '../../hosts/install/purge-stores.ts';
 import { readReceipts } from '../../hosts/install/receipts.ts';
 import { applyUninstall, planUninstall } from '../../hosts/install/uninstall.ts';
@@ -36,7 +36,7 @@ export default command({
     const owner = project ? await openProject(context) : undefined;
     const root = owner?.root;
     if (purge) await refuseBrokenSettings(owner ?? { context });
-    const hosts = args.length > 0 ? [...new Set(args.map((name) => hostNamed(name).name))] : HOST_NAMES;
+    const hosts = args.length > 0 ? installsFor(args) : HOST_NAMES;
     const planned = planUninstall(context, hosts, root).filter(
       ({ changes, receipt, error }) => args.length > 0 || changes.length > 0 || receipt || error,
     );

@@ -2,7 +2,7 @@ import type { Fields, HostEvent, HostReply } from '../events.ts';
 import type { Adapter, RawEventDetails } from '../payloads/adapter.ts';
 import { contextWithPrompt, number, text, unlessEmpty } from '../payloads/fields.ts';
 
-// Claude Code's hook format, which Codex CLI follows too.
+// Claude Code's hook format, which several other hosts follow too.
 
 export const EVENTS = [
   'SessionStart',
@@ -13,6 +13,12 @@ export const EVENTS = [
   'Stop',
   'SessionEnd',
 ];
+
+/** Copilot, in a terminal or in VS Code, runs Claude Code's hooks. Its payloads have a time, and lack Claude Code's marks. */
+export const isFromCopilot = (payload: Fields): boolean =>
+  'timestamp' in payload &&
+  !('permission_mode' in payload) &&
+  !/\/projects\/[^/]+\/[^/]+\.jsonl$/.test(text(payload.transcript_path) ?? '');
 
 export const origin: Adapter['origin'] = (payload) => ({
   session: payload.session_id,
@@ -29,7 +35,11 @@ export function details(payload: Fields, result: () => string): RawEventDetails 
     case 'SessionStart':
       return { type: 'session_start' };
     case 'UserPromptSubmit':
-      return { type: 'prompt', prompt: text(payload.prompt) ?? '' };
+      return {
+        type: 'prompt',
+        prompt: text(payload.prompt) ?? '',
+        promptId: text(payload.prompt_id ?? payload.turn_id ?? payload.timestamp),
+      };
     case 'PreToolUse':
       return { type: 'before_tool', call };
     case 'PostToolUse':

@@ -25,5 +25,5 @@ export const cursor: Host = {
     ],
     entry: (command) => ({ command, timeout: HOST_TIMEOUT_SECONDS }),
   }),
-  runsHooksOf: { host: 'claude', sent: (payload) => 'cursor_version' in payload },
+  runsHooksOf: { hosts: ['claude'], sent: (payload) => 'cursor_version' in payload },
 };

@@ -6,7 +6,8 @@ import { modelFormat } from './model-format.ts';
 const HOOK_CONTEXT = /^(?:<hook_context>[\s\S]*?<\/hook_context>\s*)+/;
 
 export const adapter: Adapter = {
-  takesContextAt: ['session_start', 'prompt', 'after_tool', 'tool_failed'],
+  // It takes some at a session's start too, but with -p puts it in front of the prompt, which it then drops on a resume.
+  takesContextAt: ['prompt', 'after_tool', 'tool_failed'],
   lacksCallIds: true,
   model: modelFormat,
   tools: {
@@ -18,7 +19,12 @@ export const adapter: Adapter = {
       ...['enter_plan_mode', 'exit_plan_mode', 'invoke_agent'],
     ],
   },
-  origin: (payload) => ({ session: payload.session_id, cwd: payload.cwd, model: fields(payload.llm_request).model }),
+  origin: (payload) => ({
+    session: payload.session_id,
+    cwd: payload.cwd,
+    transcript: payload.transcript_path,
+    model: fields(payload.llm_request).model,
+  }),
   details(payload) {
     const call = { id: undefined, name: payload.tool_name, input: payload.tool_input };
     const request = fields(payload.llm_request);
@@ -26,7 +32,11 @@ export const adapter: Adapter = {
       case 'SessionStart':
         return { type: 'session_start' };
       case 'BeforeAgent':
-        return { type: 'prompt', prompt: (text(payload.prompt) ?? '').replace(HOOK_CONTEXT, '') };
+        return {
+          type: 'prompt',
+          prompt: (text(payload.prompt) ?? '').replace(HOOK_CONTEXT, ''),
+          promptId: text(payload.timestamp),
+        };
       case 'BeforeTool':
         return { type: 'before_tool', call };
       case 'AfterTool': {

@@ -16,7 +16,7 @@ function isHostFolder(folder: string): boolean {
 export function findHosts(context: Context): string[] {
   const folders = (context.env.PATH ?? '').split(':').filter((folder) => path.isAbsolute(folder));
   const isOnPath = (program: string): boolean => folders.some((folder) => fs.existsSync(path.join(folder, program)));
-  return HOSTS.filter((host) => isHostFolder(host.layout(context).folder) || host.programs.some(isOnPath)).map(
-    ({ name }) => name,
-  );
+  return HOSTS.filter(
+    (host) => !host.installedWith && (isHostFolder(host.layout(context).folder) || host.programs.some(isOnPath)),
+  ).map(({ name }) => name);
 }

@@ -4,6 +4,7 @@ import type { Context } from '../../context/context.ts';
 import { packageRoot } from '../../platform/package-root.ts';
 import { hookScript, shellScript } from '../../platform/runtime/hook-script.ts';
 import { readPackageFiles } from '../../platform/runtime/package-files.ts';
+import { shellWord } from '../../platform/text/format.ts';
 import type { Host } from '../host.ts';
 import type { OwnedFiles } from './owned-files.ts';
 
@@ -19,7 +20,7 @@ export function pluginFiles(context: Context, host: Host): OwnedFiles {
   const filled = (name: string): Buffer =>
     Buffer.from(
       source(name)
-        .replace("'@SCRIPT@'", () => JSON.stringify(hookScript(context)))
+        .replace("'@SCRIPT@'", () => (name.endsWith('.sh') ? shellWord : JSON.stringify)(hookScript(context)))
         .replace('../openclaw/', './clawback/'),
     );
   return new Map(Object.entries(host.pluginFiles ?? {}).map(([name, from]) => [name, filled(from)]));

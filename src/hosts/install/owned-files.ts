@@ -32,7 +32,7 @@ export function planFolder(folder: string, wanted: OwnedFiles): FolderPlan {
     const after = wanted.get(name);
     // An empty file is what a power cut leaves of one that was being written.
     const isOurs = !before?.length || after?.equals(before) || listed[name] === hashOf(before);
-    if (isOurs) plan.changes.push({ file, before, after, mode: name.endsWith('.sh') ? 0o755 : undefined });
+    if (isOurs) plan.changes.push({ file, before, after, mode: /\.(ba)?sh$/.test(name) ? 0o755 : undefined });
     else plan.foreign.push(file);
     if (after) hashes[name] = hashOf(after);
   }

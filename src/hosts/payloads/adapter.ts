@@ -39,6 +39,8 @@ export interface Adapter {
   writesSerially?: boolean;
   /** Its calls have no ids, so they are known by their arguments. */
   lacksCallIds?: boolean;
+  /** It runs a call with the arguments that the model gave, whatever a hook answers. */
+  keepsArguments?: boolean;
   /** It takes no new result for a tool call. */
   keepsResults?: boolean;
   /** It may pass a prompt on that was denied. */

@@ -5,6 +5,7 @@ import type { RawCall, Tools } from './adapter.ts';
 import { fields, items, text } from './fields.ts';
 
 const FILE_KEYS = ['file_path', 'filePath', 'notebook_path', 'path', 'target_file'];
+const LIST_KEYS = ['files', 'paths', 'replacements'];
 const FOLDER_KEYS = ['workdir', 'dir_path', 'working_directory', 'cwd'];
 const PATCH_KEYS = ['command', 'input', 'patchText', 'patch'];
 const PATCHED_FILE = /^[ \t]*\*\*\* (?:(?:Add|Update|Delete) File|Move to): (.+)$/gm;
@@ -16,14 +17,35 @@ function kindOf(tools: Tools, name: string, input: Fields): ToolKind {
   return kind === 'shell' && commandOf(input) === undefined ? 'other' : kind;
 }
 
-function commandOf({ command }: Fields): string | undefined {
-  const words = items(command).map((word) => `'${String(word).replaceAll("'", `'\\''`)}'`);
-  return text(command) ?? text(words.join(' '));
+const quoted = (words: unknown[]): string =>
+  words.map((word) => `'${String(word).replaceAll("'", `'\\''`)}'`).join(' ');
+
+function commandOf(input: Fields): string | undefined {
+  const command = input.command ?? input.cmd;
+  if (command !== undefined) {
+    const line = text(command) ?? text(quoted(items(command)));
+    return line && text([line, quoted(items(input.args))].filter(Boolean).join(' '));
+  }
+  // Each of several commands gets a shell of its own.
+  const lines = [input.commands]
+    .flat()
+    .flatMap((each) => text(each) ?? (each ? commandOf(fields(each)) : undefined) ?? []);
+  return lines.length > 1 ? lines.map((line) => `(\n${line}\n)`).join('\n') : lines[0];
 }
 
+/** An edit of several files has a list of names, or of edits that each name one. */
 function namedFiles(input: Fields): string[] {
   const patched = textsAt(input, PATCH_KEYS).flatMap((patch) => [...patch.matchAll(PATCHED_FILE)]);
-  return [...textsAt(input, FILE_KEYS), ...patched.map(([, name = '']) => name.trim())];
+  const listed = LIST_KEYS.flatMap((key) => items(input[key])).flatMap(
+    (each) => text(each) ?? textsAt(fields(each), FILE_KEYS),
+  );
+  return [...textsAt(input, FILE_KEYS), ...listed, ...patched.map(([, name = '']) => name.trim())];
+}
+
+/** Some tools take their one argument bare. */
+function argumentsOf({ shell }: Tools, name: string, input: unknown): Fields {
+  if (typeof input !== 'string' && !Array.isArray(input)) return fields(input);
+  return shell.includes(name) ? { commands: input } : { input };
 }
 
 /** Works out what a call will run, or which files it will write. `cwd` is the agent's working folder. */
@@ -34,11 +56,13 @@ export function describeCall(tools: Tools, raw: RawCall, cwd: string, userHome: 
       name.replace(/^~(?=\/|$)/, () => userHome),
     );
   const name = text(raw.name) ?? 'unknown';
-  const input = fields(raw.input);
+  const input = argumentsOf(tools, name, raw.input);
   const kind = kindOf(tools, name, input);
   const digest = (): string => createHash('sha1').update(JSON.stringify(input)).digest('hex').slice(0, 12);
   const call = { id: text(raw.id) ?? `${name}-${digest()}`, name, kind, input, cwd, files: [] };
-  if (kind === 'other') return call;
-  if (kind !== 'shell') return { ...call, files: [...new Set(namedFiles(input).map(resolve))] };
-  return { ...call, command: commandOf(input), cwd: resolve(textsAt(input, FOLDER_KEYS)[0] ?? '.') };
+  const files = kind === 'shell' ? [] : [...new Set(namedFiles(input).map(resolve))];
+  // A tool that is not known is taken to run the command that it is given, and to write the files.
+  const command = kind === 'shell' || kind === 'other' ? commandOf(input) : undefined;
+  if (command === undefined) return { ...call, files };
+  return { ...call, files, command, cwd: resolve(textsAt(input, FOLDER_KEYS)[0] ?? '.') };
 }

@@ -1,4 +1,5 @@
 import type { ToolCall } from '../../engine/capture/tool-call.ts';
+import { lstatIfPresent } from '../../platform/disk/read.ts';
 import type { OpenCall } from '../../store/open-calls.ts';
 import type { Project } from '../../store/project.ts';
 import type { Prompt } from '../../store/records.ts';
@@ -12,6 +13,8 @@ type BeforeTool = Extract<HostEvent, { type: 'before_tool' }>;
 
 /** Of the time that is left. The rest is for the verdict, which matters most when there is no snapshot. */
 const SHARE = 0.8;
+
+const isFolder = (file: string): boolean => lstatIfPresent(file)?.isDirectory() === true;
 
 /** Where the session's state could not be written, the call is a turn of its own. */
 async function turnOf({ session }: HookRun): Promise<Prompt> {
@@ -35,7 +38,9 @@ async function begin(run: HookRun, event: BeforeTool, project: Project): Promise
   const { beginCall } = await import('../../engine/capture/tool-call.ts');
   const { id: key, kind, files, cwd } = event.call;
   const command = await run.command();
-  const targets = command && (await import('../../features/policy/named-paths.ts')).namedPaths(command);
+  const named = command ? (await import('../../features/policy/named-paths.ts')).namedPaths(command) : [];
+  // A folder that an unknown tool names may be all of a disk that it only searches.
+  const targets = [...named, ...(kind === 'other' ? files.filter((file) => !isFolder(file)) : [])];
   const call: ToolCall = {
     key,
     actor: actorOf(event),

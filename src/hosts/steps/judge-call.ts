@@ -4,7 +4,7 @@ import type { HookRun } from '../hook-run.ts';
 /** Denies what no snapshot can bring back. It comes after the snapshot, since the verdict depends on what that holds. */
 export async function judgeCall(run: HookRun): Promise<void> {
   const { event, context, reply, session } = run;
-  if (event.type !== 'before_tool' || event.call.kind === 'other' || reply.deny) return;
+  if (event.type !== 'before_tool' || reply.deny) return;
   const { call } = event;
   const { enforce, judgeCommand, judgeEdit } = await import('../../features/policy/index.ts');
   // A store that cannot be opened must not let a force push through.

@@ -17,7 +17,7 @@ export const hasTelemetry = (hooks: Hook[]): boolean =>
 
 function repliesIn({ usageIn }: Adapter, lines: string): ReplyUsage[] {
   const replies = new Map<string, ReplyUsage>();
-  for (const line of lines.split('\n').filter((each) => each.includes('usage"'))) {
+  for (const line of lines.split('\n').filter((each) => each.includes('usage'))) {
     try {
       const reply = usageIn?.(fields(JSON.parse(line)));
       if (reply && reply.usage.input_tokens + reply.usage.output_tokens > 0) replies.set(reply.id, reply);
@@ -54,7 +54,7 @@ export async function skipEarlierUsage({ run: { event, session } }: UserHookRun)
 async function gainedByTranscript({ run: { host, event, session } }: UserHookRun): Promise<ReplyUsage[]> {
   const { transcript } = event;
   let replies: ReplyUsage[] = [];
-  if (!transcript) return replies;
+  if (!transcript || !host.adapter.usageIn) return replies;
   await session.update(({ counted }) => {
     const { lines, end } = readFrom(transcript, counted?.[transcript] ?? 0);
     replies = repliesIn(host.adapter, lines);

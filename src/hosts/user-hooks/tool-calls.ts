@@ -35,6 +35,8 @@ export async function beforeTool({ run, scope, options }: UserHookRun, event: Ca
     const detail = `hook ${stopped.hook}: ${stopped.reason}`;
     const facts = { reason: callText(event.call), actor: actorOf(event), turn: run.session.state.turn, detail };
     if (project) await recordOperation(project, { command: 'agent-hook', outcome: 'blocked', ...facts });
+  } else if (changedBy.length > 0 && run.host.adapter.keepsArguments) {
+    run.reply.deny = `The hook ${changedBy.at(-1)} changed this call, so nothing was run. Make it again with these arguments: ${JSON.stringify(data.args)}`;
   } else if (changedBy.length > 0) {
     run.event = { ...event, call: callWith(data.args) };
     run.reply.input = data.args;

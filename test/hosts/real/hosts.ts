@@ -142,4 +142,68 @@ model_providers.scripted = { name = "scripted", base_url = "${url}/v1", wire_api
     shell: (command) => ({ name: 'exec', input: { command } }),
     write: (file, content) => ({ name: 'write', input: { path: file, content } }),
   },
+  copilot: {
+    package: '@github/copilot',
+    version: '1.0.102',
+    program: `@github/copilot-linux-${process.arch}/copilot`,
+    files: () => ({}),
+    env: (url) => ({
+      COPILOT_OFFLINE: 'true',
+      COPILOT_AUTO_UPDATE: 'false',
+      COPILOT_PROVIDER_BASE_URL: `${url}/v1`,
+      COPILOT_MODEL: 'scripted',
+    }),
+    args: (prompt, resume) => ['--allow-all', resume ? '--continue' : '--trust-folder', '-p', prompt],
+    shell: (command) => ({ name: 'bash', input: { command, description: 'A step' } }),
+    write: (file, content) => ({ name: 'create', input: { path: file, file_text: content } }),
+  },
+  qwen: {
+    package: '@qwen-code/qwen-code',
+    version: '0.24.4',
+    program: '.bin/qwen',
+    node: '>=22',
+    needsWholePaths: true,
+    files: () => ({
+      '.qwen/settings.json': json({
+        security: { auth: { selectedType: 'openai' } },
+        general: { enableAutoUpdate: false },
+        privacy: { usageStatisticsEnabled: false },
+        memory: { enableManagedAutoMemory: false },
+      }),
+    }),
+    env: (url) => ({ OPENAI_API_KEY: NO_KEY, OPENAI_BASE_URL: `${url}/v1`, OPENAI_MODEL: 'scripted' }),
+    args: (prompt, resume) => ['--yolo', ...(resume ? ['--continue'] : []), '-p', prompt],
+    shell: (command) => ({ name: 'run_shell_command', input: { command, is_background: false } }),
+    write: (file, content) => ({ name: 'write_file', input: { file_path: file, content } }),
+  },
+  pi: {
+    package: '@earendil-works/pi-coding-agent',
+    version: '1.11.0',
+    program: '.bin/pi',
+    node: '>=22.19',
+    files(url) {
+      const scripted = { baseUrl: `${url}/v1`, api: 'openai-completions', apiKey: NO_KEY, models: [{ id: 'one' }] };
+      return {
+        '.pi/agent/models.json': json({ providers: { scripted } }),
+        '.pi/agent/settings.json': json({ defaultProvider: 'scripted', defaultModel: 'one' }),
+      };
+    },
+    env: () => ({ PI_OFFLINE: '1' }),
+    args: (prompt, resume) => ['--approve', ...(resume ? ['--continue'] : []), '--print', prompt],
+    shell: (command) => ({ name: 'bash', input: { command } }),
+    write: (file, content) => ({ name: 'write', input: { path: file, content } }),
+  },
+  cline: {
+    package: 'cline',
+    version: '3.0.76',
+    program: `@cline/cli-linux-${process.arch}/bin/cline`,
+    files: () => ({}),
+    env: () => ({ CLINE_NO_AUTO_UPDATE: '1', CLINE_TELEMETRY_DISABLED: '1', CLINE_SESSION_BACKEND_MODE: 'local' }),
+    setUp: (url) => ['auth', '-p', 'openai-compatible', '-k', NO_KEY, '-m', 'scripted', '-b', `${url}/v1`],
+    // With no terminal it resumes nothing, and runs until the model calls this tool.
+    args: (prompt) => [prompt],
+    lastCall: { name: 'submit_and_exit', input: { summary: 'The work is finished.', verified: true } },
+    shell: (command) => ({ name: 'run_commands', input: { commands: [command] } }),
+    write: (file, content) => ({ name: 'editor', input: { path: file, new_text: content } }),
+  },
 };

@@ -78,7 +78,7 @@ async function rig(t, name) {
   function callsOf({ shell, write, content, subagent }) {
     // No call makes the model say that it has finished, which here ends the subagent.
     if (subagent) return [host.subagent(), ...subagent.flatMap(callsOf), undefined];
-    return [shell ? host.shell(shell) : host.write(write, content)];
+    return [shell ? host.shell(shell) : host.write(host.needsWholePaths ? project.at(write) : write, content)];
   }
 
   /**
@@ -87,12 +87,13 @@ async function rig(t, name) {
    */
   async function agent(prompt, steps, { resume = false, args, mayFail } = {}) {
     model.requests.length = 0;
-    model.calls.push(...steps.flatMap(callsOf));
+    model.calls.push(...steps.flatMap(callsOf), ...(host.lastCall ? [host.lastCall] : []));
     const shown = await runHost(args ?? host.args(prompt, resume), { mayFail });
-    assert.deepEqual(model.calls, [], `${name} stopped early:\n${shown}`);
+    if (!mayFail) assert.deepEqual(model.calls, [], `${name} stopped early:\n${shown}`);
     return { heard: model.requests.join('\n'), shown };
   }
 
+  if (host.setUp) await runHost(host.setUp(model.url));
   return { host: name, env, model, program, project, home, agent, clawback, runHost, startHost };
 }
 

@@ -72,12 +72,17 @@ scenario('every type fires, and what a script changes reaches the host', async (
   clawback('trust', '--yes');
   const { heard } = await agent('Write it down', [
     { shell: 'touch asked.txt; echo code-$((1000 + 234))' },
+    // Qwen Code takes no new arguments, so the model is asked to make the changed call.
+    ...(host === 'qwen' ? [{ shell: 'touch changed.txt; echo code-$((1000 + 234))' }] : []),
     { shell: 'ls no-such-file' },
   ]);
   assert.deepEqual([project.exists('asked.txt'), project.exists('changed.txt')], [false, true]);
   assert.match(heard, /IN-HOUSE-STYLE/);
-  // OpenClaw takes no answer after a tool call, and Codex CLI does not say that a shell command failed.
-  assert.deepEqual([/CODE-WITHHELD/.test(heard), /code-1234/.test(heard)], [host !== 'openclaw', host === 'openclaw']);
+  // OpenClaw takes no answer after a tool call, two hosts only add to a result, and Codex CLI does not say that a shell command failed.
+  assert.deepEqual(
+    [/CODE-WITHHELD/.test(heard), /code-1234/.test(heard)],
+    [host !== 'openclaw', ['openclaw', 'qwen', 'cline'].includes(host)],
+  );
   assert.equal(/SEE-THE-WIKI/.test(heard), host !== 'openclaw' && host !== 'codex');
   // opencode exits without waiting for the hook at the turn's end.
   project.sh(`for _ in $(seq 200); do grep -q 'performance_monitoring.*"turn"' ../log.jsonl && break; sleep 0.1; done`);
@@ -90,9 +95,10 @@ scenario('every type fires, and what a script changes reaches the host', async (
     [...ALWAYS, ...(host === 'codex' ? [] : FAILING)].filter((type) => !fired.includes(type)),
     [],
   );
-  // The scripted model gave three replies, of 12 and 3 tokens each.
+  // Copilot CLI tells a hook nothing of tokens. The scripted model gave replies of 12 and 3 tokens each.
+  if (host === 'copilot') return;
   const [totals] = Object.values(JSON.parse(project.read('../tokens.json')).models);
-  assert.deepEqual([totals.input_tokens, totals.output_tokens], [36, 9]);
+  assert.deepEqual([totals.input_tokens, totals.output_tokens], host === 'qwen' ? [48, 12] : [36, 9]);
 });
 
 scenario('a prompt that a hook stops never reaches the model', async ({ host, project, agent, clawback }) => {
@@ -100,6 +106,7 @@ scenario('a prompt that a hook stops never reaches the model', async ({ host, pr
   project.write({ '.clawback/hooks.toml': table, 'stop.sh': '#!/bin/sh\ntouch asked; echo Not today. >&2; exit 2\n' });
   clawback('install', host);
   clawback('trust', '--yes');
-  const { heard } = await agent('PRIVATE-WORDS', [], { mayFail: true });
-  assert.deepEqual([project.exists('asked'), heard.includes('PRIVATE-WORDS')], [true, false]);
+  const { heard } = await agent('Some PRIVATE-WORDS', [], { mayFail: true });
+  // Copilot CLI lets no hook stop a prompt.
+  assert.deepEqual([project.exists('asked'), heard.includes('PRIVATE-WORDS')], [true, host === 'copilot']);
 });

@@ -15,7 +15,8 @@ scenario('install, the agent wrecks uncommitted work, undo', async ({ host, proj
   ]);
   assert.deepEqual(['junk.txt', 'notes', '.env'].map(project.exists), [true, false, false]);
   assert.match(wreck.heard, /clawback blocked/);
-  assert.match(wreck.heard, /skills\/clawback|clawback\/SKILL\.md|clawback: Gets back/);
+  // With no terminal, Cline offers no skills, and cannot resume a session.
+  if (host !== 'cline') assert.match(wreck.heard, /skills\/clawback|clawback\/SKILL\.md|Gets back/);
 
   assert.match(clawback('undo'), /Tidy the project/);
   for (const [name, content] of Object.entries(work)) assert.equal(project.read(name), content);
@@ -23,7 +24,7 @@ scenario('install, the agent wrecks uncommitted work, undo', async ({ host, proj
   assert.equal(project.git('rev-list --count HEAD'), '1');
 
   const next = await agent('Go on', [], { resume: true });
-  assert.match(next.heard, /Files: \.env, README\.md, junk\.txt \(removed\), notes\/plan\.md/);
+  if (host !== 'cline') assert.match(next.heard, /Files: \.env, README\.md, junk\.txt \(removed\), notes\/plan\.md/);
   assert.ok(JSON.parse(clawback('watch', 'status', '--json')).calls > 0, 'no call went through the watcher');
   const { hosts, faults } = JSON.parse(clawback('status', '--json'));
   assert.equal(hosts.find((each) => each.host === host).state, 'protected');
