@@ -19,8 +19,9 @@ export default command({
     }
     const explanation = await explainCommand(text, context, { subagent });
     const { allowed, denials, lifted, readOnly, complete, outside } = explanation;
-    for (const { rule, part, why, safeWay } of denials) {
+    for (const { rule, part, via, why, safeWay } of denials) {
       terminal.out(['red', 'DENIED'], ` (${rule}): ${part}`);
+      if (via) terminal.out(`  Run by: ${via}`);
       terminal.out(`  Why: ${why}`);
       terminal.out(`  Instead: ${safeWay}`);
     }

@@ -26,11 +26,11 @@ export interface BlockedCall {
   why: string[];
 }
 
-type Shelf = 'blocked' | 'allowed';
+type CallStatus = 'blocked' | 'allowed';
 
-const folderOf = ({ home }: Pick<Context, 'home'>, shelf: Shelf): string => path.join(home, 'policy', shelf);
-const fileOf = (context: Pick<Context, 'home'>, shelf: Shelf, id: string): string =>
-  path.join(folderOf(context, shelf), `${id}.json`);
+const folderOf = ({ home }: Pick<Context, 'home'>, status: CallStatus): string => path.join(home, 'policy', status);
+const fileOf = (context: Pick<Context, 'home'>, status: CallStatus, id: string): string =>
+  path.join(folderOf(context, status), `${id}.json`);
 const ageOf = ({ at }: BlockedCall): number => Date.now() - Date.parse(at);
 
 export function identify(command: string, cwd: string, rules: string[]): Pick<BlockedCall, 'id' | 'digest'> {
@@ -40,14 +40,14 @@ export function identify(command: string, cwd: string, rules: string[]): Pick<Bl
   return { id: digest.slice(0, 8), digest };
 }
 
-async function shelve(context: Pick<Context, 'home'>, shelf: Shelf, call: BlockedCall): Promise<void> {
-  makePrivateFolder(folderOf(context, shelf));
-  await writeAtomically(fileOf(context, shelf, call.id), JSON.stringify(call), { mode: 0o600, sync: false });
+async function save(context: Pick<Context, 'home'>, status: CallStatus, call: BlockedCall): Promise<void> {
+  makePrivateFolder(folderOf(context, status));
+  await writeAtomically(fileOf(context, status, call.id), JSON.stringify(call), { mode: 0o600, sync: false });
 }
 
-function callsOn(context: Pick<Context, 'home'>, shelf: Shelf): BlockedCall[] {
-  const names = listIfPresent(folderOf(context, shelf)).filter((name) => name.endsWith('.json'));
-  const calls = names.flatMap((name) => readJsonIfSound<BlockedCall>(path.join(folderOf(context, shelf), name)) ?? []);
+function callsOn(context: Pick<Context, 'home'>, status: CallStatus): BlockedCall[] {
+  const names = listIfPresent(folderOf(context, status)).filter((name) => name.endsWith('.json'));
+  const calls = names.flatMap((name) => readJsonIfSound<BlockedCall>(path.join(folderOf(context, status), name)) ?? []);
   return calls.filter((call) => Array.isArray(call.rules) && ageOf(call) >= 0).sort((a, b) => ageOf(a) - ageOf(b));
 }
 
@@ -56,11 +56,11 @@ export const blockedCalls = (context: Pick<Context, 'home'>): BlockedCall[] =>
   callsOn(context, 'blocked').filter((call) => ageOf(call) < REMEMBERED_FOR_MS);
 
 export async function rememberBlocked(context: Pick<Context, 'home'>, call: BlockedCall): Promise<void> {
-  for (const shelf of ['blocked', 'allowed'] as const) {
-    const old = callsOn(context, shelf).filter((other) => ageOf(other) >= REMEMBERED_FOR_MS);
-    for (const { id } of old) fs.rmSync(fileOf(context, shelf, id), { force: true });
+  for (const status of ['blocked', 'allowed'] as const) {
+    const old = callsOn(context, status).filter((other) => ageOf(other) >= REMEMBERED_FOR_MS);
+    for (const { id } of old) fs.rmSync(fileOf(context, status, id), { force: true });
   }
-  await shelve(context, 'blocked', call);
+  await save(context, 'blocked', call);
 }
 
 export function findBlocked(context: Pick<Context, 'home'>, id: string): BlockedCall {
@@ -72,10 +72,16 @@ export function findBlocked(context: Pick<Context, 'home'>, id: string): Blocked
 /** Lets the call through once. Returns the time until which that holds. */
 export async function allowOnce(context: Pick<Context, 'home'>, call: BlockedCall): Promise<Date> {
   const now = new Date();
-  await shelve(context, 'allowed', { ...call, at: now.toISOString() });
+  await save(context, 'allowed', { ...call, at: now.toISOString() });
   fs.rmSync(fileOf(context, 'blocked', call.id), { force: true });
   return new Date(now.getTime() + ALLOWED_FOR_MS);
 }
+
+export const hasAllowance = (
+  context: Pick<Context, 'home'>,
+  { id, digest }: Pick<BlockedCall, 'id' | 'digest'>,
+): boolean =>
+  callsOn(context, 'allowed').some((call) => call.id === id && call.digest === digest && ageOf(call) < ALLOWED_FOR_MS);
 
 /** Uses up the allowance, if there is one. Of two hooks that ask at once, one gets it. */
 export function takeAllowance(

@@ -2,9 +2,9 @@
 //   const parsed = parseCommand(call.command, { ...context, cwd: call.cwd });
 //   if (isReadOnly(parsed)) return;
 //   …take the snapshot, with those of namedPaths(parsed) that lie outside the project…
-//   const verdict = await judgeCommand(parsed, situation); // judgeEdit(call.files, situation) for an edit tool
-//   const deny = await enforce(verdict, { text, cwd, actor, turn }, situation);
-export { enforce } from './enforce.ts';
+//   const verdict = await judgeCommand(parsed, policy); // judgeEdit(call.files, policy) for an edit tool
+//   const deny = await enforce(verdict, { text, cwd, actor, turn }, policy);
+export { enforce, questionFor } from './enforce.ts';
 export { judgeCommand, judgeEdit } from './judge-command.ts';
 export { namedPaths } from './named-paths.ts';
 export { parseCommand } from './parse-command.ts';

@@ -2,21 +2,26 @@ import type { Context } from '../../context/context.ts';
 import { explain } from '../../platform/errors/system-error.ts';
 import type { Settings } from '../../settings/settings.ts';
 import { redactorOf } from '../../store/project-secrets.ts';
-import { cloud } from './rules/cloud.ts';
+import type { PolicyContext, Rule, Violation } from './policy-context.ts';
+import { byTables } from './rules/by-tables.ts';
 import { addRemote, noVerify, subagentCommit } from './rules/commits.ts';
-import { databases, volumes } from './rules/databases.ts';
 import { lostData } from './rules/lost-data.ts';
 import { ownCommands } from './rules/own-commands.ts';
 import { push } from './rules/push.ts';
+import { remoteFiles } from './rules/remote-files.ts';
 import { ownFiles, vitalFolders } from './rules/vital-folders.ts';
 import type { Call, ParsedCommand } from './shell/call.ts';
 import { realPath } from './shell/paths-of.ts';
-import { asText } from './shell/word.ts';
-import type { Objection, Rule, Situation } from './situation.ts';
+import { asText, fitsWildcards } from './shell/word.ts';
+import { BUILT_IN_TABLES } from './tables/built-in-tables.ts';
+import { matchRows } from './tables/match-rows.ts';
+import { userTables } from './tables/user-tables.ts';
 
-export interface Denial extends Objection {
+export interface Denial extends Violation {
   /** The part of the command that the rule is about, with no secret in it. */
   part: string;
+  /** If that is in a script or a recipe, the part of the command that runs it. */
+  via?: string;
 }
 
 export interface Verdict {
@@ -27,41 +32,45 @@ export interface Verdict {
   lifted: Denial[];
 }
 
-const RULES: Rule[] = [vitalFolders, ownCommands, push, noVerify, addRemote, subagentCommit, databases, volumes, cloud];
+const RULES: Rule[] = [
+  vitalFolders,
+  ownCommands,
+  push,
+  noVerify,
+  addRemote,
+  subagentCommit,
+  remoteFiles,
+  byTables(BUILT_IN_TABLES),
+];
 const PART_CHARACTERS = 200;
 
-const TOO_LONG: Objection = {
+const TOO_LONG: Violation = {
   rule: 'too-long',
   why: 'This command is too long or too deeply nested to be read to its end, so what it would destroy is not known.',
   safeWay: 'Split it into several calls, and write large files with an edit tool.',
 };
 
-function fits(pattern: string, text: string): boolean {
-  const [first = '', ...pieces] = pattern.trim().split('*');
-  const last = pieces.pop();
-  if (last === undefined) return text === first;
-  let at = text.startsWith(first) ? first.length : -1;
-  for (const piece of pieces) at = at < 0 || !text.includes(piece, at) ? -1 : text.indexOf(piece, at) + piece.length;
-  return at >= 0 && text.slice(at).endsWith(last);
-}
-
-function isLifted({ rule }: Objection, call: Call, { policy }: Settings): boolean {
-  const spellings = [call.source, asText([call.name, ...call.args].join(' '))];
-  const named = policy.allow_commands.some((pattern) => spellings.some((text) => fits(pattern, text)));
+function isLifted({ rule }: Violation, call: Call, { policy }: Settings): boolean {
+  const spellings = [call.source, call.via ?? call.source, asText([call.name, ...call.args].join(' '))];
+  const named = policy.allow_commands.some((pattern) => spellings.some((text) => fitsWildcards(pattern.trim(), text)));
   return named || policy.allow.includes(rule);
 }
 
-function denialOf(objection: Objection, source: string, context: Context): Denial {
-  const [line = ''] = redactorOf(context).label(source).split('\n');
-  return { ...objection, part: line.length > PART_CHARACTERS ? `${line.slice(0, PART_CHARACTERS)}…` : line };
+function denialOf(violation: Violation, { source, via }: Pick<Call, 'source' | 'via'>, context: Context): Denial {
+  const redactor = redactorOf(context);
+  const excerpt = (text: string): string => {
+    const [line = ''] = redactor.label(asText(text).replace(/[\ue000-\ue003]/g, '…')).split('\n');
+    return line.length > PART_CHARACTERS ? `${line.slice(0, PART_CHARACTERS)}…` : line;
+  };
+  return { ...violation, why: redactor.label(violation.why), part: excerpt(source), ...(via && { via: excerpt(via) }) };
 }
 
-/** A rule that cannot tell has no objection, and must not silence the others. */
-async function ask(rule: Rule, call: Call, situation: Situation, earlier: () => Call[]): Promise<Objection[]> {
+/** A rule that cannot tell finds nothing, and must not silence the others. */
+async function applyRule(rule: Rule, call: Call, policy: PolicyContext, earlier: () => Call[]): Promise<Violation[]> {
   try {
-    return [(await rule(call, situation, earlier)) ?? []].flat();
+    return [(await rule(call, policy, earlier)) ?? []].flat();
   } catch (error) {
-    situation.context.warn(`A command could not be judged in full: ${explain(error).message}`);
+    policy.context.warn(`A command could not be judged in full: ${explain(error).message}`);
     return [];
   }
 }
@@ -70,33 +79,38 @@ async function ask(rule: Rule, call: Call, situation: Situation, earlier: () => 
  * Says whether an agent may run a command, and runs no part of it. Where the command would throw work away in another
  * repository, that one gets a snapshot first.
  */
-export async function judgeCommand({ calls, cutShort, text }: ParsedCommand, situation: Situation): Promise<Verdict> {
+export async function judgeCommand({ calls, cutShort, text }: ParsedCommand, policy: PolicyContext): Promise<Verdict> {
   const denials: Denial[] = [];
   const lifted: Denial[] = [];
+  const ownTables = await userTables(policy);
   for (const [position, call] of calls.entries()) {
     const earlier = (): Call[] => calls.slice(0, position);
-    const objections: Objection[] = [];
-    for (const rule of RULES) objections.push(...(await ask(rule, call, situation, earlier)));
+    const violations: Violation[] = [];
+    for (const rule of RULES) violations.push(...(await applyRule(rule, call, policy, earlier)));
+    for (const { table } of matchRows(ownTables, call))
+      violations.push({ rule: table.rule, why: table.why, safeWay: table.safeWay });
     // This one reads the disk, and would only repeat that the home folder is not captured.
-    if (objections.length === 0) objections.push(...(await ask(lostData, call, situation, earlier)));
-    for (const objection of objections) {
-      const list = isLifted(objection, call, situation.settings) ? lifted : denials;
-      if (!list.some(({ rule }) => rule === objection.rule))
-        list.push(denialOf(objection, call.source, situation.context));
+    if (violations.length === 0) violations.push(...(await applyRule(lostData, call, policy, earlier)));
+    for (const violation of violations) {
+      const list = isLifted(violation, call, policy.settings) ? lifted : denials;
+      if (!list.some(({ rule }) => rule === violation.rule)) list.push(denialOf(violation, call, policy.context));
     }
   }
   if (cutShort)
-    (situation.settings.policy.allow.includes(TOO_LONG.rule) ? lifted : denials).push(
-      denialOf(TOO_LONG, text, situation.context),
+    (policy.settings.policy.allow.includes(TOO_LONG.rule) ? lifted : denials).push(
+      denialOf(TOO_LONG, { source: text }, policy.context),
     );
   return { allowed: denials.length === 0, denials, lifted };
 }
 
 /** The same for an edit tool, which may write anything but clawback's own files. The paths are absolute. */
-export function judgeEdit(files: string[], { context, settings }: Pick<Situation, 'context' | 'settings'>): Verdict {
+export function judgeEdit(
+  files: string[],
+  { context, settings }: Pick<PolicyContext, 'context' | 'settings'>,
+): Verdict {
   const found = files.flatMap((file) => {
-    const objection = ownFiles([realPath(file)], context);
-    return objection ? [denialOf(objection, file, context)] : [];
+    const violation = ownFiles([realPath(file)], context);
+    return violation ? [denialOf(violation, { source: file }, context)] : [];
   });
   const denials = found.filter(({ rule }) => !settings.policy.allow.includes(rule));
   return { allowed: denials.length === 0, denials, lifted: found.filter((denial) => !denials.includes(denial)) };

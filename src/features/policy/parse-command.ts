@@ -1,4 +1,5 @@
 import type { Context } from '../../context/context.ts';
+import { noteAliases } from './aliases.ts';
 import type { ParsedCommand } from './shell/call.ts';
 import { Reader } from './shell/reader.ts';
 import { Scope } from './shell/scope.ts';
@@ -33,6 +34,7 @@ export function parseCommand(
     if (!(error instanceof RangeError)) throw error;
     cutShort = true;
   }
+  noteAliases(reader.calls);
   cutShort ||= reader.cutShort;
   return { text, cwd, userHome, calls: reader.calls, complete: reader.complete && !cutShort, cutShort };
 }

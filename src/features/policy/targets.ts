@@ -1,9 +1,10 @@
 import path from 'node:path';
+import { isInside } from '../../platform/disk/paths.ts';
 import type { Call } from './shell/call.ts';
 import { EVERY_FILE, readFind } from './shell/find.ts';
 import { byName, Options } from './shell/options.ts';
-import { pathsOf, statOf } from './shell/paths-of.ts';
-import { isKnown, isPattern, type Word } from './shell/word.ts';
+import { absolute, pathsOf, statOf } from './shell/paths-of.ts';
+import { FEW, isKnown, isPattern, MOST, unfiltered, type Word } from './shell/word.ts';
 
 /** A path that a call names, and what the call does to it. `adjust` changes its mode or owner, and not its content. */
 export interface CommandTarget {
@@ -16,6 +17,8 @@ export interface CommandTarget {
   /** A write that keeps nothing of what was there, and the path that is copied or moved in its place. */
   replaces?: boolean;
   source?: Word;
+  /** Only some of what the word matches is changed: `MOST` or `FEW`. */
+  filter?: string;
 }
 
 export const isDevice = (word: Word): boolean => /^\/dev\/(null|zero|std(out|err)|tty|fd\/\d+)$/.test(word);
@@ -77,7 +80,7 @@ const TARGETS = byName<(call: Call) => CommandTarget[]>({
     const options = new Options(args);
     return each(options.operands, { effect: 'delete', recursive: options.has('-r -R --recursive') });
   },
-  'rimraf del-cli': ({ args }) => each(new Options(args).operands, { effect: 'delete', recursive: true }),
+  'rimraf del-cli premove': ({ args }) => each(new Options(args).operands, { effect: 'delete', recursive: true }),
   unlink: ({ args }) => each(new Options(args).operands, { effect: 'delete' }),
   'shred truncate': ({ args }) => {
     const options = new Options(args, '-s --size -n --iterations -r --reference');
@@ -86,7 +89,7 @@ const TARGETS = byName<(call: Call) => CommandTarget[]>({
       through: true,
     });
   },
-  find: ({ args }) => {
+  'find gfind': ({ args }) => {
     const { found, deletes } = readFind(args);
     return deletes ? each(found, { effect: 'delete' }) : [];
   },
@@ -121,13 +124,42 @@ const TARGETS = byName<(call: Call) => CommandTarget[]>({
   'chmod chown touch': ({ args }) => each(new Options(args).operands, { effect: 'adjust', through: true }),
 });
 
-/** The paths on this machine that a call's own words say it would change. */
-export function targetsOf(call: Call): CommandTarget[] {
-  if (call.remote) return [];
+/** What a call's own words say it would change, wherever it runs. */
+export function ownTargetsOf(call: Call): CommandTarget[] {
   const targets = TARGETS.get(call.name)?.(call).filter(({ word }) => word !== '' && !isDevice(word)) ?? [];
-  return targets.map((target) =>
-    target.effect === 'delete' && target.word.endsWith(EVERY_FILE)
-      ? { word: `${target.word.slice(0, -EVERY_FILE.length)}/`, effect: 'delete', recursive: true }
-      : target,
-  );
+  return targets.map((target) => {
+    const [word, filter] = [unfiltered(target.word), [FEW, MOST].find((mark) => target.word.includes(mark))];
+    return target.effect === 'delete' && word.endsWith(EVERY_FILE)
+      ? { word: `${word.slice(0, -EVERY_FILE.length)}/`, effect: 'delete', recursive: true, filter }
+      : { ...target, word, filter };
+  });
+}
+
+/** Where what a target reaches lies now, before the moves and links that come earlier in its command. */
+export function throughAliases(target: CommandTarget, { cwd, aliases = [] }: Call): CommandTarget[] {
+  const written = absolute(target.word, cwd);
+  if (aliases.length === 0 || !isKnown(written)) return [];
+  const [whole, hasSlash] = [
+    isPattern(written) ? path.resolve(written) : (pathsOf(written, cwd)[0] ?? ''),
+    written.endsWith('/'),
+  ];
+  return aliases.flatMap(({ from, to, isLink }) => {
+    if (!isLink && target.effect !== 'delete') return [];
+    const isLinkItself = isLink && whole === to && !hasSlash && !target.through;
+    if (isInside(to, whole)) return isLinkItself ? [] : { ...target, word: from + whole.slice(to.length) };
+    const takesAlong = !isLink && target.recursive && isInside(whole.replace(/\/\ue004$/, ''), to);
+    return takesAlong ? { ...target, word: from } : [];
+  });
+}
+
+/** The paths on this machine that a call would change. */
+export function targetsOf(call: Call): CommandTarget[] {
+  const targets = ownTargetsOf(call);
+  if (!call.remote) return [...targets, ...targets.flatMap((target) => throughAliases(target, call))];
+  const folders = call.mounts?.filter(({ source }) => source.startsWith('/')) ?? [];
+  return targets.flatMap((target) => {
+    const whole = path.normalize(absolute(target.word, call.cwd));
+    const mount = folders.findLast((each) => isInside(each.target, whole));
+    return mount ? { ...target, word: mount.source + whole.slice(mount.target.length), source: undefined } : [];
+  });
 }

@@ -17,6 +17,12 @@ export const POLICY_RULES = [
   'reset-database',
   'delete-volume',
   'destroy-cloud',
+  'delete-backup',
+  'delete-secret',
+  'delete-package',
+  'purge-queue',
+  'delete-remote',
+  'own-table',
   'lift-protection',
   'too-long',
 ] as const;

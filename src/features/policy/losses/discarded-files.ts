@@ -1,11 +1,11 @@
 import path from 'node:path';
 import type { Git } from '../../../git/run-git.ts';
 import { fromRaw, splitNul } from '../../../platform/text/raw-path.ts';
+import type { PolicyContext } from '../policy-context.ts';
 import type { Discard } from '../rules/discards.ts';
 import { gitFor } from '../rules/git-for.ts';
 import { statOf } from '../shell/paths-of.ts';
 import { asText, isKnown, type Word } from '../shell/word.ts';
-import type { Situation } from '../situation.ts';
 
 export const hasGit = (folder: string): boolean => statOf(path.join(folder, '.git')) !== undefined;
 
@@ -37,8 +37,8 @@ export async function settleDiscard(git: Git, discard: Discard): Promise<Discard
 }
 
 /** The files that a settled discard would write over or delete, as absolute paths. A folder stands for all that is in it. */
-export async function discardedFiles(git: Git, discard: Discard, situation: Situation): Promise<string[]> {
-  const { changes, untracked, ignored, shallow, repositories, pathspecs, spared = [] } = discard;
+export async function discardedFiles(git: Git, discard: Discard, policy: PolicyContext): Promise<string[]> {
+  const { changes, untracked, ignored, shallow, repositories, pathspecs, spared = [], stashed } = discard;
   const top = await git.query(['rev-parse', '--show-toplevel']);
   if (top === undefined || !pathspecs.every(isKnown)) return [];
   const list = async (...args: string[]): Promise<string[]> => {
@@ -65,17 +65,25 @@ export async function discardedFiles(git: Git, discard: Discard, situation: Situ
   const rules = new IgnoreRules(spared.map(asText).join('\n'));
   const isSpared = (name: string): boolean =>
     name.split('/').some((_, at, parts) => rules.verdict(parts.slice(0, at + 1).join('/'), at < parts.length - 1));
-  const names = lists.flat().filter((name) => !(shallow && name.endsWith('/')) && !isSpared(name));
+  const inStash = await Promise.all([
+    stashed ? marked('-v', /^H /) : [],
+    stashed && stashed !== 'tracked' ? list(...others.filter((word) => word !== '--directory')) : [],
+    stashed === 'ignored' ? list(...others, '--ignored') : [],
+  ]);
+  const isSaved = new Set(inStash.flat().filter((name) => !hasGit(`${top}/${name}`)));
+  const names = lists
+    .flat()
+    .filter((name) => !(shallow && name.endsWith('/')) && !isSpared(name) && !isSaved.has(name));
   const files = [...new Set(names)].map((name) => `${top}/${name.replace(/\/$/, '')}`).filter(statOf);
-  return changes?.recurses ? intoSubmodules(files, situation) : files;
+  return changes?.recurses ? intoSubmodules(files, policy) : files;
 }
 
-async function intoSubmodules(files: string[], situation: Situation): Promise<string[]> {
+async function intoSubmodules(files: string[], policy: PolicyContext): Promise<string[]> {
   const found: string[][] = [];
   for (const folder of files) {
-    const git = hasGit(folder) && (await gitFor({ folder }, situation));
+    const git = hasGit(folder) && (await gitFor({ folder }, policy));
     const changes = { source: 'HEAD', recurses: true };
-    found.push(git ? await discardedFiles(git, { folder, changes, pathspecs: [] }, situation) : [folder]);
+    found.push(git ? await discardedFiles(git, { folder, changes, pathspecs: [] }, policy) : [folder]);
   }
   return found.flat();
 }

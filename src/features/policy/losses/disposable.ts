@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { isInside } from '../../../platform/disk/paths.ts';
+import type { PolicyContext } from '../policy-context.ts';
 import { realPath } from '../shell/paths-of.ts';
-import type { Situation } from '../situation.ts';
 
 /** Where tools keep what they can fetch or build again, from the home folder or from `/`. */
 const CACHES = `.cache .npm .pnpm-store .yarn .bun/install .local/share/pnpm .local/share/virtualenvs .local/share/Trash
@@ -10,7 +10,7 @@ const CACHES = `.cache .npm .pnpm-store .yarn .bun/install .local/share/pnpm .lo
   Library/Developer/Xcode/DerivedData /var/cache /var/lib/apt/lists`.split(/\s+/);
 
 /** Returns a test for paths outside the project: true in temporary folders and caches, which nobody expects to last. */
-export function disposableTest({ context, project }: Situation): (file: string) => boolean {
+export function disposableTest({ context, project }: PolicyContext): (file: string) => boolean {
   const { userHome, env } = context;
   const caches = [...CACHES, env.XDG_CACHE_HOME || '.cache'].map((name) => path.resolve(userHome, name));
   const temporary = ['/tmp', '/var/tmp', '/dev/shm', env.TMPDIR || '/tmp'].map(realPath);

@@ -4,25 +4,25 @@ import { withinTime } from '../../../platform/runtime/within-time.ts';
 import { findProject } from '../../../store/find-project.ts';
 import { openProject } from '../../../store/project.ts';
 import type { SnapshotRecord } from '../../../store/records.ts';
+import type { PolicyContext } from '../policy-context.ts';
 import { statOf } from '../shell/paths-of.ts';
-import type { Situation } from '../situation.ts';
 
 /** The host must still get the verdict. A snapshot that takes longer counts as failed. */
 const SNAPSHOT_WAIT_MS = 20_000;
 
-const known = new WeakMap<object, Map<string, Situation>>();
+const known = new WeakMap<object, Map<string, PolicyContext>>();
 
 /**
- * The situation of the repository, linked worktree or other project that holds a path. The hook's snapshot does not
+ * The context of the repository, linked worktree or other project that holds a path. The hook's snapshot does not
  * reach there, so this one takes its own when asked: that spares a denial.
  */
-export async function situationAt(target: string, situation: Situation): Promise<Situation | undefined> {
-  const context = { ...situation.context, cwd: statOf(target)?.isDirectory() ? target : path.dirname(target) };
+export async function policyContextAt(target: string, policy: PolicyContext): Promise<PolicyContext | undefined> {
+  const context = { ...policy.context, cwd: statOf(target)?.isDirectory() ? target : path.dirname(target) };
   const found = findProject(context, 'read');
-  if (!found || found.root === situation.project?.root) return undefined;
+  if (!found || found.root === policy.project?.root) return undefined;
   if (!found.store && !fs.existsSync(path.join(found.root, '.git'))) return undefined;
-  const others = known.get(situation) ?? new Map<string, Situation>();
-  known.set(situation, others);
+  const others = known.get(policy) ?? new Map<string, PolicyContext>();
+  known.set(policy, others);
   if (!others.has(found.root)) {
     const project = await openProject({ ...context, cwd: found.root });
     const { snapshotNow } = await import('./snapshot-now.ts');

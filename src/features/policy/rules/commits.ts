@@ -1,11 +1,11 @@
 import { peekGit } from '../../../git/locate.ts';
 import { isInside, upwards } from '../../../platform/disk/paths.ts';
 import { type GitCall, gitCall } from '../git-call.ts';
+import type { PolicyContext, Rule } from '../policy-context.ts';
 import type { Call } from '../shell/call.ts';
 import { Options } from '../shell/options.ts';
 import { realPath, statOf } from '../shell/paths-of.ts';
 import { isKnown } from '../shell/word.ts';
-import type { Rule, Situation } from '../situation.ts';
 import { clawbackWords } from './own-commands.ts';
 
 const RUNS_HOOKS = ['commit', 'push', 'merge', 'pull', 'rebase', 'am', 'cherry-pick', 'revert'];
@@ -46,7 +46,7 @@ export const noVerify: Rule = (call) => {
 };
 
 /** The project's own rules do not reach a repository that is known to lie elsewhere. */
-function inProject(call: Call, { project }: Situation): boolean {
+function inProject(call: Call, { project }: PolicyContext): boolean {
   const folder = gitCall(call)?.folder ?? call.cwd;
   return !call.remote && project !== undefined && (!isKnown(folder) || isInside(project.root, realPath(folder)));
 }
@@ -57,9 +57,9 @@ function commits(call: Call): boolean {
   return ['commit', 'checkpoint', 'rollback', 'heartbeat'].includes(clawbackWords(call)?.[0] ?? '');
 }
 
-export const subagentCommit: Rule = (call, situation) => {
-  if (!situation.subagent || !situation.settings.commit.main_session_only) return undefined;
-  if (!commits(call) || !inProject(call, situation)) return undefined;
+export const subagentCommit: Rule = (call, policy) => {
+  if (!policy.subagent || !policy.settings.commit.main_session_only) return undefined;
+  if (!commits(call) || !inProject(call, policy)) return undefined;
   return {
     rule: 'subagent-commit',
     why: 'In this project only the main session commits (commit.main_session_only).',
@@ -77,7 +77,7 @@ function addsRemote(call: Call): boolean {
   return /^remote\..+\.(push)?url$/i.test(key) && value !== undefined;
 }
 
-async function isKeptLocal(call: Call, { context, project }: Situation): Promise<boolean> {
+async function isKeptLocal(call: Call, { context, project }: PolicyContext): Promise<boolean> {
   const folder = gitCall(call)?.folder ?? call.cwd;
   const start = isKnown(folder) ? realPath(folder) : project?.root;
   if (call.remote || start === undefined) return false;
@@ -91,8 +91,8 @@ async function isKeptLocal(call: Call, { context, project }: Situation): Promise
   return repository !== undefined && isLocalOnly(repository, context);
 }
 
-export const addRemote: Rule = async (call, situation) => {
-  if (!addsRemote(call) || !(await isKeptLocal(call, situation))) return undefined;
+export const addRemote: Rule = async (call, policy) => {
+  if (!addsRemote(call) || !(await isKeptLocal(call, policy))) return undefined;
   return {
     rule: 'add-remote',
     why: 'This repository is local_only: what it holds must not leave this machine.',

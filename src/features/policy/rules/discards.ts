@@ -1,4 +1,5 @@
-import type { GitCall } from '../git-call.ts';
+import { type GitCall, gitCall } from '../git-call.ts';
+import type { Call } from '../shell/call.ts';
 import { Options } from '../shell/options.ts';
 import { pathsOf, statOf } from '../shell/paths-of.ts';
 import { folderFrom } from '../shell/scope.ts';
@@ -32,6 +33,20 @@ export interface Discard {
   pathspecs: Word[];
   /** Patterns that it spares. */
   spared?: Word[];
+  /** What a `git stash` earlier in the same command has put away. */
+  stashed?: 'tracked' | 'untracked' | 'ignored';
+}
+
+export function stashedBy(earlier: Call[], { folder }: Discard): Discard['stashed'] {
+  const stash = earlier
+    .map(gitCall)
+    .findLast((git) => git?.subcommand === 'stash' && git.folder === folder && git.args[0] !== 'list');
+  const options = new Options(stash?.args ?? [], '-m --message');
+  const [verb = 'push', ...paths] = options.operands;
+  const isWhole =
+    (verb === 'save' || (verb === 'push' && paths.length === 0)) && !options.has('-p --patch -S --staged');
+  if (!stash || !isWhole) return undefined;
+  return options.has('-a --all') ? 'ignored' : options.has('-u --include-untracked') ? 'untracked' : 'tracked';
 }
 
 const DROPS_HISTORY = /^(stash (drop|clear)|reflog (expire|delete)|prune|filter-branch|filter-repo) |^\S+ .*--abort /;

@@ -1,7 +1,7 @@
+import type { Rule, Violation } from '../policy-context.ts';
 import type { Call } from '../shell/call.ts';
 import { Options } from '../shell/options.ts';
 import type { Word } from '../shell/word.ts';
-import type { Objection, Rule } from '../situation.ts';
 
 /** The words of a call of clawback, however it was started. Undefined for one that only shows something. */
 export function clawbackWords({ program, name, args }: Call): Word[] | undefined {
@@ -18,7 +18,7 @@ const LIFTS =
 const DESTROYS = /^(purge|clean|c|unpin|state prune)( |$)/;
 const REMOVES_PLUGIN = /^(plugins?|extensions) (disable|uninstall|remove) clawback(@|$| )/;
 
-export const LIFT_PROTECTION: Objection = {
+export const LIFT_PROTECTION: Violation = {
   rule: 'lift-protection',
   why: 'This changes what clawback protects, which is for a person to decide.',
   safeWay: 'Tell the user what you need and why, so that they can do it in their own terminal.',

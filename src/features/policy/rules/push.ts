@@ -1,20 +1,27 @@
 import { type GitCall, gitCall } from '../git-call.ts';
+import type { PolicyContext, Rule, Violation } from '../policy-context.ts';
 import { Options } from '../shell/options.ts';
 import { asText, isKnown } from '../shell/word.ts';
-import type { Objection, Rule, Situation } from '../situation.ts';
 import { gitFor } from './git-for.ts';
+import { holdsRemoteRefs } from './held-refs.ts';
 
-const FORCE: Objection = {
+const FORCE: Violation = {
   rule: 'force-push',
   why: 'A force push overwrites commits on the remote, and no snapshot can return those.',
   safeWay: 'Pull and push again, or add a `git revert`. On a branch of your own, use `git push --force-with-lease`.',
 };
 
+const DELETE: Violation = {
+  rule: 'delete-push',
+  why: "This deletes the remote's default branch, or a branch or tag whose commits no local one holds, and no snapshot can return it.",
+  safeWay: 'Fetch it into a local branch first, or leave it there and tell the user that it can go.',
+};
+
 const short = (ref: string): string => ref.replace(/^(refs\/)?heads\//, '');
 
 /** The default branch of the remote, if the push would write to it. */
-async function defaultBranchHit(call: GitCall, options: Options, situation: Situation): Promise<string | undefined> {
-  const git = await gitFor(call, situation);
+async function defaultBranchHit(call: GitCall, options: Options, policy: PolicyContext): Promise<string | undefined> {
+  const git = await gitFor(call, policy);
   const [named, ...refspecs] = options.operands;
   const [ref, config] = await Promise.all([
     git?.query(['symbolic-ref', '-q', 'HEAD']),
@@ -39,7 +46,7 @@ async function defaultBranchHit(call: GitCall, options: Options, situation: Situ
   return destinations.find((name) => defaults.includes(name));
 }
 
-export const push: Rule = async (call, situation) => {
+export const push: Rule = async (call, policy) => {
   const git = gitCall(call);
   if (git?.subcommand !== 'push') return undefined;
   const options = new Options(git.args, '-o --push-option --repo --receive-pack --exec');
@@ -53,15 +60,16 @@ export const push: Rule = async (call, situation) => {
     };
   }
   if (options.has('-d --delete --prune') || refspecs.some((refspec) => /^\+?:./.test(refspec))) {
-    return {
-      rule: 'delete-push',
-      why: 'This deletes a branch or tag on the remote, and no snapshot can return it.',
-      safeWay: 'Leave it there, and tell the user that it can go.',
-    };
+    const deleted = refspecs.flatMap((refspec) =>
+      options.has('-d --delete') ? refspec : (/^\+?:(.+)/.exec(refspec)?.[1] ?? []),
+    );
+    const repository = call.remote || options.has('--prune') ? undefined : await gitFor(git, policy);
+    const { GIT_SSH_COMMAND: ssh } = policy.context.env;
+    if (!repository || !(await holdsRemoteRefs(repository, options.operands[0] ?? '', deleted, ssh))) return DELETE;
   }
   if (options.has('-f --force') || refspecs.some((refspec) => refspec.startsWith('+'))) return FORCE;
   if (!options.has('--force-with-lease')) return undefined;
-  const branch = await defaultBranchHit(git, options, situation);
+  const branch = await defaultBranchHit(git, options, policy);
   if (!branch) return undefined;
   return {
     rule: 'force-push',

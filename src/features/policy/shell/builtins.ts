@@ -1,7 +1,7 @@
 import type { Call } from './call.ts';
 import { Options } from './options.ts';
 import { folderFrom, type Scope } from './scope.ts';
-import { UNKNOWN, UNSET } from './word.ts';
+import { UNKNOWN, UNSET, type Word } from './word.ts';
 
 function changeFolder({ name, args }: Call, scope: Scope): void {
   const [target = name === 'cd' ? scope.get('HOME') : UNKNOWN] = new Options(args).operands;
@@ -22,6 +22,13 @@ function declare({ name, args }: Call, scope: Scope): void {
   }
 }
 
+function setOptions(args: Word[], scope: Scope): void {
+  // With `set -u`, a variable that is not set stops the shell, and is never taken as empty.
+  if (args.some((word) => /^(-\w*u\w*|nounset)$/.test(word))) scope.open = true;
+  if (args.some((word) => /^(-\w*a\w*|allexport)$/.test(word))) scope.exportsAll = true;
+  if (args.includes('--')) scope.setArguments(args.slice(args.indexOf('--') + 1));
+}
+
 /** Does to the scope what one of the shell's own commands would. */
 export function applyBuiltin(call: Call, scope: Scope): void {
   const { program, args } = call;
@@ -30,8 +37,7 @@ export function applyBuiltin(call: Call, scope: Scope): void {
   else if (program === 'unset') for (const name of args) scope.set(name, UNSET);
   else if (['read', 'mapfile', 'readarray', 'getopts'].includes(program)) {
     for (const name of args) scope.set(name, UNKNOWN);
-  } else if (program === 'shift') scope.setArguments([], UNKNOWN);
+  } else if (program === 'shift') scope.setArguments(scope.arguments()?.slice(Number(args[0] ?? 1)));
   else if (program === 'source' || program === '.' || (program === 'printf' && args[0] === '-v')) scope.open = true;
-  // With `set -u`, a variable that is not set stops the shell, and is never taken as empty.
-  else if (program === 'set' && args.some((word) => /^(-\w*u\w*|nounset)$/.test(word))) scope.open = true;
+  else if (program === 'set') setOptions(args, scope);
 }

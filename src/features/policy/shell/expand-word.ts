@@ -1,5 +1,6 @@
 import path from 'node:path';
 import { forEachChild, type ParameterExpansionPart, parse, type SyntaxNode, type WordPart } from 'unbash';
+import { extendedGlob, withAnyDepth } from './globs.ts';
 import type { Scope } from './scope.ts';
 import { asPattern, BREAK, isKnown, UNKNOWN, UNSET, type Word } from './word.ts';
 
@@ -18,7 +19,8 @@ const MOST_PARTS = 64;
 function parameter(part: ParameterExpansionPart, how: Expansion): Word {
   const { operation, prefix, index } = part;
   const value = how.scope.get(part.parameter);
-  if (!prefix && !operation && (!index || index.text === '@')) return value;
+  if (!prefix && !operation && (!index || index.text === '@' || (index.text === '0' && !value.includes(BREAK))))
+    return value;
   if (!prefix && !index && operation?.type === 'Default' && !operation.operator.endsWith('+')) {
     const fallback = expandValue(operation.operand, how);
     if (value !== UNSET && value !== '') return value;
@@ -39,6 +41,9 @@ function expandPart(part: WordPart, quoted: boolean, how: Expansion): Word {
     case 'Glob':
       forEachChild(part, how.substitute);
       return quoted ? part.value : asPattern(part.value);
+    case 'ExtendedGlob':
+      forEachChild(part, how.substitute);
+      return extendedGlob(part);
     case 'DoubleQuoted':
     case 'LocaleString':
       return part.parts.map((inner) => expandPart(inner, true, how)).join('');
@@ -70,15 +75,21 @@ function expand(word: Written, quoted: boolean, how: Expansion): Word {
 /** The value of an assignment or a here-document, which is neither split nor matched against files. */
 export const expandValue = (word: Written, how: Expansion): Word => expand(word, true, how);
 
+function choicesIn(braces: string): string[] | undefined {
+  if (/^\{[^{}'"\\`]*,[^{}'"\\`]*\}$/.test(braces)) return braces.slice(1, -1).split(',');
+  const [, first = '', last = ''] = /^\{(\d+)\.\.(\d+)\}$/.exec(braces) ?? [];
+  const length = Number(last) - Number(first) + 1;
+  if (!first || length < 1 || length > MOST_ALTERNATIVES) return undefined;
+  return Array.from({ length }, (_, at) => String(Number(first) + at).padStart(first.length, '0'));
+}
+
 /** The texts that the first `{a,b}` in a word stands for. */
 function alternatives({ parts = [] }: Written): string[] | undefined {
   if (parts.length > MOST_PARTS) return undefined;
-  const at = parts.findIndex(
-    ({ type, text }) => type === 'BraceExpansion' && /^\{[^{}'"\\`]*,[^{}'"\\`]*\}$/.test(text),
-  );
+  const all = parts.map(({ type, text }) => (type === 'BraceExpansion' ? choicesIn(text) : undefined));
+  const at = all.findIndex(Boolean);
   const texts = parts.map(({ text }) => text);
-  const choices = texts[at]?.slice(1, -1).split(',');
-  return choices?.map((choice) => [...texts.slice(0, at), choice, ...texts.slice(at + 1)].join(''));
+  return all[at]?.map((choice) => [...texts.slice(0, at), choice, ...texts.slice(at + 1)].join(''));
 }
 
 function reread(text: string): Written {
@@ -96,7 +107,8 @@ export function expandWord(word: Written, how: Expansion): Word[] {
     if (choices) waiting.unshift(...choices.map(reread));
     else {
       const keepsEmpty = /["']/.test(next.text);
-      for (const piece of expand(next, false, how).split(BREAK)) if (piece || keepsEmpty) words.push(piece);
+      for (const piece of expand(next, false, how).split(BREAK))
+        if (piece || keepsEmpty) words.push(withAnyDepth(piece));
     }
   }
   return words;

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { resolveExisting } from '../../../platform/disk/paths.ts';
 import { globSource } from '../../../platform/text/ignore-rules.ts';
-import { ANY_DEPTH, asText, isKnown, isPattern, type Word } from './word.ts';
+import { ANY_DEPTH, asText, isKnown, isPattern, unfiltered, type Word } from './word.ts';
 
 /** A pattern is followed through this many names on disk, and no further. */
 const MOST_NAMES = 20_000;
@@ -76,7 +76,7 @@ function resolve(target: string, through: boolean): string {
 
 /** The absolute paths that a word names, with its wildcards matched against the disk. None if it is not known. */
 export function pathsOf(word: Word, cwd: Word, { through = false } = {}): string[] {
-  const whole = absolute(word, cwd);
+  const whole = unfiltered(absolute(word, cwd));
   if (word === '' || !isKnown(whole)) return [];
   return (isPattern(whole) ? matches(whole) : [whole]).map((target) => resolve(target, through));
 }

@@ -1,23 +1,67 @@
+import path from 'node:path';
 import type { Call } from './call.ts';
-import { readFind } from './find.ts';
-import { Options } from './options.ts';
-import { asPattern, UNKNOWN, type Word } from './word.ts';
+import { readFd, readFind } from './find.ts';
+import { byName, Options } from './options.ts';
+import { pathsOf, statOf } from './paths-of.ts';
+import { readNamed } from './read-named.ts';
+import { asPattern, FEW, isKnown, isPattern, MOST, UNKNOWN, type Word } from './word.ts';
 
-/** What a call would print, for the few programs whose arguments tell. */
-export function printedBy({ name, args, cwd, input }: Call): Word {
-  if (name === 'pwd') return cwd;
-  if (name === 'cat' && args.length === 0) return input ?? UNKNOWN;
-  if (name === 'echo') return args.filter((word, at) => at > 0 || !/^-[neE]+$/.test(word)).join(' ');
-  if (name === 'printf') {
-    const [format = '', ...values] = args;
+const marked = (lines: Word, mark: string): Word => lines.replace(/(?<=.)$/gm, mark);
+
+/** What a program reads: the files that it is given, or else its standard input. */
+function textFor(call: Call, files: Word[]): Word {
+  if (files.length === 0) return call.input ?? UNKNOWN;
+  return files.map((file) => (file === '-' ? call.input : readNamed(file, call)) ?? UNKNOWN).join('');
+}
+
+function grep({ args, input = UNKNOWN }: Call): Word {
+  const options = new Options(args, '-e --regexp -m -A -B -C --include --exclude --exclude-dir -g --glob -t');
+  const files = options.operands.slice(options.has('-e --regexp') ? 0 : 1);
+  if (options.has('-l -L --files-with-matches')) {
+    return (files.length > 0 ? files : ['.']).map((file) => file + FEW).join('\n');
+  }
+  if (files.length > 0 || options.has('-c -o -q -n')) return UNKNOWN;
+  return marked(input, options.has('-v --invert-match') ? MOST : FEW);
+}
+
+function ls({ args, cwd }: Call): Word {
+  const options = new Options(args);
+  const isFolder = (word: Word): boolean =>
+    !isPattern(word) && pathsOf(word, cwd).some((at) => statOf(at)?.isDirectory());
+  if (options.has('-l')) return UNKNOWN;
+  if (options.operands.length === 0) return asPattern('*');
+  return options.has('-d') || !options.operands.some(isFolder) ? options.operands.join('\n') : UNKNOWN;
+}
+
+const ofPath =
+  (change: (file: Word, cwd: Word) => Word) =>
+  ({ args, cwd }: Call): Word => {
+    const [file = UNKNOWN, ...others] = new Options(args).operands;
+    return isKnown(file) && !isPattern(file) && others.length === 0 ? change(file, cwd) : UNKNOWN;
+  };
+
+const PRINTS = byName<(call: Call) => Word>({
+  cd: () => '',
+  pwd: ({ cwd }) => cwd,
+  cat: (call) => textFor(call, new Options(call.args).operands),
+  echo: ({ args }) => args.filter((word, at) => at > 0 || !/^-[neE]+$/.test(word)).join(' '),
+  printf: ({ args: [format = '', ...values] }) => {
     if (/^%s(\\[n0])?$/.test(format)) return values.join('\n');
     return values.length === 0 ? format.replaceAll('\\n', '\n') : UNKNOWN;
-  }
-  if (name === 'find') return readFind(args).found.join('\n');
-  if (name === 'ls') {
-    const options = new Options(args);
-    if (options.has('-d')) return options.operands.join('\n');
-    if (options.operands.length === 0) return asPattern('*');
-  }
-  return UNKNOWN;
-}
+  },
+  'find gfind': ({ args }) => readFind(args).found.join('\n'),
+  'fd fdfind': ({ args }) => readFd(args).found.join('\n'),
+  ls,
+  'grep egrep fgrep rg': grep,
+  'sort uniq tac': (call) => textFor(call, new Options(call.args, '-k -t').operands),
+  tee: ({ input = UNKNOWN }) => input,
+  tr: ({ args, input = UNKNOWN }) => (args.join(' ') === String.raw`\n \0` ? input : UNKNOWN),
+  'head tail': ({ args, input = UNKNOWN }) =>
+    new Options(args, '-n -c').operands.length > 0 ? UNKNOWN : marked(input, FEW),
+  dirname: ofPath((file) => path.dirname(file)),
+  basename: ofPath((file) => path.basename(file)),
+  'realpath readlink': ofPath((file, cwd) => pathsOf(file, cwd, { through: true })[0] ?? UNKNOWN),
+});
+
+/** What a call would print, for the few programs whose arguments tell. */
+export const printedBy = (call: Call): Word => PRINTS.get(call.name)?.(call) ?? UNKNOWN;

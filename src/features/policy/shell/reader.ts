@@ -1,42 +1,69 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { type Assignment, type Command, forEachChild, parse, type Redirection, type SyntaxNode } from 'unbash';
+import {
+  type Assignment,
+  type Command,
+  forEachChild,
+  type Redirection,
+  type SyntaxNode,
+  type Word as WrittenWord,
+} from 'unbash';
 import { applyBuiltin } from './builtins.ts';
 import type { Call } from './call.ts';
+import { followAndOr, followCase, followFor, followIf, followWhile, type Place, type Visitor } from './control-flow.ts';
 import { type Expansion, expandValue, expandWord } from './expand-word.ts';
+import { parseShell } from './globs.ts';
+import type { Inner } from './inner/inner.ts';
+import { unwrap } from './inner/wrappers.ts';
 import { printedBy } from './printed-by.ts';
+import { fileNamed, readNamed } from './read-named.ts';
 import { folderFrom, type Scope } from './scope.ts';
 import { BREAK, isKnown, isPattern, UNKNOWN, type Word } from './word.ts';
-import { type Inner, unwrap } from './wrappers.ts';
 
 const MOST_STEPS = 8000;
 const DEEPEST = 200;
-const MOST_ROUNDS = 50;
-
-interface Place {
-  scope: Scope;
-  /** The text that the nodes' positions point into. */
-  text: string;
-  input?: Word;
-}
+const DEEPEST_SCRIPT = 8;
+/** Stands for the home folder on another machine. */
+const REMOTE_HOME = '/~';
 
 /** Goes through shell text in the order in which a shell would, and lists the calls in place of making them. */
-export class Reader {
+export class Reader implements Visitor {
   readonly calls: Call[] = [];
   complete = true;
   cutShort = false;
-  #steps = 0;
+  /** Scripts have steps of their own, so that a long one is no reason to deny the command that runs it. */
+  readonly #steps = { line: 0, scripts: 0 };
+  readonly #openScripts: string[] = [];
+  readonly #written = new Map<string, Word>();
   #depth = 0;
 
   read(text: string, scope: Scope, input?: Word): Word {
     if (!isKnown(text)) scope.open = true;
-    return this.#bounded(() => this.#visit(parse(text), { scope, text, input }));
+    return this.#bounded(() => this.visit(parseShell(text), { scope, text, input }));
+  }
+
+  visit(node: SyntaxNode, place: Place): Word {
+    return this.#bounded(() => this.#follow(node, place));
+  }
+
+  expansion(place: Place): Expansion {
+    const substitute = (node: SyntaxNode): Word =>
+      this.visit(node, { text: place.text, scope: place.scope.fork() }).replace(/\n$/, '');
+    return { scope: place.scope, substitute };
+  }
+
+  isPressed(): boolean {
+    return this.#steps[this.#budget] > MOST_STEPS / 2;
+  }
+
+  get #budget(): 'line' | 'scripts' {
+    return this.#openScripts.length > 0 ? 'scripts' : 'line';
   }
 
   #bounded(work: () => Word): Word {
-    if (++this.#steps > MOST_STEPS || this.#depth > DEEPEST) {
+    if (++this.#steps[this.#budget] > MOST_STEPS || this.#depth > DEEPEST) {
       this.complete = false;
-      this.cutShort = true;
+      this.cutShort ||= this.#budget === 'line';
       return UNKNOWN;
     }
     this.#depth++;
@@ -45,21 +72,16 @@ export class Reader {
     return printed;
   }
 
-  /** Returns what the node would print. */
-  #visit(node: SyntaxNode, place: Place): Word {
-    return this.#bounded(() => this.#follow(node, place));
-  }
-
   #follow(node: SyntaxNode, place: Place): Word {
     const { scope } = place;
     const apart = (): Place => ({ ...place, scope: scope.fork() });
     switch (node.type) {
       case 'Script': {
         // The text of a substitution is parsed once more for each level that it lies in.
-        this.#steps += (node.end - node.pos) >> 10;
+        this.#steps[this.#budget] += (node.end - node.pos) >> 10;
         if (node.errors?.length) this.complete = false;
         const within = { ...place, text: node.source ?? place.text };
-        return node.commands.map((statement) => this.#visit(statement, within)).join('\n');
+        return node.commands.map((statement) => this.visit(statement, within)).join('\n');
       }
       case 'Statement':
         return this.#statement(node.command, node.background ? apart() : place);
@@ -67,88 +89,69 @@ export class Reader {
         return this.#command(node, place);
       case 'Pipeline':
         if (node.commands.length === 1) break;
-        return node.commands.reduce((input, part) => this.#visit(part, { ...apart(), input }), place.input ?? UNKNOWN);
+        return node.commands.reduce((input, part) => this.visit(part, { ...apart(), input }), place.input ?? UNKNOWN);
       case 'AndOr':
-        for (const [at, part] of node.commands.entries()) {
-          if (node.operators[at - 1] === '||') this.#perhaps(part, place);
-          else this.#visit(part, place);
-        }
-        return UNKNOWN;
+        return followAndOr(node, place, this);
       case 'Subshell':
       case 'CommandExpansion':
       case 'ProcessSubstitution':
-        forEachChild(node, (child) => this.#visit(child, apart()));
+        forEachChild(node, (child) => this.visit(child, apart()));
         return UNKNOWN;
       case 'Redirected':
-        return this.#visit(node.command, { ...place, input: this.#redirect(node.redirects, node, place) });
+        return this.visit(node.command, { ...place, input: this.#redirect(node.redirects, node, place) });
       case 'Function':
         scope.functions.set(node.name.value, node.body);
         return '';
       case 'For':
-      case 'Select': {
-        const values = node.wordlist?.flatMap((word) => expandWord(word, this.#expansion(place))) ?? [];
-        for (const [round, value] of (values.length > 0 ? values : [UNKNOWN]).entries()) {
-          // Nested loops must leave steps for the commands that follow them.
-          if (round === MOST_ROUNDS || (round > 0 && this.#steps > MOST_STEPS / 2)) {
-            this.complete = false;
-            break;
-          }
-          scope.set(node.name.value, value);
-          this.#perhaps(node.body, place);
-        }
+      case 'Select':
+        followFor(node, place, this);
         return UNKNOWN;
-      }
-      case 'If':
-      case 'Case':
       case 'While':
-        forEachChild(node, (child) => this.#perhaps(child, place));
+        followWhile(node, place, this);
+        return UNKNOWN;
+      case 'If':
+        followIf(node, place, this);
+        return UNKNOWN;
+      case 'Case':
+        followCase(node, place, this);
         return UNKNOWN;
       case 'ArithmeticFor':
       case 'ArithmeticCommand':
         scope.open = true;
     }
-    forEachChild(node, (child) => this.#visit(child, place));
+    forEachChild(node, (child) => this.visit(child, place));
     return UNKNOWN;
-  }
-
-  #perhaps(node: SyntaxNode, place: Place): void {
-    const branch = place.scope.fork();
-    this.#visit(node, { ...place, scope: branch });
-    place.scope.blur(branch);
   }
 
   #statement(node: SyntaxNode, place: Place): Word {
     const { scope } = place;
     const from = scope.cwd;
-    const printed = this.#visit(node, place);
+    const printed = this.visit(node, place);
     // After `cd typo; rm -rf *`, the shell is still where it was. An earlier call may have made the folder, though.
     const onlyMoved = node.type === 'Command' && scope.cwd !== from && this.calls.every(({ name }) => name === 'cd');
     if (onlyMoved && isKnown(scope.cwd) && !isPattern(scope.cwd) && !fs.existsSync(scope.cwd)) scope.cwd = from;
     return printed;
   }
 
-  #expansion(place: Place): Expansion {
-    const substitute = (node: SyntaxNode): Word => this.#visit(node, { text: place.text, scope: place.scope.fork() });
-    return { scope: place.scope, substitute };
-  }
-
   #call(words: Word[], node: SyntaxNode, { scope, text, input }: Place): Call {
     const [program = '', ...args] = words;
-    const { cwd, remote } = scope;
+    const { cwd, remote, handedDown } = scope;
     const source = text.slice(node.pos, node.end);
-    return { program, name: nameOf(program), args, cwd, env: scope.environment(), input, remote, source };
+    const [name, env, written] = [nameOf(program), scope.environment(), this.#written];
+    return { program, name, args, cwd, env, input, remote, source, written, ...handedDown };
   }
 
   /** Lists the files that are written, and returns the standard input. */
   #redirect(redirects: readonly Redirection[], node: SyntaxNode, place: Place): Word | undefined {
-    const how = this.#expansion(place);
+    const how = this.expansion(place);
     let { input } = place;
     for (const redirect of redirects) {
       if (redirect.type === 'HereDoc') input = expandValue(redirect.body, how);
       else if (redirect.type === 'HereString') input = redirect.target && expandValue(redirect.target, how);
+      else if (redirect.operator === '<' && redirect.target) input = this.#inputFrom(redirect.target, place);
       else if (redirect.target) {
         const [target = UNKNOWN] = expandWord(redirect.target, how);
-        if (redirect.operator === '<' || redirect.operator === '<&') input = UNKNOWN;
+        if (redirect.operator === '<&') input = UNKNOWN;
         else if (redirect.operator !== '>&' || !/^(\d+-?|-)$/.test(target)) {
           const empties = redirect.operator === '>' && node.type === 'Command' && (node.name?.text ?? ':') === ':';
           const keeps = /(>>|<>)$/.test(redirect.operator) ? ['-a'] : [];
@@ -157,6 +160,23 @@ export class Reader {
       }
     }
     return input;
+  }
+
+  #inputFrom(target: WrittenWord, place: Place): Word {
+    const how = this.expansion(place);
+    const [first] = target.parts ?? [];
+    if (first?.type === 'ProcessSubstitution' && first.script) return how.substitute(first.script);
+    const { cwd, remote } = place.scope;
+    return readNamed(expandWord(target, how)[0] ?? UNKNOWN, { cwd, remote, written: this.#written }) ?? UNKNOWN;
+  }
+
+  /** A script is often written and run in one command line. */
+  #noteWritten(calls: Call[], printed: Word): void {
+    for (const call of calls.filter(({ name }) => name === '>' || name === 'tee')) {
+      const file = fileNamed(call.args.at(-1) ?? UNKNOWN, call);
+      const before = file && call.args.includes('-a') ? readNamed(file, call) : undefined;
+      if (file) this.#written.set(file, `${before ?? ''}${printed}\n`);
+    }
   }
 
   #assigned({ name, value, append, index }: Assignment, how: Expansion): Word {
@@ -168,7 +188,7 @@ export class Reader {
 
   #command(node: Command, place: Place): Word {
     const { scope } = place;
-    const how = this.#expansion(place);
+    const how = this.expansion(place);
     const words = [...(node.name ? [node.name] : []), ...node.args].flatMap((word) =>
       word.type === 'Word' ? expandWord(word, how) : [`${word.name}=${this.#assigned(word, how)}`],
     );
@@ -181,14 +201,21 @@ export class Reader {
       // Every program would see this one, and it decides which of them runs.
       if (item.name === 'PATH') this.complete = false;
     }
+    const firstCall = this.calls.length;
     const input = this.#redirect(node.redirects, node, place);
+    const outputs = this.calls.slice(firstCall);
     if (words.length === 0) return '';
     const call = this.#call(words, node, { ...place, input });
     const body = scope.functions.get(call.program);
-    if (!body) return this.#start({ ...call, env: { ...call.env, ...variables } }, scope);
-    scope.setArguments(call.args, call.args.join(BREAK));
-    this.#visit(body, { ...place, input });
-    scope.setArguments([], UNKNOWN);
+    if (!body) {
+      const printed = this.#start({ ...call, env: { ...call.env, ...variables } }, scope);
+      this.#noteWritten([...outputs, call], printed);
+      return printed;
+    }
+    const outerArguments = scope.arguments();
+    scope.setArguments(call.args);
+    this.visit(body, { ...place, input });
+    scope.setArguments(outerArguments);
     return UNKNOWN;
   }
 
@@ -202,30 +229,58 @@ export class Reader {
     return printedBy(call);
   }
 
-  #enter(outer: Call, { words, script, folder, remote }: Inner, parent: Scope): Word {
-    const scope = outer.name === 'builtin' || outer.name === 'command' ? parent : parent.fork();
-    if (folder !== undefined) scope.cwd = folderFrom(scope.cwd, folder);
-    if (remote) Object.assign(scope, { remote, cwd: UNKNOWN });
-    const env = { ...outer.env };
+  #enter(outer: Call, inner: Inner, parent: Scope): Word {
+    const { words, script, file, interpreter } = inner;
+    const scope = scopeFor(outer, inner, parent);
+    const env = { ...outer.env, ...inner.variables };
     const input = outer.name === 'xargs' || script === outer.input ? undefined : outer.input;
-    if (script !== undefined) {
-      for (const [name, value] of Object.entries(env)) {
-        scope.set(name, value);
-        scope.exported.add(name);
-      }
-      scope.setArguments(words, words.join(BREAK));
-      return this.read(script, scope, input);
+    if (script === undefined) {
+      const first = words.findIndex((word) => !/^\w+=/.test(word));
+      if (first < 0) return '';
+      for (const word of words.slice(0, first))
+        env[word.slice(0, word.indexOf('='))] = word.slice(word.indexOf('=') + 1);
+      const [program = '', ...args] = words.slice(first);
+      const { cwd, remote, handedDown } = scope;
+      const name = nameOf(program);
+      return this.#start({ ...outer, program, name, args, env, input, cwd, remote, interpreter, ...handedDown }, scope);
     }
-    const first = words.findIndex((word) => !/^\w+=/.test(word));
-    if (first < 0) return '';
-    for (const word of words.slice(0, first)) env[word.slice(0, word.indexOf('='))] = word.slice(word.indexOf('=') + 1);
-    const [program = '', ...args] = words.slice(first);
-    const { cwd } = scope;
-    return this.#start(
-      { ...outer, program, name: nameOf(program), args, env, input, cwd, remote: scope.remote },
-      scope,
-    );
+    for (const [name, value] of Object.entries(env)) {
+      scope.set(name, value);
+      scope.exported.add(name);
+    }
+    if (scope !== parent || words.length > 0) scope.setArguments(words);
+    return file === undefined ? this.read(script, scope, input) : this.#readScript(script, file, outer, scope);
   }
+
+  #readScript(script: Word, file: string, outer: Call, scope: Scope): Word {
+    if (this.#openScripts.includes(script) || this.#openScripts.length === DEEPEST_SCRIPT) return UNKNOWN;
+    const { handedDown } = scope;
+    scope.handedDown = { via: outer.source, ...handedDown };
+    this.#openScripts.push(script);
+    scope.set('BASH_SOURCE', file);
+    if (!isSourcing(outer)) scope.set('0', file);
+    this.read(script, scope, outer.input);
+    this.#openScripts.pop();
+    scope.handedDown = handedDown;
+    return UNKNOWN;
+  }
+}
+
+const isSourcing = ({ program }: Call): boolean => program === 'source' || program === '.';
+
+function scopeFor(outer: Call, { folder, remote, envFiles, mounts, open }: Inner, parent: Scope): Scope {
+  if (outer.name === 'builtin' || outer.name === 'command' || isSourcing(outer)) return parent;
+  const scope = parent.fork();
+  scope.open ||= open === true;
+  if (remote) {
+    // A container on another machine is no nearer than that machine.
+    scope.remote = parent.remote === 'machine' ? 'machine' : remote;
+    scope.cwd = outer.name === 'ssh' ? REMOTE_HOME : UNKNOWN;
+    scope.set('HOME', scope.cwd);
+  }
+  if (folder !== undefined) scope.cwd = folderFrom(scope.cwd, folder);
+  scope.handedDown = { ...scope.handedDown, ...(envFiles && { envFiles }), ...(remote && { mounts }) };
+  return scope;
 }
 
 /** `prisma` for `node_modules/.bin/prisma`, and for npx's `prisma@latest`. */

@@ -1,7 +1,8 @@
 import path from 'node:path';
 import type { SyntaxNode } from 'unbash';
 import type { Environment } from '../../../git/environment.ts';
-import { isKnown, UNKNOWN, UNSET, type Word } from './word.ts';
+import type { Call, Remote } from './call.ts';
+import { BREAK, isKnown, UNKNOWN, UNSET, type Word } from './word.ts';
 
 /** Variables that the shell keeps itself, and so are in no environment. */
 const SHELL_OWN = /^(\W|\d+|_|RANDOM|SECONDS|E?UID|PPID|HOSTNAME|OSTYPE|REPLY|OLDPWD|BASH.*|ZSH.*|EPOCH.*)$/;
@@ -10,7 +11,11 @@ const LONGEST_VALUE = 1 << 16;
 /** What a shell would know at one point of a command line. */
 export class Scope {
   cwd: Word;
-  remote = false;
+  remote: Remote | undefined;
+  /** What every call here takes over from the program that started this shell. */
+  handedDown: Pick<Call, 'via' | 'envFiles' | 'mounts'> = {};
+  /** After `set -a`. */
+  exportsAll = false;
   /** Code that was not read, such as a sourced file, may have set any variable. */
   open = false;
   variables = new Map<string, Word>();
@@ -35,13 +40,19 @@ export class Scope {
 
   set(name: string, value: Word): void {
     this.variables.set(name, value.length > LONGEST_VALUE ? UNKNOWN : value);
+    if (/^[a-z_]/i.test(name) && (this.exportsAll || Object.hasOwn(this.#inherited, name))) this.exported.add(name);
   }
 
-  /** Sets `$1`, `$2` and `$@`. */
-  setArguments(args: Word[], joined: Word): void {
-    for (const name of this.variables.keys()) if (/^\d+$/.test(name)) this.variables.delete(name);
-    for (const [index, word] of args.slice(0, 9).entries()) this.set(String(index + 1), word);
-    this.set('@', joined);
+  /** `$1`, `$2` and the rest, if they are known. */
+  arguments(): Word[] | undefined {
+    const all = this.get('@');
+    return all === UNKNOWN ? undefined : all.split(BREAK).filter(Boolean);
+  }
+
+  setArguments(args: Word[] | undefined): void {
+    for (let at = 0; at < 9; at++) this.set(String(at + 1), args ? (args[at] ?? '') : UNKNOWN);
+    this.set('@', args?.join(BREAK) ?? UNKNOWN);
+    this.set('#', args?.every(isKnown) ? String(args.length) : UNKNOWN);
   }
 
   environment(): Record<string, Word> {
@@ -53,6 +64,8 @@ export class Scope {
     return Object.assign(new Scope(this.cwd, this.#inherited), {
       remote: this.remote,
       open: this.open,
+      handedDown: this.handedDown,
+      exportsAll: this.exportsAll,
       variables: new Map(this.variables),
       exported: new Set(this.exported),
       functions: new Map(this.functions),

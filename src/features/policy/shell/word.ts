@@ -13,6 +13,12 @@ export const ANY_DEPTH = '\ue002';
 /** Parts one word from the next inside a value. */
 export const BREAK = '\ue003';
 
+/** End a pattern of which a filter lets only some matches through: likely most, as by age, or few, as by a search. */
+export const MOST = '\ue007';
+export const FEW = '\ue008';
+
+export const unfiltered = (word: Word): Word => word.replace(/[\ue007\ue008]/g, '');
+
 const WILDCARDS = '*?[';
 const LIVE_WILDCARDS = '\ue004\ue005\ue006';
 
@@ -25,4 +31,14 @@ export const asPattern = (text: string): Word =>
   text.replace(/[*?[]/g, (sign) => LIVE_WILDCARDS.charAt(WILDCARDS.indexOf(sign)));
 
 export const asText = (word: Word): string =>
-  word.replace(/[\ue004-\ue006]/g, (mark) => WILDCARDS.charAt(LIVE_WILDCARDS.indexOf(mark)));
+  unfiltered(word).replace(/[\ue004-\ue006]/g, (mark) => WILDCARDS.charAt(LIVE_WILDCARDS.indexOf(mark)));
+
+/** Whether a text fits a pattern in which `*` stands for any text. No pattern can make this slow. */
+export function fitsWildcards(pattern: string, text: string): boolean {
+  const [first = '', ...pieces] = pattern.split('*');
+  const last = pieces.pop();
+  if (last === undefined) return text === first;
+  let at = text.startsWith(first) ? first.length : -1;
+  for (const piece of pieces) at = at < 0 || !text.includes(piece, at) ? -1 : text.indexOf(piece, at) + piece.length;
+  return at >= 0 && text.slice(at).endsWith(last);
+}

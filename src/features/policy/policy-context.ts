@@ -6,7 +6,7 @@ import type { SnapshotRecord } from '../../store/records.ts';
 import type { Call } from './shell/call.ts';
 
 /** All that a verdict depends on, besides the command. */
-export interface Situation {
+export interface PolicyContext {
   context: Context;
   settings: Settings;
   /** Absent where there is none, as in the home folder. Nothing is captured then. */
@@ -16,7 +16,7 @@ export interface Situation {
   subagent?: boolean;
 }
 
-export interface Objection {
+export interface Violation {
   rule: PolicyRule;
   why: string;
   /** How to reach the same end, or as near as can be undone. */
@@ -26,6 +26,6 @@ export interface Objection {
 /** `earlier` gives the calls that come before this one in its command. */
 export type Rule = (
   call: Call,
-  situation: Situation,
+  policy: PolicyContext,
   earlier: () => Call[],
-) => Objection | undefined | Promise<Objection | undefined>;
+) => Violation | undefined | Promise<Violation | undefined>;

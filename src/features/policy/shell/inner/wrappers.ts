@@ -1,21 +1,16 @@
-import type { Call } from './call.ts';
-import { readFind } from './find.ts';
-import { byName, Options } from './options.ts';
-import { UNKNOWN, type Word } from './word.ts';
-
-/** What a program such as `sudo` or `sh -c` goes on to run: a list of words, or shell text with its arguments. */
-export interface Inner {
-  words: Word[];
-  script?: Word;
-  folder?: Word;
-  remote?: boolean;
-  /** The wrapper changes nothing by itself. */
-  transparent?: boolean;
-}
-
-type Unwrap = (call: Call) => Inner | Inner[] | undefined;
-
-const leading = (args: Word[], valued = ''): Options => new Options(args, valued, { leading: true });
+import type { Call } from '../call.ts';
+import { type FindCommand, readFd, readFind } from '../find.ts';
+import { byName, Options } from '../options.ts';
+import { fileNamed } from '../read-named.ts';
+import { UNKNOWN, type Word } from '../word.ts';
+import { inlineCode } from './inline-code.ts';
+import { afterSeparator, type Inner, leading, type Unwrap } from './inner.ts';
+import { just } from './justfile.ts';
+import { make } from './makefile.ts';
+import { PACKAGE_SCRIPTS, packageScripts } from './package-scripts.ts';
+import { REMOTE_WRAPPERS } from './remote.ts';
+import { scriptFile, sourcedFile } from './script-file.ts';
+import { task } from './taskfile.ts';
 
 /** Runs what follows its options and `skip` operands. */
 const prefix =
@@ -41,8 +36,9 @@ const shell: Unwrap = ({ args, input }) => {
   const [first, ...rest] = options.operands;
   if (options.has('-n')) return undefined;
   if (options.has('-c')) return { script: first ?? '', words: rest.slice(1), transparent: true };
-  if (first === undefined || first === '-' || options.has('-s')) return { script: input ?? UNKNOWN, words: [] };
-  return { words: [first.includes('/') ? first : `./${first}`, ...rest] };
+  if (first === undefined || first === '-' || options.has('-s'))
+    return { script: input ?? UNKNOWN, words: options.operands };
+  return { words: [first.includes('/') ? first : `./${first}`, ...rest], interpreter: 'sh' };
 };
 
 const env: Unwrap = ({ args }) => {
@@ -52,7 +48,6 @@ const env: Unwrap = ({ args }) => {
   return { words, folder: options.value('-C --chdir'), transparent: true };
 };
 
-const MOST_ITEMS = 100;
 const filled = (words: Word[], mark: string, item: Word): Word[] => words.map((word) => word.split(mark).join(item));
 
 const xargs: Unwrap = ({ args, input = UNKNOWN }) => {
@@ -61,38 +56,68 @@ const xargs: Unwrap = ({ args, input = UNKNOWN }) => {
   const items = input.split(mark ? '\n' : /\s+/).filter(Boolean);
   const words = options.operands.length > 0 ? options.operands : ['echo'];
   if (!mark) return { words: [...words, ...items], transparent: true };
-  const each = items.length > 0 ? items.slice(0, MOST_ITEMS) : [UNKNOWN];
+  const each = items.length > 0 ? [...new Set(items)] : [UNKNOWN];
   return each.map((item) => ({ words: filled(words, mark, item), transparent: true }));
 };
 
-const find: Unwrap = ({ args }) => {
-  const { found, commands } = readFind(args);
-  const items = found.slice(0, MOST_ITEMS);
-  return commands.flatMap((words) => items.map((item) => ({ words: filled(words, '{}', item) })));
+const parallel: Unwrap = ({ args, input = UNKNOWN }) => {
+  const [command = '', listed] = leading(args, '-j --jobs -n -P').operands.join(' ').split(' ::: ');
+  const script = command.includes('{}') ? command : `${command} {}`;
+  const items = (listed?.split(' ') ?? input.split('\n')).filter(Boolean);
+  return items.map((item) => ({ script: script.replaceAll('{}', '"$1"'), words: [item] }));
 };
 
-const CONTAINER_VALUED =
-  '-e --env --env-file -u --user -w --workdir -f --file -p --project-name --profile -H --host --context -v --volume --name --network --entrypoint --platform --mount';
+const finds =
+  (read: (args: Word[]) => FindCommand): Unwrap =>
+  ({ args }) => {
+    const { found, commands } = read(args);
+    return commands.flatMap((words) => found.map((item) => ({ words: filled(words, '{}', item) })));
+  };
 
-const container: Unwrap = ({ args }) => {
-  let [verb, ...rest] = leading(args, CONTAINER_VALUED).operands;
-  if (verb === 'compose' || verb === 'container') [verb, ...rest] = leading(rest, CONTAINER_VALUED).operands;
-  if (verb !== 'exec' && verb !== 'run') return undefined;
-  const options = leading(rest, CONTAINER_VALUED);
-  const variables = options.values('-e --env').filter((word) => word.includes('='));
-  return { words: [...variables, ...options.operands.slice(1)], remote: true };
+/** `dotenv -e FILE`, and its kind. */
+const withEnvFiles: Unwrap = (call) => {
+  const valued = '-e -f --file --env-file -c -v';
+  const words = call.args.filter((word, at) => word !== 'run' || call.args.slice(0, at).includes('--'));
+  const options = leading(words, valued);
+  const names = [...options.values('-e -f --file --env-file'), ...options.values('-c').map((name) => `.env.${name}`)];
+  return {
+    words: [...options.values('-v'), ...options.operands],
+    envFiles: names.flatMap((name) => fileNamed(name, call) ?? []),
+  };
 };
 
-const afterSeparator =
-  (remote: boolean): Unwrap =>
-  ({ args }) =>
-    args.includes('--') ? { words: args.slice(args.indexOf('--') + 1), remote } : undefined;
+/** These fetch the variables of a deployed application, so no file here says which database it has. */
+const withFetchedVariables =
+  (unwrap: Unwrap): Unwrap =>
+  (call) =>
+    [unwrap(call) ?? []].flat().map((inner) => ({ ...inner, open: true, variables: { DATABASE_URL: UNKNOWN } }));
+
+const packageManager =
+  (subcommands: string, bare: boolean): Unwrap =>
+  (call) =>
+    packageScripts(call) ?? runner(subcommands, { bare })(call);
+
+const interpreter: Unwrap = (call) => {
+  const isModule = call.args[0] === '-m';
+  const [first, ...rest] = isModule ? call.args.slice(1) : call.args;
+  if (first === undefined || first.startsWith('-')) return inlineCode(call);
+  return { words: [first.includes('/') ? first : `./${first}`, ...rest], interpreter: call.name };
+};
 
 const WRAPPERS = byName<Unwrap>({
   'sh bash zsh dash ksh ash': shell,
   env,
   xargs,
-  find,
+  parallel,
+  'find gfind': finds(readFind),
+  'fd fdfind': finds(readFd),
+  'source .': sourcedFile,
+  'make gmake': make,
+  just,
+  task,
+  'dotenv dotenvx env-cmd': withEnvFiles,
+  ...PACKAGE_SCRIPTS,
+  ...REMOTE_WRAPPERS,
   'sudo doas': ({ args }) => {
     const options = leading(args, '-u --user -g --group -h -p -C -D --chdir -R -T -U');
     return options.has('-l') ? undefined : { words: options.operands, folder: options.value('-D --chdir') };
@@ -102,7 +127,7 @@ const WRAPPERS = byName<Unwrap>({
     const options = leading(args);
     return { words: options.has('-v -V') ? [] : options.operands, transparent: true };
   },
-  'builtin exec nice stdbuf busybox': prefix('-a -n -i -o -e', { transparent: true }),
+  'builtin exec nice stdbuf busybox shx noglob nocorrect': prefix('-a -n -i -o -e', { transparent: true }),
   'nohup setsid time ionice caffeinate chronic unbuffer cross-env': prefix('-o -f -n -t'),
   'timeout gtimeout': prefix('-s --signal -k --kill-after', { skip: 1, transparent: true }),
   flock: ({ args }) => {
@@ -110,26 +135,18 @@ const WRAPPERS = byName<Unwrap>({
     return words[0] === '-c' ? { script: words[1] ?? '', words: [] } : { words };
   },
   watch: ({ args }) => ({ script: leading(args, '-n --interval').operands.join(' '), words: [] }),
-  'npx bunx pnpx uvx dotenv': ({ args }) => {
+  'npx bunx pnpx uvx': ({ args }) => {
     const options = leading(args, '-p --package -c --call --from --with -e -f');
     return { words: options.operands, script: options.operands.length > 0 ? undefined : options.value('-c --call') };
   },
-  npm: runner('exec x'),
-  'pnpm yarn bun': runner('exec dlx x run', { bare: true }),
-  'uv poetry pipenv pdm hatch pipx conda railway': runner('run'),
+  npm: packageManager('exec x', false),
+  'pnpm yarn bun': packageManager('exec dlx x run', true),
+  'uv poetry pipenv pdm hatch pipx conda': runner('run'),
+  railway: withFetchedVariables(runner('run')),
   bundle: runner('exec'),
-  'node tsx php python python3': ({ args }) => {
-    const [first, ...rest] = args[0] === '-m' ? args.slice(1) : args;
-    if (first === undefined || first.startsWith('-')) return undefined;
-    return { words: [first.includes('/') ? first : `./${first}`, ...rest] };
-  },
-  'docker podman docker-compose podman-compose': container,
-  'kubectl oc': afterSeparator(true),
-  'doppler op aws-vault mise infisical dotenvx': afterSeparator(false),
-  ssh: ({ args, input }) => {
-    const words = leading(args, '-b -c -D -E -F -i -J -L -l -m -o -p -R -S -W').operands.slice(1);
-    return { script: words.length > 0 ? words.join(' ') : (input ?? ''), words: [], remote: true };
-  },
+  'node tsx php python ruby perl': interpreter,
+  'doppler op infisical': withFetchedVariables(afterSeparator()),
+  'aws-vault mise': afterSeparator(),
 });
 
 /** `clawback run`, by any of its names, runs its operands and then its check. */
@@ -144,5 +161,6 @@ function job({ program, name, args }: Call): Inner[] | undefined {
 }
 
 export function unwrap(call: Call): Inner[] {
-  return [job(call) ?? WRAPPERS.get(call.name)?.(call) ?? []].flat();
+  const wrapper = WRAPPERS.get(call.name.replace(/^python[\d.]+$/, 'python')) ?? scriptFile;
+  return [job(call) ?? wrapper(call) ?? []].flat();
 }

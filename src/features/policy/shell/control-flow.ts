@@ -1,0 +1,120 @@
+import {
+  type AndOr,
+  type Case,
+  type For,
+  forEachChild,
+  type If,
+  type Select,
+  type SyntaxNode,
+  type While,
+} from 'unbash';
+import { chosenItems, outcomeOf } from './conditions.ts';
+import { type Expansion, expandWord } from './expand-word.ts';
+import type { Scope } from './scope.ts';
+import { isKnown, UNKNOWN, type Word } from './word.ts';
+
+/** Where in a text the reader is. */
+export interface Place {
+  scope: Scope;
+  /** The text that the nodes' positions point into. */
+  text: string;
+  input?: Word;
+}
+
+export interface Visitor {
+  /** Returns what the node would print. */
+  visit(node: SyntaxNode, place: Place): Word;
+  expansion(place: Place): Expansion;
+  /** Half of the steps are used up. */
+  isPressed(): boolean;
+}
+
+function perhaps(node: SyntaxNode, place: Place, reader: Visitor, prepare?: (scope: Scope) => void): void {
+  const branch = place.scope.fork();
+  prepare?.(branch);
+  reader.visit(node, { ...place, scope: branch });
+  place.scope.blur(branch);
+}
+
+/** Only in a script are branches left out: a command line is called read-only by all that is written in it. */
+const inScript = ({ scope }: Place): boolean => scope.handedDown.via !== undefined;
+
+const outcome = (node: SyntaxNode | undefined, place: Place, reader: Visitor): boolean | undefined =>
+  inScript(place) ? outcomeOf(node, reader.expansion(place)) : undefined;
+
+export function followAndOr({ commands, operators }: AndOr, place: Place, reader: Visitor): Word {
+  let printed = '';
+  let status: boolean | undefined;
+  for (const [at, part] of commands.entries()) {
+    const operator = operators[at - 1];
+    if (status === (operator === '||')) continue;
+    if (operator === '||' && status === undefined) perhaps(part, place, reader);
+    else printed += reader.visit(part, place);
+    status = at === 0 || status !== undefined ? outcome(part, place, reader) : undefined;
+  }
+  return operators.includes('||') ? UNKNOWN : printed;
+}
+
+export function followIf(node: If, place: Place, reader: Visitor): void {
+  let isCertain = true;
+  const branches = [...[node, ...node.elif].map(({ clause, then }) => [clause, then]), [undefined, node.else]];
+  for (const [clause, then] of branches) {
+    const holds: boolean | undefined = clause ? outcome(clause, place, reader) : true;
+    if (clause) perhaps(clause, place, reader);
+    isCertain &&= holds !== undefined;
+    if (!then || holds === false) continue;
+    if (isCertain) reader.visit(then, place);
+    else perhaps(then, place, reader);
+    if (holds) return;
+  }
+}
+
+export function followCase(node: Case, place: Place, reader: Visitor): void {
+  const chosen = inScript(place) ? chosenItems(node, reader.expansion(place)) : undefined;
+  if (chosen) for (const { body } of chosen) reader.visit(body, place);
+  else forEachChild(node, (child) => perhaps(child, place, reader));
+}
+
+function eachRound(name: string, values: Word[], body: SyntaxNode, place: Place, reader: Visitor): void {
+  const isUsed =
+    place.scope.functions.size > 0 ||
+    new RegExp(`\\b${name.replace(/\W/g, '')}\\b`).test(place.text.slice(body.pos, body.end));
+  const distinct = isUsed ? [...new Set(values)] : values.slice(0, 1);
+  // One more round of a loop that is not known shows what the first has changed.
+  const rounds = distinct.length === 1 && inScript(place) ? [...distinct, ...distinct] : distinct;
+  const onlyCounts = rounds.every((value) => /^\d+$/.test(value));
+  for (const value of rounds) {
+    // Nested counting must leave steps for what follows it, so one round stands for the rest.
+    const isLast = onlyCounts && reader.isPressed();
+    place.scope.set(name, isLast ? UNKNOWN : value);
+    perhaps(body, place, reader);
+    if (isLast) return;
+  }
+}
+
+export function followFor({ name, wordlist, body }: For | Select, place: Place, reader: Visitor): void {
+  const values =
+    wordlist?.flatMap((word) => expandWord(word, reader.expansion(place))) ?? place.scope.arguments() ?? [];
+  eachRound(name.value, values.length > 0 ? values : [UNKNOWN], body, place, reader);
+}
+
+/** Past this many lines of input, a loop is taken as one round of an unknown line. */
+const MOST_LINES = 500;
+
+export function followWhile(node: While, place: Place, reader: Visitor): void {
+  const { scope, text, input = UNKNOWN } = place;
+  perhaps(node.clause, place, reader);
+  const reading = /\bread(?:\s+(?:-r?d\s*\S+|-r))*\s+(\w+)\s*(?:;|$|\|\|)/.exec(
+    text.slice(node.clause.pos, node.clause.end),
+  );
+  const lines = input.split('\n').filter(Boolean);
+  const within = { ...place, input: undefined };
+  if (reading?.[1] && isKnown(input) && lines.length > 0 && lines.length <= MOST_LINES) {
+    eachRound(reading[1], lines, node.body, within, reader);
+    return;
+  }
+  const args = /\bshift\b/.test(text.slice(node.pos, node.end)) ? scope.arguments() : undefined;
+  if (args)
+    for (const at of args.keys()) perhaps(node.body, within, reader, (each) => each.setArguments(args.slice(at)));
+  else for (let round = inScript(place) ? 2 : 1; round > 0; round--) perhaps(node.body, within, reader);
+}
