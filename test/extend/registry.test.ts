@@ -207,3 +207,19 @@ test('a hook in code that throws or never answers has changed nothing', async (t
     ['a', 'boom', 'it did not answer within 0.05 s'],
   );
 });
+
+test('a hook that exists to deny fails closed, unless it says otherwise', async (t) => {
+  const folder = plainProject(t);
+  const user = userFolder(folder).write({ 'crash.sh': shell('exit 1') });
+  const stopperWith = async (text) => {
+    user.write({ 'hooks.toml': text });
+    return (await runBeforeToolHooks(await open(folder), shellCall(folder, 'x'), {})).stopped?.hook;
+  };
+  const selects = { name: 'selects', type: 'tool_selection', script: 'crash.sh' };
+  assert.equal(await stopperWith(table(selects)), 'selects');
+  assert.equal(await stopperWith(table({ ...selects, fail_closed: false })), undefined);
+  assert.equal(await stopperWith(table({ ...selects, type: 'before_tool' })), undefined);
+  const slip = { name: 'slip', type: 'before_tool', config: { use: 'deny_commands', patterns: ['('] } };
+  assert.equal(await stopperWith(table(slip)), 'slip');
+  assert.equal(await stopperWith(deny('slip', ['y'])), undefined);
+});

@@ -29,4 +29,12 @@ export interface Hook {
   /** Absolute. With neither this nor `run`, it is a built-in. */
   script?: string;
   run?(event: HookEvent): unknown;
+  /** It is a denial whose options have a mistake, so it fails whenever it is run. */
+  isBroken?: boolean;
 }
+
+export const isBuiltInDenial = ({ script, config }: Partial<Hook>): boolean =>
+  !script && /^deny_/.test(String(config?.use));
+
+/** Such a hook fails closed by default: if it were skipped, it would let through the very thing that it is there for. */
+export const onlyDenies = (hook: Partial<Hook>): boolean => hook.type === 'tool_selection' || isBuiltInDenial(hook);

@@ -38,7 +38,7 @@ async function readHooks(home: string, source: DefinitionFile): Promise<ParsedHo
   if (last.stamp === stamp) return { hooks: lastGood, mistakes: last.mistakes ?? [], warnings: last.warnings ?? [] };
   const parsed = (await import('./parse-hooks.ts')).parseHooks(source, text);
   // A slip of the editor must not switch a policy off.
-  if (parsed.mistakes.length > 0) parsed.hooks = inForce([...lastGood, ...parsed.hooks]);
+  if (parsed.mistakes.length > 0) parsed.hooks = inForce([...(parsed.broken ?? []), ...lastGood, ...parsed.hooks]);
   await writeState(cache, { ...parsed, stamp }).catch(() => {});
   return parsed;
 }

@@ -7,11 +7,13 @@ import { linesOf, locateFaults, parseToml } from '../../settings/toml/parse-toml
 import { type DefinitionFile, isOfProject } from '../extensions/layered-files.ts';
 import { BUILT_INS } from './built-ins/index.ts';
 import { HOOK_TYPES, type HookType } from './events.ts';
-import { DEFAULTS, HOOK_NAME, HOOK_NAME_RULE, type Hook } from './hook.ts';
+import { DEFAULTS, HOOK_NAME, HOOK_NAME_RULE, type Hook, isBuiltInDenial, onlyDenies } from './hook.ts';
 
 export interface ParsedHooks {
   /** Those without a mistake, in the file's order. */
   hooks: Hook[];
+  /** The built-in denials whose options have a mistake, and which fail closed. */
+  broken?: Hook[];
   mistakes: string[];
   warnings: string[];
 }
@@ -23,7 +25,7 @@ const tableSchema = (zod: typeof z) =>
     priority: zod.number().default(DEFAULTS.priority),
     enabled: zod.boolean().default(DEFAULTS.enabled),
     timeout: zod.number().positive().max(3600, 'it is in seconds, and at most 3600').default(DEFAULTS.timeout),
-    fail_closed: zod.boolean().default(DEFAULTS.failClosed),
+    fail_closed: zod.boolean().optional(),
     tools: zod.array(zod.string().min(1)).min(1).optional(),
     script: zod.string().min(1).optional(),
     config: zod.record(zod.string(), zod.unknown()).optional(),
@@ -68,7 +70,7 @@ function toHook({ fail_closed, script, config = {}, ...table }: HookTable, sourc
   return {
     ...table,
     type,
-    failClosed: fail_closed,
+    failClosed: fail_closed ?? onlyDenies({ type, script, config }),
     script: script && path.resolve(base, script),
     config,
     origin,
@@ -87,12 +89,20 @@ export function parseHooks(source: DefinitionFile, text: string): ParsedHooks {
   );
   const faults = [...top.faults];
   const hooks = new Map<string, Hook>();
+  const broken: Hook[] = [];
   const warnings: string[] = [];
   for (const [index, entry] of (Array.isArray(table.hooks) ? table.hooks : []).entries()) {
     const { value, faults: wrongShape } = checkShape(tableSchema, entry);
     const found = value ? faultsOf(value, source) : wrongShape;
     faults.push(...below(['hooks', index], found));
-    if (!value || found.length > 0) continue;
+    if (!value) continue;
+    if (found.length > 0) {
+      const hook = toHook(value, source);
+      const tools = hook.config.use === 'deny_commands' ? ['shell'] : ['shell', 'edit'];
+      if (hook.failClosed && isBuiltInDenial(hook))
+        broken.push({ tools, ...hook, type: 'before_tool', isBroken: true });
+      continue;
+    }
     const warn = (key: string, problem: string): number =>
       warnings.push(describeMistake({ file, line: linesOf(text, ['hooks', index, key])?.first, problem }));
     if (hooks.delete(value.name)) warn('name', `The name ${value.name} is used twice, and only this later hook counts`);
@@ -100,5 +110,5 @@ export function parseHooks(source: DefinitionFile, text: string): ParsedHooks {
     hooks.set(value.name, toHook(value, source));
   }
   const all = [...mistakes, ...locateFaults(file, text, faults)];
-  return { hooks: [...hooks.values()], mistakes: all.map(describeMistake), warnings };
+  return { hooks: [...hooks.values()], broken, mistakes: all.map(describeMistake), warnings };
 }

@@ -7,7 +7,7 @@ import type { ExtensionScope } from '../extensions/scope.ts';
 import { builtInOf } from './built-ins/index.ts';
 import type { ChainOptions, HookOptions, HookOutcome } from './chain.ts';
 import type { HookData, HookEvent, HookType, ToolCallData } from './events.ts';
-import type { Hook } from './hook.ts';
+import { type Hook, isBuiltInDenial } from './hook.ts';
 import { loadRegistry, type Registry } from './load-registry.ts';
 import { readReply } from './read-reply.ts';
 
@@ -35,6 +35,7 @@ async function ask(
   deadline: number,
 ): Promise<unknown> {
   const { run, script } = hook;
+  if (hook.isBroken) throw new Error(`it has a mistake in ${hook.file}, which \`clawback hooks validate\` shows`);
   if (!run && !script) return inTime(() => builtInOf(hook).run(event, { scope, hook }), hook.timeout);
   const seconds = Math.min(hook.timeout, Math.round((deadline - Date.now()) / 100) / 10);
   if (seconds <= 0) throw new Error("no time was left for it within the agent host's limit");
@@ -108,8 +109,6 @@ export async function recheckDenials(
   options: HookOptions,
 ): Promise<HookOutcome['stopped']> {
   const registry = await loadRegistry(scope);
-  const denials = registry.hooks.filter(
-    ({ enabled, script, config }) => enabled && !script && /^deny_/.test(String(config.use)),
-  );
+  const denials = registry.hooks.filter((hook) => hook.enabled && isBuiltInDenial(hook));
   return (await runChain<'before_tool'>(scope, registry, denials, call, options)).stopped;
 }
