@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { userGit } from '../../git/run-git.ts';
+import { syncPath, writeAtomically } from '../../platform/disk/durable.ts';
 import { listIfPresent, lstatIfPresent } from '../../platform/disk/read.ts';
 import { uniqueName } from '../../platform/disk/temporary.ts';
 import { removeScratch } from '../../platform/disk/tidy-up.ts';
@@ -11,7 +12,7 @@ import { followFolder } from '../../store/project.ts';
 import type { LastSnapshot } from './find-last-snapshot.ts';
 import { type BranchPlan, returnBranch } from './recover-branch.ts';
 import type { Worktree } from './registry.ts';
-import { returnOwnObjects, unpackFiles, unpackGitDir } from './unpack.ts';
+import { restoreFiles, returnOwnObjects, unpackGitDir } from './unpack.ts';
 import { mainProject, type Workspace } from './workspace.ts';
 
 export interface NotRestored {
@@ -19,26 +20,27 @@ export interface NotRestored {
   reason: string;
 }
 
-const DRAFT = /^\.recovering-\d+-[0-9a-f]{12}$/;
+const TEMPORARY = /^\.recovering-\d+-[0-9a-f]{12}$/;
 
 /** Fills a new folder beside `target`, and renames it into place, so that a kill leaves no half of it there. */
-async function viaDraft<Result>(
+async function viaTemporary<Result>(
   target: string,
   beside: string,
   fill: (draft: string) => Promise<Result>,
 ): Promise<Result> {
-  // Recoveries take turns, so any draft that is here was left by one that was killed.
-  for (const name of listIfPresent(beside).filter((each) => DRAFT.test(each)))
+  // Recoveries take turns, so any that is here was left by one that was killed.
+  for (const name of listIfPresent(beside).filter((each) => TEMPORARY.test(each)))
     fs.rmSync(path.join(beside, name), { recursive: true, force: true });
-  const draft = path.join(beside, `.recovering-${uniqueName()}`);
-  fs.mkdirSync(draft, { recursive: true });
+  const temporary = path.join(beside, `.recovering-${uniqueName()}`);
+  fs.mkdirSync(temporary, { recursive: true });
   try {
-    const result = await fill(draft);
+    const result = await fill(temporary);
     fs.mkdirSync(path.dirname(target), { recursive: true });
-    fs.renameSync(draft, target);
+    fs.renameSync(temporary, target);
+    await syncPath(path.dirname(target));
     return result;
   } finally {
-    removeScratch(draft);
+    removeScratch(temporary);
   }
 }
 
@@ -63,33 +65,42 @@ export async function fromSnapshot(
   const gitDir = known?.repository.gitDir ?? gitDirFor(workspace, lastSnapshot);
   const project = await mainProject(workspace);
   await returnOwnObjects(workspace, lastSnapshot);
-  const skipped = await viaDraft(root, path.dirname(root), async (files) => {
-    fs.writeFileSync(path.join(files, '.git'), `gitdir: ${gitDir}\n`);
-    const left = await unpackFiles(project, lastSnapshot, files);
-    if (known) return left;
-    await viaDraft(gitDir, workspace.main.commonDir, async (draft) => {
-      await unpackGitDir(project, lastSnapshot, lastSnapshot.state.dir, draft);
-      fs.writeFileSync(path.join(draft, 'gitdir'), `${root}/.git\n`);
+  if (!known) {
+    await viaTemporary(gitDir, workspace.main.commonDir, async (temporary) => {
+      await unpackGitDir(project, lastSnapshot, temporary);
+      fs.writeFileSync(
+        path.join(temporary, 'gitdir'),
+        `${root}/.git
+`,
+      );
       await returnBranch(workspace, lastSnapshot, plan);
-      const git = workspace.main.git.with({ GIT_DIR: draft, GIT_COMMON_DIR: workspace.main.commonDir });
+      const git = workspace.main.git.with({ GIT_DIR: temporary, GIT_COMMON_DIR: workspace.main.commonDir });
       if (plan.branch !== plan.was) await git.run(['symbolic-ref', 'HEAD', `refs/heads/${plan.branch}`]);
     });
-    return left;
+  }
+  await viaTemporary(root, path.dirname(root), async (folder) => {
+    await writeAtomically(
+      path.join(folder, '.git'),
+      `gitdir: ${gitDir}
+`,
+    );
+    await followFolder(snapshot.store, root, folder);
   });
-  await followFolder(snapshot.store, root);
+  const { skipped, failed } = await restoreFiles(workspace, lastSnapshot);
   // A tracked file that was too large for the snapshot is in git. The others are unknown to it, and are passed over.
   const input = joinNul(skipped.flatMap(([at, { folder }]) => (folder ? [] : at)));
   await userGit(root, workspace.context.env).run(['checkout-index', '--quiet', '-z', '--stdin'], {
     input,
     accept: 'any',
   });
-  return skipped
+  const lacking = skipped
     .filter(([at, { size }]) => size === undefined || lstatIfPresent(onDisk(`${toRaw(root)}/${at}`))?.size !== size)
     .map(([at, entry]) => ({ path: fromRaw(at), reason: describeSkip(entry) }));
+  return [...lacking, ...failed.map(({ path: at, why }) => ({ path: at, reason: why }))];
 }
 
 export async function fromIndex({ path: root, repository }: Worktree): Promise<void> {
-  await viaDraft(root, path.dirname(root), async (files) => {
+  await viaTemporary(root, path.dirname(root), async (files) => {
     fs.writeFileSync(path.join(files, '.git'), `gitdir: ${repository.gitDir}\n`);
     await repository.git.run(['checkout-index', '--all'], { cwd: files, env: { GIT_WORK_TREE: files } });
   });

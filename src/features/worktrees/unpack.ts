@@ -1,13 +1,21 @@
 import fs from 'node:fs';
+import path from 'node:path';
+import { applyPlan } from '../../engine/restore/apply-plan.ts';
+import { commandLine } from '../../engine/restore/command-line.ts';
+import { addressOf, type ListedFile } from '../../engine/restore/goal.ts';
+import { makePlan } from '../../engine/restore/make-plan.ts';
+import { NOW } from '../../engine/turns/spans.ts';
 import { headCommit } from '../../git/read-refs.ts';
 import { isolatedGit } from '../../git/run-git.ts';
-import { fromRaw, isWithin, joinRaw, onDisk, type RawPath, toRaw } from '../../platform/text/raw-path.ts';
-import { writeContent } from '../../sources/files/restore/write-content.ts';
+import { fromRaw, isWithin, type RawPath } from '../../platform/text/raw-path.ts';
+import type { Left } from '../../sources/description.ts';
 import { indexIn } from '../../sources/git/diff-git.ts';
 import { stageRebuild } from '../../sources/git/restore/rebuild-repository.ts';
 import { blobsOf, objectsInProgress, returnObjects } from '../../sources/git/restore/return-objects.ts';
+import type { Entry } from '../../store/entry.ts';
 import { hasContent, type SkippedEntry } from '../../store/entry.ts';
 import type { Project } from '../../store/project.ts';
+import { openProject } from '../../store/project.ts';
 import { readStagedIndex } from '../../store/staged-index.ts';
 import type { LastSnapshot } from './find-last-snapshot.ts';
 import type { Workspace } from './workspace.ts';
@@ -21,11 +29,10 @@ export async function returnOwnObjects({ context, main }: Workspace, { snapshot,
   await returnObjects(isolatedGit(main.commonDir, context.env), snapshot, state, ids);
 }
 
-/** Writes a git directory, and those of its submodules, into a new folder. */
+/** Writes the worktree's git directory, and those of its submodules, into a new folder. */
 export async function unpackGitDir(
   project: Project,
-  { snapshot }: LastSnapshot,
-  top: RawPath,
+  { snapshot, state: { dir: top } }: LastSnapshot,
   into: string,
 ): Promise<void> {
   const inside = snapshot.manifest.repositories.filter(({ dir }) => isWithin(top, dir));
@@ -34,33 +41,35 @@ export async function unpackGitDir(
   for (const dir of incomplete) project.context.warn(`The snapshot lacks part of the history of ${fromRaw(dir)}.`);
 }
 
-/** Writes a worktree's files and nested repositories into a new folder, and returns what the snapshot lacks. */
-export async function unpackFiles(
-  project: Project,
-  lastSnapshot: LastSnapshot,
-  into: string,
-): Promise<[RawPath, SkippedEntry][]> {
-  const { snapshot } = lastSnapshot;
-  const placeOf = (at: RawPath): RawPath => joinRaw(toRaw(into), at);
+/** Fills a worktree's folder through the engine, as an undo of its removal. Returns what the snapshot lacks, or what failed. */
+export async function restoreFiles(
+  { context }: Workspace,
+  { root, record, snapshot }: LastSnapshot,
+): Promise<{ skipped: [RawPath, SkippedEntry][]; failed: Left[] }> {
+  const project = await openProject({ ...context, cwd: root });
   const skipped: [RawPath, SkippedEntry][] = [];
-  const folders: [fs.PathLike, number][] = [];
+  const files: ListedFile[] = [];
+  const add = (at: RawPath, wanted: Entry): number =>
+    files.push({ path: at, now: undefined, wanted, source: addressOf(snapshot) });
   for await (const [at, entry] of snapshot.walk()) {
-    const file = onDisk(placeOf(at));
-    project.context.progress(`Recovering ${fromRaw(at)}`);
     if (entry.kind === 'skipped') skipped.push([at, entry]);
-    else if (hasContent(entry)) await writeContent(snapshot.store, entry, file);
-    else {
-      fs.mkdirSync(file, { recursive: true });
-      folders.push([file, entry.mode]);
-    }
+    else if (at) add(at, entry);
   }
-  const nested = [...snapshot.git].filter(([at]) => !at.startsWith('/') && at !== '.git');
-  for (const [at, entry] of nested) {
-    if (hasContent(entry)) await writeContent(snapshot.store, entry, onDisk(placeOf(at)));
-    else if (!nested.some(([outer]) => outer !== at && isWithin(outer, at)))
-      await unpackGitDir(project, lastSnapshot, at, fromRaw(placeOf(at)));
-  }
-  // Last, since a folder may be read-only.
-  for (const [folder, mode] of folders.reverse()) fs.chmodSync(folder, mode);
-  return skipped;
+  for (const [at, entry] of snapshot.git) if (hasContent(entry) && !at.startsWith('/') && at !== '.git') add(at, entry);
+  const plan = await makePlan(project, async () => ({
+    goal: { kind: 'files', files, replace: false },
+    operation: {
+      command: 'worktree',
+      reason: `recover ${path.basename(root)}`,
+      role: 'undo',
+      reverses: [NOW],
+      resume: commandLine(project, 'restore', record.id),
+    },
+    reverseCommand: commandLine(project, 'redo'),
+    target: record.id,
+    snapshot: record.id,
+  }));
+  const { left } = await applyPlan(project, plan);
+  if (snapshot.root) fs.chmodSync(root, snapshot.root.mode);
+  return { skipped, failed: left.filter(({ failed }) => failed) };
 }
