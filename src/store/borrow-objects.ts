@@ -10,12 +10,15 @@ import { takingTurns } from '../platform/runtime/taking-turns.ts';
 import type { Lender } from './borrowed.ts';
 import { borrowedDir, listAlternates } from './borrowed.ts';
 import { LOOSE_PACK, originalsOfCopies } from './object-copies.ts';
+import { shareHistory } from './share-history.ts';
 import type { Store } from './store.ts';
 
 /** A larger pack is linked and not copied. The link shares any damage that is done to it in place. */
 const LINK_ABOVE_BYTES = 1 << 30;
 /** Up to this many loose objects are copied as they are. */
 const LOOSE_COPIES = 4;
+/** Up to this many are not worth looking for in other stores. */
+const LOOSE_SHARED = 32;
 
 async function copyOrLink(source: string, draft: string): Promise<void> {
   if (source.endsWith('.pack') && fs.statSync(source).size > LINK_ABOVE_BYTES) {
@@ -89,6 +92,8 @@ async function copyNew(store: Store, lender: Lender, objectsDir: string): Promis
   );
   const round = { moved: false, sound: true };
   const files = newFiles(held, objectsDir, round);
+  const isMuch = files.size > LOOSE_SHARED || [...files.keys()].some((name) => name.endsWith('.pack'));
+  if (isMuch) await shareHistory(store, lender, path.dirname(objectsDir), files);
   if (files.size > 0) store.context.progress("Copying the repository's history");
   await packLoose(store, lender, files, round);
   const drafts = new Map<string, string>();

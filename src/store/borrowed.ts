@@ -9,7 +9,7 @@ import type { Store } from './store.ts';
 export type Lender = Pick<RepositoryState, 'common' | 'format'>;
 
 /** The bare repository in the store that holds copies of one repository's objects. */
-export function borrowedDir(store: Store, { common, format }: Lender): string {
+export function borrowedDir(store: Pick<Store, 'dir'>, { common, format }: Lender): string {
   const key = createHash('sha1').update(`${format} ${common}`, 'latin1').digest('hex').slice(0, 12);
   return path.join(store.dir, 'borrowed', key);
 }

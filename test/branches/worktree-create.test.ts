@@ -4,9 +4,11 @@ import test from 'node:test';
 import { createWorktree } from '../../src/features/worktrees/create-worktree.ts';
 import { parseLsof } from '../../src/features/worktrees/folder-users.ts';
 import { listWorktrees, worktreePath } from '../../src/features/worktrees/list-worktrees.ts';
+import { takeSnapshot, verifySnapshots } from '../../src/index.ts';
 import { setSetting } from '../../src/settings/set-setting.ts';
 import { openProject } from '../../src/store/project.ts';
-import { checkout, sandbox } from '../support/sandbox.ts';
+import { open, snapshot } from '../support/recovery.ts';
+import { checkout, gitProject, sandbox } from '../support/sandbox.ts';
 import { branches, commit, LINES, shop, worktree } from './worktrees.ts';
 
 test('the launcher and the bin print only the path, and each line of the list starts with one', (t) => {
@@ -174,4 +176,22 @@ test("lsof's fields are read into processes and their paths", () => {
     { pid: 12, command: 'node', paths: ['/a b', '/a b/c'] },
     { pid: 13, command: 'sh', paths: [] },
   ]);
+});
+
+test("worktrees' stores share one copy of the history, which outlives any of them", async (t) => {
+  const repo = gitProject(t, { a: 'one' });
+  repo.sh(
+    'head -c 300000 /dev/urandom > old; git add old; git commit -qm add; git rm -q old; git commit -qm remove; git gc -q',
+  );
+  await snapshot(repo);
+  repo.sh('git worktree add -q ../second');
+  const second = await openProject({ ...repo.context, cwd: repo.at('../second') });
+  const { record } = await takeSnapshot(second);
+  const packs = (folder) =>
+    repo.sh(`find ${folder} -path '*borrowed*' -name '*.pack' -exec ls -i {} + | awk '{print $1}'`).split('\n');
+  const all = packs(repo.env.CLAWBACK_HOME);
+  assert.deepEqual([all.length, new Set(all).size], [2, 1]);
+  assert.doesNotMatch(repo.sh('ls -i .git/objects/pack'), new RegExp(`\\b${all[0]} `));
+  fs.rmSync((await open(repo)).store.dir, { recursive: true });
+  assert.equal((await verifySnapshots(second, record.id)).ok, true);
 });
