@@ -72,7 +72,7 @@ Hint: To take a snapshot and remove it anyway: clawback worktree remove fix/it -
 test('copies of ignored files and what can be rebuilt block nothing, and a link to node_modules is not followed', async (t) => {
   const repo = shop(t).write({ '.env': 'A=1\n', 'node_modules/x/index.js': 'x' });
   const tree = await worktree(repo, 'a', { copy: ['.env'] });
-  tree.write({ 'sub/node_modules/y.js': 'y' }).sh('ln -s ../../node_modules node_modules');
+  tree.write({ 'sub/node_modules/.package-lock.json': 'y' }).sh('ln -s ../../node_modules node_modules');
   const { overruled, branchDeleted } = await removeWorktree(repo.context, 'a');
   assert.deepEqual([overruled, branchDeleted, branches(repo)], [[], false, ['a', 'main']]);
   assert.equal(repo.read('node_modules/x/index.js'), 'x');

@@ -5,7 +5,7 @@ import { configure, open, snapshot } from '../support/recovery.ts';
 import { gitProject } from '../support/sandbox.ts';
 
 test('a project with more than max_files is refused, until files are excluded or deleted', async (t) => {
-  const project = gitProject(t, { a: 'one', '.gitignore': 'node_modules\n' });
+  const project = gitProject(t, { 'package.json': '{}', '.gitignore': 'node_modules\n' });
   configure(project, 'max_files = 20');
   project.sh('mkdir node_modules; cd node_modules; seq 50 | xargs touch');
   const id = await snapshot(project);

@@ -1,14 +1,19 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
-import { openSnapshot } from '../../src/store/snapshot.ts';
-import { assertUndoes, configure, open, redo, restore, snapshot, stateOf, treeOf, undo } from '../support/recovery.ts';
+import {
+  assertUndoes,
+  configure,
+  newestEntry,
+  open,
+  redo,
+  restore,
+  snapshot,
+  stateOf,
+  treeOf,
+  undo,
+} from '../support/recovery.ts';
 import { gitProject, plainProject } from '../support/sandbox.ts';
-
-async function newestEntry(project, path) {
-  const { store } = await open(project);
-  return (await openSnapshot(store, store.timeline.newest())).entryAt(path);
-}
 
 test('a nested repository with no commit does not stop a snapshot from seeing an edit', async (t) => {
   const project = gitProject(t, { a: 'one' });
@@ -89,8 +94,11 @@ for (const [kind, make] of [
   });
 }
 
-test('an ignored node_modules is not walked, and counts against no limit', async (t) => {
-  const project = gitProject(t, { '.gitignore': 'node_modules/\nnotes/\n' }).write({ 'notes/a': 'x'.repeat(900_000) });
+test('an ignored node_modules is not read, and counts against no limit', async (t) => {
+  const project = gitProject(t, { '.gitignore': 'node_modules/\nnotes/\n' }).write({
+    'package.json': '{}',
+    'notes/a': 'x'.repeat(900_000),
+  });
   configure(project, 'max_ignored_mb = 1');
   for (let n = 0; n < 600; n++) project.write({ [`node_modules/p${n % 30}/f${n}.js`]: 'x'.repeat(2000) });
   const spies = ['readdirSync', 'opendirSync', 'lstatSync', 'openSync'].map((name) => t.mock.method(fs, name));
@@ -98,7 +106,7 @@ test('an ignored node_modules is not walked, and counts against no limit', async
   const seen = spies.flatMap(({ mock }) => mock.calls.map((call) => String(call.arguments[0])));
   assert.ok(seen.includes(project.at('notes/a')));
   assert.deepEqual(
-    seen.filter((file) => file.includes('/project/node_modules/')),
+    seen.filter((file) => /\/project\/node_modules\/.*\.js$/.test(file)),
     [],
   );
   assert.equal((await newestEntry(project, 'node_modules')).reason, 'rebuildable');

@@ -60,7 +60,7 @@ test('the check reaches dependencies, and nothing that it writes reaches the pro
     'lib/value': 'good\n',
     kept: '',
   });
-  project.write({ 'node_modules/dep/file': 'dep' });
+  project.write({ 'node_modules/dep/file': 'dep', 'node_modules/.package-lock.json': '' });
   project.sh('ln -s ../lib node_modules/relative; ln -s "$PWD/lib" node_modules/absolute');
   const state = () => project.sh('find . -type f -exec cksum {} + | sort');
   const before = state();

@@ -73,7 +73,9 @@ test('a file outside the project that a call deleted comes back, and so does the
 });
 
 test('recover says why there is nothing to bring back', async (t) => {
-  const project = gitProject(t, { 'd/a': '1', '.gitignore': 'node_modules\n' }).write({ 'node_modules/x': '' });
+  const project = gitProject(t, { 'd/a': '1', '.gitignore': 'node_modules\n' }).write({
+    'node_modules/.package-lock.json': '',
+  });
   await assert.rejects(recover(project, 'a'), /There is no snapshot/);
   await snap(project);
   project.sh('rm -r node_modules');

@@ -11,6 +11,7 @@ import { damage, json, lines, opened, shown, snap } from './support.ts';
 async function saved(t) {
   const project = gitProject(t, { 'a.txt': 'one\n', 'db/schema.sql': 'x\n', '.gitignore': 'dist\n' }).write({
     'dist/o': '',
+    'dist/CACHEDIR.TAG': '',
   });
   const first = await snap(project, 'before the login fix');
   const second = await snap(project.write({ 'a.txt': 'two\n', 'b.bin': Buffer.of(0, 255) }), 'after');

@@ -13,10 +13,11 @@ test('deleting what the snapshot skipped is denied, and deleting all else passes
     'private/notes.md': 'mine',
     'media/edited.bin': `${LARGE}y`,
     'node_modules/pkg/large.bin': LARGE,
-    'debug.log': LARGE,
+    'data/run.log': LARGE,
   });
   const { others, verdict } = await judgeIn(project);
   const denied = `rm -rf data
+    rm data/run.log
     rm data/deep/rows.csv
     cd data && rm -r *
     rm -rf ../project
@@ -35,7 +36,7 @@ test('deleting what the snapshot skipped is denied, and deleting all else passes
     git switch -f main
     git rm -f media/edited.bin`;
   assert.deepEqual(await others('uncaptured-data', denied), []);
-  const allowed = `rm -rf src a.txt node_modules data/small.csv debug.log .git
+  const allowed = `rm -rf src a.txt node_modules data/small.csv .git
     rm node_modules/pkg/large.bin
     rm media/kept.bin
     rm data
@@ -72,7 +73,6 @@ test('overwriting what the snapshot skipped is denied, and every other write pas
   const project = limitedProject(t, { 'media/kept.bin': LARGE, 'new/rows.csv': '1', 'other/x': '1' }).write({
     'data/rows.csv': LARGE,
     'data/small.csv': '1',
-    'debug.log': LARGE,
     'node_modules/large.bin': LARGE,
   });
   project.box.folder('side').write({ large: LARGE, small: '1' });
@@ -95,7 +95,7 @@ test('overwriting what the snapshot skipped is denied, and every other write pas
     wget -qO data/rows.csv https://example.com/rows.csv
     echo x > ../side/large`;
   assert.deepEqual(await others('uncaptured-data', denied), []);
-  const allowed = `echo x | tee a.txt data/small.csv data/new.csv debug.log node_modules/large.bin ../side/small
+  const allowed = `echo x | tee a.txt data/small.csv data/new.csv node_modules/large.bin ../side/small
     cp a.txt media/kept.bin
     echo x >> data/rows.csv
     make &>> data/rows.csv
@@ -121,7 +121,9 @@ test('overwriting what the snapshot skipped is denied, and every other write pas
 test('outside the project, what the hook captured may go, and explain foresees the same', async (t) => {
   const project = limitedProject(t);
   const half = 'x'.repeat(0.6 * 2 ** 20);
-  project.box.folder('side').write({ 'few/a': 'a', 'many/a': half, 'many/b': half, large: LARGE, 'dist/a': LARGE });
+  project.box
+    .folder('side')
+    .write({ 'few/a': 'a', 'many/a': half, 'many/b': half, large: LARGE, 'dist/a': LARGE, 'dist/CACHEDIR.TAG': '' });
   project.box.folder('home').write({ '.cache/tool/large': LARGE });
   const expected = {
     'rm -r ../side/few ../side/dist ../side/many/a ~/.cache': '',
@@ -150,9 +152,10 @@ test('when the snapshot has just failed, nothing may be thrown away but what can
     git stash drop
     git branch -D old
     git merge --abort
+    rm debug.log
     rm a.txt`;
   assert.deepEqual(await others('snapshot-failed', denied), []);
-  const allowed = `rm -rf node_modules debug.log missing
+  const allowed = `rm -rf node_modules missing
     git reset --soft HEAD~1
     git restore --staged a.txt
     git checkout -b topic

@@ -38,7 +38,12 @@ export async function judgeIn(folder, changes = {}) {
 export const LARGE = 'x'.repeat(1.1 * 2 ** 20);
 
 export function limitedProject(t, files) {
-  const project = gitProject(t, { '.gitignore': 'data/\nnode_modules/\n.worktrees/\n', 'a.txt': 'one', ...files });
+  const project = gitProject(t, {
+    '.gitignore': 'data/\nnode_modules/\n.worktrees/\n',
+    'package.json': '{}',
+    'a.txt': 'one',
+    ...files,
+  });
   const settings = 'max_file_size_mb = 1\nmax_ignored_mb = 1\nexclude_patterns = ["private/"]\n';
   project.box.folder('clawback-home').write({ 'config.toml': settings });
   return project;

@@ -19,7 +19,10 @@ test('a scoped snapshot restores its scope and nothing else', async (t) => {
 });
 
 test('a scope saves what could be rebuilt, and restores it', async (t) => {
-  const project = gitProject(t, { '.gitignore': 'dist/\n' }).write({ 'dist/app.js': 'patched' });
+  const project = gitProject(t, { '.gitignore': 'dist/\n' }).write({
+    'dist/app.js': 'patched',
+    'dist/CACHEDIR.TAG': '',
+  });
   const id = await snapshot(project, { scope: ['dist'] });
   project.write({ 'dist/app.js': 'rebuilt' });
   await restore(project, id);

@@ -7,12 +7,18 @@ import { planRedo } from '../../src/engine/restore/plan-redo.ts';
 import { planRestore } from '../../src/engine/restore/plan-restore.ts';
 import { planUndo } from '../../src/engine/restore/plan-undo.ts';
 import { openProject } from '../../src/store/project.ts';
+import { openSnapshot } from '../../src/store/snapshot.ts';
 
 /** Opened anew for each operation, as each command does. */
 export const open = (folder, purpose = 'read') => openProject(folder.context, purpose);
 
 export const snapshot = async (folder, options) =>
   (await takeSnapshot(await open(folder, 'record'), options)).record.id;
+
+export async function newestEntry(folder, path) {
+  const { store } = await open(folder);
+  return (await openSnapshot(store, store.timeline.newest())).entryAt(path);
+}
 
 const planAndApply = (plan) => async (folder, options) => {
   const project = await open(folder);

@@ -159,7 +159,11 @@ test('a write through a hard link outside the project is seen', onLinux, async (
 });
 
 test('a folder that stops being ignored is captured, and watched from then on', onLinux, async (t) => {
-  const { project, check } = await warm(t, { '.gitignore': 'dist/\n', 'dist/deep/a': 'built' });
+  const { project, check } = await warm(t, {
+    '.gitignore': 'dist/\n',
+    'dist/deep/a': 'built',
+    'dist/CACHEDIR.TAG': '',
+  });
   project.write({ '.gitignore': '' });
   assert.equal((await (await check()).entryAt('dist/deep/a'))?.kind, 'file');
   for (const content of ['two', 'three']) {

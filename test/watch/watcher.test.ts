@@ -33,7 +33,12 @@ function undoes(project, file, content) {
 }
 
 test('the hook starts the watcher, and then needs no Node of its own', onLinux, async (t) => {
-  const project = gitProject(t, { a: 'one\n', '.gitignore': 'dist/\n', 'dist/out': 'built\n' });
+  const project = gitProject(t, {
+    a: 'one\n',
+    '.gitignore': 'dist/\n',
+    'dist/out': 'built\n',
+    'dist/CACHEDIR.TAG': '',
+  });
   const hook = installedHook(project);
   const home = project.env.CLAWBACK_HOME;
   fs.mkdirSync(path.join(home, 'watch'), { mode: 0o755 });

@@ -1,20 +1,24 @@
 import { hasEncryptedValues } from '../../secrets/encrypted.ts';
 import { isSecretPath, isTestPath } from '../../secrets/secret-names.ts';
 import { secretValuesIn } from '../../secrets/secret-values.ts';
-import { CACHE_FOLDERS, DEPENDENCY_FOLDERS } from '../../sources/files/rebuildable.ts';
 
 export type PathRule = 'dependencies' | 'cache' | 'log' | 'database' | 'secret-file';
 
-const folders = (names: string[]): RegExp => new RegExp(`(?:^|/)(?:${names.join('|').replaceAll('.', '\\.')})(?:/|$)`);
+const folders = (names: string): RegExp =>
+  new RegExp(`(?:^|/)(?:${names.split(/\s+/).join('|').replaceAll('.', '\\.')})(?:/|$)`);
 
 // Only names that mean one thing. `vendor`, `dist`, `build`, `cache` and `logs` are also what people call source folders.
-// `.terraform` and `.ipynb_checkpoints` belong in no commit, but can hold an only copy, so snapshots keep them.
 const FOLDERS: [PathRule, RegExp][] = [
   [
     'dependencies',
-    folders([...DEPENDENCY_FOLDERS, '.terraform', 'venv(?=/(?:bin|lib|lib64|include|pyvenv.cfg)(?:/|$))']),
+    folders(`node_modules bower_components jspm_packages .pnpm-store .venv site-packages .tox .nox .terraform
+      venv(?=/(?:bin|lib|lib64|include|pyvenv.cfg)(?:/|$))`),
   ],
-  ['cache', folders([...CACHE_FOLDERS, '.ipynb_checkpoints'])],
+  [
+    'cache',
+    folders(`__pycache__ .pytest_cache .mypy_cache .ruff_cache .cache .parcel-cache .sass-cache .turbo .next .nuxt
+      .svelte-kit .gradle .nyc_output .ipynb_checkpoints`),
+  ],
 ];
 
 const FILES: [PathRule, RegExp][] = [

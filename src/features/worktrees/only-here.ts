@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { chunksOf, lstatIfPresent } from '../../platform/disk/read.ts';
-import { joinRaw, nameOf, onDisk, type RawPath, rawBytes, splitNul, toRaw } from '../../platform/text/raw-path.ts';
-import { declaresRebuildable, isRebuildable } from '../../sources/files/rebuildable.ts';
+import { joinRaw, onDisk, type RawPath, rawBytes, splitNul, toRaw } from '../../platform/text/raw-path.ts';
+import { isRebuildable, repositoriesIn } from '../../sources/files/rebuildable.ts';
 import type { Worktree } from './registry.ts';
 import type { Workspace } from './workspace.ts';
 
@@ -24,11 +24,13 @@ export function foundOnlyIn({ main }: Workspace, root: string, path: RawPath): R
     try {
       const stat = lstatIfPresent(at(root, name));
       if (stat?.isDirectory()) {
+        const folder = `${toRaw(root)}/${name}`;
+        if (isRebuildable(folder, true))
+          return repositoriesIn([folder]).found.map((inner) => `${name}${inner.slice(folder.length)}/`);
         const names = fs.readdirSync(at(root, name), 'latin1');
-        if (isRebuildable(nameOf(name), true) || declaresRebuildable(names)) return [];
         return names.includes('.git') ? [`${name}/`] : names.flatMap((child) => visit(joinRaw(name, child)));
       }
-      if (!stat?.isFile() || isRebuildable(nameOf(name), false)) return [];
+      if (!stat?.isFile() || isRebuildable(name, false)) return [];
       // Not through a link, which might lead back into this worktree.
       const twin = lstatIfPresent(at(main.root, name));
       const isCopy =

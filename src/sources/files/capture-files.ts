@@ -11,6 +11,7 @@ import { findChanges } from './find-changes.ts';
 import { gitDirRules } from './git-dir-rules.ts';
 import { renewStamps } from './git-sweep.ts';
 import { IgnoredBudget } from './ignored-budget.ts';
+import { InnerRepositories } from './inner-repositories.ts';
 import { UnreadableFile } from './read-content.ts';
 import type { RulesFor } from './rules.ts';
 import { skippedItem } from './scan-file.ts';
@@ -55,7 +56,8 @@ export async function captureFiles(run: CaptureRun): Promise<void> {
   for (const [folder, key] of Object.entries(memory.checkouts ?? {})) {
     if (key !== (await checkouts.keyOf(folder))) changed.mark(`${folder}/.git`);
   }
-  const rules = workTreeRules(project, { checkouts, forced, seed: seeds?.take });
+  const inner = new InnerRepositories(memory);
+  const rules = workTreeRules(project, { checkouts, forced, leadsToRepository: inner.leadsToOne, seed: seeds?.take });
   const limit = new FileLimit(project, rules);
   const scan: Scan = {
     number: (memory.scans ?? 0) + 1,
@@ -63,6 +65,7 @@ export async function captureFiles(run: CaptureRun): Promise<void> {
     batch,
     cache,
     changed,
+    rebuildable: [],
     maxFileBytes: settings.max_file_size_mb * 2 ** 20,
     admit: (path, size, held) => budget.admit(path, size, held),
     standIn: options.standIn && { ...options.standIn, path: resolveRaw(root, options.standIn.path) },
@@ -95,6 +98,7 @@ export async function captureFiles(run: CaptureRun): Promise<void> {
   await rescan(mistaken);
   // A write through a new hard link has changed the file under its other names too, and no event said so.
   if (heard && scan.foundLink) await rescan();
+  await rescan(inner.update(files.rebuildable ?? [], scan.rebuildable));
   await rescan(budget.settle(cache, roots, sumUp([files, ...gitFiles.items.values()])));
   if (files.entry?.kind === 'skipped' || (!files.entry && fs.existsSync(project.root))) {
     throw new ClawbackError('io', `${project.root} cannot be read as a folder`, {

@@ -6,7 +6,7 @@ import type { CaptureRun } from '../capture-run.ts';
 import { SIDECAR_SUFFIXES } from '../sqlite/database-file.ts';
 import { ChangedPaths } from './changed-paths.ts';
 import { outsideRules } from './outside-rules.ts';
-import { ALWAYS_REBUILDABLE } from './rebuildable.ts';
+import { isWhollyRebuildable } from './rebuildable.ts';
 import type { Scan } from './scan-folder.ts';
 import { scanName } from './scan-folder.ts';
 import type { Row } from './scanned-folder.ts';
@@ -28,7 +28,7 @@ function roomAfter(top: RawPath, maxFileBytes: number, room: Room): Room | undef
     const stat = peek(path);
     if (stat?.isFile() && stat.size <= maxFileBytes) bytes -= stat.size;
     if (bytes < 0 || paths.length > room.names) return undefined;
-    if (!stat?.isDirectory() || ALWAYS_REBUILDABLE.includes(nameOf(path))) continue;
+    if (!stat?.isDirectory() || isWhollyRebuildable(path)) continue;
     try {
       for (const name of fs.readdirSync(onDisk(path), 'latin1')) paths.push(`${path}/${name}`);
     } catch {

@@ -1,21 +1,12 @@
-import fs from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
-import { onDisk, type RawPath, toRaw } from '../../platform/text/raw-path.ts';
+import { type RawPath, toRaw } from '../../platform/text/raw-path.ts';
 import type { Project } from '../../store/project.ts';
+import { entriesOf } from './rebuildable.ts';
 import type { RulesFor } from './rules.ts';
 
 /** Listing costs far less than reading, so a scan that has read this share of the limit can afford to count. */
 const COUNT_AFTER_SHARE = 0.1;
-
-function entriesOf(folder: RawPath): fs.Dirent[] {
-  try {
-    return fs.readdirSync(onDisk(folder), { encoding: 'latin1', withFileTypes: true });
-  } catch {
-    // The scan names what cannot be read.
-    return [];
-  }
-}
 
 /** Refuses a project with more files than `max_files`, before the scan has spent its time and memory on them. */
 export class FileLimit {

@@ -5,7 +5,7 @@ import { parentOf, toRaw } from '../../platform/text/raw-path.ts';
 import { isSecretPath } from '../../secrets/secret-names.ts';
 import type { Place } from '../../store/manifest.ts';
 import type { Project } from '../../store/project.ts';
-import { ALWAYS_REBUILDABLE } from './rebuildable.ts';
+import { isWhollyRebuildable } from './rebuildable.ts';
 import type { Rules } from './rules.ts';
 
 const NOT_FILES = /^\/(dev|proc|sys)(\/|$)/;
@@ -26,7 +26,7 @@ export function outsideRules({ settings, context, root }: Project, place: Place,
       if (own.includes(path) || NOT_FILES.test(path) || (path !== place.path && excluded.matches(path, isFolder)))
         return { skip: 'excluded' };
       const seals = isSealed || sealed.matches(path, isFolder);
-      if (isFolder && !isWhole && ALWAYS_REBUILDABLE.includes(name)) return { skip: 'rebuildable' };
+      if (isFolder && !isWhole && isWhollyRebuildable(path)) return { skip: 'rebuildable' };
       if (isFolder) return { enter: async () => rulesIn(path, seals) };
       const secret = isSecretPath(path) || /\/\.git\/(.*\/)?config(\.worktree)?$/s.test(path);
       if (secret && !isWhole && !settings.keep_secrets) return { skip: 'secret' };

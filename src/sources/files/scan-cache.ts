@@ -10,7 +10,7 @@ import type { ScanMemory } from './scan-memory.ts';
 import { ScannedFolder } from './scanned-folder.ts';
 
 /** Part of every checksum, so that a cache in another layout reads as damaged, and is made anew. */
-const LAYOUT = 'clawback scan 5';
+const LAYOUT = 'clawback scan 6';
 /** The lengths of a frame's memory and of its folders, then a SHA-1 of both. */
 const FRAME_HEAD = 28;
 const SLACK_BYTES = 1 << 20;

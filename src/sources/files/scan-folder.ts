@@ -16,6 +16,8 @@ export interface Scan extends FileScan {
   cache: { get(folder: RawPath): ScannedFolder | undefined; set(folder: RawPath, scanned: ScannedFolder): void };
   changed: Pick<ChangedPaths, 'namesIn'>;
   number: number;
+  /** The rebuildable folders that it has found new or changed. */
+  rebuildable: RawPath[];
   /** Set once a file turns up that has gained another hard link. */
   foundLink?: boolean;
   /** When other work in this process last had a turn. */
@@ -53,6 +55,13 @@ export async function scanName(
     };
     if (verdict.omit && !isFolder && isTemporary(name)) return row('-', { drafts: [path] });
     if (verdict.omit) return row('-', verdict.gitPath ? { gitPaths: [path] } : {});
+    // Python leaves one in every folder, too many to look at each time.
+    if (verdict.skip === 'rebuildable' && isFolder && name !== '__pycache__') {
+      scan.rebuildable.push(path);
+      // Its stamp tells when the proof may have gone, or a repository come.
+      const item = skippedItem(path, { reason: verdict.skip, folder: true });
+      return row('f', { ...item, linked: true, rebuildable: [path] });
+    }
     if (verdict.skip) {
       return row(
         verdict.skip === 'worktree' ? 'f' : '-',
@@ -143,7 +152,11 @@ export async function scanFolder(
     ) {
       row = await scanName(scan, folder, name, rules, before, withSidecar.has(name));
     }
-    if (row.check === 'f' && row.item.linked && (!before?.item.linked || before.stamp[3] !== row.stamp[3]))
+    if (
+      row.item.entry?.kind === 'file' &&
+      row.item.linked &&
+      (!before?.item.linked || before.stamp[3] !== row.stamp[3])
+    )
       scan.foundLink = true;
     if (family.has(name) && takesSidecarsAlong(`${folder}/${name}`, row.item.entry)) databases.add(name);
     sameEntries &&= before !== undefined && isSameJson(row.item.entry, before.item.entry);

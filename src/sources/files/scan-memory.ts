@@ -38,6 +38,9 @@ export interface ScanMemory {
   stamps?: { scan: number; at: number; sum: string; unsettled: boolean } | null;
   /** The paths that were captured against the rules. */
   forced?: RawPath[];
+  /** The checkouts in rebuildable folders, when those were last searched, and how long until the next search. */
+  innerRepositories?: RawPath[];
+  searched?: { at: number; restMs: number };
   /** The room that ignored files asked for, and the room that there was. */
   room?: string;
   /** The loose objects that the last scan wrote, which a power cut is most likely to have hurt. */

@@ -14,13 +14,15 @@ export interface Summary {
   kept?: number;
   /** Each `.git`, and each git directory inside another. */
   gitPaths?: RawPath[];
+  /** The folders that were left out as rebuildable, and might come to hold a repository. */
+  rebuildable?: RawPath[];
   /** clawback's own temporary files. */
   drafts?: RawPath[];
   /** The first few paths that are worth a word to the user. */
   notable?: [RawPath, SkipReason | 'sealed'][];
   /** Something here can change without a change to its stamp, so every scan looks at it. */
   restless?: boolean;
-  /** Something here can change without a word to a watcher: it has another hard link, or is a worktree. */
+  /** Something here can change without a word to a watcher: it has another hard link, or is a folder that is not entered. */
   linked?: boolean;
   /** The verdict on something here depended on whether git tracks it. */
   askedIndex?: boolean;
@@ -54,6 +56,7 @@ export interface FolderFacts {
 
 const COUNTS = ['files', 'bytes', 'missed', 'unreadable', 'wanted', 'kept'] as const;
 const FLAGS = ['restless', 'linked', 'askedIndex'] as const;
+const LISTS = ['gitPaths', 'rebuildable', 'drafts'] as const;
 const NOTABLE_LIMIT = 50;
 
 export function sumUp(parts: Iterable<Summary>): Summary {
@@ -61,8 +64,7 @@ export function sumUp(parts: Iterable<Summary>): Summary {
   for (const part of parts) {
     for (const key of COUNTS) if (part[key]) sum[key] = (sum[key] ?? 0) + part[key];
     for (const key of FLAGS) if (part[key]) sum[key] = true;
-    if (part.gitPaths) sum.gitPaths = [...(sum.gitPaths ?? []), ...part.gitPaths];
-    if (part.drafts) sum.drafts = [...(sum.drafts ?? []), ...part.drafts];
+    for (const key of LISTS) if (part[key]) sum[key] = [...(sum[key] ?? []), ...part[key]];
     if (part.notable) sum.notable = [...(sum.notable ?? []), ...part.notable].slice(0, NOTABLE_LIMIT);
   }
   return sum;

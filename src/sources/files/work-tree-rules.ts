@@ -8,7 +8,7 @@ import { isLinkedWorktree } from '../../store/find-project.ts';
 import { globBase } from '../../store/path-selection.ts';
 import type { Project } from '../../store/project.ts';
 import { type Checkouts, readRulesFile } from './checkouts.ts';
-import { declaresRebuildable, isRebuildable } from './rebuildable.ts';
+import { isRebuildable, MANIFESTS, MARKERS } from './rebuildable.ts';
 import type { PathVerdict, RulesFor } from './rules.ts';
 import { convertingPatterns, type Seed } from './seeds.ts';
 
@@ -39,6 +39,8 @@ interface WorkTreeOptions {
   checkouts: Checkouts;
   /** Absolute paths to capture, with all below them, even if they are rebuildable, excluded or past the budget. */
   forced: RawPath[];
+  /** Whether a folder is, or lies above, a checkout in a rebuildable folder. */
+  leadsToRepository(folder: RawPath): boolean;
   /** For the project's own checkout. */
   seed?: Seed;
 }
@@ -83,10 +85,9 @@ export function workTreeRules(
     async (names) => {
       const startsCheckout = !outer || names.includes('.git');
       const [base, checkoutKey] = startsCheckout ? await checkoutScope(folder) : [outer, ''];
-      const standing: Standing = {
-        ...inherited,
-        rebuildable: inherited.rebuildable || (folder !== root && declaresRebuildable(names)),
-      };
+      // A folder that is not ignored can still ignore all that is in it, as Python's environments do.
+      const isMarked = MARKERS.some((name) => names.includes(name)) && isRebuildable(folder, true);
+      const standing: Standing = { ...inherited, rebuildable: !startsCheckout && (inherited.rebuildable || isMarked) };
       if (startsCheckout)
         Object.assign(standing, {
           matched: false,
@@ -99,7 +100,8 @@ export function workTreeRules(
         converting: base.seeds.converting.with(folder, convertingPatterns(read('.gitattributes'))),
       };
       const scope: RuleScope = { ...base, ignores: base.ignores.with(folder, ignoreFile), seeds };
-      const key = digestOf(JSON.stringify([outerKey, checkoutKey, standing, ignoreFile]));
+      const manifests = MANIFESTS.filter((name) => names.includes(name));
+      const key = digestOf(JSON.stringify([outerKey, checkoutKey, standing, ignoreFile, manifests]));
 
       function judge(name: RawPath, isFolder: boolean): PathVerdict {
         const path = `${folder}/${name}`;
@@ -116,12 +118,9 @@ export function workTreeRules(
         const ignored = ownIgnored || standing.inIgnoredCheckout;
         const wanted = standing.wanted || forced.has(path) || includes.matches(path, isFolder);
         const excluded = standing.excluded || excludes.matches(path, isFolder);
-        const rebuildable = standing.rebuildable || (matched && isRebuildable(name, isFolder));
-        const leftOut = excluded
-          ? 'excluded'
-          : rebuildable && (ownIgnored || (ignored && inherited.rebuildable))
-            ? 'rebuildable'
-            : undefined;
+        const rebuildable = standing.rebuildable || (matched && isRebuildable(path, isFolder));
+        const isOutput = rebuildable && ownIgnored && !options.leadsToRepository(path);
+        const leftOut = excluded ? 'excluded' : isOutput && 'rebuildable';
         if (leftOut && !wanted && !(isFolder && onTheWay.has(path))) return { skip: leftOut, askedIndex };
         if (isFolder) {
           if (isLinkedWorktree(onDisk(`${path}/.git`))) return { skip: 'worktree' };

@@ -1,18 +1,30 @@
 import type fs from 'node:fs';
+import os from 'node:os';
 import path from 'node:path';
-import { ALWAYS_REBUILDABLE, declaresRebuildable, isRebuildable } from '../../../sources/files/rebuildable.ts';
+import { upwards } from '../../../platform/disk/paths.ts';
+import { fromRaw, toRaw } from '../../../platform/text/raw-path.ts';
+import { isRebuildable, repositoriesIn } from '../../../sources/files/rebuildable.ts';
 import { entriesOf, statOf } from '../shell/paths-of.ts';
 
-const inDependencies = (file: string): boolean => ALWAYS_REBUILDABLE.some((name) => file.includes(`/${name}/`));
+/** A marker above a checkout says nothing of it, and one in the home folder is a slip. */
+function isInRebuildable(file: string): boolean {
+  for (const folder of upwards(file)) {
+    if (folder === os.homedir() || statOf(path.join(folder, '.git'))) break;
+    if (folder !== file && isRebuildable(toRaw(folder), true)) return true;
+  }
+  return false;
+}
+
+const checkoutsIn = (folder: string): string[] => repositoriesIn([toRaw(folder)]).found.map(fromRaw);
 
 /** The files at or under these paths that hold something which cannot be made again. Links are not followed. */
 export function* filesUnder(paths: string[], passOver?: (file: string) => boolean): Generator<[string, fs.Stats]> {
-  const waiting = paths.filter((file) => !inDependencies(file));
+  const waiting = paths.flatMap((file) => (isInRebuildable(file) ? checkoutsIn(file) : file));
   for (let file = waiting.pop(); file !== undefined; file = waiting.pop()) {
     const stat = statOf(file);
-    if (!stat || passOver?.(file) || isRebuildable(path.basename(file), stat.isDirectory())) continue;
-    if (stat.isFile() && stat.size > 0) yield [file, stat];
-    const names = stat.isDirectory() ? entriesOf(file).map(({ name }) => name) : [];
-    if (!declaresRebuildable(names)) for (const name of names) waiting.push(path.join(file, name));
+    if (!stat || passOver?.(file)) continue;
+    if (file !== os.homedir() && isRebuildable(toRaw(file), stat.isDirectory())) waiting.push(...checkoutsIn(file));
+    else if (stat.isDirectory()) for (const { name } of entriesOf(file)) waiting.push(path.join(file, name));
+    else if (stat.isFile() && stat.size > 0) yield [file, stat];
   }
 }

@@ -2,7 +2,6 @@ import path from 'node:path';
 import { isInside, upwards } from '../../../platform/disk/paths.ts';
 import { shellWord } from '../../../platform/text/format.ts';
 import { toRaw } from '../../../platform/text/raw-path.ts';
-import { isRebuildable } from '../../../sources/files/rebuildable.ts';
 import { describeSkip, type SkippedEntry } from '../../../store/entry.ts';
 import type { Project } from '../../../store/project.ts';
 import { openSnapshot, type Snapshot } from '../../../store/snapshot.ts';
@@ -124,8 +123,7 @@ export async function judgeDeletion(
       continue;
     }
     for await (const [file, entry] of skippedUnder(snapshot, root, target)) {
-      const isBuilt = (at: string): boolean => at !== file && isRebuildable(path.basename(at), true);
-      const isNoLoss = !isInside(root, target) && (file === root || between(path.dirname(target), file).some(isBuilt));
+      const isNoLoss = !isInside(root, target) && file === root;
       const loss = isNoLoss || (await spares?.(file)) ? undefined : await skippedLoss(file, entry, policy);
       if (loss) return loss;
     }
