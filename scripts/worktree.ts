@@ -1,5 +1,6 @@
 #!/usr/bin/env zx
 import {
+  ClawbackError,
   cleanWorktrees,
   createWorktree,
   listWorktrees,
@@ -22,6 +23,14 @@ import {
   value,
 } from 'clawback/cli';
 
+/** A person sees the set-up as it runs, and can answer its questions. Stdout is kept for the worktree's path. */
+async function runOnTerminal(line: string, where: { cwd: string; env: NodeJS.ProcessEnv }): Promise<void> {
+  const { $ } = await import('zx/core');
+  const shell = { shell: '/bin/sh', prefix: '', quote: shellWord, verbose: false, nothrow: true };
+  const { ok, exitCode, signal } = await $({ ...where, ...shell, stdio: [0, 2, 2] })`eval ${line}`;
+  if (!ok) throw new ClawbackError('execution', `The set-up command failed (${signal ?? `exit ${exitCode}`})`);
+}
+
 const create = command({
   description:
     'Make a branch and its worktree, and print the path\nThe folder is .worktrees/BRANCH under the main checkout. BASE ' +
@@ -34,7 +43,8 @@ const create = command({
   changes: true,
   examples: ['cd "$(clawback worktree create fix/login)"', 'clawback worktree create try-it HEAD --copy .env'],
   async run({ context, args: [branch = '', base], options, terminal }) {
-    const made = await createWorktree(context, branch, { ...options, base });
+    const setupRunner = process.stdin.isTTY && process.stderr.isTTY && !terminal.json ? runOnTerminal : undefined;
+    const made = await createWorktree(context, branch, { ...options, base, setupRunner });
     const { name, used, note } = made.base;
     const which = [used !== name && `using ${used}`, note].filter(Boolean).join(', ');
     terminal.note(

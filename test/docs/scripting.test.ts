@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { readPage, runPage } from '../support/page-commands.ts';
-import { checkout, gitProject } from '../support/sandbox.ts';
+import { needs } from '../support/programs.ts';
+import { bin, checkout, gitProject } from '../support/sandbox.ts';
 
 const PAGE = 'references/scripting.md';
 const block = (language) => new RegExp(`^\`\`\`${language}\n(.*?)\n\`\`\`$`, 'ms').exec(readPage(PAGE))[1];
@@ -36,4 +37,16 @@ test("copies of clawback's own scripts run under zx, on the built library alone"
   assert.match(zx('checkpoint', 'list').stderr, /^ERROR: .*\nHint: clawback checkpoint list\n$/);
   assert.match(zx('checkpoint', 'from zx').stdout, /^CHECKPOINT: \w+ — checkpoint: from zx /);
   assert.equal(zx('worktree', 'create', 'next').stdout, `${project.at('.worktrees/next')}\n`);
+});
+
+test("on a terminal, a worktree's set-up can ask and print, and stdout holds only the path", needs('tmux'), (t) => {
+  const project = gitProject(t, { 'a.txt': 'one\n' });
+  project.clawback(['config', 'set', 'worktree.setup', 'read -r word; echo "got $word"; exit 4']);
+  const tmux = (...args) => project.exec('tmux', ['-S', project.at('../tmux'), ...args], { timeout: 60_000 }).stdout;
+  const line = `'${process.execPath}' '${bin}/clawback.js' worktree create next >../out; echo "status $?"; tmux wait-for -S done; read -r _`;
+  const server = tmux('new-session', '-d', '-P', '-F', '#{pid}', 'sh', '-c', line).trim();
+  project.box.children.add({ kill: () => project.exec('kill', [server]) });
+  tmux('send-keys', 'yes', 'Enter', ';', 'wait-for', 'done');
+  assert.match(tmux('capture-pane', '-p'), /got yes\n.*The set-up command failed \(exit 4\).*status 3/s);
+  assert.equal(project.read('../out'), `${project.at('.worktrees/next')}\n`);
 });

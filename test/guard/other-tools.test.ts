@@ -74,6 +74,23 @@ for (const when of ['before', 'after']) {
   }
 }
 
+test('after git lfs uninstall, its hook stays away and ours comes back', needs('git-lfs'), (t) => {
+  const project = hooked(t);
+  project.sh('git init -q --bare ../remote && git remote add origin ../remote && git lfs install');
+  assertPassed(commit(project, { b: '' }));
+  project.git('lfs uninstall');
+  commit(project, { key: fakeGithubToken() }, { flags: ['--no-verify'] });
+  assertBlocked(push(project), /^BLOCK: /);
+  assert.equal(project.exists('.git/clawback/pre-push'), false);
+});
+
+test("setup takes nothing out of another repository's hooks, to which .git/hooks is a link", (t) => {
+  const project = hooked(t);
+  project.sh('git clone -q . ../other && rm -r ../other/.git/hooks && ln -s "$PWD/.git/hooks" ../other/.git/hooks');
+  hooksOnly(project.box.folder('other'));
+  assertGuarded(project);
+});
+
 test('when a tool renames our hooks to install its own, as lefthook does, both run at the next commit', (t) => {
   const project = hooked(t);
   for (const _ of ['installed', 'installed again']) {
@@ -141,10 +158,12 @@ test('the hooks of version 1.0.0 go on working, and setup moves them over', asyn
   writeScript(project, '.git/hooks/pre-commit', note('mine'));
   project.sh(`tar -xzf ${checkout}/test/fixtures/git-hooks-1.0.0.tar.gz -C .git`);
   project.git('config include.path hooks/clawback/config');
+  project.write({ '.git/hooks/clawback/_/tool.sh': "another tool's" });
   await installRuntime(project.context);
   assertGuarded(project);
   hooksOnly(project);
   assert.doesNotMatch(project.git('config --list'), /hookspath|include/);
+  assert.ok(project.exists('.git/hooks/tool.sh'));
   assertGuarded(project);
   assert.equal(calls(project), 'mine\nmine');
 });

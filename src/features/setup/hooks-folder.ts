@@ -13,7 +13,7 @@ export const HOOKS_FOLDERS = ['hooks/clawback', 'info/clawback'] as const;
 export const defaultFolder = ({ commonDir }: Repository): string => path.join(commonDir, 'hooks');
 
 /** A linked `hooks` leads into the project, or to a folder that other repositories share. */
-const isLinked = (repository: Repository): boolean =>
+export const isLinked = (repository: Repository): boolean =>
   lstatIfPresent(defaultFolder(repository))?.isSymbolicLink() === true;
 
 /** The folder of clawback's checks, each named after its hook. What runs them lies in `_`, as with husky. */

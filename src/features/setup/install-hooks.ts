@@ -15,6 +15,7 @@ import {
   GUARDED_HOOKS,
   HOOKS_FOLDERS,
   hooksFolder,
+  isLinked,
   isRedirected,
   type Layout,
   layoutOf,
@@ -75,7 +76,7 @@ async function locked(repository: Repository, work: () => Promise<void>): Promis
 /** Takes the stubs out of the folders that hold any, but for `except`. */
 function withdraw(repository: Repository, { own }: Layout, context: Context, except?: string): void {
   const folders = HOOKS_FOLDERS.map((name) => path.join(repository.commonDir, name, '_'));
-  for (const folder of [defaultFolder(repository), ...folders]) {
+  for (const folder of isLinked(repository) ? folders : [defaultFolder(repository), ...folders]) {
     if (folder === except || !listIfPresent(folder).some((name) => isStub(scriptAt(path.join(folder, name))))) continue;
     // husky writes its folder anew at every `npm install`.
     const home = folders.includes(folder) && path.basename(own) !== '_' ? own : defaultFolder(repository);

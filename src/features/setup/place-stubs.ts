@@ -5,12 +5,14 @@ import { syncAll, writeAtomically } from '../../platform/disk/durable.ts';
 import { listIfPresent, lstatIfPresent } from '../../platform/disk/read.ts';
 import type { Repository } from '../repository/repository.ts';
 import { displacedFolder, linkNeighbours, moveHook, unlinkNeighbours } from './displaced-hooks.ts';
-import { COMMON_HOOKS, isHookName, RARE_HOOKS } from './hook-names.ts';
+import { COMMON_HOOKS, RARE_HOOKS } from './hook-names.ts';
 import { hooksFolder, installedChecks, type Layout } from './hooks-folder.ts';
 import { additionsTo, isLfsHook, isStub, scriptAt, stubFile, stubText } from './stub.ts';
 
 /** Git runs it at `git add` and before a commit, and other tools leave it alone. So it notices when they replace a hook. */
 const WATCHING_HOOK = 'post-index-change';
+/** What lies in `_` beside the stubs. */
+const RUNNERS = ['h', 'run', 'repair'];
 
 function stubNames(repository: Repository, { redirected, own }: Layout): string[] {
   const names = [...installedChecks(repository), WATCHING_HOOK];
@@ -72,9 +74,11 @@ export function removeStubs(repository: Repository, stubs: string, home: string,
     else fs.rmSync(file);
   }
   // What stands in a stub's place came after the hook that the stub displaced.
-  for (const name of listIfPresent(stubs).filter(isHookName)) {
-    const [file, to] = [stubFile(stubs, name), path.join(displaced, name)];
-    if (lstatIfPresent(file) && (stubs !== home || lstatIfPresent(to))) moveHook(file, to, context);
+  for (const name of listIfPresent(stubs)) {
+    const to = path.join(displaced, name);
+    if (stubs !== home && !RUNNERS.includes(name)) moveHook(path.join(stubs, name), to, context);
+    if (stubs === home && lstatIfPresent(to) && lstatIfPresent(stubFile(stubs, name)))
+      moveHook(stubFile(stubs, name), to, context);
   }
   for (const name of listIfPresent(displaced)) moveHook(path.join(displaced, name), stubFile(home, name), context);
   if (lstatIfPresent(displaced)) fs.rmdirSync(displaced);

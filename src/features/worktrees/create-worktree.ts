@@ -12,7 +12,7 @@ import { currentBranch } from '../repository/repository.ts';
 import { type Base, branchTip, originTip, resolveBase } from '../repository/resolve-base.ts';
 import { baseKey } from './merged.ts';
 import { registeredFolders } from './registry.ts';
-import { copyFiles, copyHooks, filesToCopy, runSetup } from './set-up-worktree.ts';
+import { copyFiles, copyHooks, filesToCopy, runSetup, type SetupRunner } from './set-up-worktree.ts';
 import { shareApprovals } from './share-approvals.ts';
 import {
   ignoreWorktrees,
@@ -29,6 +29,8 @@ export interface CreateOptions {
   copy?: string[];
   /** False passes over the `[worktree] setup` command. */
   setup?: boolean;
+  /** Runs that command. Without it, the output is kept back, and its end is given only if it fails. */
+  setupRunner?: SetupRunner;
   dryRun?: boolean;
 }
 
@@ -115,7 +117,7 @@ export async function createWorktree(
     await copyHooks(workspace, root);
     await shareApprovals(project, root);
     result.copied = await copyFiles(workspace, root, files);
-    if (setup) result.setup = await runSetup(workspace, project, root);
+    if (setup) result.setup = await runSetup(workspace, project, root, options.setupRunner);
   } catch (error) {
     problems.push(explain(error));
   }

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { withoutRepository } from '../../git/environment.ts';
 import { userGit } from '../../git/run-git.ts';
 import { isInside } from '../../platform/disk/paths.ts';
 import { lstatIfPresent } from '../../platform/disk/read.ts';
@@ -73,14 +74,22 @@ export async function copyHooks({ main }: Workspace, root: string): Promise<void
   fs.cpSync(from, to, { recursive: true, verbatimSymlinks: true });
 }
 
+/** Runs a shell command, and throws if it fails. */
+export type SetupRunner = (command: string, where: { cwd: string; env: NodeJS.ProcessEnv }) => Promise<void>;
+
 /** Runs the trusted `[worktree] setup` command, if there is one, and returns it. */
 export async function runSetup(
   { context, main }: Workspace,
   { settings, redactor }: Project,
   root: string,
+  runner?: SetupRunner,
 ): Promise<string | null> {
   if (!settings.worktree.setup.trim()) return null;
   const env = { ...context.env, CLAWBACK_MAIN_CHECKOUT: main.root };
+  if (runner) {
+    await runner(settings.worktree.setup, { cwd: root, env: withoutRepository(env) });
+    return redactor.text(settings.worktree.setup);
+  }
   return (
     await runCheck({ context: { ...context, env }, redactor }, settings.worktree.setup, root, 'The set-up command')
   ).command;
