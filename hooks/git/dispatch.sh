@@ -115,11 +115,16 @@ is_in_place() {
 }
 
 # Other tools install their hooks over ours. clawback then moves theirs aside, so that both run.
-if ! is_in_place pre-commit; then missed=1; else missed=''; fi
-for each in "$checks"/*-*; do
-  [ -f "$each" ] || continue
-  is_in_place "${each##*/}" || { "$here/repair" </dev/null; break; }
-done
+missed=''
+if [ "$name" = post-index-change ] || [ "$name" = commit-msg ]; then
+  replaced=''
+  for each in "$checks"/*-*; do
+    if [ ! -f "$each" ] || is_in_place "${each##*/}"; then continue; fi
+    replaced=1
+    [ "${each##*/}" != pre-commit ] || missed=1
+  done
+  [ -z "$replaced" ] || "$here/repair" </dev/null
+fi
 
 case $name in
   pre-push | post-rewrite | pre-receive | post-receive | reference-transaction)

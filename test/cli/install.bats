@@ -37,7 +37,7 @@ TS
   assert_line package/references/commands.md
   assert_line package/LICENSE
   refute_line --regexp '^package/(src|test|build|demo|node_modules)/'
-  refute_line --regexp '^package/scripts/.*\.ts$'
+  assert_line package/scripts/checkpoint.ts
   refute_line --regexp '\.(map|tgz|log)$'
   run cat "$PACKAGE/dist/THIRD-PARTY-NOTICES.txt"
   assert_line --regexp '^commander [0-9.]+ \(MIT\)$'

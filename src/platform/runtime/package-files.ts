@@ -21,12 +21,12 @@ function* filesAt(root: string, name: string): Generator<PackageFile> {
   else for (const child of listIfPresent(target).sort()) yield* filesAt(root, `${name}/${child}`);
 }
 
-/** All that clawback needs to run, with the skill and the launchers that it names. */
+/** All that clawback needs to run, with the skill and the scripts that it names. */
 export function readPackageFiles(root: string): PackageFile[] {
-  const launchers = listIfPresent(path.join(root, 'scripts'))
-    .filter((name) => name.endsWith('.sh'))
+  const scripts = listIfPresent(path.join(root, 'scripts'))
+    .filter((name) => /\.(sh|ts)$/.test(name))
     .map((name) => `scripts/${name}`);
-  return [...PARTS, ...launchers.sort(), 'scripts/cli/launch.sh'].flatMap((name) => [...filesAt(root, name)]);
+  return [...PARTS, ...scripts.sort(), 'scripts/cli/launch.sh'].flatMap((name) => [...filesAt(root, name)]);
 }
 
 export function contentHash(files: PackageFile[]): string {
