@@ -4,9 +4,10 @@ import { test } from 'node:test';
 import { listHooks } from '../../src/features/hooks/manage/list-hooks.ts';
 import { setEnabled } from '../../src/features/hooks/manage/set-enabled.ts';
 import { validateHooks } from '../../src/features/hooks/manage/validate-hooks.ts';
+import { runBeforeToolHooks } from '../../src/features/hooks/tool-hooks.ts';
 import { registerHook, runHooks } from '../../src/index.ts';
 import { gitProject, plainProject } from '../support/sandbox.ts';
-import { editCall, open, register, shell, table, trust, userFolder } from './support.ts';
+import { editCall, open, register, shell, shellCall, table, trust, userFolder } from './support.ts';
 
 const deny = (name, paths, fields = {}) =>
   table({ name, type: 'before_tool', ...fields, config: { use: 'deny_paths', paths } });
