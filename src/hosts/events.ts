@@ -33,6 +33,8 @@ export interface EventOrigin {
   model?: string;
   /** The file in which the host keeps this agent's conversation, where it has token counts. */
   transcript?: string;
+  /** The host would put a question to a person, and wait for the answer. */
+  canAsk?: boolean;
 }
 
 export type EventDetails =
@@ -56,6 +58,8 @@ export type HostEvent = EventOrigin & EventDetails;
 export interface HostReply {
   /** Stops the tool call, prompt or model request, for this reason. */
   deny?: string;
+  /** At `before_tool`, where the event has `canAsk`: the call runs only if the person agrees, having read this. */
+  ask?: string;
   /** For the model to read. */
   context?: string;
   /** For the person to read. */

@@ -79,6 +79,16 @@ export class HookRun {
     return this.#command;
   }
 
+  /** The same and, for a tool that is not known, the commands that would do as much to the paths in its arguments. */
+  async commandOrEquivalent(): Promise<ParsedCommand | undefined> {
+    const command = await this.command();
+    if (!('call' in this.event) || this.event.call.kind !== 'other') return command;
+    const { name, input, cwd } = this.event.call;
+    const { toolCommand } = await import('../features/policy/tool-command.ts');
+    const equivalent = toolCommand(name, input, { ...this.context, cwd });
+    return command ? { ...command, calls: [...command.calls, ...equivalent.calls] } : equivalent;
+  }
+
   /** True for a tool, or a shell command, that is certain to change nothing. */
   async onlyReads(): Promise<boolean> {
     if ('call' in this.event && this.event.call.kind !== 'shell') return this.event.call.kind === 'read';

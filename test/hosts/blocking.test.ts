@@ -81,3 +81,42 @@ test('the text of a patch is not read as a command', async (t) => {
   };
   assert.equal(await send(project, 'codex', payload), undefined);
 });
+
+test('a person who is there is asked, and everywhere else the call is denied', async (t) => {
+  const project = gitProject(t, { 'a.txt': 'one' });
+  const answer = async (command, permission_mode, host = 'claude') => {
+    const call = { hook_event_name: 'PreToolUse', tool_name: 'Bash', tool_input: { command } };
+    return (await send(project, host, { session_id: 's', cwd: project.root, permission_mode, ...call }))
+      .hookSpecificOutput;
+  };
+  const decision = async (...args) => (await answer(...args)).permissionDecision;
+  assert.deepEqual(await answer('dropdb shop', 'default'), {
+    hookEventName: 'PreToolUse',
+    permissionDecision: 'ask',
+    permissionDecisionReason:
+      'clawback: `dropdb shop`: This wipes data in the database shop, and no snapshot can return it.',
+  });
+  for (const mode of ['bypassPermissions', 'dontAsk', 'auto'])
+    assert.equal(await decision('dropdb shop', mode), 'deny');
+  assert.equal(await decision('dropdb shop', 'default', 'codex'), 'deny');
+  assert.equal(await decision('dropdb shop; clawback uninstall', 'default'), 'deny');
+  project.env.CLAUDE_CODE_ENTRYPOINT = 'sdk-cli';
+  assert.equal(await decision('dropdb shop', 'default'), 'deny');
+});
+
+test('what the arguments of an unknown tool name is saved first, and judged', async (t) => {
+  const project = gitProject(t, { 'a.txt': 'one' });
+  const side = project.box.folder('side').write({ 'old/a': 'a', draft: 'draft', final: 'final' });
+  const claude = agent(project);
+  await claude.prompt('tidy up');
+  const moving = await claude.begin('mcp__fs__move_file', { source: side.at('draft'), destination: side.at('final') });
+  side.sh('mv draft final');
+  await moving.end();
+  const deleting = await claude.begin('mcp__fs__deleteDirectory', { targets: [{ uri: `file://${side.at('old')}` }] });
+  side.sh('rm -r old');
+  await deleting.end();
+  project.clawback(['undo']);
+  assert.deepEqual(['old/a', 'draft', 'final'].map(side.read), ['a', 'draft', 'final']);
+  assert.match((await claude.begin('mcp__fs__delete', { path: '~' })).denied, /delete-home/);
+  assert.equal((await claude.begin('mcp__fs__list_directory', { path: '~' })).denied, undefined);
+});

@@ -27,6 +27,12 @@ const usageIn: Adapter['usageIn'] = ({ message }) => {
   };
 };
 
+/** With no one there, or in a mode that approves by itself, a question has been seen to count as a yes. */
+const canAsk: Adapter['canAsk'] = ({ permission_mode: mode }, { CLAUDE_CODE_ENTRYPOINT: surface = 'cli' }) =>
+  surface === 'cli'
+    ? ['default', 'acceptEdits', 'plan'].includes(String(mode))
+    : mode === 'default' && /^claude-(vscode|desktop)$/.test(surface);
+
 export const adapter: Adapter = {
   takesContextAt: ['session_start', 'prompt', 'before_tool', 'after_tool', 'tool_failed'],
   writesSerially: true,
@@ -41,11 +47,13 @@ export const adapter: Adapter = {
   },
   origin,
   usageIn,
+  canAsk,
   details: (payload) => details(payload, () => outputOf(payload.tool_response)),
   answer(reply, event, payload) {
     const updatedToolOutput = reply.result === undefined ? undefined : inShapeOf(payload.tool_response, reply.result);
     const context = paragraphs(updatedToolOutput === undefined ? reply.result : undefined, reply.context);
     // No "allow" goes with changed arguments: it would skip the user's own permission prompt.
-    return answer({ ...reply, context }, event, payload, { updatedInput: reply.input, updatedToolOutput });
+    const question = reply.ask && { permissionDecision: 'ask', permissionDecisionReason: reply.ask };
+    return answer({ ...reply, context }, event, payload, { ...question, updatedInput: reply.input, updatedToolOutput });
   },
 };

@@ -1,4 +1,5 @@
 import type { TokenUsage } from '../../features/hooks/events.ts';
+import type { Environment } from '../../git/environment.ts';
 import type { EventDetails, Fields, HostEvent, HostReply, ToolKind } from '../events.ts';
 
 /** What a host's tools do, by name. Any tool that is not listed may write. */
@@ -45,6 +46,8 @@ export interface Adapter {
   keepsResults?: boolean;
   /** It may pass a prompt on that was denied. */
   mayIgnoreDeniedPrompt?: boolean;
+  /** Whether a question would reach a person. Absent for a host where asking can hang, or is ignored. */
+  canAsk?(payload: Fields, env: Environment): boolean;
   model?: ModelFormat;
   /** The tokens in one line of its transcript, which may give one reply several times under one id. */
   usageIn?(line: Fields): (ReplyUsage & { id: string }) | undefined;

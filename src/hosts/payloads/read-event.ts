@@ -18,6 +18,7 @@ export function readEvent({ name: host, adapter }: Host, payload: Fields, contex
     cwd: path.resolve(context.cwd, text(cwd) ?? '.'),
     model: text(model),
     transcript: text(transcript),
+    ...(adapter.canAsk?.(payload, context.env) && { canAsk: true }),
   };
   if (!('call' in details)) return { ...origin, ...details };
   return { ...origin, ...details, call: describeCall(adapter.tools, details.call, origin.cwd, context.userHome) };

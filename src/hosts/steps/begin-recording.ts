@@ -37,7 +37,7 @@ async function openWorktrees(run: HookRun, root: string, paths: string[]): Promi
 async function begin(run: HookRun, event: BeforeTool, project: Project): Promise<void> {
   const { beginCall } = await import('../../engine/capture/tool-call.ts');
   const { id: key, kind, files, cwd } = event.call;
-  const command = await run.command();
+  const command = await run.commandOrEquivalent();
   const named = command ? (await import('../../features/policy/named-paths.ts')).namedPaths(command) : [];
   // A folder that an unknown tool names may be all of a disk that it only searches.
   const targets = [...named, ...(kind === 'other' ? files.filter((file) => !isFolder(file)) : [])];

@@ -1,26 +1,28 @@
 import { actorOf, callText } from '../actor.ts';
 import type { HookRun } from '../hook-run.ts';
 
-/** Denies what no snapshot can bring back. It comes after the snapshot, since the verdict depends on what that holds. */
+/** Stops what no snapshot can bring back. It comes after the snapshot, since the verdict depends on what that holds. */
 export async function judgeCall(run: HookRun): Promise<void> {
   const { event, context, reply, session } = run;
   if (event.type !== 'before_tool' || reply.deny) return;
   const { call } = event;
-  const { enforce, judgeCommand, judgeEdit } = await import('../../features/policy/index.ts');
+  const { enforce, judgeCommand, judgeEdit, questionFor } = await import('../../features/policy/index.ts');
   // A store that cannot be opened must not let a force push through.
   const project = await run.project().catch(() => undefined);
   const settings = await run.settings();
-  const situation = {
+  const policy = {
     context,
     project,
     settings,
     snapshot: async () => run.snapshot,
     subagent: Boolean(event.subagent),
   };
-  const command = await run.command();
-  const verdict = command ? await judgeCommand(command, situation) : judgeEdit(call.files, situation);
+  const command = await run.commandOrEquivalent();
+  const verdict = command ? await judgeCommand(command, policy) : judgeEdit(call.files, policy);
   const judged = { text: callText(call), cwd: call.cwd, actor: actorOf(event), turn: session.state.turn };
+  reply.ask = event.canAsk ? questionFor(verdict, judged, context) : undefined;
+  if (reply.ask) return;
   // This stands if the time runs out while the denial waits for the store's lock.
   reply.deny = verdict.denials.map(({ why, safeWay }) => `clawback blocked this. ${why} ${safeWay}`)[0];
-  reply.deny = await enforce(verdict, judged, situation);
+  reply.deny = await enforce(verdict, judged, policy);
 }
