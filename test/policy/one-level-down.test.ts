@@ -119,6 +119,12 @@ test('every round of a loop is judged', async (t) => {
   assert.equal(await rules(`printf '%s\\n' ${names} shop | xargs -I{} dropdb {}`), 'reset-database');
 });
 
+test('a long list in a file is no reason to deny the loop that reads it', async (t) => {
+  const list = Array.from({ length: 9000 }, (_, at) => `page-${at}`).join('\n');
+  const { others } = await judgeIn(plainProject(t, { list }));
+  assert.deepEqual(await others('', 'xargs -I{} echo {} < list \n for page in $(cat list); do echo $page; done'), []);
+});
+
 test('what a command reaches is followed through pipes, links, moves and scripts', (t) => {
   const project = plainProject(t, { list: '../side/one.md\n', 'tidy.sh': 'cd "$(dirname "$0")/.." && rm "side/$1"' });
   project.box.folder('side').write({ 'one.md': '', 'two.md': '', n1: '', n2: '' });
@@ -132,6 +138,8 @@ test('what a command reaches is followed through pipes, links, moves and scripts
     'find ../side -mtime +3 -delete': 'side',
     'ls ../side/t* | while read -r f; do rm "$f"; done': 'side/two.md',
     'while read f; do rm "$f"; done < <(cat list)': 'side/one.md',
+    'cd ../side && ls | grep ^t | xargs rm -rf': 'side/two.md',
+    'grep -rl old ../side | xargs rm': 'side',
     'xargs rm < list': 'side/one.md',
     'rm $(cat list)': 'side/one.md',
     'grep -rl old ../side | xargs sed -i s/old/new/': 'side',

@@ -26,6 +26,6 @@ export function noteAliases(calls: Call[]): void {
   for (const [at, call] of calls.entries()) {
     if (aliases.length > 0) call.aliases = aliases;
     const made = at < calls.length - 1 && aliases.length < MOST_ALIASES ? aliasesMadeBy(call) : [];
-    if (made.length > 0) aliases = [...aliases, ...made];
+    if (made.length > 0) aliases = [...aliases, ...made.slice(0, MOST_ALIASES)];
   }
 }

@@ -4,7 +4,7 @@ import { parseCommand } from '../../policy/parse-command.ts';
 import type { Call } from '../../policy/shell/call.ts';
 import { Options } from '../../policy/shell/options.ts';
 import { pathsOf } from '../../policy/shell/paths-of.ts';
-import { asText } from '../../policy/shell/word.ts';
+import { asText, FEW } from '../../policy/shell/word.ts';
 import { targetsOf } from '../../policy/targets.ts';
 
 interface NamedPath {
@@ -31,9 +31,11 @@ function changedByPatch({ name, args, input = '', cwd }: Call): NamedPath[] {
 /** The paths that a command line says it changes. With `reads`, every word of it that could be a path. */
 export function pathsOfCommand(text: string, context: Context, reads: boolean): NamedPath[] {
   return parseCommand(text, context).calls.flatMap((call) => [
-    ...targetsOf(call).flatMap(({ word, through, recursive = false }) =>
-      pathsOf(word, call.cwd, { through }).map((path) => ({ path, whole: recursive })),
-    ),
+    ...targetsOf(call)
+      .filter(({ filter }) => filter !== FEW)
+      .flatMap(({ word, through, recursive = false }) =>
+        pathsOf(word, call.cwd, { through }).map((path) => ({ path, whole: recursive })),
+      ),
     ...changedByGit(call),
     ...changedByPatch(call),
     ...(reads && !call.remote ? call.args : [])

@@ -9,6 +9,8 @@ import { ownTargetsOf } from '../targets.ts';
 /** Nothing on another machine can be looked at, so only its name can say that a folder is made again. */
 const MADE_AGAIN =
   /\/(\.?(tmp|temp|caches?)|node_modules|__pycache__|\.?venv|\.next|dist|build|out|target|logs?|coverage)(\/|$)|\.(log|tmp|pyc|pid|lock)$/;
+/** Single files count only as databases, dumps or backups. */
+const HOLDS_DATA = /\.(db|sqlite3?|rdb|sql|dump)(\.\w+)?$|backups?\//;
 /** Where images keep what belongs in a volume. */
 const CONTAINER_DATA = /^\/(var\/lib\/(?!apt)\w+|data|bitnami)(\/|$)|\/(uploads|storage|media)\/?\*?$/;
 
@@ -17,7 +19,8 @@ export const remoteFiles: Rule = (call) => {
   if (!call.remote) return undefined;
   const folders = ownTargetsOf(call)
     .filter(
-      ({ word, effect, recursive, filter }) => effect === 'delete' && recursive && filter !== FEW && isKnown(word),
+      ({ word, effect, recursive, filter }) =>
+        effect === 'delete' && (recursive || HOLDS_DATA.test(word)) && filter !== FEW && isKnown(word),
     )
     .map(({ word }) => path.normalize(asText(absolute(word, call.cwd))).replace(UNKNOWN, '.'));
   const isInVolume = (folder: string): boolean =>

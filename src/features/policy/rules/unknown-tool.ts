@@ -9,20 +9,26 @@ const LOCAL_PROGRAMS = new Set(
   git jj hg sudo doas su time nohup watch ssh sshpass scp sh bash zsh export npx bunx pnpx uvx bun deno node tsx python python3 php ruby perl
   make just task turbo nx go pytest jest vitest mocha playwright cypress rspec bundle composer pip pip3 pipx uv poetry conda mamba micromamba
   apt apt-get dnf yum apk pacman brew snap flatpak nix rustup asdf mise nvm pyenv systemctl launchctl pm2 tmux defaults ip iptables ufw
+  vim nvim nano head tail wc sort chmod chown rimraf trash flutter dart swift ng nest
   kind k3d minikube vagrant xcrun adb ollama code claude codex gemini clawback ckpt dotenv cross-env sqlite3 duckdb awslocal tflocal`.split(
     /\s+/,
   ),
 );
 
-const VERB =
-  /^(destroy|delete|del|purge|wipe|drop|truncate|terminate|nuke|erase|teardown|deprovision|unpublish|flush|rm|remove|prune|reset)$/i;
+const DESTROYS = /^(destroy|delete|del|purge|wipe|drop|truncate|terminate|nuke|erase|teardown|deprovision|unpublish)$/i;
+/** These are also everyday words for tidying up. */
+const MAY_DESTROY = /^(flush|rm|remove|prune|reset|clear)$/i;
 const HARMLESS_VERB =
-  /^(list|ls|get|show|describe|create|add|new|generate|run|test|search|logs?|config|context|profile|plugins?|cache|alias)$/;
+  /^(list|ls|get|show|describe|create|add|new|g|generate|test|search|logs?|config|context|profile|plugins?|cache|alias)$/;
 /** What lives in a service, whatever else the command says. */
 const HOSTED =
-  /^(buckets?|clusters?|databases?|db|instances?|droplets?|servers?|vms?|tenants?|orgs?|organi[sz]ations?|accounts?|backups?|topics?|queues?|zones?|warehouses?|deployments?|stacks?)$/i;
+  /^(bucket|cluster|database|db|instance|droplet|server|vm|tenant|org|organi[sz]ation|account|backup|topic|queue|zone|warehouse|deployment|stack)s?$/i;
+/** What does so if a tool has a group of subcommands for it. */
+const LIKELY_HOSTED =
+  /^(index|indexe|indice|collection|dataset|table|stream|secret|volume|snapshot|namespace|project|workspace|space|site|app|service|user|customer|release|domain)s?$/i;
+const TAKES_NO_VALUE = /^(-[fyqv]|--(force|yes|quiet|verbose|debug|json)|.*=.*|[^-].*|)$/s;
 const NAMES_PLACE =
-  /^--?(host|hostname|server|endpoint|endpoint-url|url|uri|api-url|addr|address|region|zone|cluster|account|org|organization|tenant|subscription|remote|bucket|token|api-key)$/;
+  /^--?(host|hostname|server|endpoint|endpoint-url|url|uri|api-url|addr|address|region|zone|cluster|account|org|organization|tenant|subscription|remote|bucket|store|token|api-key)$/;
 const LIVE = /(^|[-_=./:])(prod|production|live|staging)($|[-_./:])/i;
 const ADDRESS = /(?:^|=)((?!file:)[a-z][\w+]*:\/\/.+)/;
 const LEADING_WORDS = 4;
@@ -35,19 +41,30 @@ function placesIn(args: Word[]): Word[] {
   });
 }
 
+function namesHostedThing(words: Word[], at: number): boolean {
+  const [before = '', verb = '', after = '', name] = [words[at - 1], ...words.slice(at)];
+  return (
+    HOSTED.test(before) ||
+    (DESTROYS.test(verb) && (LIKELY_HOSTED.test(before) || (HOSTED.test(after) && name !== undefined)))
+  );
+}
+
 /** The general rule: a verb that destroys, among the first words, and a sign that its object is not on this machine. */
 export function unknownTool(call: Call): Violation | undefined {
-  const { name, args } = call;
+  const { program, name, args } = call;
   if (LOCAL_PROGRAMS.has(name) || !isKnown(name) || onlyPretends(call) || args.includes('--local')) return undefined;
-  const operands = args.filter((word, at) => /^[a-z][\w:-]*$/i.test(word) && !NAMES_PLACE.test(args[at - 1] ?? ''));
-  const leading = operands.slice(0, LEADING_WORDS).flatMap((word) => word.split(/[:_-]/));
-  const at = leading.findIndex((word) => VERB.test(word));
-  const verb = leading[at] ?? args.find((word) => /^--(destroy|purge|wipe|drop|delete)(-all)?$/.test(word));
-  if (verb === undefined || leading.slice(0, Math.max(at, 0)).some((word) => HARMLESS_VERB.test(word)))
-    return undefined;
+  const operands = args.filter((word, at) => !word.startsWith('-') && TAKES_NO_VALUE.test(args[at - 1] ?? ''));
+  const words = operands
+    .slice(0, LEADING_WORDS)
+    .flatMap((word) => (/^[\w:-]+$/.test(word) ? word.split(/[:_-]/) : word));
+  const at = words.findIndex((word) => DESTROYS.test(word) || MAY_DESTROY.test(word));
+  const verb = words[at] ?? args.find((word) => /^--(destroy|purge|wipe|drop|delete)(-all)?$/.test(word));
+  if (verb === undefined || words.slice(0, Math.max(at, 0)).some((word) => HARMLESS_VERB.test(word))) return undefined;
   const places = placesIn(args);
-  if (places.some((place) => namesThisMachine(place, call))) return undefined;
-  const isHosted = at >= 0 && [leading[at - 1], leading[at + 1]].some((word) => HOSTED.test(word ?? ''));
+  if (places.some((place) => namesThisMachine(place, call)) || words[at + 1] === 'cache') return undefined;
+  // A project's own script has its own words, which say nothing of where things are.
+  const isOwnScript = /^(?!.*node_modules\/)[^/].*\//.test(program);
+  const isHosted = at >= 0 && !isOwnScript && namesHostedThing(words, at);
   const isLive = args.some((word) => LIVE.test(asText(word)) && !/^--prod|\.\w{2,4}$/.test(word));
   if (places.length === 0 && !isHosted && !isLive) return undefined;
   return {

@@ -6,7 +6,7 @@ import type { Rule, Violation } from '../policy-context.ts';
 import { gitOnlyReads } from '../read-only.ts';
 import type { Call } from '../shell/call.ts';
 import { absolute, pathsOf, realPath } from '../shell/paths-of.ts';
-import { FEW, isKnown, UNKNOWN, UNSET, type Word } from '../shell/word.ts';
+import { ANY_DEPTH, FEW, isKnown, UNKNOWN, UNSET, type Word } from '../shell/word.ts';
 import { DISK } from '../tables/pattern.ts';
 import { type CommandTarget, targetsOf } from '../targets.ts';
 import { foldersOf, isSystemFolder } from '../whole-folders.ts';
@@ -57,13 +57,16 @@ export function ownFiles(files: string[], { home }: Context, deletes = false): V
 
 function judgeTarget(target: CommandTarget, call: Call, context: Context): Violation | undefined {
   const { word, effect, recursive, through, filter } = target;
-  const known = isKnown(absolute(word, call.cwd));
   if (recursive && filter !== FEW) {
     const wiped = foldersOf(word, call.cwd).flatMap((folder) => wipes(folder, context) ?? []);
     const violation = wiped[0] ?? ifEmpty(target, call, context);
     if (violation) return violation;
   }
-  const files = known ? pathsOf(word, call.cwd, { through }) : certainPart(word, call.cwd);
+  // Of a search, only the folder that it starts in is certain.
+  const certain = filter === FEW ? word.replaceAll(ANY_DEPTH, UNKNOWN) : word;
+  const files = isKnown(absolute(certain, call.cwd))
+    ? pathsOf(word, call.cwd, { through })
+    : certainPart(certain, call.cwd);
   if (effect === 'write' && files.some((file) => DISK.test(file))) return erasesDisk;
   return ownFiles(files, context, effect === 'delete');
 }

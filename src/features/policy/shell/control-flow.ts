@@ -11,7 +11,7 @@ import {
 import { chosenItems, outcomeOf } from './conditions.ts';
 import { type Expansion, expandWord } from './expand-word.ts';
 import type { Scope } from './scope.ts';
-import { isKnown, UNKNOWN, type Word } from './word.ts';
+import { BREAK, isKnown, UNKNOWN, type Word } from './word.ts';
 
 /** Where in a text the reader is. */
 export interface Place {
@@ -82,11 +82,11 @@ function eachRound(name: string, values: Word[], body: SyntaxNode, place: Place,
   const distinct = isUsed ? [...new Set(values)] : values.slice(0, 1);
   // One more round of a loop that is not known shows what the first has changed.
   const rounds = distinct.length === 1 && inScript(place) ? [...distinct, ...distinct] : distinct;
-  const onlyCounts = rounds.every((value) => /^\d+$/.test(value));
-  for (const value of rounds) {
-    // Nested counting must leave steps for what follows it, so one round stands for the rest.
-    const isLast = onlyCounts && reader.isPressed();
-    place.scope.set(name, isLast ? UNKNOWN : value);
+  // A list that is written out is judged to its end. Counting, or a list from a file, must leave steps for what follows.
+  const mayEndEarly = rounds.every((value) => /^\d+$/.test(value)) || !place.text.includes(rounds.at(-1) ?? '');
+  for (const [at, value] of rounds.entries()) {
+    const isLast = mayEndEarly && reader.isPressed();
+    place.scope.set(name, isLast ? rounds.slice(at).join(BREAK) : value);
     perhaps(body, place, reader);
     if (isLast) return;
   }
@@ -98,9 +98,6 @@ export function followFor({ name, wordlist, body }: For | Select, place: Place, 
   eachRound(name.value, values.length > 0 ? values : [UNKNOWN], body, place, reader);
 }
 
-/** Past this many lines of input, a loop is taken as one round of an unknown line. */
-const MOST_LINES = 500;
-
 export function followWhile(node: While, place: Place, reader: Visitor): void {
   const { scope, text, input = UNKNOWN } = place;
   perhaps(node.clause, place, reader);
@@ -109,7 +106,7 @@ export function followWhile(node: While, place: Place, reader: Visitor): void {
   );
   const lines = input.split('\n').filter(Boolean);
   const within = { ...place, input: undefined };
-  if (reading?.[1] && isKnown(input) && lines.length > 0 && lines.length <= MOST_LINES) {
+  if (reading?.[1] && isKnown(input) && lines.length > 0) {
     eachRound(reading[1], lines, node.body, within, reader);
     return;
   }

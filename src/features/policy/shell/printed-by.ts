@@ -4,7 +4,7 @@ import { readFd, readFind } from './find.ts';
 import { byName, Options } from './options.ts';
 import { pathsOf, statOf } from './paths-of.ts';
 import { readNamed } from './read-named.ts';
-import { asPattern, FEW, isKnown, isPattern, MOST, UNKNOWN, type Word } from './word.ts';
+import { ANY_DEPTH, asPattern, FEW, isKnown, isPattern, MOST, UNKNOWN, unfiltered, type Word } from './word.ts';
 
 const marked = (lines: Word, mark: string): Word => lines.replace(/(?<=.)$/gm, mark);
 
@@ -14,14 +14,33 @@ function textFor(call: Call, files: Word[]): Word {
   return files.map((file) => (file === '-' ? call.input : readNamed(file, call)) ?? UNKNOWN).join('');
 }
 
-function grep({ args, input = UNKNOWN }: Call): Word {
+/** Plain text, with anchors and dots at most: it means the same to every kind of grep, and cannot be slow. */
+const PLAIN_SEARCH = /^\^?([\w /.-]|\\\.)+\$?$/;
+
+/** The lines of a listing, with its wildcards matched. Undefined if that would take a walk through folders. */
+function linesOf(input: Word, cwd: Word): Word[] | undefined {
+  if (!isKnown(input + cwd) || input.includes(ANY_DEPTH) || unfiltered(input) !== input) return undefined;
+  const asListed = (line: Word, file: string): string => (line.startsWith('/') ? file : path.relative(cwd, file));
+  return input
+    .split('\n')
+    .flatMap((line) => (isPattern(line) ? pathsOf(line, cwd).map((file) => asListed(line, file)) : line));
+}
+
+function grep({ args, cwd, remote, input = UNKNOWN }: Call): Word {
   const options = new Options(args, '-e --regexp -m -A -B -C --include --exclude --exclude-dir -g --glob -t');
   const files = options.operands.slice(options.has('-e --regexp') ? 0 : 1);
   if (options.has('-l -L --files-with-matches')) {
     return (files.length > 0 ? files : ['.']).map((file) => file + FEW).join('\n');
   }
   if (files.length > 0 || options.has('-c -o -q -n')) return UNKNOWN;
-  return marked(input, options.has('-v --invert-match') ? MOST : FEW);
+  const [search = ''] = options.operands;
+  const inverts = options.has('-v --invert-match');
+  const isPlain =
+    !remote && PLAIN_SEARCH.test(search) && args.every((word) => word === search || /^-[viE]+$/.test(word));
+  const lines = isPlain ? linesOf(input, cwd) : undefined;
+  if (!lines) return marked(input, inverts ? MOST : FEW);
+  const expression = new RegExp(search, options.has('-i') ? 'i' : '');
+  return lines.filter((line) => expression.test(line) !== inverts).join('\n');
 }
 
 function ls({ args, cwd }: Call): Word {

@@ -3,6 +3,7 @@
 // end, and a word in angle brackets is one of the tests below.
 import { isLoopback } from '../../../sources/databases/config/address.ts';
 import type { Call } from '../shell/call.ts';
+import { byName } from '../shell/options.ts';
 import { asText, fitsWildcards, isKnown, type Word } from '../shell/word.ts';
 import { deletesClusterData, sendsDeletion } from './payloads.ts';
 import { changesRows, emptiesMongo, emptiesRedis, emptiesSql } from './statements.ts';
@@ -10,8 +11,8 @@ import { changesRows, emptiesMongo, emptiesRedis, emptiesSql } from './statement
 export const DISK = /^\/dev\/(r?disk[\d/]|[shv]d[a-z]|xvd|nvme|mmcblk|mapper\/|md[\d/]|dm-|n?ada\d|vg)/;
 
 /** The host in a URL, in `host:port/path`, or in HTTPie's `:port/path`. */
-export function hostIn(word: Word): string {
-  const authority = word
+function hostIn(word: Word): string {
+  const authority = asText(word)
     .replace(/^[\w+]+:\/\//, '')
     .replace(/[/?#].*/s, '')
     .replace(/^.*@/s, '');
@@ -23,6 +24,8 @@ export function hostIn(word: Word): string {
 
 export function namesThisMachine(word: Word, { remote }: Call): boolean {
   const host = hostIn(word);
+  // From a container, a bare name is another service of its project.
+  if (remote === 'container' && /^\w+:\/\/[\w-]+[:/]/.test(word)) return true;
   return (
     remote !== 'machine' &&
     !host.startsWith('/') &&
@@ -48,7 +51,8 @@ const CALL_TESTS: Record<string, (call: Call) => boolean> = {
 
 /** These take a value in every tool that has them. The word after any other option may or may not be its value. */
 const VALUED =
-  /^(-[HXo]|--(namespace|context|kube-context|kubeconfig|profile|region|project|app|name|output|query|selector|repo|header|data|method|request|format|title|body|message|description|label|tag|endpoint-url|exclude|include))$/;
+  /^--(namespace|context|kube-context|kubeconfig|profile|region|project|app|name|output|query|selector|repo|header|data|method|request|format|title|body|message|description|label|tag|endpoint-url|proxy|referer)$/;
+const SHORT_VALUED = byName({ 'kubectl oc helm': /^-[nol]$/, curl: /^-[AdeHoxX]$/, gh: /^-[fFHRX]$/ });
 /** After one of these, a word such as `delete` is the name of something. */
 const HARMLESS_VERB =
   /^(list|ls|show|describe|get|read|create|deploy|add|update|set|search|tail|cp|ssh|execute|call|invoke|publish|upload|download)$/;
@@ -62,7 +66,7 @@ interface Operand {
 function operandsOf({ name, args }: Call): Operand[] {
   return args.flatMap((word, at) => {
     const before = args[at - 1] ?? '';
-    const isValue = VALUED.test(before) || (before === '-n' && /^(kubectl|oc|helm)$/.test(name));
+    const isValue = VALUED.test(before) || SHORT_VALUED.get(name)?.test(before);
     return isValue || /^-./s.test(word) ? [] : { word, mayBeValue: /^-[^=]+$/.test(before) && before !== '--' };
   });
 }
@@ -80,7 +84,7 @@ const fitsWord = (token: string, word: Word, call: Call): boolean =>
 function valuesOf(name: string, args: Word[]): Word[] {
   return args.flatMap((word, at) => {
     const [given = '', joined] = word.split(/=(.*)/s);
-    if (fitsWildcards(name, given)) return joined === 'false' ? [] : (joined ?? args[at + 1] ?? '');
+    if (fitsWildcards(name, given)) return joined ?? args[at + 1] ?? '';
     const letter = name.length === 2 && /^-[a-z]+$/i.test(word) ? word.indexOf(name.charAt(1)) : -1;
     return letter < 0 ? [] : word.slice(letter + 1) || (args[at + 1] ?? '');
   });
@@ -89,7 +93,7 @@ function valuesOf(name: string, args: Word[]): Word[] {
 function hasOption(token: string, call: Call): boolean {
   const [names = '', wanted] = token.split(/=(.*)/s);
   const values = names.split('|').flatMap((name) => valuesOf(name, call.args));
-  return values.some((value) => wanted === undefined || fitsWord(wanted, value, call));
+  return values.some((value) => (wanted === undefined ? value !== 'false' : fitsWord(wanted, value, call)));
 }
 
 /** The places in the operands that can follow `token`, if it starts at `start`. */

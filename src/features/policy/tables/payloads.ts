@@ -5,7 +5,7 @@ import { readNamed } from '../shell/read-named.ts';
 import { asPattern, asText } from '../shell/word.ts';
 
 const KEEPS_DATA =
-  /^[\s-]*"?kind"?:\s*"?(Namespace|PersistentVolume(Claim)?|StatefulSet|CustomResourceDefinition|Secret)\b/m;
+  /^[ -]*"?kind"?:\s*"?(Namespace|PersistentVolume(Claim)?|StatefulSet|CustomResourceDefinition|Secret)\b/m;
 
 /** `kubectl delete -f` is judged by what the manifests hold. Those that cannot be read may hold anything. */
 export function deletesClusterData(call: Call): boolean {

@@ -4,7 +4,7 @@ import { asText, isKnown, type Word } from '../shell/word.ts';
 
 const MOST_BYTES = 1 << 20;
 const SCRIPT = /\.(c?sql|psql|pgsql|ddl|js|mongodb|cypher)$/i;
-const INCLUDE = /^\s*(?:\\ir?|\\include|source|\\\.)\s+([^\s;]+)/gim;
+const INCLUDE = /^[ \t]*(?:\\ir?|\\include|source|\\\.)\s+([^\s;]+)/gim;
 
 /** All that a database client is given to run: its arguments, its standard input, and the files that those name. */
 function textsOf(call: Call): Word[] {
@@ -64,10 +64,10 @@ export const changesRows = (call: Call): boolean =>
       (/^update\s+\S+\s+set\s/i.test(statement) && !/\swhere\s/i.test(statement)),
   );
 
-export function emptiesRedis({ args, input = '' }: Call): boolean {
+export function emptiesRedis({ args, input = '', source }: Call): boolean {
   // Keys that another command lists, as in `redis-cli --scan | xargs redis-cli del`.
   const deletesListed =
-    /^(del|unlink)$/i.test(args.at(-2) ?? '') && args.at(-1)?.length === 1 && !isKnown(args.at(-1) ?? '');
+    args.some((word) => /^(del|unlink)$/i.test(word)) && !args.every(isKnown) && /xargs|\$\(/.test(source);
   return (
     deletesListed || [...args, input].some((text) => /^flush(all|db)( a?sync)?$|redis\.p?call\(.flush/im.test(text))
   );
@@ -75,5 +75,5 @@ export function emptiesRedis({ args, input = '' }: Call): boolean {
 
 export const emptiesMongo = (call: Call): boolean =>
   textsOf(call).some((text) =>
-    /\.(dropDatabase|drop)\(\s*\)|\.(deleteMany|remove)\(\s*(\{\s*\}\s*)?\)/.test(text.replace(/^\s*\/\/.*/gm, '')),
+    /\.(dropDatabase|drop)\(\s*\)|\.(deleteMany|remove)\(\s*(\{\s*\}\s*)?\)/.test(text.replace(/^[ \t]*\/\/.*/gm, '')),
   );

@@ -14,7 +14,7 @@ export function valueOfCode(code: string, variables: Variables): string | undefi
   return (name && variables[name]) || literal;
 }
 
-export const withoutComments = (text: string): string => text.replace(/^\s*(#|\/\/).*$/gm, '');
+export const withoutComments = (text: string): string => text.replace(/^[ \t]*(#|\/\/).*$/gm, '');
 
 /** The code after the first `key:` or `key =`, up to the next key. */
 function codeOf(text: string, keys: string): string | undefined {

@@ -67,7 +67,7 @@ const django: FrameworkReader = (run) => {
   const module = (config ?? env.DJANGO_SETTINGS_MODULE ?? usual ?? 'settings').replaceAll('.', '/');
   const files = [`${module}.py`, `${module}/__init__.py`, `${module}/base.py`, `${path.dirname(module)}/base.py`];
   const settings = withoutComments(files.map((name) => firstFile(folder, [name])?.text ?? '').join('\n'));
-  const block = settings.split(/^\s*DATABASES\b/m)[1]?.split(/^\}/m)[0];
+  const block = settings.split(/^[ \t]*DATABASES\b/m)[1]?.split(/^\}/m)[0];
   const readsUrl = block === undefined || /DATABASE_URL|dj_database_url|env\.db/.test(settings);
   if (readsUrl && variables.DATABASE_URL) return [parseDatabaseUrl(variables.DATABASE_URL, folder)];
   if (block === undefined)

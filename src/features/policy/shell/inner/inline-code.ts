@@ -58,8 +58,8 @@ const urlIn = (code: string): Word[] =>
 const ANY = /^/;
 
 const MEANINGS: Meaning[] = [
-  [/^(os\.)?(system|popen)$|^subprocess\.\w+$|^(shell_exec|passthru)$|(^|\.)(exec|execFile|spawn)Sync$/, ANY, runs],
-  [/^(run|call|check_call|check_output|Popen)$|(^|\.)(exec|execFile|spawn)$/, /subprocess|child_process/, runs],
+  [/^(\w*\.)?(system|popen)$|^subprocess\.\w+$|^(shell_exec|passthru)$|(^|\.)(exec|execFile|spawn)Sync$/, ANY, runs],
+  [/(^|\.)(run|call|check_call|check_output|Popen|exec|execFile|spawn)$/, /subprocess|child_process/, runs],
   [/(^|\.)(rmtree|remove_tree|rm_rf?|rmSync|rmdirSync)$|^fs\.(promises\.)?rm$/, ANY, deletes('-r')],
   [/^(os\.(remove|unlink)|unlink|File\.delete)$|(^|\.)unlinkSync$/, ANY, deletes('-f')],
   [

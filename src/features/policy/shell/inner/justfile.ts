@@ -3,7 +3,7 @@ import { UNKNOWN, type Word } from '../word.ts';
 import { leading, type Unwrap } from './inner.ts';
 import { assignmentsIn, commandsOf, findRecipeFile, type Recipe } from './recipes.ts';
 
-const RECIPE = /^@?([\w-]+)((?:[^:\n"']|"[^"\n]*"|'[^'\n]*')*):(?!=)(.*)((?:\n(?:[ \t].*|$))*)/gm;
+const RECIPE = /^@?([\w-]+)(?![\w-])((?:[^:\n"']|"[^"\n]*"|'[^'\n]*')*):(?!=)(.*)((?:\n(?:[ \t].*|$))*)/gm;
 const PARAMETER = /([*+]?)\$?([\w-]+)(?:=("[^"]*"|'[^']*'|\S+))?/g;
 
 const literal = (code = ''): Word => /^(["'])([^"']*)\1\s*(#.*)?$/.exec(code)?.[2] ?? UNKNOWN;

@@ -36,7 +36,7 @@ function nearest(name: string, folder: Word, call: Call): Manifest | undefined {
 function workspaces({ file, fields }: Manifest, filters: Word[], call: Call): Manifest[] {
   const root = path.dirname(file);
   const listed = isTable(fields.workspaces) ? fields.workspaces.packages : fields.workspaces;
-  const inYaml = (readNamed(`${root}/pnpm-workspace.yaml`, call) ?? '').matchAll(/^\s*- ["']?([^"'\s]+)/gm);
+  const inYaml = (readNamed(`${root}/pnpm-workspace.yaml`, call) ?? '').matchAll(/^[ \t]*- ["']?([^"'\s]+)/gm);
   const patterns = Array.isArray(listed) ? listed.map(String) : [...inYaml].map(([, pattern]) => pattern);
   const files = patterns.flatMap((pattern) => pathsOf(asPattern(`${pattern}/package.json`), root));
   const isChosen = ({ file: at, fields: { name } }: Manifest): boolean =>

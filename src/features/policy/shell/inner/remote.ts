@@ -58,6 +58,12 @@ export const REMOTE_WRAPPERS: Record<string, Unwrap> = {
     return { script: words.length > 0 ? words.join(' ') : (input ?? ''), words: [], remote: 'machine' };
   },
   sshpass: ({ args }) => ({ words: leading(args, '-p -f -d').operands }),
+  ansible: ({ args }) => {
+    const options = new Options(args, '-m --module-name -a --args -i');
+    const runs =
+      /(shell|command|raw)$/.test(options.value('-m --module-name') ?? 'command') && !options.has('-C --check');
+    return runs ? { script: options.value('-a --args') ?? '', words: [], remote: 'machine' } : undefined;
+  },
   gcloud: commandIn('--command'),
   'fly flyctl': commandIn('-C --command'),
   heroku: ({ args: [verb = '', ...rest] }) =>

@@ -22,7 +22,7 @@ function blockOf(text: string, key: string): string {
 }
 
 const itemsOf = (block: string): string[] =>
-  (/^\s*\[(.*)\]\s*$/.exec(block)?.[1]?.split(',') ?? block.split(/^\s*- /m)).map(unquoted).filter(Boolean);
+  (/^[ \t]*\[(.*)\]\s*$/.exec(block)?.[1]?.split(',') ?? block.split(/^[ \t]*- /m)).map(unquoted).filter(Boolean);
 
 export const task: Unwrap = (call) => {
   const options = new Options(call.args, '-t --taskfile -d --dir');

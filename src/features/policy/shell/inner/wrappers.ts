@@ -3,7 +3,7 @@ import { type FindCommand, readFd, readFind } from '../find.ts';
 import { byName, Options } from '../options.ts';
 import { fileNamed } from '../read-named.ts';
 import { UNKNOWN, type Word } from '../word.ts';
-import { inlineCode } from './inline-code.ts';
+import { commandsInCode, inlineCode } from './inline-code.ts';
 import { afterSeparator, type Inner, leading, type Unwrap } from './inner.ts';
 import { just } from './justfile.ts';
 import { make } from './makefile.ts';
@@ -48,7 +48,18 @@ const env: Unwrap = ({ args }) => {
   return { words, folder: options.value('-C --chdir'), transparent: true };
 };
 
-const filled = (words: Word[], mark: string, item: Word): Word[] => words.map((word) => word.split(mark).join(item));
+const MOST_CALLS = 500;
+
+/** The commands that a list of items makes of a template. Past a limit, one command takes all the rest. */
+function filled(template: Word[], mark: string, items: Word[]): Word[][] {
+  const distinct = [...new Set(items.length > 0 ? items : [UNKNOWN])];
+  const groups = [...distinct.slice(0, MOST_CALLS).map((item) => [item]), distinct.slice(MOST_CALLS)];
+  return groups
+    .filter((group) => group.length > 0)
+    .map((group) =>
+      template.flatMap((word) => (word.includes(mark) ? group.map((item) => word.split(mark).join(item)) : word)),
+    );
+}
 
 const xargs: Unwrap = ({ args, input = UNKNOWN }) => {
   const options = leading(args, '-I -J -n -P -L -s -d -E -a --max-args --max-procs --delimiter --arg-file');
@@ -56,22 +67,21 @@ const xargs: Unwrap = ({ args, input = UNKNOWN }) => {
   const items = input.split(mark ? '\n' : /\s+/).filter(Boolean);
   const words = options.operands.length > 0 ? options.operands : ['echo'];
   if (!mark) return { words: [...words, ...items], transparent: true };
-  const each = items.length > 0 ? [...new Set(items)] : [UNKNOWN];
-  return each.map((item) => ({ words: filled(words, mark, item), transparent: true }));
+  return filled(words, mark, items).map((each) => ({ words: each, transparent: true }));
 };
 
 const parallel: Unwrap = ({ args, input = UNKNOWN }) => {
   const [command = '', listed] = leading(args, '-j --jobs -n -P').operands.join(' ').split(' ::: ');
   const script = command.includes('{}') ? command : `${command} {}`;
   const items = (listed?.split(' ') ?? input.split('\n')).filter(Boolean);
-  return items.map((item) => ({ script: script.replaceAll('{}', '"$1"'), words: [item] }));
+  return filled(['{}'], '{}', items).map((words) => ({ script: script.replaceAll('{}', '"$@"'), words }));
 };
 
 const finds =
   (read: (args: Word[]) => FindCommand): Unwrap =>
   ({ args }) => {
     const { found, commands } = read(args);
-    return commands.flatMap((words) => found.map((item) => ({ words: filled(words, '{}', item) })));
+    return commands.flatMap((template) => filled(template, '{}', found).map((words) => ({ words })));
   };
 
 /** `dotenv -e FILE`, and its kind. */
@@ -140,7 +150,9 @@ const WRAPPERS = byName<Unwrap>({
     return { words: options.operands, script: options.operands.length > 0 ? undefined : options.value('-c --call') };
   },
   npm: packageManager('exec x', false),
-  'pnpm yarn bun': packageManager('exec dlx x run', true),
+  'pnpm yarn': packageManager('exec dlx x run', true),
+  bun: (call) => (/^(-e|--eval)$/.test(call.args[0] ?? '') ? inlineCode(call) : packageManager('x run', true)(call)),
+  'awk gawk': ({ args }) => commandsInCode(args.find((word) => word.includes('system(')) ?? ''),
   'uv poetry pipenv pdm hatch pipx conda': runner('run'),
   railway: withFetchedVariables(runner('run')),
   bundle: runner('exec'),

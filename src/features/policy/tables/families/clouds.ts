@@ -8,7 +8,7 @@ export const clouds: RuleTable = {
   rows: [
     {
       programs: 'terraform tofu terragrunt terraspace',
-      stops: ['... destroy', '... apply -destroy|--destroy', 'workspace delete -force', 'state push -force'],
+      stops: ['... destroy', '... apply -destroy|--destroy|-replace', 'workspace delete -force', 'state push -force'],
     },
     { programs: 'pulumi', stops: ['destroy|down|dn', 'stack rm|remove'] },
     { programs: 'cdk aws-cdk cdktf', stops: ['destroy'] },

@@ -13,6 +13,7 @@ export const clusters: RuleTable = {
         'delete crd*|customresourcedefinition*|sts|sts/*|statefulset*|secret|secrets|secret/*|node|nodes|all',
         'delete *,pv*|*,ns*|*,secret*|*,sts*|*,statefulset*|all,*|pv,*|ns,*|sts,*|secret,*',
         'delete deploy*|svc|service*|cm|configmap* --all|-A|--all-namespaces',
+        'delete cluster|clusters|cluster.*|clusters.*|postgres*|mysql*|kafka*|elasticsearch*|backup*',
         'delete -k|--kustomize',
         'delete <deletes-cluster-data>',
         'apply --prune --all',

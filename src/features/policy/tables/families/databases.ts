@@ -27,7 +27,11 @@ export const databases: RuleTable = {
     { programs: 'pg_dropcluster pg_resetwal', stops: ['*'] },
     { programs: 'wrangler', stops: ['d1 execute --remote <empties-sql>'] },
     { programs: 'turso pscale', stops: ['... shell <empties-sql>'] },
-    { programs: 'heroku', stops: ['pg:reset|pg:backups:restore|pg:copy', 'pg:psql <empties-sql>'] },
+    {
+      programs: 'heroku',
+      stops: ['redis:cli <empties-redis>', 'pg:reset|pg:backups:restore|pg:copy', 'pg:psql <empties-sql>'],
+    },
+    { programs: 'convex', stops: ['import --replace|--replace-all'] },
     { programs: 'supabase', stops: ['db reset', 'stop --no-backup'] },
     {
       programs: 'prisma',
@@ -39,9 +43,15 @@ export const databases: RuleTable = {
     {
       programs: 'rails rake',
       stops: [
-        '** db:drop*|db:reset*|db:purge*|db:truncate_all|db:migrate:reset|db:schema:load*|db:structure:load|db:seed:replant|db:setup',
+        '** db:drop*|db:reset*|db:purge*|db:truncate_all|db:migrate:reset|db:schema:load*|db:structure:load|db:seed:replant',
       ],
       stopsElsewhere: ['** db:rollback*|db:migrate:down|db:migrate:redo'],
+      database: 'rails',
+    },
+    {
+      programs: 'rails',
+      stops: ['runner|r *.delete_all*|*.destroy_all*'],
+      except: ['runner|r *where*'],
       database: 'rails',
     },
     {
@@ -52,7 +62,7 @@ export const databases: RuleTable = {
     },
     {
       programs: 'manage.py django-admin django',
-      stops: ['flush|reset_db|reset_schema', 'migrate * zero'],
+      stops: ['flush|reset_db|reset_schema', 'migrate * zero', 'shell -c|--command=*.all().delete()*'],
       database: 'django',
     },
     {
@@ -102,7 +112,12 @@ export const databases: RuleTable = {
       database: 'server',
     },
     { programs: 'liquibase', stops: ['dropAll|drop-all'], database: 'server' },
-    { programs: 'goose migrate atlas', stops: ['** reset|drop', 'down -all', 'schema clean'], database: 'server' },
+    {
+      programs: 'goose migrate atlas',
+      stops: ['... reset|drop', 'down -all', 'schema clean'],
+      except: ['** create'],
+      database: 'server',
+    },
     { programs: 'wp drush', stops: ['db reset|drop|clean', 'site empty', 'sql:drop|sql-drop'] },
   ],
   examples: {

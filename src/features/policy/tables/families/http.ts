@@ -8,7 +8,7 @@ export const http: RuleTable = {
   rows: [
     {
       programs: 'curl curlie',
-      stops: ['-X|--request=DELETE', '<sends-deletion>'],
+      stops: ['-X|--request=DELETE', '<sends-deletion>', '<empties-sql>'],
       except: ['** <local>', '--url=<local>', '--unix-socket'],
     },
     { programs: 'wget', stops: ['--method=DELETE'], except: ['** <local>'] },

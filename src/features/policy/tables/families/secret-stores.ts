@@ -30,6 +30,7 @@ export const secretStores: RuleTable = {
     { programs: 'vercel vc', stops: ['env rm|remove -y|--yes', 'env rm|remove * production'] },
     { programs: 'netlify netlify-cli ntl', stops: ['env:unset|env:delete|env:remove'] },
     { programs: 'firebase firebase-tools', stops: ['*:secrets:destroy'] },
+    { programs: 'docker podman', stops: ['secret rm|remove'] },
   ],
   examples: {
     stops: [
