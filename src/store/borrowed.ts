@@ -19,7 +19,9 @@ export const isPartialCopy = (store: Store, lender: Lender): boolean =>
   listIfPresent(path.join(borrowedDir(store, lender), 'objects/pack')).some((name) => name.endsWith('.promisor'));
 
 export function borrowedDirs(store: Store): string[] {
-  return listIfPresent(path.join(store.dir, 'borrowed')).map((name) => path.join(store.dir, 'borrowed', name));
+  // Finder and its like leave files of their own.
+  const names = listIfPresent(path.join(store.dir, 'borrowed')).filter((name) => /^[0-9a-f]{12}$/.test(name));
+  return names.map((name) => path.join(store.dir, 'borrowed', name));
 }
 
 const alternatesFile = (store: Store): string => path.join(store.objects.dir, 'info/alternates');

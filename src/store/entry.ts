@@ -6,6 +6,8 @@ export type SkipReason =
   | 'excluded'
   | 'too_large'
   | 'ignored_limit'
+  | 'no_room'
+  | 'dropped'
   | 'secret'
   | 'special'
   | 'worktree'
@@ -53,6 +55,9 @@ export type ContentEntry = FileEntry | LinkEntry;
 export type Entry = ContentEntry | FolderEntry | SkippedEntry;
 export type Listing = Map<RawPath, Entry>;
 
+/** From this size on, a file counts against the budget even if git does not ignore it. */
+export const isLarge = (size: number): boolean => size >= 1 << 20;
+
 export function hasContent(entry: Entry | undefined): entry is ContentEntry {
   return entry?.kind === 'file' || entry?.kind === 'link';
 }
@@ -71,6 +76,8 @@ const SKIP_REASONS: Record<SkipReason, string> = {
   excluded: 'excluded by the settings',
   too_large: 'larger than max_file_size_mb',
   ignored_limit: 'ignored, and past max_ignored_mb',
+  no_room: "no room for it within the store's budget and the disk's free space",
+  dropped: 'this version was removed to keep the store within its budget',
   secret: 'a secret, and keep_secrets is off',
   special: 'a socket, pipe or device',
   worktree: 'a linked worktree, which is a project of its own',

@@ -19,6 +19,8 @@ const SAMPLE = { objects: 16, bytes: 64 << 10 };
 export class ObjectBatch {
   readonly format: ObjectFormat;
   readonly store: Store;
+  /** Is told of each new piece, and throws if there is no room for it. */
+  beforePiece?: (bytes: number) => void;
   readonly #seen = new Set<string>();
   readonly #packs: PackWriter;
   #sample: string[] = [];
@@ -45,6 +47,7 @@ export class ObjectBatch {
   async addPiece(bytes: Buffer): Promise<string> {
     const id = objectId(this.format, 'blob', bytes);
     if (this.#seen.has(id) || this.store.objects.packs.hasIntact(id)) return id;
+    this.beforePiece?.(bytes.length);
     this.#seen.add(id);
     await this.#packs.add(id, 'blob', bytes);
     return id;

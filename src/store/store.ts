@@ -19,6 +19,7 @@ import { contentSizes, extractContent, readChunks } from './content/read-content
 import { type Descriptor, type KnownStore, readDescriptor, STORE_FORMAT, writeDescriptor } from './descriptor.ts';
 import { damagedError, Objects, readsWhole } from './objects.ts';
 import { knownSecretsOf, mainCheckoutSecrets } from './project-secrets.ts';
+import { adjustReserve } from './reserve.ts';
 import { SealedFiles } from './sealed-files.ts';
 import { LockedWrites } from './store-writer.ts';
 import { Timeline } from './timeline.ts';
@@ -116,6 +117,7 @@ export class Store {
   }
 
   async #locked<T>(work: (writer: StoreWriter) => Promise<T>): Promise<T> {
+    await adjustReserve(this.context.home);
     await this.ensure();
     const onWait = (): void => this.context.progress('Waiting for another clawback command');
     const lock = await acquireLock(path.join(this.dir, 'lock'), { waitMs: LOCK_WAIT_MS, onWait });

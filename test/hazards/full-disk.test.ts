@@ -5,7 +5,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
 import { openSnapshot } from '../../src/store/snapshot.ts';
-import { open, snapshot, treeOf } from '../support/recovery.ts';
+import { configure, open, snapshot, treeOf } from '../support/recovery.ts';
 import { bin, gitProject, sandbox } from '../support/sandbox.ts';
 
 /** A disk of 4 MB that only these commands see. Where none can be mounted, a limit on the size of files stands in. */
@@ -21,6 +21,7 @@ async function smallDisk(t, box) {
   let limit = 'unlimited';
   return {
     root: disk.root,
+    isReal,
     seen,
     fill() {
       if (isReal)
@@ -48,6 +49,7 @@ test("when the store's disk is full, the error says so, and the store and the pr
   const clawback = (...args) => disk.clawback(project.root, args, { CLAWBACK_HOME: `${disk.root}/home` });
   const [before, id] = [treeOf(project), lastLine(clawback('snapshot'))];
   const later = treeOf(project.write({ a: randomBytes(300_000) }));
+  fs.rmSync(disk.seen(`${disk.root}/home/reserve`), { force: true });
   disk.fill();
   for (const { status, stdout, stderr } of [clawback('snapshot'), clawback('restore', id)]) {
     assert.deepEqual([status, stdout], [1, '']);
@@ -77,8 +79,55 @@ test("when the project's disk is full, a restore changes nothing and leaves noth
   assert.deepEqual(treeOf(project), before);
 });
 
-test('a file of 1 GB that keeps changing is never opened, and nothing goes into .git', async (t) => {
+/** A project on the small disk, with its store there too unless it is `apart`. */
+async function onSmallDisk(t, files, { apart = false } = {}) {
+  const box = sandbox(t);
+  const disk = await smallDisk(t, box);
+  if (!disk.isReal) return t.skip('no tmpfs can be mounted here');
+  const root = `${disk.root}/project`;
+  const project = box.folder(disk.seen(root)).write(files);
+  const clawback = (...args) => disk.clawback(root, args, apart ? {} : { CLAWBACK_HOME: `${disk.root}/home` });
+  const free = () => fs.statfsSync(project.root).bavail * fs.statfsSync(project.root).bsize;
+  return { disk, project, clawback, free };
+}
+
+test('the store leaves the floor free, names what did not fit, and can be cleaned on a full disk', async (t) => {
+  const { disk, project, clawback, free } = (await onSmallDisk(t, { '.gitignore': 'data\n' })) ?? {};
+  if (!disk) return;
+  const runs = Array.from({ length: 5 }, () => project.write({ data: randomBytes(700_000) }) && clawback('snapshot'));
+  assert.match(runs.at(-1).stderr, /Not captured: data \(no room/);
+  assert.ok(free() > 300_000);
+  disk.fill();
+  const { status, stderr } = clawback('clean', lastLine(runs[0]), lastLine(runs[1]), '--yes');
+  assert.equal(status, 0, stderr);
+  assert.ok(free() > 1_300_000);
+  assert.doesNotMatch(clawback('snapshot').stderr, /Not captured/);
+  assert.equal(clawback('verify').status, 0);
+});
+
+for (const [apart, runaway] of [
+  [true, 'new'],
+  [true, 'log'],
+  [false, 'new'],
+  [false, 'log'],
+]) {
+  test(`undo gets past a ${runaway} file that filled the disk, with the store on ${apart ? 'another' : 'the same'}`, async (t) => {
+    const { project, clawback } = (await onSmallDisk(t, { a: randomBytes(20_000), log: 'start' }, { apart })) ?? {};
+    if (!project) return;
+    const before = treeOf(project);
+    clawback('snapshot');
+    clawback('run', '--', 'sh', '-c', `echo spoilt > a; yes >> ${runaway}; true`);
+    assert.equal(project.read('a'), 'spoilt\n');
+    const { status, stdout, stderr } = clawback('undo');
+    assert.equal(status, 0, stdout + stderr);
+    assert.equal(/goes for good/.test(stdout + stderr), !apart);
+    assert.deepEqual(treeOf(project), before);
+  });
+}
+
+test('a file above max_file_size_mb is never opened, and nothing goes into .git', async (t) => {
   const project = gitProject(t, { a: 'one' }).write({ huge: '' });
+  configure(project, 'max_file_size_mb = 100');
   const git = treeOf({ root: project.at('.git') }, { withTimes: true });
   for (let n = 0; n < 20; n++) {
     fs.truncateSync(project.at('huge'), 2 ** 30 + n);

@@ -107,7 +107,7 @@ test('an expired snapshot goes, unless it is pinned, the newest, or the start of
   assert.deepEqual((await applyClean(project, plan)).removed, []);
 });
 
-test('past max_store_gb the oldest automatic snapshots go, and only as many as must', async (t) => {
+test('past the budget the oldest automatic snapshots go, and only as many as must', async (t) => {
   const folder = plainProject(t, {});
   const project = await open(folder);
   for (let turn = 0; turn < 6; turn++) await step(project, () => folder.write({ 'data.bin': randomBytes(1 << 20) }));

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { takeSnapshot } from '../../src/engine/capture/take-snapshot.ts';
-import { chooseRemovals } from '../../src/features/retention/choose-removals.ts';
+import { planClean } from '../../src/features/retention/clean.ts';
 import { pinSnapshot } from '../../src/features/retention/pin.ts';
 import { hasContent } from '../../src/store/entry.ts';
 import { openSnapshot } from '../../src/store/snapshot.ts';
@@ -62,8 +62,8 @@ for (const [name, { scripts, kept }] of Object.entries(LOSSES)) {
       idsOf(project).slice(1).reverse(),
       kept.map((position) => ids[position]),
     );
-    assert.deepEqual(await chooseRemovals(project, inDays(89).getTime()), []);
-    assert.equal((await chooseRemovals(project, inDays(91).getTime())).length, kept.length);
+    assert.deepEqual((await planClean(project, { now: inDays(89) })).removed, []);
+    assert.equal((await planClean(project, { now: inDays(91) })).removed.length, kept.length);
   });
 }
 
@@ -76,7 +76,7 @@ test('an edit that only the snapshot from before a restore holds is kept', async
   const [, safety] = idsOf(project);
   await turns(folder, project, 51);
   const goes = async (days) =>
-    (await chooseRemovals(project, inDays(days).getTime())).some(([{ id }]) => id === safety);
+    (await planClean(project, { now: inDays(days) })).removed.some(({ id }) => id === safety);
   assert.deepEqual(
     [await filesIn(project, safety), await goes(89), await goes(91)],
     [{ 'a.txt': 'mine!' }, false, true],

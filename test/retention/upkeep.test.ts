@@ -12,6 +12,7 @@ import { readIfPresent } from '../../src/platform/disk/read.ts';
 import { ScanCache } from '../../src/sources/files/scan-cache.ts';
 import { ScannedFolder } from '../../src/sources/files/scanned-folder.ts';
 import { borrowedDirs } from '../../src/store/borrowed.ts';
+import { restore, stateOf } from '../support/recovery.ts';
 import { gitProject, plainProject } from '../support/sandbox.ts';
 import { assertSound, clean, holds, idsOf, inDays, open, run } from './support.ts';
 
@@ -70,10 +71,12 @@ test('a clean-up does not hide that the repository has lost objects', async (t) 
   const folder = gitProject(t, { 'a.txt': 'one' });
   const project = await open(folder);
   const id = await snapshot(project);
-  folder.sh(`rm -f .git/objects/${folder.git('rev-parse :a.txt').replace(/^../, '$&/')}`);
+  const blob = folder.git('rev-parse :a.txt');
+  folder.sh(`rm -f .git/objects/${blob.replace(/^../, '$&/')}`);
   await clean(project);
+  assert.notEqual(folder.exec('git', ['cat-file', '-e', blob]).status, 0);
   run(folder, ['restore', id]);
-  folder.git('fsck');
+  assert.deepEqual([folder.git(`cat-file blob ${blob}`), folder.git('fsck --no-dangling')], ['one', '']);
 });
 
 test('a snapshot taken during a clean-up keeps the old objects that it has come to need', async (t) => {
@@ -93,8 +96,11 @@ test('a snapshot taken during a clean-up keeps the old objects that it has come 
     return withLock(work);
   };
   await clean(project, { snapshots: [old] });
-  assert.equal(idsOf(project).length, 2);
+  const [late, ...others] = idsOf(project);
+  assert.deepEqual([others.length, others.includes(old)], [1, false]);
   await assertSound(await open(folder));
+  run(folder.write({ 'b.txt': '', '.env': '' }), ['restore', late]);
+  assert.deepEqual(Object.keys(files).map(folder.read), Object.values(files));
 });
 
 test('clean-ups that are killed at each git command leave a sound store, and no drafts pile up', async (t) => {
@@ -104,11 +110,12 @@ test('clean-ups that are killed at each git command leave a sound store, and no 
     git: `#!/bin/sh\n${folder.sh('command -v git')} "$@"\nstatus=$?\ncase "$*" in *" $KILL_AT "*) kill -9 $PPID;; esac\nexit $status\n`,
   });
   fs.chmodSync(tools.at('git'), 0o755);
-  for (const KILL_AT of ['pack-objects', 'index-pack', 'rev-list']) {
+  const kept = new Map();
+  for (const KILL_AT of ['pack-objects', 'index-pack', '--objects']) {
     folder.sh(`echo ${KILL_AT} > a.txt && git commit -qam next && echo ${KILL_AT} > b.txt`);
     await snapshot(project, { expires: inDays(-1) });
     folder.sh(GC);
-    await snapshot(project);
+    kept.set(await snapshot(project), stateOf(folder));
     const env = { KILL_AT, PATH: `${tools.root}:${folder.env.PATH}` };
     assert.equal(folder.clawback(['clean'], { env }).signal, 'SIGKILL');
     await assertSound(project);
@@ -117,6 +124,12 @@ test('clean-ups that are killed at each git command leave a sound store, and no 
   assert.match(run(folder, ['clean']), /^CLEAN: Removed 0 snapshots, leaving 3\. The store went from/);
   assert.equal(folder.sh(`cd ${project.store.dir} && ls -A tmp && ls objects/pack | wc -l`).trim(), '2');
   await assertSound(project);
+  assert.deepEqual(idsOf(project).reverse(), [...kept.keys()]);
+  for (const [id, state] of kept) {
+    folder.sh('rm -rf .git *.txt');
+    await restore(folder, id);
+    assert.deepEqual(stateOf(folder), state);
+  }
 });
 
 test('a command starts upkeep in the background when it is due, unless that is turned off', async (t) => {
@@ -128,6 +141,7 @@ test('a command starts upkeep in the background when it is due, unless that is t
   const packed = path.join(store.dir, 'packed-refs');
   fs.writeFileSync(packed, '');
   await runUpkeep(project);
+  assert.deepEqual([idsOf(project).length, fs.readFileSync(packed, 'utf8')], [2, ''], 'nothing is due yet');
   fs.utimesSync(packed, inDays(-2), inDays(-2));
   await runUpkeep({ ...project, settings: { ...project.settings, auto_cleanup: false } });
   assert.match(fs.readFileSync(packed, 'utf8'), new RegExp(newest));

@@ -18,7 +18,10 @@ test("the project's file goes over the user's, and that over the defaults", asyn
   await setUserSetting(project.context.home, 'retention_days', 14);
   await setUserSetting(project.context.home, 'commit.style', 'off');
   const { retention_days, commit, max_store_gb } = await settingsOf(project);
-  assert.deepEqual([retention_days, commit.style, max_store_gb, project.warnings], [30, 'off', 5, []]);
+  assert.deepEqual(
+    [retention_days, commit.style, max_store_gb, project.warnings],
+    [30, 'off', Number.POSITIVE_INFINITY, []],
+  );
 });
 
 test('a mistake names its file, line and key, and the nearest valid key', async () => {

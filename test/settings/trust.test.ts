@@ -54,9 +54,9 @@ test('what runs code, or captures, keeps or blocks less, waits for approval', as
 test('each change needs approval again, and the last approved value holds meanwhile', async (t) => {
   const project = plainProject(t, { [FILE]: 'retention_days = 3\ncommit.validate = "one"' });
   await trust(project);
-  project.write({ [FILE]: 'retention_days = 1\ncommit.validate = "two"\nmax_store_gb = 9' });
-  const { retention_days, commit, max_store_gb } = await settingsOf(project);
-  assert.deepEqual([retention_days, commit.validate, max_store_gb], [3, 'one', 9]);
+  project.write({ [FILE]: 'retention_days = 1\ncommit.validate = "two"\nmax_files = 2000000' });
+  const { retention_days, commit, max_files } = await settingsOf(project);
+  assert.deepEqual([retention_days, commit.validate, max_files], [3, 'one', 2_000_000]);
 });
 
 test('deleting the file lifts no protection, even one that needed no approval', async (t) => {
@@ -123,11 +123,8 @@ test("a project's empty list does not switch on a hook that the user disabled, o
 const ADDS_PROTECTION = {
   retention_days: 'more',
   include_patterns: 'more',
-  max_file_size_mb: 'more',
   max_files: 'more',
   auto_cleanup: 'less',
-  max_ignored_mb: 'more',
-  max_store_gb: 'more',
   'commit.style': 'more',
   'commit.main_session_only': 'more',
   'guard.max_binary_mb': 'less',
@@ -142,6 +139,7 @@ const SCHEMA = [...eachSetting({ 'engines.any.x': 1, 'sources.any.x': 1, 'state.
 function otherValues(key, value) {
   if (key === 'commit.style') return { more: 'imperative', less: 'off' };
   if (typeof value === 'boolean') return value ? { less: false } : { more: true };
+  if (value === Number.POSITIVE_INFINITY) return { less: 1e9 };
   if (typeof value === 'number') return { more: value + 1, less: value - 1 };
   if (Array.isArray(value)) return { more: [...value, 'other'], ...(value.length > 0 && { less: value.slice(1) }) };
   return { more: 'other' };

@@ -4,6 +4,7 @@ import { findOrphans, removeOrphans } from '../../features/retention/orphans.ts'
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { formatBytes, plural } from '../../platform/text/format.ts';
 import { localDateTime } from '../../platform/text/time.ts';
+import { budgetOf } from '../../store/budget.ts';
 import { openProject } from '../../store/project.ts';
 import { command, flag } from '../command.ts';
 import { requireConsent } from '../require-consent.ts';
@@ -11,15 +12,21 @@ import { printTable } from '../terminal/table.ts';
 import type { Terminal } from '../terminal/terminal.ts';
 
 const SHOWN = 20;
-const CAUSES = { old: 'past retention_days', expired: 'past its expiry', size: 'past max_store_gb', named: 'named' };
+const CAUSES = { old: 'past retention_days', expired: 'past its expiry', size: 'past the budget', named: 'named' };
 
-function printPlan(terminal: Terminal, { removed, aside }: CleanPlan): void {
+function printPlan(terminal: Terminal, { removed, dropped, aside }: CleanPlan): void {
   const rows = removed
     .slice(-SHOWN)
     .map(({ id, at, cause, reason }) => [id, localDateTime(at), CAUSES[cause], reason.slice(0, 60)]);
   if (removed.length > SHOWN)
     terminal.out(`${plural(removed.length - SHOWN, 'older snapshot')} (--json lists all), and:`);
   printTable(terminal, rows);
+  const paths = [...new Set(dropped.map(({ path }) => path))];
+  const more = paths.length > SHOWN ? `, and ${paths.length - SHOWN} more` : '';
+  if (dropped.length > 0)
+    terminal.out(
+      `Past the budget: ${plural(dropped.length, 'old version')} of ${paths.slice(0, SHOWN).join(', ')}${more}`,
+    );
   for (const folder of aside) terminal.out(`Set aside long ago: ${folder}`);
 }
 
@@ -70,8 +77,11 @@ export default command({
     terminal.out(
       `CLEAN: Removed ${counts(result)}. The store went from ${formatBytes(bytesBefore)} to ${formatBytes(bytesAfter)}.`,
     );
-    if (bytesAfter > project.settings.max_store_gb * 2 ** 30)
-      terminal.warn('The store is still past max_store_gb. Raise that, or remove snapshots by name: clawback clean ID');
+    const { limit } = budgetOf(project);
+    if (bytesAfter > limit)
+      terminal.warn(
+        `The store is still past its budget of ${formatBytes(limit)}. Raise max_store_gb, or remove snapshots by name: clawback clean ID`,
+      );
     return { ...result, dryRun };
   },
 });

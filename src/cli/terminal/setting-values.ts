@@ -1,5 +1,5 @@
 export function showValue(value: unknown): string {
-  if (value === undefined) return '(not set)';
+  if (value === undefined || value === Number.POSITIVE_INFINITY) return '(not set)';
   return Array.isArray(value) ? `[${value.map(showValue).join(', ')}]` : JSON.stringify(value);
 }
 

@@ -9,6 +9,8 @@ export interface GuardSettings extends Pick<Settings, 'guard' | 'max_file_size_m
 }
 
 const MB = 1024 * 1024;
+/** Git hosts refuse more. */
+const LARGE_FILE_BYTES = 100 * MB;
 /** More than this does not fit in a string. */
 const MAX_SCANNED_BYTES = 400 * MB;
 /** How much of the files that a commit deletes is read, to recognise lines that have only moved. */
@@ -54,7 +56,9 @@ async function linesOf(versions: ReadContent[], budget: number): Promise<Set<str
 export async function inspectChanges(changes: Change[], settings: GuardSettings): Promise<Map<Change, Finding[]>> {
   const limits: SizeLimits = {
     binaryBytes: settings.guard.max_binary_mb * MB,
-    fileBytes: Math.min(settings.max_file_size_mb * MB, MAX_SCANNED_BYTES),
+    fileBytes: Number.isFinite(settings.max_file_size_mb)
+      ? Math.min(settings.max_file_size_mb * MB, MAX_SCANNED_BYTES)
+      : LARGE_FILE_BYTES,
   };
   let moved: Set<string> | undefined;
   const around: InspectionContext = {

@@ -7,6 +7,7 @@ import { formatBytes } from '../../platform/text/format.ts';
 import { localDateTime } from '../../platform/text/time.ts';
 import { diffFiles } from '../../sources/files/diff-files.ts';
 import { diffRepositories } from '../../sources/git/diff-git.ts';
+import { budgetOf } from '../../store/budget.ts';
 import type { Project } from '../../store/project.ts';
 import type { SnapshotRecord } from '../../store/records.ts';
 import { noSnapshotsError } from '../../store/resolve-snapshot.ts';
@@ -46,7 +47,7 @@ async function lastGood({ store }: Project, warnings: string[]): Promise<Snapsho
 }
 
 export async function projectStatus(project: Project): Promise<ProjectStatus> {
-  const { root, store, settings } = project;
+  const { root, store } = project;
   const warnings: string[] = [];
   const last = await lastGood(project, warnings);
   const storeBytes = diskUsage(store.dir);
@@ -68,8 +69,15 @@ export async function projectStatus(project: Project): Promise<ProjectStatus> {
   const cut = interruptedOperation(store);
   if (cut) warnings.push(`The ${cut.command} of ${localDateTime(cut.at)} was interrupted. To finish it: ${cut.resume}`);
   if (!status.exists) warnings.push("The project's folder is gone. To get it back: clawback undo");
-  if (storeBytes > settings.max_store_gb * 2 ** 30)
-    warnings.push(`The store takes ${formatBytes(storeBytes)}, which is past max_store_gb. Run: clawback clean`);
+  const { limit, floor, free } = budgetOf(project);
+  if (storeBytes > limit)
+    warnings.push(
+      `The store takes ${formatBytes(storeBytes)}, which is past its budget of ${formatBytes(limit)}. Run: clawback clean`,
+    );
+  if (free < 2 * floor)
+    warnings.push(
+      `The store's disk has only ${formatBytes(free)} free, so changed files may not be saved. Free some space.`,
+    );
   try {
     const now = await lookAtProject(project);
     status.unprotected = await skippedIn(now);

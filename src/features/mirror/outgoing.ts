@@ -2,7 +2,7 @@ import { hostname } from 'node:os';
 import path from 'node:path';
 import { fromRaw } from '../../platform/text/raw-path.ts';
 import type { Redactor } from '../../secrets/redactor.ts';
-import type { Entry } from '../../store/entry.ts';
+import type { Entry, SkipReason } from '../../store/entry.ts';
 import { hasContent } from '../../store/entry.ts';
 import { unlessDamaged } from '../../store/objects.ts';
 import type { Project } from '../../store/project.ts';
@@ -10,13 +10,13 @@ import type { SnapshotRecord, TimelineRecord } from '../../store/records.ts';
 import type { Store } from '../../store/store.ts';
 import type { SnapshotEdit } from '../retention/rewrite-snapshot.ts';
 import { rewriteSnapshots } from '../retention/rewrite-snapshot.ts';
+import { withholdEdit } from '../retention/withhold-edit.ts';
 import { type PackContent, PackContents } from './pack-contents.ts';
 import { portableEdit } from './portable-edit.ts';
+import type { PathTest } from './private-paths.ts';
 import { excludedNow, ignoredAtAnyTime, notedEntries } from './private-paths.ts';
 import { recordKey } from './transfer-format.ts';
 import type { TransferLog } from './transfer-log.ts';
-import type { PathTest } from './withhold-edit.ts';
-import { withholdEdit } from './withhold-edit.ts';
 
 /** What a remote lacks. */
 export interface Outgoing {
@@ -50,6 +50,11 @@ function maskLabels(record: TimelineRecord, { text, data }: Redactor): TimelineR
   return { ...record, reason, detail: detail && text(detail), turn: turn && { ...turn, text: text(turn.text) } };
 }
 
+const withheldAs = (reason: SkipReason, isWithheld: PathTest): SnapshotEdit =>
+  withholdEdit(async (at, entry) =>
+    (await isWithheld(at, entry)) ? { kind: 'skipped', reason, folder: entry.kind === 'folder' } : undefined,
+  );
+
 function unsentRecords(store: Store, sent: TransferLog): Outgoing['records'] {
   const last = new Map<string | undefined, string>();
   return [...store.timeline.records()].reverse().flatMap((record) => {
@@ -71,9 +76,9 @@ export async function collectOutgoing(project: Project, sent: TransferLog): Prom
   const unsent = unsentRecords(store, sent);
   const snapshots = unsent.filter((record) => record.type === 'snapshot');
   const portable = await edited(snapshots, portableEdit());
-  const whole = await edited(portable, withholdEdit('not_mirrored', excludedNow(settings)));
+  const whole = await edited(portable, withheldAs('not_mirrored', excludedNow(settings)));
   const isIgnored = await ignoredAtAnyTime(project);
-  const plain = await edited(whole, withholdEdit('encrypted', isIgnored));
+  const plain = await edited(whole, withheldAs('encrypted', isIgnored));
   const withIgnored = whole.filter((record, position) => record !== plain[position]);
 
   const contents = new PackContents(store);

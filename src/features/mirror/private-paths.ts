@@ -8,7 +8,9 @@ import type { Project } from '../../store/project.ts';
 import { openSnapshot, type Snapshot } from '../../store/snapshot.ts';
 import { readStagedIndex } from '../../store/staged-index.ts';
 import type { Store } from '../../store/store.ts';
-import type { PathTest } from './withhold-edit.ts';
+
+/** Whether a path is private, with all below it. */
+export type PathTest = (path: RawPath, entry: { kind: Entry['kind']; ignored?: boolean }) => Promise<boolean> | boolean;
 
 /** The entries that pass a test, in any snapshot. It sees only what has a note, and nothing below what has passed. */
 export async function notedEntries(

@@ -12,8 +12,8 @@ import { textOf } from '../guard/inspect-change.ts';
 import { isOftenShared } from '../guard/path-rules.ts';
 import type { Outgoing } from './outgoing.ts';
 import type { PackContent } from './pack-contents.ts';
+import type { PathTest } from './private-paths.ts';
 import { checkoutAround } from './safe-paths.ts';
-import type { PathTest } from './withhold-edit.ts';
 
 const SHOWN = 20;
 /** More than this does not fit in a string. */

@@ -7,6 +7,7 @@ import { SNAPSHOT_REFS, writeSnapshotRef } from '../../store/write-snapshot.ts';
 import { keepAside } from './keep-aside.ts';
 
 const PACKED_LINE = /^([0-9a-f]{40}|[0-9a-f]{64}) refs\/snapshots\/(chk_\d{8}_\d{6}_[0-9a-f]{6})$/;
+const SNAPSHOT_ID = /^chk_\d{8}_\d{6}_[0-9a-f]{6}$/;
 const PACKED_HEAD = /^# pack-refs with:[a-z -]*$/;
 
 const packedFile = (store: Store): string => path.join(store.dir, 'packed-refs');
@@ -16,7 +17,7 @@ const packedLines = (store: Store): string[] => (readIfPresent(packedFile(store)
 /** What each snapshot's ref holds. Read here, since git gives up on all of them when one line is damaged. */
 export function readSnapshotRefs(store: Store): Map<string, string> {
   const refs = new Map<string, string>();
-  for (const id of listIfPresent(path.join(store.dir, SNAPSHOT_REFS)).filter((name) => !name.endsWith('.lock'))) {
+  for (const id of listIfPresent(path.join(store.dir, SNAPSHOT_REFS)).filter((name) => SNAPSHOT_ID.test(name))) {
     const text = readIfPresent(looseFile(store, id))?.toString();
     if (text !== undefined) refs.set(id, text.replace(/\n$/, ''));
   }

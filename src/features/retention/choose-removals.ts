@@ -1,17 +1,23 @@
 import { turnsOf } from '../../engine/turns/turns.ts';
+import { diskUsage } from '../../platform/disk/disk-usage.ts';
+import { targetSize } from '../../store/budget.ts';
 import { readOpenCalls } from '../../store/open-calls.ts';
 import type { Project } from '../../store/project.ts';
 import { isByHand, type SnapshotRecord } from '../../store/records.ts';
 import type { Store } from '../../store/store.ts';
 import { type Chain, chainsOf } from './chain.ts';
 import { holdersOfLastVersions } from './last-versions.ts';
+import type { OldVersion } from './old-versions.ts';
+import { oldVersions } from './old-versions.ts';
 import { thinForSize } from './thin-for-size.ts';
 
 export const DAY_MS = 86_400_000;
 const KEPT_TURNS = 50;
+/** These can be undone exactly, however tight the budget. */
+const WHOLE_TURNS = 3;
 export const DELETED_FILE_DAYS = 90;
 
-/** `old`: past `retention_days`. `expired`: past its own expiry. `size`: past `max_store_gb`. `named`: on request. */
+/** `old`: past `retention_days`. `expired`: past its own expiry. `size`: past the budget. `named`: on request. */
 export type RemovalCause = 'old' | 'expired' | 'size' | 'named';
 
 /** By machine, the snapshots at which its last turns begin. */
@@ -31,6 +37,12 @@ export function heldIn(store: Store, chain: Chain): Set<string> {
   const open = readOpenCalls(store).flatMap(({ before }) => chain.positionOf(before) ?? []);
   const from = Math.min(chain.snapshots.length - 1, ...open);
   return new Set(chain.snapshots.filter(({ pinned }, position) => pinned || position >= from).map(({ id }) => id));
+}
+
+/** Those from which the budget takes no file. */
+export function keptWhole(store: Store, chain: Chain): SnapshotRecord[] {
+  const held = heldIn(store, chain);
+  return chain.snapshots.filter((record) => held.has(record.id) || isByHand(record));
 }
 
 /** The snapshots that a job still at work, or a command that was killed, would go back to. */
@@ -68,9 +80,16 @@ function removalCauses(
   return causes;
 }
 
-/** The snapshots that the rules of retention let go, oldest first. It takes no lock. */
-export async function chooseRemovals(project: Project, now: number): Promise<[SnapshotRecord, RemovalCause][]> {
-  const { store, settings } = project;
+export interface Removals {
+  /** Oldest first. */
+  snapshots: [SnapshotRecord, RemovalCause][];
+  /** Versions of files that go from snapshots which stay. */
+  versions: OldVersion[];
+}
+
+/** What the rules of retention, and then the budget, let go. It takes no lock. */
+export async function chooseRemovals(project: Project, now: number): Promise<Removals> {
+  const { store } = project;
   const records = [...store.timeline.records()].reverse();
   const snapshots = records.filter((record) => record.type === 'snapshot');
   const starts = startsOfLastTurns(store);
@@ -79,7 +98,8 @@ export async function chooseRemovals(project: Project, now: number): Promise<[Sn
     [...chains].flatMap(([name, chain]) => [...removalCauses(project, chain, starts.get(name) ?? [], now)]),
   );
   const longAgo = now - DELETED_FILE_DAYS * DAY_MS;
-  for (const id of startsOfUnfinished(store, longAgo)) causes.delete(id);
+  const unfinished = startsOfUnfinished(store, longAgo);
+  for (const id of unfinished) causes.delete(id);
   const having = (...wanted: (RemovalCause | undefined)[]): SnapshotRecord[] =>
     snapshots.filter(({ id }) => wanted.includes(causes.get(id)));
   const spareLastVersions = async (among: SnapshotRecord[]): Promise<void> => {
@@ -88,11 +108,47 @@ export async function chooseRemovals(project: Project, now: number): Promise<[Sn
       for (const id of await holdersOfLastVersions(store, chain.snapshots, candidates, longAgo)) causes.delete(id);
   };
   await spareLastVersions(having('old', 'expired'));
-  const thinned = new Set(await thinForSize(store, having(undefined), having('size'), settings.max_store_gb * 2 ** 30));
-  for (const record of having('size')) if (!thinned.has(record)) causes.delete(record.id);
-  await spareLastVersions([...thinned]);
-  return snapshots.flatMap((record) => {
-    const cause = causes.get(record.id);
-    return cause ? [[record, cause]] : [];
+  const spare = having('size');
+  for (const { id } of spare) causes.delete(id);
+  const removals = (versions: OldVersion[]): Removals => ({
+    snapshots: snapshots.flatMap((record) => {
+      const cause = causes.get(record.id);
+      return cause ? [[record, cause]] : [];
+    }),
+    versions,
   });
+  const used = diskUsage(store.dir);
+  const target = targetSize(project, used);
+  if (used <= target) return removals([]);
+
+  const exact = new Set([...unfinished, ...[...starts.values()].flatMap((ids) => ids.slice(0, WHOLE_TURNS))]);
+  const whole = [
+    ...[...chains.values()].flatMap((chain) => keptWhole(store, chain)),
+    ...snapshots.filter(({ id }) => exact.has(id)),
+  ];
+  const versionsLeft = (): Promise<OldVersion[]> => {
+    const staying = [...chains.values()].map((chain) => chain.snapshots.filter(({ id }) => !causes.has(id)));
+    return oldVersions(
+      store,
+      staying,
+      whole.filter(({ id }) => !causes.has(id)),
+    );
+  };
+  // Old builds and logs may have half of the room before any snapshot goes for them.
+  const ignored = (await versionsLeft()).filter(({ entry }) => entry.ignored);
+  const churn = await thinForSize(store, { snapshots: having(undefined), dropped: [] }, ignored, {
+    target,
+    allowance: target / 2,
+  });
+  const isSpare = new Set(spare);
+  const others = having(undefined).filter((record) => !isSpare.has(record));
+  const thinned = await thinForSize(store, { snapshots: others, dropped: churn }, spare, { target });
+  for (const { id } of thinned) causes.set(id, 'size');
+  await spareLastVersions(thinned);
+  const churnIds = new Set(churn.map(({ entry }) => entry.id));
+  const rest = (await versionsLeft()).filter(({ entry }) => !churnIds.has(entry.id));
+  return removals([
+    ...churn,
+    ...(await thinForSize(store, { snapshots: having(undefined), dropped: churn }, rest, { target })),
+  ]);
 }

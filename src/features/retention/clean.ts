@@ -2,14 +2,18 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { diskUsage } from '../../platform/disk/disk-usage.ts';
 import { listIfPresent } from '../../platform/disk/read.ts';
+import { tidyUp } from '../../platform/disk/tidy-up.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { explain } from '../../platform/errors/system-error.ts';
 import { plural } from '../../platform/text/format.ts';
+import { fromRaw } from '../../platform/text/raw-path.ts';
 import { refuseBrokenSettings } from '../../settings/refuse-broken-settings.ts';
 import type { Project } from '../../store/project.ts';
 import type { SnapshotRecord } from '../../store/records.ts';
 import { chainsOf } from './chain.ts';
 import { chooseRemovals, DAY_MS, DELETED_FILE_DAYS, heldIn, type RemovalCause } from './choose-removals.ts';
+import type { DroppedVersion } from './drop-versions.ts';
+import { dropVersions } from './drop-versions.ts';
 import { forgetSnapshots } from './forget-snapshots.ts';
 import { freeSpace } from './free-space.ts';
 import { ownSnapshot } from './pin.ts';
@@ -26,6 +30,8 @@ export interface CleanPlan {
   root: string;
   /** Oldest first. */
   removed: (Pick<SnapshotRecord, 'id' | 'at' | 'kind' | 'reason'> & { cause: RemovalCause })[];
+  /** Old versions of ignored and large files, which go from automatic snapshots for the budget's sake. */
+  dropped: DroppedVersion[];
   /** How many snapshots stay. */
   kept: number;
   /** The folders of repositories that a restore set aside, and whose time is up. */
@@ -71,10 +77,13 @@ export async function planClean(
   const byRules = snapshots.length === 0 && fs.existsSync(root);
   if (snapshots.length === 0 && !byRules)
     context.warn(`${root} is missing, so all its snapshots stay. To delete its store: clawback clean --orphaned`);
-  const removals = byRules ? await chooseRemovals(project, now.getTime()) : namedRemovals(project, snapshots);
+  const { snapshots: removals, versions } = byRules
+    ? await chooseRemovals(project, now.getTime())
+    : { snapshots: namedRemovals(project, snapshots), versions: [] };
   return {
     root,
     removed: removals.map(([{ id, at, kind, reason }, cause]) => ({ id, at, kind, reason, cause })),
+    dropped: versions.map(({ path: at, entry: { id }, size, since }) => ({ path: fromRaw(at), id, size, since })),
     kept: [...store.timeline.snapshots()].length - removals.length,
     aside: byRules ? expiredAside(project, now.getTime()) : [],
     bytesBefore: diskUsage(store.dir),
@@ -96,8 +105,12 @@ export async function cleanHeld(
           plan.removed.map(({ id }) => id),
         )
       : new Set();
-  for (const folder of plan.aside) fs.rmSync(folder, { recursive: true, force: true });
-  const reason = `removed ${plural(gone.size, 'snapshot')}, and packed the store`;
+  await dropVersions(store, plan.dropped);
+  // What another user made in a repository that was set aside may not be ours to delete.
+  for (const folder of plan.aside)
+    tidyUp(() => fs.rmSync(folder, { recursive: true, force: true }), store.context.warn);
+  const versions = plan.dropped.length > 0 ? ` and ${plural(plan.dropped.length, 'old version')}` : '';
+  const reason = `removed ${plural(gone.size, 'snapshot')}${versions}, and packed the store`;
   await freeSpace(project, scratch, { command, reason }).catch((cause) => {
     if (gone.size === 0) throw cause;
     const { kind, message, hint } = explain(cause);

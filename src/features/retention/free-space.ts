@@ -1,11 +1,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { objectFilesIn } from '../../git/object-files.ts';
-import { readPackIndex } from '../../git/object-index.ts';
+import { diskUsage } from '../../platform/disk/disk-usage.ts';
 import { listIfPresent } from '../../platform/disk/read.ts';
 import { isOrphaned } from '../../platform/disk/temporary.ts';
 import { borrowedDirs } from '../../store/borrowed.ts';
-import type { Objects } from '../../store/objects.ts';
+import { budgetOf, targetSize } from '../../store/budget.ts';
 import type { Project } from '../../store/project.ts';
 import { type OperationFacts, operationRecord } from '../../store/record-operation.ts';
 import type { SnapshotRecord } from '../../store/records.ts';
@@ -13,26 +13,13 @@ import { findDamage } from '../../store/snapshot-damage.ts';
 import type { Store } from '../../store/store.ts';
 import { HistoryRepacking } from './history-repacking.ts';
 import { HistoryRoots } from './history-roots.ts';
+import { packRounds } from './pack-rounds.ts';
 import { Reach, type Top } from './reach.ts';
 import { Repacking } from './repacking.ts';
 import { packSnapshotRefs, strayRefs } from './snapshot-refs.ts';
 
-/** A smaller pack is always joined with the others. */
-const LARGE_PACK_BYTES = 16 << 20;
 /** The share of a large pack that upkeep lets lie unused, rather than copy all the rest. */
 const UPKEEP_WASTE = 0.1;
-
-/** Leaves out the large packs whose objects are still reached. Copying those takes time and room, and frees nothing. */
-function worthRepacking({ dir, format }: Objects, files: string[], reach: Reach, waste: number): string[] {
-  const stemOf = (name: string): string => name.replace(/\.\w+$/, '');
-  const staying = files.filter((name) => {
-    if (!name.endsWith('.pack') || fs.statSync(path.join(dir, name)).size < LARGE_PACK_BYTES) return false;
-    const ids = [...readPackIndex(path.join(dir, `${stemOf(name)}.idx`), format).ids()];
-    return ids.filter((id) => !reach.objects.has(id)).length <= ids.length * waste;
-  });
-  const stems = new Set(staying.map(stemOf));
-  return files.filter((name) => !stems.has(stemOf(name)));
-}
 
 /** Every snapshot, those that only a ref still names, and the last capture. */
 async function topsOf(store: Store, records: SnapshotRecord[]): Promise<Top[]> {
@@ -80,7 +67,7 @@ export async function freeSpace(
     await histories.add(tops);
     return found;
   };
-  const reached = await mark([...timeline.snapshots()]);
+  await mark([...timeline.snapshots()]);
 
   store.context.progress('Packing the store');
   const copies: HistoryRepacking[] = [];
@@ -88,32 +75,41 @@ export async function freeSpace(
   for (const dir of fs.existsSync(project.root) ? borrowedDirs(store) : [])
     copies.push(await HistoryRepacking.begin(project, dir, histories.needed.get(dir), scratch));
   const place = { git, format: objects.format, objectsDir: objects.dir, prefix: 'pack/pack-' };
-  const own = new Repacking(
-    { ...place, scratch: path.join(scratch, 'own') },
-    worthRepacking(objects, files, reach, operation.command === 'upkeep' ? UPKEEP_WASTE : 0),
-  );
-  const keep = async (ids: string[]): Promise<void> => {
-    const needed = new Set(ids.filter((id) => reach.objects.has(id) && own.old.has(id)));
-    for (const copy of copies) {
-      for (const id of await copy.provides([...needed])) needed.delete(id);
-      await copy.keep(reach.objects, histories.needed.get(copy.dir));
-    }
-    await own.keep([...needed].map((id) => [id, reach.objects.get(id) ?? '']));
-  };
-  await keep(reached);
-  await keep(await mark([...timeline.snapshots()]));
+  const used = diskUsage(store.dir);
+  const waste = operation.command === 'upkeep' && used <= targetSize(project, used) ? UPKEEP_WASTE : 0;
+  const rounds = packRounds(objects, files, reach, { ...budgetOf(project), waste });
+  const record = operationRecord({ ...operation, outcome: 'ok' }, project.redactor);
 
-  await store.withLock(async (writer) => {
-    const records = [...timeline.snapshots()];
-    await keep(await mark(records));
-    // First, so that a restore which was planned before this plans again.
-    await writer.append(operationRecord({ ...operation, outcome: 'ok' }, project.redactor));
-    await packSnapshotRefs(store, records);
-    for (const repacking of [own, ...copies.map((copy) => copy.repacking)]) await repacking.finish();
-    for (const name of sealed)
-      if (!reach.sealed.has(name)) fs.rmSync(path.join(store.sealed.dir, name), { force: true });
-    clearDrafts(store.dir);
-    objects.refresh();
-  });
+  async function repack(some: string[], round: number): Promise<void> {
+    const isLast = round >= rounds.length - 1;
+    const own = new Repacking({ ...place, scratch: path.join(scratch, `own-${round}`) }, some);
+    const keep = async (ids: Iterable<string>): Promise<void> => {
+      const needed = new Set([...ids].filter((id) => reach.objects.has(id) && own.old.has(id)));
+      for (const copy of copies) {
+        for (const id of await copy.provides([...needed])) needed.delete(id);
+        if (isLast) await copy.keep(reach.objects, histories.needed.get(copy.dir));
+      }
+      await own.keep([...needed].map((id) => [id, reach.objects.get(id) ?? '']));
+    };
+    await keep(reach.objects.keys());
+    await keep(await mark([...timeline.snapshots()]));
+    await store.withLock(async (writer) => {
+      const records = [...timeline.snapshots()];
+      await keep(await mark(records));
+      // First, so that a restore which was planned before this plans again.
+      await writer.append(record);
+      await packSnapshotRefs(store, records);
+      await own.finish();
+      if (isLast) {
+        for (const copy of copies) await copy.repacking.finish();
+        for (const name of sealed)
+          if (!reach.sealed.has(name)) fs.rmSync(path.join(store.sealed.dir, name), { force: true });
+        clearDrafts(store.dir);
+      }
+      objects.refresh();
+    });
+  }
+
+  for (let round = 0; round < Math.max(1, rounds.length); round++) await repack(rounds[round] ?? [], round);
   return reach;
 }

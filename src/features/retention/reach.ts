@@ -2,6 +2,7 @@ import { decodeTree } from '../../git/tree-object.ts';
 import type { NamedObjects } from '../../git/write-pack.ts';
 import { mapConcurrently } from '../../platform/runtime/map-concurrently.ts';
 import { joinRaw } from '../../platform/text/raw-path.ts';
+import type { Content } from '../../store/content/content.ts';
 import { readFolder } from '../../store/folder-codec.ts';
 import { PARTS } from '../../store/manifest.ts';
 import type { SnapshotRecord } from '../../store/records.ts';
@@ -19,7 +20,11 @@ export class Reach {
   readonly #store: Store;
   readonly #walked = new Set<string>();
 
-  constructor(store: Store) {
+  readonly #passedOver: ReadonlySet<string>;
+
+  /** The contents that are `passedOver` count only once they are added by themselves. */
+  constructor(store: Store, passedOver: ReadonlySet<string> = new Set()) {
+    this.#passedOver = passedOver;
     this.#store = store;
   }
 
@@ -31,6 +36,13 @@ export class Reach {
       if (commit) this.#note(commit, '', found);
       return this.#walk(tree, '', false, found);
     });
+    return found;
+  }
+
+  async addContent({ id, pieces }: Content): Promise<string[]> {
+    const found: string[] = [];
+    if (pieces) await this.#walk(id, id, false, found);
+    else this.#note(id, '', found);
     return found;
   }
 
@@ -47,7 +59,7 @@ export class Reach {
     this.#walked.add(key);
     this.#note(tree, at, found);
     const { objects } = this.#store;
-    const items = decodeTree(await objects.read(tree), objects.format);
+    const items = decodeTree(await objects.read(tree), objects.format).filter(({ id }) => !this.#passedOver.has(id));
     for (const { id, name, mode } of items) if (mode !== '40000') this.#note(id, joinRaw(at, name), found);
     for (const entry of isRecords ? (await readFolder(objects, { id: '', records: tree })).values() : []) {
       if (entry.kind !== 'file' || this.sealed.has(entry.id)) continue;

@@ -3,6 +3,7 @@ import path from 'node:path';
 import type { Context } from '../../context/context.ts';
 import { listIfPresent, lstatIfPresent } from '../../platform/disk/read.ts';
 import { packageRoot } from '../../platform/package-root.ts';
+import { isRoomRequested } from '../../store/budget.ts';
 import type { KnownStore } from '../../store/descriptor.ts';
 
 const PACK_EVERY_SNAPSHOTS = 500;
@@ -11,6 +12,8 @@ const LARGE_CACHE_BYTES = 400_000;
 const LOOK_EVERY_MS = 3600_000;
 /** So that upkeep which fails is not started again by every tool call. */
 const REST_MS = 5 * 60_000;
+/** A store that grows fast cannot wait that long. */
+const TIGHT_REST_MS = 2_000;
 /** Not the lowest, since snapshots wait for the moments in which it holds the store's lock. */
 const NICENESS = 10;
 
@@ -30,7 +33,8 @@ export async function startUpkeepIfDue(
     const isLarge = (): boolean => (lstatIfPresent(path.join(dir, 'cache/scan'))?.size ?? 0) > LARGE_CACHE_BYTES;
     const last = lstatIfPresent(mark)?.mtimeMs ?? (isLarge() ? 0 : Date.parse(descriptor.since));
     const elapsed = Math.abs(Date.now() - last);
-    const isDue = elapsed > LOOK_EVERY_MS || (elapsed > REST_MS && needsPacking(dir));
+    const isTight = elapsed > TIGHT_REST_MS && isRoomRequested(dir);
+    const isDue = isTight || elapsed > LOOK_EVERY_MS || (elapsed > REST_MS && needsPacking(dir));
     if (!isDue || !lstatIfPresent(path.join(dir, 'timeline.jsonl')) || !fs.existsSync(descriptor.path)) return false;
     const [{ startInBackground }, { setPriority }] = await Promise.all([
       import('../../platform/runtime/start-program.ts'),

@@ -29,7 +29,7 @@ export const topLevel = {
     lifts: 'exclude_patterns',
   }),
   max_file_size_mb: amount({
-    default: 100,
+    default: Number.POSITIVE_INFINITY,
     min: 0,
     help: 'Larger files are skipped, and recorded as skipped',
     trust: whenLowered(LESS_CAPTURED),
@@ -56,16 +56,17 @@ export const topLevel = {
     trust: whenSetTo(false, LESS_CAPTURED),
   }),
   max_ignored_mb: amount({
-    default: 500,
+    default: Number.POSITIVE_INFINITY,
     min: 0,
     help: 'Room in a snapshot for ignored files, small ones first',
     trust: whenLowered(LESS_CAPTURED),
   }),
   max_store_gb: amount({
-    default: 5,
+    default: Number.POSITIVE_INFINITY,
     min: 0,
-    help: 'Past this size, the oldest automatic snapshots are thinned',
-    trust: whenLowered(LESS_KEPT),
+    help: "The store's budget. Without it, a quarter of the disk",
+    // The default may be more or less than any number.
+    trust: (wanted, held) => (wanted > held && Number.isFinite(wanted) ? undefined : LESS_KEPT),
   }),
   watcher: toggle({
     default: true,

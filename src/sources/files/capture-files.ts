@@ -10,10 +10,10 @@ import { FileLimit } from './file-limit.ts';
 import { findChanges } from './find-changes.ts';
 import { gitDirRules } from './git-dir-rules.ts';
 import { renewStamps } from './git-sweep.ts';
-import { IgnoredBudget } from './ignored-budget.ts';
 import { InnerRepositories } from './inner-repositories.ts';
 import { UnreadableFile } from './read-content.ts';
 import type { RulesFor } from './rules.ts';
+import { ScanBudget } from './scan-budget.ts';
 import { skippedItem } from './scan-file.ts';
 import type { Scan } from './scan-folder.ts';
 import { scanFolder } from './scan-folder.ts';
@@ -50,7 +50,8 @@ export async function captureFiles(run: CaptureRun): Promise<void> {
   const { memory } = cache;
   const forced = (options.forced ?? []).map((path) => resolveRaw(root, path));
   const seeds = memory.roots || options.afresh ? undefined : await firstSeeds(project, checkouts);
-  const budget = new IgnoredBudget(settings.max_ignored_mb * 2 ** 20);
+  const budget = new ScanBudget(project);
+  batch.beforePiece = budget.beforePiece;
   const heard = options.watched ? await project.context.changeFeed?.(project, cache.takeKnown()) : undefined;
   const { changed, sweep } = await findChanges(project, cache, { heard, touched: options.touched, forced });
   for (const [folder, key] of Object.entries(memory.checkouts ?? {})) {
@@ -67,7 +68,7 @@ export async function captureFiles(run: CaptureRun): Promise<void> {
     changed,
     rebuildable: [],
     maxFileBytes: settings.max_file_size_mb * 2 ** 20,
-    admit: (path, size, held) => budget.admit(path, size, held),
+    budget,
     standIn: options.standIn && { ...options.standIn, path: resolveRaw(root, options.standIn.path) },
     beforeRead: () => limit.beforeRead(),
   };
@@ -121,6 +122,8 @@ export async function captureFiles(run: CaptureRun): Promise<void> {
   run.gitDirs = gitFiles.dirs;
 
   Object.assign(memory, { roots, forced, seeded: memory.seeded ?? Boolean(seeds) });
+  batch.beforePiece = undefined;
+  budget.finish(cache);
   if (cache.isDirty) memory.scans = scan.number;
   if (sweep) run.afterCommit.push(() => renewStamps(project, cache, sweep.looked, sweep.at));
 }

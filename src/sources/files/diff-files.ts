@@ -1,5 +1,6 @@
 import type { RawPath } from '../../platform/text/raw-path.ts';
 import { isWithin } from '../../platform/text/raw-path.ts';
+import type { SkipReason } from '../../store/entry.ts';
 import { hasContent } from '../../store/entry.ts';
 import { isSameOnDisk } from '../../store/same-content.ts';
 import type { Snapshot } from '../../store/snapshot.ts';
@@ -7,6 +8,8 @@ import type { PathChange } from '../../store/tree-diff.ts';
 import { diffSnapshots } from '../../store/tree-diff.ts';
 import type { Doubt } from '../description.ts';
 import { isOwnNote, REVIEW_REQUEST } from './restore/own-notes.ts';
+
+const LEFT_FOR_ROOM = new Set<SkipReason>(['no_room', 'dropped']);
 
 export interface FileDifference extends PathChange {
   /** The snapshot that `before` is from. */
@@ -56,6 +59,14 @@ export async function combineFileChanges(changes: FileDifference[]): Promise<Fil
  */
 export function fileChangeMatters({ path, before, after }: FileDifference, isOwned: boolean): boolean {
   if (path === REVIEW_REQUEST) return false;
+  // A version that is out of the store for its size is still a link between the steps around it.
+  if (
+    before?.kind === 'skipped'
+      ? before.reason === 'dropped'
+      : after?.kind === 'skipped' && LEFT_FOR_ROOM.has(after.reason)
+  )
+    return true;
+  if (before?.kind === 'skipped' && before.reason === 'no_room' && isOwned) return true;
   if (before?.kind !== 'skipped')
     return after?.kind !== 'skipped' || (before !== undefined && after.reason === 'too_large');
   if (before.reason === 'rebuildable') return !after && Boolean(before.folder);

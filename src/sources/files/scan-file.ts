@@ -3,11 +3,14 @@ import { onDisk, type RawPath } from '../../platform/text/raw-path.ts';
 import type { SizedContent } from '../../store/content/content.ts';
 import { contentOf, WHOLE_BYTES } from '../../store/content/content.ts';
 import type { FileEntry, SkippedEntry } from '../../store/entry.ts';
+import { isLarge } from '../../store/entry.ts';
 import type { ObjectBatch } from '../../store/object-batch.ts';
 import type { Store } from '../../store/store.ts';
 import { databaseStamp, settledStamp } from '../sqlite/database-stamp.ts';
 import { addDatabase, addFile, fromProject, isDatabase } from './read-content.ts';
 import type { PathVerdict } from './rules.ts';
+import type { BudgetRefusal, ScanBudget } from './scan-budget.ts';
+import { NoRoom } from './scan-budget.ts';
 import type { Item, Row } from './scanned-folder.ts';
 import { hasStamp } from './stamp.ts';
 
@@ -19,8 +22,7 @@ export interface FileScan {
   reread?: Set<RawPath>;
   standIn?: { path: RawPath; copy: string };
   beforeRead?(): Promise<void>;
-  /** Whether a file that must fit in `max_ignored_mb` does. `held` says that the store has it already. */
-  admit(path: RawPath, size: number, held: boolean): boolean;
+  budget: ScanBudget;
 }
 
 export interface FoundFile {
@@ -36,14 +38,14 @@ export interface FoundFile {
 /** For a database that is both locked and being written. One that outlasted the last scan's wait gets a short one. */
 const LOCK_WAIT_MS = 2_000;
 const LOCK_WAIT_AGAIN_MS = 50;
-const EXPECTED = new Set(['too_large', 'ignored_limit', 'secret', 'unreadable']);
+const EXPECTED = new Set(['too_large', 'ignored_limit', 'no_room', 'secret', 'unreadable']);
 
 export function skippedItem(path: RawPath, facts: Omit<SkippedEntry, 'kind'>): Item {
   const { reason } = facts;
   const item: Item = { entry: { kind: 'skipped', ...facts } };
   if (EXPECTED.has(reason)) Object.assign(item, { missed: 1, notable: [[path, reason]] });
   if (reason === 'unreadable') item.unreadable = 1;
-  if (reason === 'unreadable' || reason === 'vanished') item.restless = true;
+  if (reason === 'unreadable' || reason === 'vanished' || reason === 'no_room') item.restless = true;
   // No watcher is in it, and the loss of its `.git` makes it part of this project.
   if (reason === 'worktree') item.linked = true;
   return item;
@@ -57,6 +59,28 @@ function heldContent({ old, stat, verdict }: FoundFile, asDatabase: string | und
     ? asDatabase !== undefined && asDatabase === old.item.databaseStamp
     : asDatabase === undefined && hasStamp(stat, old.stamp);
   return same ? { ...contentOf(entry), size: old.item.bytes ?? 0 } : undefined;
+}
+
+type Share = Pick<Item, 'wanted' | 'large'>;
+
+/** What an ignored or a large file asks of the budget. The holes of a sparse file take no room. */
+function shareOf({ stat: { size, blocks }, verdict }: FoundFile): Share {
+  const wanted = Math.min(size, Math.max(1, blocks * 512)) || undefined;
+  if (verdict.budgeted) return { wanted };
+  return isLarge(size) ? { wanted, large: true } : {};
+}
+
+function askForRoom(
+  budget: ScanBudget,
+  found: FoundFile,
+  { wanted: size }: Share,
+  isHeld: boolean,
+): BudgetRefusal | undefined {
+  if (!size) return isHeld || budget.admitSmall(found.stat.size) ? undefined : 'no_room';
+  const { entry, kept = 0 } = found.old?.item ?? {};
+  // Most pieces of a changed file are usually in the store already.
+  const growth = isHeld ? 0 : entry?.kind === 'file' && entry.pieces ? Math.max(1, size - kept) : size;
+  return budget.refusal({ path: found.path, size, growth, wasRefused: entry?.kind === 'skipped' });
 }
 
 /** Captures anything but a folder. */
@@ -80,19 +104,28 @@ export async function scanFile(scan: FileScan, found: FoundFile): Promise<Item> 
   let stamp = inUse && !copy ? databaseStamp(store.reach(path)) : undefined;
   const mustRead = copy !== undefined || scan.reread?.has(path);
   let content = mustRead ? undefined : heldContent(found, stamp);
-  const wanted = (verdict.budgeted && size) || undefined;
-  if (wanted && !scan.admit(path, size, content !== undefined)) {
-    return { ...skippedItem(path, { reason: 'ignored_limit', size, modified }), wanted };
+  const seeded = content || inUse || mustRead || verdict.sealed || size > WHOLE_BYTES ? undefined : found.seed();
+  if (seeded) content = { id: seeded, size };
+  const share = shareOf(found);
+  const leftOut = (reason: BudgetRefusal): Item => ({ ...skippedItem(path, { reason, size, modified }), ...share });
+  // A stand-in is about to be all that is left of its database.
+  const refusal = copy ? undefined : askForRoom(scan.budget, found, share, content !== undefined);
+  if (refusal) return leftOut(refusal);
+
+  let database: true | undefined;
+  try {
+    if (copy) content = await addFile(batch, copy, verdict);
+    else if (inUse && !content) {
+      stamp = await settledStamp(store.reach(path));
+      content = await addDatabase(batch, path, verdict, found.old?.item.unreadable ? LOCK_WAIT_AGAIN_MS : LOCK_WAIT_MS);
+    }
+    database = (inUse && content !== undefined) || undefined;
+    if (!content) await scan.beforeRead?.();
+    content ??= await addFile(batch, file, verdict, scan.maxFileBytes);
+  } catch (error) {
+    if (error instanceof NoRoom) return leftOut('no_room');
+    throw error;
   }
-  if (copy) content = await addFile(batch, copy, verdict);
-  else if (inUse && !content) {
-    stamp = await settledStamp(store.reach(path));
-    content = await addDatabase(batch, path, verdict, found.old?.item.unreadable ? LOCK_WAIT_AGAIN_MS : LOCK_WAIT_MS);
-  }
-  const database = (inUse && content !== undefined) || undefined;
-  const seeded = content || mustRead || verdict.sealed || size > WHOLE_BYTES ? undefined : found.seed();
-  if (!content && !seeded) await scan.beforeRead?.();
-  content ??= seeded ? { id: seeded, size } : await addFile(batch, file, verdict, scan.maxFileBytes);
   const entry: FileEntry = {
     kind: 'file',
     ...contentOf(content),
@@ -104,8 +137,8 @@ export async function scanFile(scan: FileScan, found: FoundFile): Promise<Item> 
     entry,
     files: 1,
     bytes: content.size,
-    wanted,
-    kept: wanted,
+    ...share,
+    kept: share.wanted,
     notable: verdict.sealed && !verdict.suspect ? [[path, 'sealed']] : undefined,
     restless: database,
     linked: stat.nlink > 1 || undefined,

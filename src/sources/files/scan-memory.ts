@@ -41,8 +41,10 @@ export interface ScanMemory {
   /** The checkouts in rebuildable folders, when those were last searched, and how long until the next search. */
   innerRepositories?: RawPath[];
   searched?: { at: number; restMs: number };
-  /** The room that ignored files asked for, and the room that there was. */
+  /** Where not all ignored and large files fit: the room that they asked for, and the room that there was. */
   room?: string;
+  /** The bytes that scans have saved since upkeep was last asked to look at the store's size. */
+  grown?: number;
   /** The loose objects that the last scan wrote, which a power cut is most likely to have hurt. */
   written?: string[];
   /** Some files were taken on the word of git's index, and have not been hashed yet. */

@@ -9,7 +9,7 @@ export interface Summary {
   /** Files that a user would expect in a snapshot, and that are not in it. Of those, how many could not be read. */
   missed?: number;
   unreadable?: number;
-  /** Bytes of ignored files that ask for room, and that got it. */
+  /** Bytes of ignored and large files that ask for room, and that got it. */
   wanted?: number;
   kept?: number;
   /** Each `.git`, and each git directory inside another. */
@@ -33,6 +33,8 @@ export interface Item extends Summary {
   entry?: Entry;
   /** Sums up a database and its journals. */
   databaseStamp?: string;
+  /** It asks for room because of its size, and is not ignored. */
+  large?: boolean;
 }
 
 /** How to tell that a name has changed: by its own record (a folder), by its stamp, or by its folder's stamp alone. */

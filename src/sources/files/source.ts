@@ -36,10 +36,17 @@ export const filesSource: Source<FileDifference, FileWork> = {
     if (unseen.outside.length > 0) return { actions: [], needs: unseen };
     const { wantedFiles } = await import('./restore/wanted-files.ts');
     const { pathsToForce, planFiles } = await import('./restore/plan-files.ts');
+    const { runawayNotes } = await import('./restore/full-disk.ts');
     const { files, clashes, left = [], notes } = await wantedFiles(target, now);
     const planned = await planFiles(project, now, files, leaving);
     const needs = { forced: pathsToForce(files) };
-    return { actions: planned.actions, left: [...planned.left, ...left], notes, clashes, needs };
+    return {
+      actions: planned.actions,
+      left: [...planned.left, ...left],
+      notes: [...(notes ?? []), ...runawayNotes(planned.actions)],
+      clashes,
+      needs,
+    };
   },
 
   describe: async ({ actions, left, notes }) => ({ files: actions.map(describeAction), left, notes }),

@@ -1,6 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { isSoundObjectFile, objectFolders } from '../../git/object-files.ts';
+import { tipsOf } from '../../git/read-refs.ts';
+import type { Git } from '../../git/run-git.ts';
 import { isolatedGit } from '../../git/run-git.ts';
 import { borrowedDir } from '../../store/borrowed.ts';
 import type { RepositoryState } from '../../store/manifest.ts';
@@ -34,7 +36,20 @@ export async function hasLostObjects(
   }
   if (!gone && !hurt) return false;
   store.context.progress("Checking the repository's objects");
-  const check = ['rev-list', '--quiet', '--objects', '--all', '--indexed-objects', '--missing=allow-promisor'];
   const git = isolatedGit(gitDir, store.context.env);
-  return (await git.query(hurt ? ['fsck', '--no-dangling', '--no-reflogs'] : check)) === undefined;
+  // With no object named, fsck would start from every file under refs/.
+  const fsck = ['fsck', '--no-dangling', '--no-reflogs', ...tipsOf(state).slice(0, 1)];
+  return !(await hasWholeHistory(git, state, ['--indexed-objects'])) || (hurt && (await git.query(fsck)) === undefined);
+}
+
+/** Not by `--all`, which fails on any stray file under refs/, such as the `main 2` that iCloud leaves. */
+export async function hasWholeHistory(git: Git, state: RepositoryState, more: string[] = []): Promise<boolean> {
+  const args = ['rev-list', '--quiet', '--objects', '--missing=allow-promisor', ...more, '--stdin'];
+  return (
+    (await git.query(args, {
+      input: tipsOf(state)
+        .map((id) => `${id}\n`)
+        .join(''),
+    })) !== undefined
+  );
 }

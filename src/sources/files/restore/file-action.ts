@@ -1,6 +1,6 @@
 import type { RawPath } from '../../../platform/text/raw-path.ts';
 import { fromRaw } from '../../../platform/text/raw-path.ts';
-import type { ContentEntry, Entry, FolderEntry } from '../../../store/entry.ts';
+import type { ContentEntry, Entry, FolderEntry, SkippedEntry } from '../../../store/entry.ts';
 import type { Snapshot } from '../../../store/snapshot.ts';
 import type { Doubt, FileChange } from '../../description.ts';
 
@@ -13,6 +13,8 @@ export interface WantedFile {
   source: Snapshot;
   /** The wanted content is a merge with later changes. */
   merged?: boolean;
+  /** It is still as the step that is being reversed left it. */
+  isAsLeft?: boolean;
   doubt?: Doubt;
 }
 
@@ -20,14 +22,16 @@ export interface WantedFile {
 export interface FileAction extends WantedFile {
   now: ContentEntry | FolderEntry | undefined;
   wanted: ContentEntry | FolderEntry | undefined;
+  /** In place of `now`: a file that filled the disk, which no snapshot could hold, and which goes for good. */
+  runaway?: SkippedEntry;
 }
 
-export const changesOnlyMode = ({ now, wanted }: FileAction): boolean =>
-  now?.kind === wanted?.kind && (now?.kind === 'folder' || now?.id === wanted?.id);
+export const changesOnlyMode = ({ now, wanted, runaway }: FileAction): boolean =>
+  !runaway && now?.kind === wanted?.kind && (now?.kind === 'folder' || now?.id === wanted?.id);
 
 export function describeAction(fileAction: FileAction): FileChange {
-  const { path, now, wanted, merged, doubt } = fileAction;
-  const action = !wanted ? 'delete' : !now ? 'create' : changesOnlyMode(fileAction) ? 'mode' : 'modify';
+  const { path, now, wanted, merged, doubt, runaway } = fileAction;
+  const action = !wanted ? 'delete' : !now && !runaway ? 'create' : changesOnlyMode(fileAction) ? 'mode' : 'modify';
   return {
     path: fromRaw(path) || '.',
     action,

@@ -16,6 +16,7 @@ import type { Staged } from '../../source.ts';
 import { SIDECAR_SUFFIXES } from '../../sqlite/database-file.ts';
 import { readHeader } from '../../sqlite/header.ts';
 import { changesOnlyMode, describeAction, type FileAction, type SaveAgain } from './file-action.ts';
+import { bytesOfFile, fitsAfterFreeing, removeRunaway } from './full-disk.ts';
 import { RealFolders } from './real-folders.ts';
 import { ChangedMeanwhile, replaceSafely } from './replace-safely.ts';
 import type { Staging } from './staging.ts';
@@ -47,13 +48,16 @@ async function isAsWanted(after: Snapshot, { path, wanted, source }: FileAction)
   return isSameOnDisk(after.store, found, source.store, wanted);
 }
 
-/** Carries out file actions: `stage` can fail with nothing changed, and the rest then needs no more room. */
+/** Carries out file actions: `stage` can fail with nothing changed, and the rest then needs no more room than it frees. */
 export class FileWriter implements Staged {
   readonly #project: Project;
   readonly #actions: FileAction[];
   readonly #staging: Staging;
   readonly #drafts = new Map<FileAction, RawPath>();
   readonly #failed = new Map<FileAction, Left>();
+  /** Those that found the disk full, and are staged once the larger files that go have made room. */
+  #waiting: FileAction[] = [];
+  #homes = new Map<FileAction, RawPath>();
   readonly #realFolders = new RealFolders();
 
   constructor(project: Project, actions: FileAction[], staging: Staging) {
@@ -81,25 +85,42 @@ export class FileWriter implements Staged {
       ({ path, now, wanted }) => path && wanted?.kind === 'folder' && now?.kind !== 'folder',
     );
     for (const action of made) this.#staging.expectFolder(this.#place(action));
-    const homes = new Map(this.#actions.map((action) => [action, this.#staging.homeFor(this.#place(action))]));
+    this.#homes = new Map(this.#actions.map((action) => [action, this.#staging.homeFor(this.#place(action))]));
     await this.#staging.open(
       this.#actions
         .filter((action) => action.path && !changesOnlyMode(action))
-        .flatMap((action) => homes.get(action) ?? []),
+        .flatMap((action) => this.#homes.get(action) ?? []),
     );
     const writes = this.#actions.filter((action) => hasContent(action.wanted) && !changesOnlyMode(action));
+    const full = await this.#stageAll(writes);
+    if (!full) return;
+    this.#waiting = writes.filter((action) => !this.#drafts.has(action) && !this.#failed.has(action));
+    const freed = this.#actions.reduce((sum, action) => sum + this.#bytesFreedBy(action), 0);
+    if (!(await fitsAfterFreeing(this.#waiting, freed))) throw full;
+  }
+
+  #bytesFreedBy(action: FileAction): number {
+    return changesOnlyMode(action) || isInUse(action.now) ? 0 : bytesOfFile(this.#place(action));
+  }
+
+  /** Returns the error of a full disk, which leaves some of them unstaged. */
+  async #stageAll(writes: FileAction[]): Promise<unknown> {
     const damaged: string[] = [];
+    let full: unknown;
     const stageOne = async (action: FileAction): Promise<void> => {
-      const home = homes.get(action) ?? '';
+      const home = this.#homes.get(action) ?? '';
+      let draft: RawPath | undefined;
       try {
-        const draft = this.#staging.pathIn(home);
-        const like = lstatIfPresent(onDisk(action.now ? this.#place(action) : home));
+        draft = this.#staging.pathIn(home);
+        const like = (action.now && lstatIfPresent(onDisk(this.#place(action)))) || lstatIfPresent(onDisk(home));
         if (hasContent(action.wanted)) await writeContent(action.source.store, action.wanted, onDisk(draft), like);
         this.#drafts.set(action, draft);
       } catch (error) {
         if (error instanceof ClawbackError && error.kind === 'damaged') damaged.push(fromRaw(action.path));
-        else if (error instanceof ClawbackError || NO_ROOM.has(errorCode(error) ?? '')) throw error;
+        else if (error instanceof ClawbackError) throw error;
+        else if (NO_ROOM.has(errorCode(error) ?? '')) full = error;
         else this.#fail(action, error);
+        if (draft) fs.rmSync(onDisk(draft), { force: true });
       }
     };
     await mapConcurrently(writes, (action, index) => {
@@ -114,6 +135,7 @@ export class FileWriter implements Staged {
         wanted?.kind === 'file' && wanted.mode & 0o400 ? [onDisk(draft)] : [],
       ),
     );
+    return full;
   }
 
   async #attempt(action: FileAction, work: (place: RawPath) => Promise<void>): Promise<void> {
@@ -133,7 +155,17 @@ export class FileWriter implements Staged {
     for (const action of this.#actions.toReversed()) {
       const { now, wanted } = action;
       const inTheWay = now && (!wanted || (now.kind === 'folder') !== (wanted.kind === 'folder'));
-      if (inTheWay) await this.#attempt(action, (place) => this.#remove(action, place, saveAgain));
+      if (inTheWay || action.runaway) await this.#attempt(action, (place) => this.#remove(action, place, saveAgain));
+    }
+    // Each file that is to be replaced makes room too, the largest first, until all is staged.
+    const replaced = this.#waiting.length > 0 ? this.#actions.filter((action) => this.#bytesFreedBy(action) > 0) : [];
+    replaced.sort((a, b) => this.#bytesFreedBy(a) - this.#bytesFreedBy(b));
+    while (this.#waiting.length > 0) {
+      const full = await this.#stageAll(this.#waiting);
+      this.#waiting = this.#waiting.filter((action) => !this.#drafts.has(action) && !this.#failed.has(action));
+      const largest = full ? replaced.pop() : undefined;
+      if (largest) await this.#attempt(largest, (place) => this.#remove(largest, place, saveAgain));
+      else for (const action of this.#waiting.splice(0)) this.#fail(action, full);
     }
   }
 
@@ -156,8 +188,9 @@ export class FileWriter implements Staged {
     return { files: done.map(describeAction), left: [...this.#failed.values()] };
   }
 
-  async #remove({ path, now }: FileAction, place: RawPath, saveAgain: SaveAgain): Promise<void> {
+  async #remove({ path, now, runaway }: FileAction, place: RawPath, saveAgain: SaveAgain): Promise<void> {
     const file = onDisk(place);
+    if (runaway) return removeRunaway(place, runaway);
     if (now?.kind === 'folder') return removeFolder(file);
     if (!isInUse(now))
       return replaceSafely(this.#project.store, file, now, this.#spare(place), () => fs.unlinkSync(file));

@@ -7,10 +7,13 @@ import type { Snapshot } from '../../../store/snapshot.ts';
 import type { Left } from '../../description.ts';
 import { placeOf } from '../../git/restore/live-repository.ts';
 import type { FileAction, WantedFile } from './file-action.ts';
+import { isRunaway } from './full-disk.ts';
 import { keepDatabasesWhole } from './whole-databases.ts';
 
 /** The safety snapshot can be made to hold what was skipped for these reasons. */
 const CAN_FORCE = new Set(['rebuildable', 'excluded', 'ignored_limit']);
+/** Nobody chose to leave these out, so a restore that needs them is not whole. */
+const FAILED = new Set(['unreadable', 'no_room', 'dropped']);
 /** Not worth a word when they are neither wanted nor in the way. */
 const QUIET = new Set(['rebuildable', 'excluded', 'special', 'vanished', 'worktree']);
 
@@ -92,11 +95,13 @@ export async function planFiles(
     if (isBlocked(path) || (await isSameOnDisk(now.store, present, source.store, wanted))) continue;
     if (wanted?.kind === 'skipped') {
       const why = whyNotBack(project, file, wanted);
-      if (why) leave(path, wanted, why, wanted.reason === 'unreadable');
+      if (why) leave(path, wanted, why, FAILED.has(wanted.reason));
+    } else if (present?.kind === 'skipped' && isRunaway(project, file, present)) {
+      actions.set(path, { ...file, now: undefined, wanted, runaway: present });
     } else if (present?.kind === 'skipped') {
       const why = `left alone, since no snapshot can hold what is there now (${describeSkip(present)})`;
       if (wanted || !QUIET.has(present.reason))
-        leave(path, present, why, wanted !== undefined || present.reason === 'unreadable');
+        leave(path, present, why, wanted !== undefined || FAILED.has(present.reason));
     } else {
       actions.set(path, { ...file, now: present, wanted });
       if (wanted) await addFolders(file);

@@ -1,6 +1,7 @@
 import { foldersAbove, type RawPath } from '../../../platform/text/raw-path.ts';
 import { contentOf } from '../../../store/content/content.ts';
-import { type Entry, hasContent } from '../../../store/entry.ts';
+import type { SkipReason } from '../../../store/entry.ts';
+import { type Entry, hasContent, isSameEntry } from '../../../store/entry.ts';
 import { isSameOnDisk } from '../../../store/same-content.ts';
 import type { Snapshot } from '../../../store/snapshot.ts';
 import { diffSnapshots } from '../../../store/tree-diff.ts';
@@ -9,6 +10,8 @@ import type { WantedFile } from './file-action.ts';
 import { mergeContent } from './merge-content.ts';
 import { isOwnNote } from './own-notes.ts';
 import { isLeftToDatabase } from './whole-databases.ts';
+
+const FOR_SIZE = new Set<SkipReason>(['too_large', 'no_room', 'dropped']);
 
 export interface Reversal {
   files: WantedFile[];
@@ -24,7 +27,7 @@ async function reverseOne(
 ): Promise<FileOutcome> {
   const same = (a: Entry | undefined, b: Entry | undefined): Promise<boolean> => isSameOnDisk(store, a, store, b);
   if (await same(current, before)) return { wanted: current };
-  if (after?.kind === 'skipped' && after.reason === 'too_large' && hasContent(current) && before?.kind !== 'skipped')
+  if (after?.kind === 'skipped' && FOR_SIZE.has(after.reason) && hasContent(current) && before?.kind !== 'skipped')
     return { clash: 'changed since' };
   // Where a side was not captured, there is nothing to merge. The plan names what that leaves.
   if ((await same(current, after)) || [before, after, current].some((entry) => entry?.kind === 'skipped'))
@@ -68,6 +71,7 @@ export async function reverseFiles(now: Snapshot, moves: FileDifference[], force
       wanted,
       source,
       merged: merged || earlier?.merged,
+      isAsLeft: earlier ? earlier.isAsLeft : isSameEntry(present, move.after),
       doubt: doubt ?? earlier?.doubt,
     });
     // The step took a folder out of sight, so what it did inside is not known. What was there comes back.

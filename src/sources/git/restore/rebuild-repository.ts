@@ -14,6 +14,7 @@ import type { Snapshot } from '../../../store/snapshot.ts';
 import { readStagedIndex } from '../../../store/staged-index.ts';
 import { writeContent } from '../../files/restore/write-content.ts';
 import { indexIn, repositoryIn } from '../diff-git.ts';
+import { hasWholeHistory } from '../repository-health.ts';
 import { borrowedGit, heldBy, placeOf } from './live-repository.ts';
 import { lacksConfig, plainConfig } from './plain-config.ts';
 import type { RepositoryPlan } from './plan-git.ts';
@@ -91,10 +92,7 @@ async function writeObjects({ source, state }: Member, dir: string, extra: strin
     return true;
   }
   for (const name of files) fs.cpSync(path.join(copies, name), path.join(dir, 'objects', name));
-  return (
-    state.damaged === true ||
-    (await git.query(['rev-list', '--quiet', '--objects', '--all', '--missing=allow-promisor'])) !== undefined
-  );
+  return state.damaged === true || (await hasWholeHistory(git, state));
 }
 
 export interface StagedRebuild {

@@ -1,13 +1,13 @@
 import { joinRaw, type RawPath } from '../../platform/text/raw-path.ts';
-import type { Entry, FolderEntry, Listing, SkipReason } from '../../store/entry.ts';
+import type { Entry, FolderEntry, Listing, SkippedEntry } from '../../store/entry.ts';
 import { writeFolder } from '../../store/folder-codec.ts';
 import type { ObjectBatch } from '../../store/object-batch.ts';
 import type { Snapshot } from '../../store/snapshot.ts';
-import type { SnapshotEdit } from '../retention/rewrite-snapshot.ts';
-import { checkoutAround } from './safe-paths.ts';
+import { checkoutAround } from '../mirror/safe-paths.ts';
+import type { SnapshotEdit } from './rewrite-snapshot.ts';
 
-/** Whether to withhold a path, with all below it. */
-export type PathTest = (path: RawPath, entry: { kind: Entry['kind']; ignored?: boolean }) => Promise<boolean> | boolean;
+/** What is to stand in place of a path, with all below it, if it is withheld. */
+type Mark = (path: RawPath, entry: Entry) => Promise<SkippedEntry | undefined> | SkippedEntry | undefined;
 
 interface Rest {
   ids: Pick<FolderEntry, 'id' | 'records'>;
@@ -15,7 +15,7 @@ interface Rest {
 }
 
 /** Marks paths as skipped, and takes out the repositories in them. A snapshot that has none of them is left as it is. */
-export function withholdEdit(reason: SkipReason, isWithheld: PathTest): SnapshotEdit {
+export function withholdEdit(markOf: Mark): SnapshotEdit {
   const known = new Map<string, Rest>();
 
   async function restOf(snapshot: Snapshot, batch: ObjectBatch, at: RawPath, folder: FolderEntry): Promise<Rest> {
@@ -27,8 +27,9 @@ export function withholdEdit(reason: SkipReason, isWithheld: PathTest): Snapshot
     for (const [name, entry] of listing) {
       const path = joinRaw(at, name);
       if (entry.kind === 'skipped') continue;
-      if (await isWithheld(path, entry)) {
-        listing.set(name, { kind: 'skipped', reason, folder: entry.kind === 'folder' });
+      const mark = await markOf(path, entry);
+      if (mark) {
+        listing.set(name, mark);
         withheld.push([path]);
       } else if (entry.kind === 'folder') {
         const inner = await restOf(snapshot, batch, path, entry);
