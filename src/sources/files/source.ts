@@ -9,7 +9,7 @@ import type { FileDifference } from './diff-files.ts';
 import { combineFileChanges, diffFiles, fileChangeMatters } from './diff-files.ts';
 import { describeAction } from './restore/file-action.ts';
 
-interface FileWork extends Work, Partial<Remarks> {}
+export interface FileWork extends Work, Partial<Remarks> {}
 
 /** The paths outside the project that the changes lie under, and that `now` has not looked at. */
 function unseenPaths(target: Target<FileDifference>, now: Snapshot): Required<Pick<Extras, 'outside' | 'places'>> {
