@@ -11,6 +11,7 @@ export function describeMachine(folder) {
     load: `load ${os.loadavg()[0].toFixed(1)}`,
     node: `Node ${process.versions.node}`,
     git: firstLine('git', '--version'),
+    restic: firstLine('restic', 'version')?.replace(/ (\(|compiled).*/, ''),
     jj: firstLine('jj', '--version'),
   };
   return Object.fromEntries(Object.entries(facts).filter(([, fact]) => fact));

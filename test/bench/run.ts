@@ -11,11 +11,12 @@ const HELP = `Usage: npm run bench -- [SUITE...] [options]
 
 Suites: ${available.join(', ')} (default: all)
 
-  --sizes LIST   Numbers of files, and "linux" for Debian's linux-source-6.1 (default: 1000,10000,linux)
-  --repo DIR     Measure a copy of this repository or folder, in place of "linux"
-  --runs N       Timed runs of each command (default: 11)
-  --cache DIR    Where fixtures are kept and runs happen, so also the disk that is measured
-  --json         Print one JSON document`;
+  --sizes LIST      Numbers of files, and "linux" for Debian's linux-source-6.1 (default: 1000,10000,linux)
+  --repo DIR        Measure a copy of this repository or folder, in place of "linux"
+  --megabytes LIST  Sizes of the file in "large". Past the first, only memory is measured (default: 1024,10240)
+  --runs N          Timed runs of each command (default: 11)
+  --cache DIR       Where fixtures are kept and runs happen, so also the disk that is measured
+  --json            Print one JSON document`;
 
 function refuse(message) {
   console.error(`ERROR: ${message}\n\n${HELP}`);
@@ -29,6 +30,7 @@ function readArguments() {
       options: {
         sizes: { type: 'string', default: '1000,10000,linux' },
         repo: { type: 'string' },
+        megabytes: { type: 'string', default: '1024,10240' },
         runs: { type: 'string', default: '11' },
         // Not /tmp, which is often in memory, where a sync costs nothing.
         cache: { type: 'string', default: `/var/tmp/clawback-bench-${process.getuid()}` },
@@ -54,6 +56,7 @@ const cache = resolve(options.cache);
 const isCount = (text) => /^[1-9]\d*$/.test(text);
 for (const name of positionals) if (!available.includes(name)) refuse(`There is no suite named ${name}`);
 for (const size of sizes) if (size !== 'linux' && !isCount(size)) refuse(`${size} is not a size`);
+if (!options.megabytes.split(',').every(isCount)) refuse('--megabytes takes whole numbers above 0');
 if (!isCount(options.runs)) refuse('--runs takes a whole number above 0');
 if (repo && !fs.statSync(repo, { throwIfNoEntry: false })?.isDirectory()) refuse(`${repo} is not a folder`);
 
@@ -78,6 +81,7 @@ for (const suite of positionals.length > 0 ? positionals : available) {
   /** What a suite's default export is called with. The project helpers of test/support take it as their `t`. */
   const bench = {
     runs: Number(options.runs),
+    megabytes: options.megabytes.split(',').map(Number),
     /** Runs `action` when the suite ends, or when it calls `cleanUp` to free the disk sooner. */
     after: (action) => cleanUps.push(action),
     cleanUp,

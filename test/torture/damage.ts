@@ -29,6 +29,7 @@ async function furnish(world) {
   const { project } = world;
   project.write({ '.clawback/config.toml': 'retention_days = 30\n' });
   world.editMany();
+  world.editLarge();
   await world.snapshot();
   fs.rmSync(project.at('many'), { recursive: true });
   world.edit();

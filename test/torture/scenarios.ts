@@ -38,6 +38,7 @@ async function begunSince(world, last) {
 }
 
 async function startingPoint(world) {
+  if (world.random.below(4) === 0) world.editLarge();
   const record = await world.snapshot();
   const [last] = (await world.open()).store.timeline.operations();
   return { id: record.id, last, files: world.files(), git: gitState(world) };
@@ -46,7 +47,8 @@ async function startingPoint(world) {
 async function snapshot(world) {
   const { random } = world;
   world.edit();
-  const shape = random.pick(['files', 'files', 'files', 'commit', 'commit', 'many']);
+  const shape = random.pick(['files', 'files', 'files', 'commit', 'commit', 'many', 'large', 'large']);
+  if (shape === 'large') world.editLarge();
   if (shape === 'many') world.editMany();
   if (shape === 'commit') world.commit();
   const files = world.files();

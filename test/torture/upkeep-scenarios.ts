@@ -14,6 +14,7 @@ export async function clean(world) {
   const { project, random } = world;
   world.edit();
   world.commit();
+  if (random.below(3) === 0) world.editLarge();
   const expired = await world.snapshot({ expires: new Date(0) });
   // The store is then left as the only holder of a commit.
   const shape = random.pick(['plain', 'repacked']);

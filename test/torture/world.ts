@@ -11,6 +11,7 @@ import { gitProject } from '../support/sandbox.ts';
 
 const digest = (bytes) => createHash('sha1').update(bytes).digest('hex').slice(0, 12);
 const NAMES = ['a.txt', 'b.txt', 'src/c.ts', 'src/d.ts', 'src/deep/e.ts', 'docs/f.md', 'new/g.txt', 'new/er/h.txt'];
+const LARGE = ['large.bin', 'notes/.env'];
 
 function describe(file) {
   const stat = fs.lstatSync(file);
@@ -61,6 +62,7 @@ export function createWorld(t, random) {
     /** Writes bytes that have never been anywhere else. */
     edit() {
       project.write({ 'a.txt': random.text() });
+      for (const name of LARGE) fs.rmSync(project.at(name), { force: true });
       for (let count = 1 + random.below(4); count > 0; count--) {
         const name = random.pick(NAMES.slice(1));
         const what = random.below(8);
@@ -70,7 +72,13 @@ export function createWorld(t, random) {
       }
       if (random.below(3) === 0) project.write({ '.env': `NAME=${random.text()}`, 'notes/n.txt': random.text() });
     },
-    /** Enough files at once to be stored as a pack. */
+    /** A file that is stored in pieces, plain or encrypted. It is mostly a hole, which keeps the runs short. */
+    editLarge() {
+      const name = random.pick(LARGE);
+      project.write({ [name]: random.bytes(300_000) });
+      fs.truncateSync(project.at(name), 4 << 20);
+      fs.appendFileSync(project.at(name), random.text());
+    },
     editMany: () =>
       project.write(Object.fromEntries(Array.from({ length: 52 }, (_, n) => [`many/${n}`, random.text()]))),
     commit: () => project.sh('git add -A && git commit -qm "chore: work" --allow-empty'),
