@@ -2,9 +2,10 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { listIfPresent, lstatIfPresent } from '../platform/disk/read.ts';
 import { IN_MEMORY_BYTES } from './loose-object.ts';
-import { type ObjectFormat, objectId } from './object-format.ts';
-import { crc32, decodeEntryHeader, decompress, ENTRY_HEADER_BYTES } from './pack-entry.ts';
+import { type ObjectFormat, type ObjectType, objectId } from './object-format.ts';
+import { decodeEntryHeader, decompress, ENTRY_HEADER_BYTES } from './pack-entry.ts';
 import { GitPackIndex, type PackPlace } from './pack-index.ts';
+import type { PackedBlob } from './unpack-blobs.ts';
 
 interface Pack {
   stem: string;
@@ -12,8 +13,6 @@ interface Pack {
   stat: fs.Stats;
   /** Read on first use. Null if it is damaged. */
   index?: GitPackIndex | null;
-  /** Where each entry begins, in order. */
-  offsets?: Float64Array;
 }
 
 /** A failure means only that git has to be asked. */
@@ -23,16 +22,6 @@ function attempt<T>(read: () => T): T | undefined {
   } catch {
     return undefined;
   }
-}
-
-function firstAbove(sorted: Float64Array, value: number): number | undefined {
-  let [low, high] = [0, sorted.length];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if ((sorted[middle] as number) > value) high = middle;
-    else low = middle + 1;
-  }
-  return sorted[low];
 }
 
 /** Reads from the packs of one folder without starting git. It knows no deltas. */
@@ -105,7 +94,7 @@ export class PackReader {
     // What only this process remembers, no other could read.
     const stat = fs.statSync(file);
     if (stat.ctimeMs === pack.stat.ctimeMs && stat.size === pack.stat.size) return pack.index?.placeAt(position);
-    Object.assign(pack, { stat, index: undefined, offsets: undefined });
+    Object.assign(pack, { stat, index: undefined });
     return this.#placeIn(pack, id);
   }
 
@@ -115,26 +104,38 @@ export class PackReader {
     return this.#buffer.subarray(0, fs.readSync(descriptor, this.#buffer, 0, length, offset));
   }
 
+  #entryAt(
+    descriptor: number,
+    at: number,
+  ): { type: ObjectType; size: number; offset: number; length: number } | undefined {
+    const header = decodeEntryHeader(this.#bytesAt(descriptor, at, ENTRY_HEADER_BYTES));
+    if (!header || header.size > IN_MEMORY_BYTES) return undefined;
+    const { type, size } = header;
+    // An entry does not say where it ends, and deflate adds less than this.
+    return { type, size, offset: at + header.length, length: size + (size >> 6) + 64 };
+  }
+
   /** An object's bytes, if they are what its id says. */
   read(id: string, packsToTry = Number.POSITIVE_INFINITY): Buffer | undefined {
     return this.#find(id, packsToTry, (descriptor, { offset }) => {
-      const header = decodeEntryHeader(this.#bytesAt(descriptor, offset, ENTRY_HEADER_BYTES));
-      if (!header || header.size > IN_MEMORY_BYTES) return undefined;
-      const { type, size, length } = header;
-      // An entry does not say where it ends, and deflate adds less than this.
-      const bytes = decompress(this.#bytesAt(descriptor, offset + length, size + (size >> 6) + 64), size);
-      return bytes && objectId(this.#format, type, bytes) === id ? bytes : undefined;
+      const entry = this.#entryAt(descriptor, offset);
+      const bytes = entry && decompress(this.#bytesAt(descriptor, entry.offset, entry.length), entry.size);
+      return bytes && objectId(this.#format, entry.type, bytes) === id ? bytes : undefined;
     });
   }
 
-  /** Whether a pack has the object as it was written there. That takes a fraction of the time that `read` does. */
-  hasIntact(id: string): boolean {
-    const isIntact = (descriptor: number, { offset, crc }: PackPlace, pack: Pack): boolean => {
-      const index = pack.index as GitPackIndex;
-      pack.offsets ??= Float64Array.from({ length: index.count }, (_, at) => index.placeAt(at).offset).sort();
-      const end = firstAbove(pack.offsets, offset) ?? fs.fstatSync(descriptor).size - id.length / 2;
-      return end - offset <= IN_MEMORY_BYTES && crc32(this.#bytesAt(descriptor, offset, end - offset)) === crc;
-    };
-    return this.#find(id, Number.POSITIVE_INFINITY, isIntact) ?? false;
+  /** Where another thread can read a blob. */
+  locate(id: string): PackedBlob | undefined {
+    return this.#find(id, Number.POSITIVE_INFINITY, (descriptor, { offset }, { stem }) => {
+      const entry = this.#entryAt(descriptor, offset);
+      return entry && { ...entry, id, file: `${stem}.pack` };
+    });
+  }
+
+  /** Whether a pack lists the object. It is read only if that pack was touched after its index was written. */
+  seemsToHave(id: string): boolean {
+    const isUntouched = (descriptor: number, _: PackPlace, { stat }: Pack): boolean =>
+      fs.fstatSync(descriptor).mtimeMs <= stat.mtimeMs;
+    return this.#find(id, Number.POSITIVE_INFINITY, isUntouched) ?? this.read(id) !== undefined;
   }
 }

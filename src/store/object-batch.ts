@@ -23,11 +23,14 @@ export class ObjectBatch {
   beforePiece?: (bytes: number) => void;
   readonly #seen = new Set<string>();
   readonly #packs: PackWriter;
+  readonly #readsPieces: boolean;
   #sample: string[] = [];
   #pending: Pending[] = [];
   #pendingBytes = 0;
 
-  constructor(store: Store) {
+  /** Reading back the pieces that a changed file shares would double its cost, so only `afresh` does. */
+  constructor(store: Store, { afresh = false }: { afresh?: boolean } = {}) {
+    this.#readsPieces = afresh;
     this.store = store;
     this.format = store.objects.format;
     this.#packs = new PackWriter(this.format, () => store.scratchPath());
@@ -43,14 +46,13 @@ export class ObjectBatch {
     return id;
   }
 
-  /** Adds a piece of large content, and keeps no hold on `bytes`. */
-  async addPiece(bytes: Buffer): Promise<string> {
-    const id = objectId(this.format, 'blob', bytes);
-    if (this.#seen.has(id) || this.store.objects.packs.hasIntact(id)) return id;
+  /** Adds a piece of large content, whose id is known, and keeps no hold on `bytes`. */
+  async addPiece(id: string, bytes: Buffer): Promise<void> {
+    const { packs } = this.store.objects;
+    if (this.#seen.has(id) || (this.#readsPieces ? packs.read(id) : packs.seemsToHave(id))) return;
     this.beforePiece?.(bytes.length);
     this.#seen.add(id);
     await this.#packs.add(id, 'blob', bytes);
-    return id;
   }
 
   /** Call between additions, to keep memory flat. */

@@ -6,7 +6,7 @@ import fc from 'fast-check';
 import { decodeLoose } from '../../src/git/loose-object.ts';
 import { objectId } from '../../src/git/object-format.ts';
 import { crc32, decodeEntryHeader, encodeEntryHeader } from '../../src/git/pack-entry.ts';
-import { encodePackIndex, PackIndex } from '../../src/git/pack-index.ts';
+import { encodePackIndex } from '../../src/git/pack-index.ts';
 import { PackReader } from '../../src/git/pack-reader.ts';
 import { PackWriter } from '../../src/git/pack-writer.ts';
 import { decodeTree, encodeTree } from '../../src/git/tree-object.ts';
@@ -53,7 +53,10 @@ function objectsInMemory() {
 
 async function piecesOf(source, seed) {
   const pieces = [];
-  assert.equal(await cutPieces(source, async (piece) => void pieces.push(Buffer.from(piece)), seed), undefined);
+  assert.equal(
+    await cutPieces(source, async (group) => void pieces.push(...group.map((piece) => Buffer.from(piece))), seed),
+    undefined,
+  );
   return pieces;
 }
 const sizesOf = (pieces) => pieces.map(({ length }) => length);
@@ -225,7 +228,7 @@ test('git makes the same index of a pack, and each object is read back from it',
       const reader = new PackReader(repository.at('objects'), format);
       for (const blob of blobs) {
         const id = objectId(format, 'blob', blob);
-        assert.ok(reader.read(id).equals(blob) && reader.hasIntact(id));
+        assert.ok(reader.read(id).equals(blob) && reader.seemsToHave(id));
       }
     },
   );

@@ -15,13 +15,18 @@ export type Capture = Pick<SnapshotRecord, 'tree' | 'inside'> &
   Pick<SnapshotContent, 'root' | 'manifest'> &
   Pick<CaptureRun, 'summary'>;
 
-/** Reads every source into the store, and changes nothing in any. */
-export async function capture(project: Project, writer: StoreWriter, options: CaptureOptions = {}): Promise<Capture> {
+/** Reads every source into the store, and changes nothing in any. What `addLast` adds goes into the same pack. */
+export async function capture(
+  project: Project,
+  writer: StoreWriter,
+  options: CaptureOptions = {},
+  addLast?: (batch: ObjectBatch, captured: Capture) => void,
+): Promise<Capture> {
   const { store } = project;
   await tidyAfterKill(writer);
   const cache = await openScanCache(project, options.afresh ?? false);
   const { memory } = cache;
-  const batch = new ObjectBatch(store);
+  const batch = new ObjectBatch(store, options);
   const checkouts = new Checkouts(project, memory, batch);
   const content: SnapshotContent = {
     manifest: { mode: undefined, excludes: [], repositories: [] },
@@ -44,16 +49,18 @@ export async function capture(project: Project, writer: StoreWriter, options: Ca
   try {
     for (const [, source] of sources) await source.capture(run);
     const top = writeSnapshotTree(batch, content);
+    const captured = { ...top, root: content.root, manifest: content.manifest, summary: run.summary };
+    addLast?.(batch, captured);
     const written = await batch.commit();
     // A disk too full for this must not cost the snapshot. The next one tries again.
     await store.secrets.save().catch(() => {});
 
     Object.assign(memory, { configs: checkouts.configs, indexes: checkouts.indexes });
-    if (written.length > 0) memory.written = written.slice(-64);
+    if (written.length > 0) memory.written = written;
     for (const finish of run.afterCommit) finish();
     writer.noteCachedTree(top.tree);
     cache.save(store, [...(memory.roots ?? []), ...(memory.places ?? [])]);
-    return { ...top, root: content.root, manifest: content.manifest, summary: run.summary };
+    return captured;
   } catch (error) {
     // It now names objects that were never written.
     cache.clear();

@@ -1,11 +1,13 @@
 import { branchOf, headCommit } from '../../git/read-refs.ts';
 import { fromRaw } from '../../platform/text/raw-path.ts';
+import type { CaptureOptions } from '../../sources/capture-run.ts';
 import { ownRepository } from '../../store/manifest.ts';
 import { ObjectBatch } from '../../store/object-batch.ts';
+import type { Project } from '../../store/project.ts';
 import { newSnapshotId, type OperationRecord, type SnapshotRecord } from '../../store/records.ts';
 import type { Store, StoreWriter } from '../../store/store.ts';
 import { stateHash, writeSnapshotCommit, writeSnapshotRef } from '../../store/write-snapshot.ts';
-import type { Capture } from './capture.ts';
+import { type Capture, capture } from './capture.ts';
 
 export type SnapshotFacts = Pick<SnapshotRecord, 'kind' | 'reason'> &
   Partial<Pick<SnapshotRecord, 'scope' | 'hash' | 'files' | 'bytes' | 'expires' | 'tags' | 'checkpoint' | 'replaces'>>;
@@ -13,20 +15,12 @@ export type SnapshotFacts = Pick<SnapshotRecord, 'kind' | 'reason'> &
 /** Operations that go into the timeline with a snapshot, in the same write. */
 export type Alongside = (snapshot: SnapshotRecord) => OperationRecord[];
 
-/** Makes a capture a snapshot. */
-export async function recordCapture(
-  writer: StoreWriter,
-  captured: Capture,
-  facts: SnapshotFacts,
-  alongside?: Alongside,
-): Promise<SnapshotRecord> {
-  const { store } = writer;
+function addCommit(batch: ObjectBatch, captured: Capture, facts: SnapshotFacts): SnapshotRecord {
   const now = new Date();
   const own = ownRepository(captured.manifest);
   const repository = own?.damaged ? undefined : own;
   const branch = repository && branchOf(repository);
-  const batch = new ObjectBatch(store);
-  const record = writeSnapshotCommit(batch, {
+  return writeSnapshotCommit(batch, {
     type: 'snapshot',
     id: newSnapshotId(now),
     at: now.toISOString(),
@@ -39,12 +33,27 @@ export async function recordCapture(
     branch: branch && fromRaw(branch),
     head: repository && headCommit(repository),
     ...facts,
-    reason: writer.store.redactor.label(facts.reason),
+    reason: batch.store.redactor.label(facts.reason),
   });
-  await batch.commit();
+}
+
+async function append(writer: StoreWriter, record: SnapshotRecord, alongside?: Alongside): Promise<SnapshotRecord> {
   await writer.append(record, ...(alongside?.(record) ?? []));
-  writeSnapshotRef(store, record);
+  writeSnapshotRef(writer.store, record);
   return record;
+}
+
+/** Makes a capture a snapshot. */
+export async function recordCapture(
+  writer: StoreWriter,
+  captured: Capture,
+  facts: SnapshotFacts,
+  alongside?: Alongside,
+): Promise<SnapshotRecord> {
+  const batch = new ObjectBatch(writer.store);
+  const record = addCommit(batch, captured, facts);
+  await batch.commit();
+  return append(writer, record, alongside);
 }
 
 /** The newest snapshot, if it holds all that the capture does. */
@@ -68,4 +77,19 @@ export async function recordIfChanged(
   const operations = alongside?.(same) ?? [];
   if (operations.length > 0) await writer.append(...operations);
   return same;
+}
+
+/** `capture` and `recordIfChanged` with one pack, and so one round of syncs, for both. */
+export async function captureAndRecord(
+  project: Project,
+  writer: StoreWriter,
+  options: CaptureOptions,
+  facts: SnapshotFacts,
+  alongside?: Alongside,
+): Promise<SnapshotRecord> {
+  let record: SnapshotRecord | undefined;
+  const captured = await capture(project, writer, options, (batch, found) => {
+    if (!unchangedSince(writer.store, found)) record = addCommit(batch, found, facts);
+  });
+  return record ? append(writer, record, alongside) : recordIfChanged(writer, captured, facts, alongside);
 }

@@ -11,6 +11,7 @@ import type { PathVerdict } from './rules.ts';
 /** A multiple of the size of every database's pages. */
 const CHUNK_BYTES = 1 << 20;
 const TRIES = 3;
+const LARGE_TRIES = 2;
 const URL_WITH_SECRET = /:\/\/[^/\s:@]+:[^/\s@]+@|https?:\/\/[^/\s:@]{16,}@/;
 // Something else may have taken the file's place since it was listed: never follow it, and never wait on a pipe.
 const OPEN_FLAGS = fs.constants.O_RDONLY | fs.constants.O_NOFOLLOW | fs.constants.O_NONBLOCK;
@@ -62,7 +63,11 @@ export async function addFile(
       const content = await addOnce(batch, descriptor, stat.size, verdict);
       const before = stat;
       stat = look();
-      if (tries === TRIES || (stat.mtimeMs === before.mtimeMs && stat.size === before.size)) return content;
+      if (
+        tries >= (content.pieces ? LARGE_TRIES : TRIES) ||
+        (stat.mtimeMs === before.mtimeMs && stat.size === before.size)
+      )
+        return content;
     }
     throw new UnreadableFile('it kept changing');
   } finally {

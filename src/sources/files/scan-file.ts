@@ -7,6 +7,7 @@ import { isLarge } from '../../store/entry.ts';
 import type { ObjectBatch } from '../../store/object-batch.ts';
 import type { Store } from '../../store/store.ts';
 import { databaseStamp, settledStamp } from '../sqlite/database-stamp.ts';
+import { takeWritten } from './just-written.ts';
 import { addDatabase, addFile, fromProject, isDatabase } from './read-content.ts';
 import type { PathVerdict } from './rules.ts';
 import type { BudgetRefusal, ScanBudget } from './scan-budget.ts';
@@ -104,6 +105,8 @@ export async function scanFile(scan: FileScan, found: FoundFile): Promise<Item> 
   let stamp = inUse && !copy ? databaseStamp(store.reach(path)) : undefined;
   const mustRead = copy !== undefined || scan.reread?.has(path);
   let content = mustRead ? undefined : heldContent(found, stamp);
+  const written = size > WHOLE_BYTES && !inUse ? takeWritten(store, stat) : undefined;
+  if (!mustRead && !written?.sealed === !verdict.sealed) content ??= written;
   const seeded = content || inUse || mustRead || verdict.sealed || size > WHOLE_BYTES ? undefined : found.seed();
   if (seeded) content = { id: seeded, size };
   const share = shareOf(found);

@@ -8,12 +8,14 @@ export type Stamp = [number, number, number, number];
 export const UNSETTLED: Stamp = [Number.NaN, 0, 0, 0];
 
 /** File times move in ticks, so a second write in the same tick leaves no trace. */
-const FINE_TICK_MS = 20;
+export const FINE_TICK_MS = 20;
 const COARSE_TICK_MS = 2_000;
+
+export const hasCoarseTimes = (stat: fs.Stats): boolean => stat.ctimeMs % 10 === 0;
 
 /** `lookedAt` is a time before the stat was taken. */
 export function stampOf(stat: fs.Stats, lookedAt: number): Stamp {
-  const isCoarse = stat.ctimeMs % 10 === 0;
+  const isCoarse = hasCoarseTimes(stat);
   // On FAT and its like, a rename can leave the folder's own times as they were.
   if (isCoarse && stat.isDirectory()) return [Number.NaN, stat.mtimeMs, stat.size, stat.ino];
   const tick = isCoarse ? COARSE_TICK_MS : FINE_TICK_MS;

@@ -42,45 +42,65 @@ function cutByPages(header: Buffer): Cut | undefined {
   return (bytes) => Math.min(size, bytes.length);
 }
 
+function cutWindow(window: Buffer, cut: Cut, leaving: number): Buffer[] {
+  const pieces: Buffer[] = [];
+  for (let start = 0; window.length - start > leaving; ) {
+    const end = start + cut(window.subarray(start, start + MAX_PIECE_BYTES));
+    pieces.push(window.subarray(start, end));
+    start = end;
+  }
+  return pieces;
+}
+
+/** A window that is full holds too much to stay whole. */
+const WINDOW_BYTES = WHOLE_BYTES + 1;
+const sharedWindow = (): Buffer => Buffer.from(new SharedArrayBuffer(WINDOW_BYTES));
+
+/** With shared memory, `set` and `copy` can go byte by byte. */
+function put(bytes: Uint8Array, window: Buffer, at: number): number {
+  if (bytes.length > 0) window.fill(bytes, at, at + bytes.length);
+  return bytes.length;
+}
+
 /**
- * Hands content over in pieces, each valid until `onPiece` has settled. Content of up to `WHOLE_BYTES` is returned
- * instead. A secret `seed` keeps the sizes of encrypted pieces from telling what is in them.
+ * Hands content over in groups of pieces. Each group is valid until the next has been handled, so that another thread
+ * can work on it meanwhile. Content of up to `WHOLE_BYTES` is returned instead. A secret `seed` keeps the sizes of
+ * encrypted pieces from telling what is in them.
  */
 export async function cutPieces(
   source: ByteSource,
-  onPiece: (piece: Buffer) => Promise<void>,
+  onPieces: (pieces: Buffer[]) => Promise<void>,
   seed: Uint8Array | string = 'clawback',
 ): Promise<Buffer | undefined> {
-  let window = Buffer.alloc(0);
+  let window: Buffer = Buffer.alloc(0);
+  let spare: Buffer | undefined;
   let filled = 0;
   let cut: Cut | undefined;
-  async function handOver(downTo: number): Promise<void> {
-    cut ??= cutByPages(window) ?? cutByContent(seed);
-    let start = 0;
-    while (filled - start > downTo) {
-      const end = start + cut(window.subarray(start, Math.min(filled, start + MAX_PIECE_BYTES)));
-      await onPiece(window.subarray(start, end));
-      start = end;
-    }
-    window.copyWithin(0, start, filled);
-    filled -= start;
-  }
+  const moveTo = (next: Buffer, from: number): void => {
+    filled = put(window.subarray(from, filled), next, 0);
+    window = next;
+  };
   for await (const chunk of source) {
     for (let taken = 0; taken < chunk.length; ) {
-      const part = chunk.subarray(taken, taken + WHOLE_BYTES + 1 - filled);
+      const part = chunk.subarray(taken, taken + WINDOW_BYTES - filled);
       // Most content is small, and comes in one chunk.
-      if (filled + part.length > window.length) {
-        const larger = Buffer.allocUnsafe(Math.min(WHOLE_BYTES + 1, 2 * filled + part.length));
-        window.copy(larger, 0, 0, filled);
-        window = larger;
-      }
-      window.set(part, filled);
-      filled += part.length;
+      if (filled + part.length > window.length)
+        moveTo(Buffer.allocUnsafe(Math.min(WINDOW_BYTES, 2 * filled + part.length)), 0);
+      filled += put(part, window, filled);
       taken += part.length;
-      if (filled > WHOLE_BYTES) await handOver(MAX_PIECE_BYTES - 1);
+      if (filled < WINDOW_BYTES) continue;
+      cut ??= cutByPages(window) ?? cutByContent(seed);
+      const pieces = cutWindow(window, cut, MAX_PIECE_BYTES - 1);
+      await onPieces(pieces);
+      const handed = window;
+      moveTo(
+        spare ?? sharedWindow(),
+        pieces.reduce((sum, { length }) => sum + length, 0),
+      );
+      spare = handed.buffer instanceof SharedArrayBuffer ? handed : undefined;
     }
   }
   if (!cut) return window.subarray(0, filled);
-  await handOver(0);
+  await onPieces(cutWindow(window.subarray(0, filled), cut, 0));
   return undefined;
 }

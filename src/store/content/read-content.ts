@@ -2,11 +2,11 @@ import fs from 'node:fs';
 import { objectSizes } from '../../git/object-reader.ts';
 import type { Git } from '../../git/run-git.ts';
 import { SparseWriter } from '../../platform/disk/sparse-writer.ts';
-import { takingTurns } from '../../platform/runtime/taking-turns.ts';
 import { damagedError, type Objects, unlessDamaged } from '../objects.ts';
 import type { SealedFiles } from '../sealed-files.ts';
 import type { Content } from './content.ts';
-import { piecesBelow, sizeBelow } from './piece-tree.ts';
+import { sizeBelow } from './piece-tree.ts';
+import { readPieces } from './read-pieces.ts';
 
 /** What reading needs of a store. */
 interface Readable {
@@ -15,23 +15,17 @@ interface Readable {
   sealed: SealedFiles;
 }
 
-async function* readPieces(store: Readable, { id: tree, sealed }: Content): AsyncGenerator<Buffer> {
+async function* joinPieces(store: Readable, { id, sealed }: Content): AsyncGenerator<Buffer> {
   const sealer = sealed ? await store.sealed.sealer() : undefined;
-  const pause = takingTurns();
-  let last: { id: string; bytes: Buffer } | undefined;
-  for await (const { id, size } of piecesBelow(store.objects, tree)) {
-    if (last?.id !== id) {
-      const stored = await store.objects.read(id);
-      last = { id, bytes: sealer?.unseal(stored) ?? stored };
-    }
-    if (last.bytes.length !== size) throw damagedError(`piece ${id} has the wrong size`);
-    yield last.bytes;
-    await pause();
+  for await (const [stored, size] of readPieces(store.objects, id)) {
+    const bytes = sealer?.unseal(stored) ?? stored;
+    if (bytes.length !== size) throw damagedError(`a piece of ${id} has the wrong size`);
+    yield bytes;
   }
 }
 
 export function readChunks(store: Readable, content: Content): AsyncGenerator<Buffer> {
-  if (content.pieces) return readPieces(store, content);
+  if (content.pieces) return joinPieces(store, content);
   return (content.sealed ? store.sealed : store.objects).chunks(content.id);
 }
 

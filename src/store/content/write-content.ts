@@ -1,3 +1,4 @@
+import { BlobHasher } from '../../git/blob-hasher.ts';
 import { type ObjectType, objectId, startObjectHash } from '../../git/object-format.ts';
 import { takingTurns } from '../../platform/runtime/taking-turns.ts';
 import type { ObjectBatch } from '../object-batch.ts';
@@ -12,20 +13,34 @@ type Sink = Pick<ObjectBatch, 'add' | 'addPiece'>;
 async function addPieces(store: Store, sink: Sink, source: ByteSource, sealed: boolean): Promise<PieceSpan | Buffer> {
   const sealer = sealed ? await store.sealed.sealer() : undefined;
   const tree = new PieceTreeBuilder(store.objects.format, (bytes) => sink.add('tree', bytes));
+  const hasher = new BlobHasher(store.objects.format);
   const pause = takingTurns();
   // The holes of a sparse file are one piece, over and over.
-  let hole: PieceSpan | undefined;
-  const onPiece = async (piece: Buffer): Promise<void> => {
-    const isHole = isZeros(piece);
-    const span =
-      isHole && hole?.size === piece.length
-        ? hole
-        : { id: await sink.addPiece(sealer?.sealPiece(piece) ?? piece), size: piece.length };
-    if (isHole) hole = span;
-    tree.add(span);
+  const holes = new Map<number, string>();
+  let addLast = async (): Promise<void> => {};
+  const onPieces = async (pieces: Buffer[]): Promise<void> => {
+    const known = pieces.map((piece) => (isZeros(piece) ? holes.get(piece.length) : undefined));
+    const blobs = pieces.flatMap((piece, at) => (known[at] ? [] : [sealer?.sealPiece(piece) ?? piece]));
+    const hashed = hasher.start(blobs);
+    await addLast();
+    addLast = async () => {
+      const ids = await hashed();
+      for (const [at, id] of ids.entries()) await sink.addPiece(id, blobs[at] as Buffer);
+      for (const [at, piece] of pieces.entries()) {
+        const id = known[at] ?? (ids.shift() as string);
+        if (!known[at] && isZeros(piece)) holes.set(piece.length, id);
+        tree.add({ id, size: piece.length });
+      }
+    };
     await pause();
   };
-  return (await cutPieces(source, onPiece, sealer?.cutSeed)) ?? tree.finish();
+  try {
+    const whole = await cutPieces(source, onPieces, sealer?.cutSeed);
+    await addLast();
+    return whole ?? tree.finish();
+  } finally {
+    await hasher.close();
+  }
 }
 
 export interface AddOptions {
@@ -56,7 +71,7 @@ export async function isContentOf(store: Store, content: Content, source: ByteSo
   const { format } = store.objects;
   if (content.pieces) {
     const add = (type: ObjectType, bytes: Buffer): string => objectId(format, type, bytes);
-    const sink: Sink = { add, addPiece: async (bytes) => add('blob', bytes) };
+    const sink: Sink = { add, addPiece: async () => {} };
     const top = await addPieces(store, sink, source, content.sealed ?? false);
     return !Buffer.isBuffer(top) && top.id === content.id;
   }

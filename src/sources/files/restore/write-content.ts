@@ -1,6 +1,11 @@
 import fs from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Content } from '../../../store/content/content.ts';
+import { contentOf } from '../../../store/content/content.ts';
 import type { ContentEntry } from '../../../store/entry.ts';
 import type { Store } from '../../../store/store.ts';
+import { noteWritten } from '../just-written.ts';
+import { FINE_TICK_MS, hasCoarseTimes } from '../stamp.ts';
 
 /** Makes a new file or link. Root gives it the owner of `like`, so that a restore through sudo takes nothing from the user. */
 export async function writeContent(
@@ -11,8 +16,16 @@ export async function writeContent(
 ): Promise<void> {
   if (entry.kind === 'link') fs.symlinkSync(await store.read(entry), file);
   else await store.extract(entry, file);
+  if (entry.kind === 'file' && entry.pieces && !entry.database) await rememberWritten(store, entry, file);
   keepOwner(file, like);
   if (entry.kind === 'file') fs.chmodSync(file, entry.mode);
+}
+
+async function rememberWritten(store: Store, content: Content, file: fs.PathLike): Promise<void> {
+  const stat = fs.lstatSync(file);
+  if (hasCoarseTimes(stat)) return;
+  await sleep(FINE_TICK_MS);
+  noteWritten(store, stat, { ...contentOf(content), size: stat.size });
 }
 
 export function keepOwner(file: fs.PathLike, like: fs.Stats | undefined): void {
