@@ -4,10 +4,12 @@ import path from 'node:path';
 import { test } from 'node:test';
 import { addContent } from '../../src/store/content/write-content.ts';
 import { ObjectBatch } from '../../src/store/object-batch.ts';
+import { openSnapshot } from '../../src/store/snapshot.ts';
 import { findDamage } from '../../src/store/snapshot-damage.ts';
 import { connect, sql } from '../support/database.ts';
-import { agentRuns, restore, snapshot, undo } from '../support/recovery.ts';
+import { agentRuns, assertSoundRepository, restore, snapshot, undo } from '../support/recovery.ts';
 import { gitProject, plainProject } from '../support/sandbox.ts';
+import { corruptObject } from '../support/stored-objects.ts';
 import { digest, digestOf, MB, noise, storeBytes, storeOf } from './support.ts';
 
 const packsOf = ({ objects }) =>
@@ -136,4 +138,46 @@ test('show, diff, clean, verify and purge know a file in pieces', async (t) => {
   fs.rmSync(project.at('rows.csv'));
   assert.equal(project.clawback(['purge', 'rows.csv', '--yes']).status, 0);
   assert.ok((await storeBytes(project)) < MB);
+});
+
+test('a file that is large enough for two threads comes back, and its damage is found', async (t) => {
+  const bytes = Buffer.concat([noise(20 * MB), Buffer.alloc(2 * MB), Buffer.from(noise(2 * MB).toString('hex'))]);
+  const project = plainProject(t, { 'data.bin': bytes });
+  const id = await snapshot(project);
+  await agentRuns(project, 'printf changed | dd of=data.bin bs=1 seek=19000000 conv=notrunc 2>/dev/null');
+  assert.equal((await undo(project)).outcome, 'ok');
+  assert.equal(digestOf(project, 'data.bin'), digest(bytes));
+
+  const store = await storeOf(project);
+  await store.git.run(['fsck', '--full']);
+  const { id: tree } = await (await openSnapshot(store, store.timeline.find(id))).entryAt('data.bin');
+  const late = (await store.git.lines(['ls-tree', '-r', tree])).slice(-40).map((line) => line.split(/\s/)[2]);
+  corruptObject(store, late[10]);
+  assert.deepEqual(await findDamage(store, store.timeline.find(id)), ['data.bin']);
+});
+
+test('a large file that is written just after its restore is saved as it is then', async (t) => {
+  const project = plainProject(t, { 'data.bin': noise(5 * MB) });
+  await agentRuns(project, 'rm data.bin');
+  const { renameSync } = fs;
+  t.mock.method(fs, 'renameSync', (from, to) => {
+    renameSync(from, to);
+    if (String(to) === project.at('data.bin')) fs.writeFileSync(to, 'late', { flag: 'r+' });
+  });
+  assert.equal((await undo(project)).outcome, 'partial');
+  const store = await storeOf(project);
+  const saved = await (await openSnapshot(store, store.timeline.newest())).entryAt('data.bin');
+  assert.equal(digest(await store.read(saved)), digestOf(project, 'data.bin'));
+});
+
+test("git's large objects, many loose ones and those of Git LFS outlive the repository and a clean", async (t) => {
+  const small = Object.fromEntries(Array.from({ length: 10 }, (_, n) => [`small-${n}`, `${n}`]));
+  const project = gitProject(t, { ...small, 'big.bin': noise(9 * MB) });
+  const [lfs, bytes] = ['.git/lfs/objects/ab/cd/abcd', noise(5 * MB, 1)];
+  project.write({ [lfs]: bytes }).sh('git rm -q big.bin; git commit -qm "chore: drop it"');
+  await agentRuns(project, 'rm -rf .git');
+  assert.equal(project.clawback(['clean']).status, 0);
+  await undo(project);
+  assertSoundRepository(project);
+  assert.deepEqual([project.git('cat-file -s HEAD~:big.bin'), digestOf(project, lfs)], [`${9 * MB}`, digest(bytes)]);
 });

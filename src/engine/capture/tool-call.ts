@@ -12,9 +12,8 @@ import {
   type Prompt,
   type SnapshotRecord,
 } from '../../store/records.ts';
-import { capture } from './capture.ts';
 import { announce } from './lifecycle.ts';
-import { recordIfChanged } from './record-capture.ts';
+import { captureAndRecord } from './record-capture.ts';
 
 /** A call that has been open this long has lost its host, whichever session comes next. */
 const ABANDONED_MS = 12 * 3600_000;
@@ -78,9 +77,10 @@ async function mark(project: Project, { reason, begin, end, isOver, scan }: Call
               : { after, outcome: 'interrupted', uncertain: true },
           ),
         );
-    const record = await recordIfChanged(
+    const record = await captureAndRecord(
+      project,
       writer,
-      await capture(project, writer, { outside, watched: !scan }),
+      { outside, watched: !scan },
       { kind: 'auto', reason },
       close,
     );
