@@ -33,7 +33,7 @@ export const CONFIG_RULES: SecretRule[] = [
     literal(
       'default-secret',
       NAMES_A_SECRET,
-      String.raw`${SECRET_NAME}(?:["'],(?<=\(\s{0,80}["'][\w.:-]{1,128}["'],)${GAP}(?:default(?:_?value)? ?[=:] ?)?|["']?[)\]]? {0,4}(?:\|\||\?[?:]|or |\{|\.unwrap_or\() {0,4})${QUOTED_VALUE}`,
+      String.raw`${SECRET_NAME}(?:["'],(?<=\w ?\(\s{0,80}["'][\w.:-]{1,128}["'],)${GAP}(?:default(?:_?value)? ?[=:] ?)?|["']?[)\]]? {0,4}(?:\|\||\?[?:]|or |\{|\.unwrap_or\() {0,4})${QUOTED_VALUE}`,
     ),
   ),
   // ${DB_PASSWORD:-…} in a shell or Compose, ${db.password:…} in Spring

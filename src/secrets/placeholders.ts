@@ -6,10 +6,12 @@ const STAND_IN =
   /example|placeholder|change[-_]?(?:me|this)|replace[-_]?(?:me|with)|redacted|dummy|sample|your[-_]|[-_]here$|(?:^|[-_])(?:fake|mock|todo)(?:[-_]|$)/i;
 const STOCK_PASSWORD =
   /^(?:my|the|some|your|db|test|super|top)?[-_ ]?(?:pass(?:w(?:or)?d|phrase)?|p[a@]ssw[o0]rd|pwd?|secret|s3cr3t|token|key|api[-_]?key|admin|root|guest|test(?:ing)?|postgres|mysql|user(?:name)?|foobar|x-oauth-basic)[-_]?\d{0,4}!?$/i;
-const COUNTED = /01234567|12345678|abcdefg|abcdef[01]|abc123|123abc|deadbeef|qwerty|asdfg/i;
-/** Words that nobody puts in a secret that matters. Short ones count only apart, since random text can hold them. */
-const TELLING_WORD =
-  /password|passwd|secret|invalid|hunter2|testing|(?:^|[^a-z\d])(?:test|fake|mock|dev|demo|foo|bar|wrong|bad|token)(?:[^a-z]|$)/i;
+const COUNTED = /01234567|12345678|abcdefg|abcdef[01]|deadbeef/i;
+/** These count only as words of their own, since random text can hold them. */
+const FOR_A_TEST = /(?:^|[^a-z\d])(?:test|testing|fake|mock|demo|foo|wrong|bad|invalid)(?:[^a-z]|$)/i;
+/** People put these in real passwords too, but then with a capital and a digit. */
+const LAZY = /password|passwd|secret|hunter2|abc123|123abc|qwerty|(?:^|[^a-z\d])(?:dev|token)(?:[^a-z]|$)/i;
+const MIXED = /^(?=.*[a-z])(?=.*[A-Z])(?=.*\d)/;
 const LONG_PART = /[A-Za-z\d]{16,}/g;
 
 /** A value that names a secret kept elsewhere: a variable, or a slot in a template. */
@@ -24,10 +26,11 @@ export function isPlaceholder(value: string): boolean {
   return isReference(value) || FILLER.test(value) || STAND_IN.test(value) || STOCK_PASSWORD.test(value);
 }
 
-/** A value that someone typed for a test or a demonstration, such as `test-token-1` or `abc123def456`. */
+/** A value that someone typed for a test or a demonstration, such as `test-token-1` or `0123456789abcdef`. */
 export function isMadeUp(value: string): boolean {
   if (COUNTED.test(value)) return true;
-  return TELLING_WORD.test(value) && !looksJumbled(value) && !value.match(LONG_PART)?.some(looksGenerated);
+  const isTyped = FOR_A_TEST.test(value) || (LAZY.test(value) && !MIXED.test(value));
+  return isTyped && !looksJumbled(value) && !value.match(LONG_PART)?.some(looksGenerated);
 }
 
 /** A framework's key, drawn from the whole keyboard. */

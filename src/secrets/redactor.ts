@@ -58,9 +58,12 @@ export class Redactor {
   };
 
   /** Text as a timeline or a log may hold it: masked, and of a bounded length. */
-  readonly label = (text: string): string => {
+  readonly label = (text: string, length = LABEL_CHARACTERS): string => {
     const masked = this.text(text.slice(0, MASKED_CHARACTERS));
-    return masked.length > LABEL_CHARACTERS ? `${masked.slice(0, LABEL_CHARACTERS)}…` : masked;
+    if (masked.length <= length) return masked;
+    // A value may come into a secret file only later, and its first half would not be known then.
+    const last = /[^\s"'=]*$/.exec(masked.slice(0, length).slice(-200))?.[0] ?? '';
+    return `${masked.slice(0, /\d/.test(last) && last.length < length / 2 ? length - last.length : length)}…`;
   };
 
   /** The hunks of a unified diff. */

@@ -43,9 +43,17 @@ function isSpentJwt(token: string): boolean {
   return Number(/"exp": ?(\d+)/.exec(claims)?.[1]) * 1000 < Date.now() || claims.includes('"1234567890"');
 }
 
-/** What a server hands out for one session, as opposed to a key that a person was given to keep. */
-const SESSION_TOKEN =
-  /(?:(?:[Aa]ccess|[Rr]efresh|[Ii]d|[Oo][Aa]uth|[Ss]ession|[Cc]srf|[Ss]ubject|[Pp]age)[_-]?[Tt]|(?<![\w-])[Tt])oken\W{1,12}$|[Bb]earer +$/;
+/** Before a token that a server hands out for one session, as opposed to one that a person was given to keep. */
+const SESSION_TOKEN = /(?:(?<!(?:api|auth|bot|private|personal|secret|deploy)[_-]?)token|oauth_token|bearer)\W{1,32}$/i;
+
+/** In a test, a session's token is part of a recorded answer, and a password that a person typed is made up. */
+function isFixture(rule: string, value: string, before: string): boolean {
+  if (rule in PROVIDER_KEYS || /private-key|^url-/.test(rule)) return false;
+  return SESSION_TOKEN.test(before) || !looksGenerated(value);
+}
+
+/** A URL may list several hosts, each with a login of its own. */
+const passwordsIn = (value: string): string[] => value.split(/@[^,]*,[^:]*:/);
 
 const RULES: SecretRule[] = [
   ...Object.entries(PROVIDER_KEYS).map(
@@ -62,12 +70,15 @@ const RULES: SecretRule[] = [
     pattern: /:\/\/(?<user>[^\s:/@"'`]{0,128}):(?<value>[^\s/"'`]{1,256})(?=@[\w[$])/g,
     passes: isReference,
     certain: (value, { user }) =>
-      value.length >= 6 && value !== user && mayBeReal(unescapeUrl(value)) && !/[\\|]/.test(value),
+      passwordsIn(value).some(
+        (each) => each.length >= 6 && each !== user && mayBeReal(unescapeUrl(each)) && !/[\\|]/.test(each),
+      ),
   },
   {
     name: 'url-token',
     needs: '://',
-    pattern: /https?:\/\/(?<value>[\w-]{20,256})(?=(?::x-oauth-basic|:)?@\w)/g,
+    // The key in a DSN for error reports is public.
+    pattern: /https?:\/\/(?<!dsn\W{1,8}https?:\/\/)(?<value>[\w-]{20,256})(?=(?::x-oauth-basic|:)?@\w)/gi,
     certain: (value) => looksGenerated(value) && !/^[0-9a-f]{32}$/.test(value) && !isPlaceholder(value),
   },
   {
@@ -121,10 +132,8 @@ export function findSecretSpans(text: string, file = ''): SecretSpan[] {
       const end = match.index + match[0].length;
       if (passes?.(value, parts)) continue;
       const start = end - value.length;
-      // In a test, a session's token with no provider's shape is part of a recorded answer.
-      const isRecorded =
-        isTest && !(name in PROVIDER_KEYS) && SESSION_TOKEN.test(text.slice(Math.max(0, start - 40), start));
-      spans.push({ rule: name, start, end, certain: !isRecorded && certain(value, parts) });
+      const isMadeUp = isTest && isFixture(name, value, text.slice(Math.max(0, start - 60), start));
+      spans.push({ rule: name, start, end, certain: !isMadeUp && certain(value, parts) });
     }
   }
   return spans;

@@ -1,11 +1,12 @@
 import type { Redactor } from '../secrets/redactor.ts';
 import type { Project } from './project.ts';
+import type { TimelineRecord } from './records.ts';
 import { newOperationId, type OperationRecord, type Prompt } from './records.ts';
 
 /** Every step of a turn repeats its prompt, so this is shorter still. */
 export const promptLabel = (turn: Prompt, redactor: Redactor): Prompt => ({
   ...turn,
-  text: redactor.label(turn.text).slice(0, 500),
+  text: redactor.label(turn.text, 499),
 });
 
 export type OperationFacts = Omit<OperationRecord, 'type' | 'id' | 'at'> & { id?: string; at?: string };
@@ -31,4 +32,12 @@ export async function recordOperation({ store }: Project, facts: OperationFacts)
   const record = operationRecord(facts, store.redactor);
   await store.withLock((writer) => writer.append(record));
   return record;
+}
+
+/** A value may have come into a secret file only after a label quoted it, so labels are masked on the way out too. */
+export function maskLabels<Kind extends TimelineRecord>(record: Kind, { text, data }: Redactor): Kind {
+  const reason = text(record.reason);
+  if (record.type === 'snapshot') return { ...record, reason, tags: record.tags && data(record.tags) };
+  const { turn, detail } = record;
+  return { ...record, reason, detail: detail && text(detail), turn: turn && { ...turn, text: text(turn.text) } };
 }

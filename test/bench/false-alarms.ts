@@ -12,11 +12,14 @@ const SETS = {
   tuning: `src:node-express src:ruby-devise src:php-monolog src:golang-github-go-sql-driver-mysql python3-django-allauth
     python3-tornado python3-twisted python3-keystoneauth1 python3-oslo.db golang-golang-x-oauth2-dev
     golang-github-lib-pq-dev golang-github-gin-gonic-gin-dev golang-github-spf13-viper-dev
-    golang-github-joho-godotenv-dev golang-github-google-go-github-dev golang-github-docker-distribution-dev`,
-  'held-out': `python3-novaclient python3-oslo.messaging python3-celery python3-jupyter-server python3-ipython
-    python3-dulwich python3-neutronclient golang-github-labstack-echo-dev golang-github-go-redis-redis-dev
-    golang-gorm.io-gorm-dev golang-github-xanzy-go-gitlab-dev golang-github-minio-minio-go-v7-dev
-    golang-github-go-git-go-git-dev golang-github-prometheus-client-golang-dev`,
+    golang-github-joho-godotenv-dev golang-github-google-go-github-dev golang-github-docker-distribution-dev
+    python3-novaclient python3-oslo.messaging python3-celery python3-jupyter-server python3-ipython python3-dulwich
+    python3-neutronclient golang-github-labstack-echo-dev golang-github-xanzy-go-gitlab-dev
+    golang-github-minio-minio-go-v7-dev golang-github-go-git-go-git-dev golang-github-prometheus-client-golang-dev`,
+  'held-out': `python3-glanceclient python3-cinderclient python3-swiftclient python3-heatclient python3-oslo.config
+    python3-sphinx python3-kombu python3-nbconvert golang-github-aws-smithy-go-dev golang-github-digitalocean-godo-dev
+    golang-github-gorilla-websocket-dev golang-github-go-ldap-ldap-dev golang-github-hashicorp-go-retryablehttp-dev
+    golang-github-go-resty-resty-dev golang-github-streadway-amqp-dev`,
 };
 
 const cache = path.join(os.tmpdir(), 'clawback-debian-sources');

@@ -28,7 +28,12 @@ test('copies of a secret file, and its values in other files, stay out of a comm
     'pay.yaml': `pay: ${btoa(VALUE)}\n`,
     'notes.md': `sunshine on port 3000, with ${noise(30, 'shared')}\n`,
   });
+  project.sh('tar -czf backup.tgz api && tar -czf notes.tgz notes.md');
+  project.write({ 'api/padding': 'a'.repeat(999) }).sh(`cat api/.env >>api/padding && git add api/padding
+    git archive -o backup.zip "$(git write-tree)" api && git rm -qf api/padding`);
   assert.deepEqual(await leftOut(project), [
+    'known-value backup.tgz',
+    'known-value backup.zip',
     'known-value pay.ts',
     'known-value pay.yaml',
     'secret-file .env~',

@@ -98,13 +98,17 @@ test('ciphertext, hashes, versions and expired tokens pass', async () => {
   ])
     assert.deepEqual(await rulesIn(text), [], text);
   assert.deepEqual(await rulesIn(`token: ${jwt(1e11)}`), ['jwt']);
+  assert.deepEqual(await rulesIn(`password = '${['WinterSecret', '2031!'].join('')}'`), ['assigned-secret']);
 });
 
-test("only a session's token passes for being in a test", async () => {
+test("only a session's token and a typed password pass for being in a test", async () => {
   const answer = `{"access_token": "${noise(40)}"}`;
-  assert.deepEqual(await rulesIn(answer, 'auth/login_test.go'), []);
+  const typed = `password = "${['Tr0ub4', 'dor!3'].join('')}"`;
+  for (const text of [answer, typed]) assert.deepEqual(await rulesIn(text, 'auth/login_test.go'), []);
   for (const [text, file] of [
     [answer, 'auth/login.go'],
+    [typed, 'auth/login.go'],
+    [`password = "${noise(20)}"`, 'tests/a.py'],
     [answer, 'test/token.json'],
     [`API_TOKEN = "${noise(40)}"`, 'tests/a.py'],
     [`{"access_token": "${fakeGithubToken()}"}`, 'tests/a.py'],

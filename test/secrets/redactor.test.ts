@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
 import { takeSnapshot } from '../../src/engine/capture/take-snapshot.ts';
+import { listOperations } from '../../src/features/history/audit.ts';
 import { openProject } from '../../src/store/project.ts';
 import { fakePrivateKey, noise } from '../support/fake-keys.ts';
 import { gitProject } from '../support/sandbox.ts';
@@ -60,4 +61,13 @@ test('a command that writes a secret file is masked before the file holds the va
     assert.ok(!redactor.text(command.replace('§', hex('a'))).includes(hex('a')), command);
   const other = `echo COMMIT=${hex('a')} >build.txt`;
   assert.equal(redactor.text(other), other);
+});
+
+test('a label from before its value came into a secret file is masked when it is read, and never cut within it', async (t) => {
+  const project = gitProject(t);
+  const opened = await open(project);
+  await takeSnapshot(opened, { reason: `use ${hex('a')}` });
+  assert.equal(opened.redactor.label(`${'word '.repeat(18)}${hex('a')}`, 100), `${'word '.repeat(18)}…`);
+  project.write({ '.env': `A=${hex('a')}\n` });
+  assert.equal(listOperations(await open(project))[0].reason, 'use [masked]');
 });

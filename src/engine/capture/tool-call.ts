@@ -113,7 +113,7 @@ async function mark(project: Project, { reason, begin, end, isOver, scan }: Call
 function summary({ root, redactor }: Project, { actor, command }: Pick<ToolCall, 'actor' | 'command'>): string {
   const tool = actor.tool ?? 'tool';
   const text = command.startsWith(`${tool} `) ? command.slice(tool.length + 1).replaceAll(`${root}/`, '') : command;
-  return `${actor.host} ${tool}: ${redactor.label(text).slice(0, 120)}`;
+  return `${actor.host} ${tool}: ${redactor.label(text, 119)}`;
 }
 
 /** Takes the snapshot before a call, and opens the call. If it is then denied, `dropCall` it. */

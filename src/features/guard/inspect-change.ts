@@ -7,6 +7,7 @@ import { checkDailyLog, isDailyLog } from '../notes/daily-log.ts';
 import { type Change, type Finding, type InspectedContent, SNIFF_BYTES } from './change.ts';
 import type { KnownValues } from './known-values.ts';
 import { classifyPath, holdsNoSecret, isOftenShared, type PathRule } from './path-rules.ts';
+import { unpackedText } from './unpack.ts';
 
 export interface SizeLimits {
   binaryBytes: number;
@@ -31,13 +32,13 @@ const KINDS: Record<PathRule, string> = {
 };
 const DATABASE_HEADER = /^(?:SQLite format 3\0|.{8}DUCK.\0|REDIS00\d\d)/s;
 /** Compressed, so that no key can be read in them. */
-const OPAQUE = /\.(?:png|jpe?g|gif|webp|avif|ico|woff2?|mp[34]|webm|mov|ogg|zip|t?gz|xz|bz2|zst|jar|docx|xlsx|pptx)$/i;
+const OPAQUE = /\.(?:png|jpe?g|gif|webp|avif|ico|woff2?|mp[34]|webm|mov|ogg|xz|bz2|zst|jar)$/i;
 const CONFLICT_MARKER = /^(?:<{7}|>{7}) \S/m;
 
 const isBinaryFile = (bytes: Buffer): boolean => isBinary(decodeTextFile(bytes.subarray(0, SNIFF_BYTES)).text);
 
 export function textOf(bytes: Buffer): string {
-  return isBinaryFile(bytes) ? bytes.toString('latin1') : decodeTextFile(bytes).text;
+  return unpackedText(bytes) ?? (isBinaryFile(bytes) ? bytes.toString('latin1') : decodeTextFile(bytes).text);
 }
 
 function aboutFile(rule: string, path: string, message: string, advice = KEEP_OUT): Finding {
@@ -66,7 +67,7 @@ function aboutWholeContent(
 
 async function aboutLines(path: string, text: string, change: Change, around: InspectionContext): Promise<Finding[]> {
   const secrets = await scanText(text, path, await around.known.spansIn(text, path));
-  const hasMarkers = CONFLICT_MARKER.test(text);
+  const hasMarkers = !text.includes('\0') && CONFLICT_MARKER.test(text);
   if (secrets.length === 0 && !hasMarkers) return [];
   const lines = text.split('\n');
   const isKnown = await around.knownLines(change);
@@ -82,6 +83,7 @@ async function aboutLines(path: string, text: string, change: Change, around: In
         allow: `secret:${fingerprint}`,
       }),
     );
+  if (!hasMarkers) return findings;
   const marker = lines.findIndex(
     (line) => CONFLICT_MARKER.test(line) && !isKnown(line) && !line.includes(ALLOW_MARKER),
   );

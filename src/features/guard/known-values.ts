@@ -6,11 +6,11 @@ import type { Repository } from '../repository/repository.ts';
 
 /** What a checkout's secret files hold, to recognise it in other files. What git tracks is no secret from git. */
 export class KnownValues {
-  readonly #repository: Repository;
+  readonly #repository: Pick<Repository, 'git' | 'redactor'>;
   readonly #tracked = new Map<string, boolean>();
   #searched: KnownSecrets[] | undefined;
 
-  constructor(repository: Repository) {
+  constructor(repository: Pick<Repository, 'git' | 'redactor'>) {
     this.#repository = repository;
   }
 
@@ -45,7 +45,7 @@ export class KnownValues {
   async #isKeptOut(file: string, inspected: string | undefined): Promise<boolean> {
     if (file === inspected) return false;
     if (!this.#tracked.has(file)) {
-      const { stdout } = await this.#repository.git.run(['ls-files', '-z', '--', `:(top,literal)${file}`]);
+      const { stdout } = await this.#repository.git.run(['ls-files', '-z', '--', `:(literal)${file}`]);
       this.#tracked.set(file, stdout.length > 0);
     }
     return !this.#tracked.get(file);

@@ -1,4 +1,5 @@
 import type { Project } from '../../store/project.ts';
+import { maskLabels } from '../../store/record-operation.ts';
 import { isByHand, type SnapshotRecord } from '../../store/records.ts';
 
 /** A snapshot's record, without what only the store needs. */
@@ -44,7 +45,7 @@ export function* snapshotsBetween(
 export function listSnapshots(project: Project, options: ListOptions = {}): SnapshotInfo[] {
   const found: SnapshotInfo[] = [];
   for (const [record, position] of snapshotsBetween(project, options)) {
-    if (found.push(snapshotInfo(record, position)) === options.limit) break;
+    if (found.push(snapshotInfo(maskLabels(record, project.redactor), position)) === options.limit) break;
   }
   return found;
 }

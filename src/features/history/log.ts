@@ -114,6 +114,8 @@ export async function logTurn(
   selection?: PathSelection,
 ): Promise<LogTurn | undefined> {
   const open = openerFor(project.store);
+  // Again, since a value may have come into a secret file after a label quoted it.
+  const masked = project.redactor.text;
   const kept: Step[] = [];
   const steps: LogStep[] = [];
   for (const step of turn.steps.filter(wanted)) {
@@ -125,9 +127,9 @@ export async function logTurn(
       id,
       at,
       tool: operation?.actor?.tool ?? operation?.command,
-      text: operation && callText(operation),
+      text: operation && masked(callText(operation)),
       outcome: operation?.outcome,
-      detail: operation?.detail,
+      detail: operation?.detail && masked(operation.detail),
       subagent: operation?.actor?.subagent,
       before: shares.at(-1)?.from.id,
       after: shares[0]?.to.id,
@@ -143,7 +145,7 @@ export async function logTurn(
   const isWhole = selection ? kept.length === turn.steps.length : turn.steps.every(wanted);
   const undoCommand = undoCommandFor(project, turn, kept, isWhole);
   const [began, machine] = [startOf(turn), machineOf(turn)];
-  return { id, kind, at, began, title, actor, machine, stat, git, alerts, undone, undoCommand, steps };
+  return { id, kind, at, began, title: masked(title), actor, machine, stat, git, alerts, undone, undoCommand, steps };
 }
 
 /** A pattern may be a name with brackets in it, and the file may be gone, so it stands for itself too. */

@@ -1,11 +1,9 @@
 import { hostname } from 'node:os';
 import path from 'node:path';
-import { fromRaw } from '../../platform/text/raw-path.ts';
-import type { Redactor } from '../../secrets/redactor.ts';
-import type { Entry, SkipReason } from '../../store/entry.ts';
-import { hasContent } from '../../store/entry.ts';
-import { unlessDamaged } from '../../store/objects.ts';
+import type { SkipReason } from '../../store/entry.ts';
+import { learnSavedSecrets } from '../../store/learn-saved-secrets.ts';
 import type { Project } from '../../store/project.ts';
+import { maskLabels } from '../../store/record-operation.ts';
 import type { SnapshotRecord, TimelineRecord } from '../../store/records.ts';
 import type { Store } from '../../store/store.ts';
 import type { SnapshotEdit } from '../retention/rewrite-snapshot.ts';
@@ -14,7 +12,7 @@ import { withholdEdit } from '../retention/withhold-edit.ts';
 import { type PackContent, PackContents } from './pack-contents.ts';
 import { portableEdit } from './portable-edit.ts';
 import type { PathTest } from './private-paths.ts';
-import { excludedNow, ignoredAtAnyTime, notedEntries } from './private-paths.ts';
+import { excludedNow, ignoredAtAnyTime } from './private-paths.ts';
 import { recordKey } from './transfer-format.ts';
 import type { TransferLog } from './transfer-log.ts';
 
@@ -31,24 +29,6 @@ export interface Outgoing {
 /** Containers share host names, and the end of a store's name tells its folder from every other. */
 export const machineOf = (store: Store): string =>
   `${hostname().replace(/\W+/g, '-').replace(/^-/, '').slice(0, 30) || 'host'}-${path.basename(store.dir).slice(-10)}`;
-
-/** A value may have been replaced since, or have come into a secret file only after a label quoted it. */
-async function learnSavedSecrets(store: Store): Promise<void> {
-  const isSealed = (entry: Entry): boolean => entry.kind === 'file' && entry.sealed === true && !entry.pieces;
-  const saved = await notedEntries(store, store.timeline.snapshots(), isSealed);
-  const versions = new Map(saved.flatMap(([at, entry]) => (hasContent(entry) ? [[entry.id, { at, entry }]] : [])));
-  for (const { at, entry } of versions.values()) {
-    const bytes = await unlessDamaged(store.read(entry));
-    if (bytes) store.secrets.learn(fromRaw(at), bytes);
-  }
-}
-
-function maskLabels(record: TimelineRecord, { text, data }: Redactor): TimelineRecord {
-  const reason = text(record.reason);
-  if (record.type === 'snapshot') return { ...record, reason, tags: record.tags && data(record.tags) };
-  const { turn, detail } = record;
-  return { ...record, reason, detail: detail && text(detail), turn: turn && { ...turn, text: text(turn.text) } };
-}
 
 const withheldAs = (reason: SkipReason, isWithheld: PathTest): SnapshotEdit =>
   withholdEdit(async (at, entry) =>

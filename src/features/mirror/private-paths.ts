@@ -4,35 +4,13 @@ import { ancestorsOf, foldersAbove, joinRaw, type RawPath, toRaw } from '../../p
 import type { Settings } from '../../settings/settings.ts';
 import { ignoredIn } from '../../sources/files/restore/ignored-in.ts';
 import type { Entry } from '../../store/entry.ts';
+import { notedEntries } from '../../store/noted-entries.ts';
 import type { Project } from '../../store/project.ts';
 import { openSnapshot, type Snapshot } from '../../store/snapshot.ts';
 import { readStagedIndex } from '../../store/staged-index.ts';
-import type { Store } from '../../store/store.ts';
 
 /** Whether a path is private, with all below it. */
 export type PathTest = (path: RawPath, entry: { kind: Entry['kind']; ignored?: boolean }) => Promise<boolean> | boolean;
-
-/** The entries that pass a test, in any snapshot. It sees only what has a note, and nothing below what has passed. */
-export async function notedEntries(
-  store: Store,
-  records: Iterable<{ tree: string }>,
-  isWanted: (entry: Entry) => boolean | undefined,
-): Promise<[RawPath, Entry][]> {
-  const found: [RawPath, Entry][] = [];
-  const seen = new Set<string>();
-  async function visit(snapshot: Snapshot, at: RawPath, entry: Entry | undefined): Promise<void> {
-    if (entry && isWanted(entry)) found.push([at, entry]);
-    else if (entry?.kind === 'folder' && entry.records && !seen.has(`${entry.records} ${at}`)) {
-      seen.add(`${entry.records} ${at}`);
-      for (const [name, child] of await snapshot.listing(entry)) await visit(snapshot, joinRaw(at, name), child);
-    }
-  }
-  for (const record of records) {
-    const snapshot = await openSnapshot(store, record);
-    await visit(snapshot, '', snapshot.root);
-  }
-  return found;
-}
 
 /** The paths that git tracks, and the folders above them. */
 async function trackedIn({ store: { objects }, manifest, indexes }: Snapshot): Promise<Set<RawPath>> {

@@ -6,6 +6,7 @@ import { fromRaw, joinRaw, onDisk, type RawPath, toRaw } from '../../platform/te
 import { decodeTextFile } from '../../platform/text/text-file.ts';
 import { ALLOW_MARKER, scanText } from '../../secrets/scan.ts';
 import type { Project } from '../../store/project.ts';
+import { KnownValues } from '../guard/known-values.ts';
 import { linesWithHomePaths } from './home-paths.ts';
 import { addedSince, globs, publishable } from './list-files.ts';
 import { problem, type ReleaseProblem } from './problem.ts';
@@ -27,12 +28,12 @@ function publishedText({ root, context }: Project, raw: RawPath): string {
   return decodeTextFile(fs.readFileSync(file)).text;
 }
 
-async function contentProblems(file: string, text: string): Promise<ReleaseProblem[]> {
+async function contentProblems(file: string, text: string, known: KnownValues): Promise<ReleaseProblem[]> {
   const lines = text.split('\n').map((line) => (line.includes(ALLOW_MARKER) ? '' : line));
   const homes = linesWithHomePaths(lines).map((line) =>
     problem('home-path', file, `${file}:${line} has an absolute home path`, `Write ~ or $HOME. ${IF_MEANT}`, line),
   );
-  const secrets = (await scanText(text, file)).map(({ rule, line, masked }) =>
+  const secrets = (await scanText(text, file, await known.spansIn(text, file))).map(({ rule, line, masked }) =>
     problem(
       'secret',
       file,
@@ -72,9 +73,11 @@ export async function checkLeaks(project: Project, git: Git, base: ReleaseBase):
     if (!privateFiles.has(raw))
       project.context.warn(`${fromRaw(raw)} is private, and a commit since ${base.name} still holds it.`);
   }
+  const known = new KnownValues({ git, redactor: project.redactor });
   for (const raw of await publishable(git, ['.', ...allowed])) {
     project.context.progress(`Searching ${fromRaw(raw)}`);
-    if (!privateFiles.has(raw)) problems.push(...(await contentProblems(fromRaw(raw), publishedText(project, raw))));
+    if (!privateFiles.has(raw))
+      problems.push(...(await contentProblems(fromRaw(raw), publishedText(project, raw), known)));
   }
   return [...problems, ...(await remoteProblems(git))];
 }

@@ -3,6 +3,7 @@ import { commandLine } from '../../engine/restore/command-line.ts';
 import type { Step } from '../../engine/turns/turns.ts';
 import { escapeControls } from '../../platform/text/format.ts';
 import { isSecretPath } from '../../secrets/secret-names.ts';
+import { learnSavedSecrets } from '../../store/learn-saved-secrets.ts';
 import { unlessDamaged } from '../../store/objects.ts';
 import type { Project } from '../../store/project.ts';
 import { type LogOptions, type LogStep, type LogTurn, readLogPage } from '../history/log.ts';
@@ -54,6 +55,7 @@ export async function gatherReport(project: Project, range: ReportRange): Promis
   const { root, store, context, redactor } = project;
   const shown = (text: string, keep = ''): string => escapeControls(redactor.text(text), keep);
   const paragraph = (text: string): string => shown(text.replaceAll('\r\n', '\n'), '\n\t');
+  await unlessDamaged(learnSavedSecrets(store));
   const { turns: logged, more, missingBefore } = await readLogPage(project, range);
   const wanted = new Set(logged.flatMap((turn) => turn.steps.map(({ id }) => id)));
   const sources = new Map<string, Step>();
