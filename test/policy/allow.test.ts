@@ -7,10 +7,10 @@ import { gitProject } from '../support/sandbox.ts';
 import { judgeIn } from './support.ts';
 
 async function agentIn(project, changes) {
-  const { situation, verdict } = await judgeIn(project, changes);
+  const { policy, verdict } = await judgeIn(project, changes);
   const send = async (text, cwd = project.root) =>
-    enforce(await verdict(text), { text, cwd, actor: { host: 'claude' } }, situation);
-  return { situation, send };
+    enforce(await verdict(text), { text, cwd, actor: { host: 'claude' } }, policy);
+  return { policy, send };
 }
 
 const idIn = (message) => /clawback allow (\w+)/.exec(message)[1];
@@ -55,10 +55,10 @@ test('an allowance lapses after an hour, and needs no project', async (t) => {
 
 test('a denial goes into the timeline, with no secret in it', async (t) => {
   const project = gitProject(t);
-  const { send, situation } = await agentIn(project);
+  const { send, policy } = await agentIn(project);
   const password = ['s3cr3t', 'Xq7Lm92pZ'].join('');
   const message = await send(`psql postgres://app:${password}@db/app -c 'drop table users'`);
-  const [{ outcome, denial, actor, reason }] = situation.project.store.timeline.operations();
+  const [{ outcome, denial, actor, reason }] = policy.project.store.timeline.operations();
   assert.deepEqual(
     [outcome, denial, actor],
     ['blocked', { id: idIn(message), rules: ['reset-database'] }, { host: 'claude' }],
@@ -78,8 +78,8 @@ test('a denial stands when it cannot be recorded', async (t) => {
 });
 
 test('a denial does not wait for a store that is busy', async (t) => {
-  const { send, situation } = await agentIn(gitProject(t));
-  const { store } = situation.project;
+  const { send, policy } = await agentIn(gitProject(t));
+  const { store } = policy.project;
   assert.match(await store.withLock(() => send('git push -f')), /force-push/);
   while (![...store.timeline.operations()].some(({ denial }) => denial)) await setTimeout(50);
   await store.withLock(async () => {});
@@ -87,11 +87,11 @@ test('a denial does not wait for a store that is busy', async (t) => {
 
 test("an edit tool may write anything but clawback's own files", async (t) => {
   const project = gitProject(t);
-  const { situation } = await agentIn(project);
+  const { policy } = await agentIn(project);
   fs.mkdirSync(project.env.CLAWBACK_HOME, { recursive: true });
   fs.symlinkSync(project.env.CLAWBACK_HOME, project.at('link'));
-  assert.ok(judgeEdit([project.at('.clawback/config.toml'), `${project.box.home}/.zshrc`], situation).allowed);
-  assert.equal(judgeEdit([project.at('link/config.toml')], situation).denials[0].rule, 'lift-protection');
+  assert.ok(judgeEdit([project.at('.clawback/config.toml'), `${project.box.home}/.zshrc`], policy).allowed);
+  assert.equal(judgeEdit([project.at('link/config.toml')], policy).denials[0].rule, 'lift-protection');
 });
 
 test('a rule that does not exist cannot be lifted', (t) => {

@@ -134,7 +134,7 @@ test('outside the project, what the hook captured may go, and explain foresees t
   for (const [command, rules] of Object.entries(expected)) {
     const targets = namedPaths(parseCommand(command, project.context));
     const call = { key: command, actor: { host: 'claude' }, turn: { id: 't', text: '' }, command, targets };
-    const record = await beginCall(foreseen.situation.project, call);
+    const record = await beginCall(foreseen.policy.project, call);
     const hook = await judgeIn(project, { snapshot: async () => record });
     assert.deepEqual([await hook.rules(command), await foreseen.rules(command)], [rules, rules], command);
   }

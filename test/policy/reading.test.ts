@@ -145,10 +145,10 @@ const soup = fc.array(fc.oneof(fc.constantFrom(...TOKENS), fc.constantFrom(...SY
 });
 
 test('any text gets a verdict, and what is read-only is never denied', async (t) => {
-  const { situation, rules } = await judgeIn(gitProject(t, { 'a.txt': 'one' }));
+  const { policy, rules } = await judgeIn(gitProject(t, { 'a.txt': 'one' }));
   const property = fc.asyncProperty(soup, fc.constantFrom('', ' '), async (parts, between) => {
     const text = parts.join(between);
-    const parsed = parseCommand(text, situation.context);
+    const parsed = parseCommand(text, policy.context);
     assert.ok(namedPaths(parsed).every(path.isAbsolute));
     const broken = await rules(text);
     assert.ok(!isReadOnly(parsed) || broken === '');
@@ -179,7 +179,7 @@ test('quoted text is never a command, and no wrapping hides one', async (t) => {
 });
 
 test('text that is endless to follow is cut short, and what came before is still judged', async (t) => {
-  const { rules, situation } = await judgeIn(plainProject(t));
+  const { rules, policy } = await judgeIn(plainProject(t));
   const endless = [
     ':(){ :|:& };:',
     `echo ${'$('.repeat(5000)}`,
@@ -191,7 +191,7 @@ test('text that is endless to follow is cut short, and what came before is still
   ];
   for (const text of endless) {
     assert.match(await rules(`dropdb app\n${text}`), /^reset-database( too-long)?$/);
-    assert.equal(isReadOnly(parseCommand(text, situation.context)), false);
+    assert.equal(isReadOnly(parseCommand(text, policy.context)), false);
   }
 });
 

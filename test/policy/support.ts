@@ -14,14 +14,14 @@ export const lines = (text) =>
 export async function judgeIn(folder, changes = {}) {
   const project = await openProject(folder.context);
   const record = await snapshotNow(project, 'test');
-  const situation = {
+  const policy = {
     context: project.context,
     settings: project.settings,
     project,
     snapshot: async () => record,
     ...changes,
   };
-  const verdict = (command) => judgeCommand(parseCommand(command, situation.context), situation);
+  const verdict = (command) => judgeCommand(parseCommand(command, policy.context), policy);
   const rules = async (command) => (await verdict(command)).denials.map(({ rule }) => rule).join(' ');
   /** The commands whose verdict is another than `expected`, each with the one that it got. */
   const others = async (expected, text) => {
@@ -32,7 +32,7 @@ export async function judgeIn(folder, changes = {}) {
     }
     return wrong;
   };
-  return { situation, verdict, rules, others };
+  return { policy, verdict, rules, others };
 }
 
 export const LARGE = 'x'.repeat(1.1 * 2 ** 20);

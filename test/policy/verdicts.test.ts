@@ -22,12 +22,12 @@ test('everyday commands pass, however much they look like dangerous ones', async
 });
 
 test('what cannot be undone is denied under its own rule, however it is wrapped', async (t) => {
-  const { others, situation } = await judgeIn(workplace(t));
+  const { others, policy } = await judgeIn(workplace(t));
   const wrong = [];
   for (const part of table('denied').split(/^# /m).slice(1)) {
     const [rule, ...commands] = part.split('\n');
     wrong.push(...(await others(rule, commands.join('\n'))));
-    wrong.push(...lines(commands.join('\n')).filter((text) => isReadOnly(parseCommand(text, situation.context))));
+    wrong.push(...lines(commands.join('\n')).filter((text) => isReadOnly(parseCommand(text, policy.context))));
   }
   assert.deepEqual(wrong, []);
 });

@@ -13,8 +13,7 @@ import { ownFiles, vitalFolders } from './rules/vital-folders.ts';
 import type { Call, ParsedCommand } from './shell/call.ts';
 import { realPath } from './shell/paths-of.ts';
 import { asText, fitsWildcards } from './shell/word.ts';
-import { BUILT_IN_TABLES } from './tables/built-in-tables.ts';
-import { matchRows } from './tables/match-rows.ts';
+import { matchRows, rowFinder } from './tables/match-rows.ts';
 import { userTables } from './tables/user-tables.ts';
 
 export interface Denial extends Violation {
@@ -32,16 +31,7 @@ export interface Verdict {
   lifted: Denial[];
 }
 
-const RULES: Rule[] = [
-  vitalFolders,
-  ownCommands,
-  push,
-  noVerify,
-  addRemote,
-  subagentCommit,
-  remoteFiles,
-  byTables(BUILT_IN_TABLES),
-];
+const RULES: Rule[] = [vitalFolders, ownCommands, push, noVerify, addRemote, subagentCommit, remoteFiles, byTables];
 const PART_CHARACTERS = 200;
 
 const TOO_LONG: Violation = {
@@ -82,12 +72,12 @@ async function applyRule(rule: Rule, call: Call, policy: PolicyContext, earlier:
 export async function judgeCommand({ calls, cutShort, text }: ParsedCommand, policy: PolicyContext): Promise<Verdict> {
   const denials: Denial[] = [];
   const lifted: Denial[] = [];
-  const ownTables = await userTables(policy);
+  const ownRowsFor = rowFinder(await userTables(policy));
   for (const [position, call] of calls.entries()) {
     const earlier = (): Call[] => calls.slice(0, position);
     const violations: Violation[] = [];
     for (const rule of RULES) violations.push(...(await applyRule(rule, call, policy, earlier)));
-    for (const { table } of matchRows(ownTables, call))
+    for (const { table } of matchRows(ownRowsFor(call), call))
       violations.push({ rule: table.rule, why: table.why, safeWay: table.safeWay });
     // This one reads the disk, and would only repeat that the home folder is not captured.
     if (violations.length === 0) violations.push(...(await applyRule(lostData, call, policy, earlier)));

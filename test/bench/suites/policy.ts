@@ -22,14 +22,14 @@ export default async function policySuite(bench) {
     Makefile: 'CC = cc\nall:\n\t$(CC) -o app main.c\ncheck: all\n\t./app --check\n',
     'scripts/check.sh': 'set -eu\ncd "$(dirname "$0")/.."\nfor job in lint test; do npm run "$job"; done\n',
   });
-  const { situation } = await judgeIn(project);
+  const { policy } = await judgeIn(project);
   for (const command of COMMANDS) {
     const samples = [];
     for (let round = 0; round < ROUNDS; round++) {
       const start = performance.now();
-      const parsed = parseCommand(command, situation.context);
+      const parsed = parseCommand(command, policy.context);
       if (!isReadOnly(parsed)) namedPaths(parsed);
-      if (!(await judgeCommand(parsed, situation)).allowed) throw new Error(`${command} was denied`);
+      if (!(await judgeCommand(parsed, policy)).allowed) throw new Error(`${command} was denied`);
       samples.push(performance.now() - start);
     }
     bench.record('judging a command', command, percentile(samples, 0.5), 'ms', { atMost: 2 });

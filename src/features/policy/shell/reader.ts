@@ -14,17 +14,16 @@ import { followAndOr, followCase, followFor, followIf, followWhile, type Place, 
 import { type Expansion, expandValue, expandWord } from './expand-word.ts';
 import { parseShell } from './globs.ts';
 import type { Inner } from './inner/inner.ts';
+import { isSourcing, scopeFor } from './inner/scope-for.ts';
 import { unwrap } from './inner/wrappers.ts';
 import { printedBy } from './printed-by.ts';
 import { fileNamed, readNamed } from './read-named.ts';
-import { folderFrom, type Scope } from './scope.ts';
+import type { Scope } from './scope.ts';
 import { BREAK, isKnown, isPattern, UNKNOWN, type Word } from './word.ts';
 
 const MOST_STEPS = 8000;
 const DEEPEST = 200;
 const DEEPEST_SCRIPT = 8;
-/** Stands for the home folder on another machine. */
-const REMOTE_HOME = '/~';
 
 /** Goes through shell text in the order in which a shell would, and lists the calls in place of making them. */
 export class Reader implements Visitor {
@@ -264,23 +263,6 @@ export class Reader implements Visitor {
     scope.handedDown = handedDown;
     return UNKNOWN;
   }
-}
-
-const isSourcing = ({ program }: Call): boolean => program === 'source' || program === '.';
-
-function scopeFor(outer: Call, { folder, remote, envFiles, mounts, open }: Inner, parent: Scope): Scope {
-  if (outer.name === 'builtin' || outer.name === 'command' || isSourcing(outer)) return parent;
-  const scope = parent.fork();
-  scope.open ||= open === true;
-  if (remote) {
-    // A container on another machine is no nearer than that machine.
-    scope.remote = parent.remote === 'machine' ? 'machine' : remote;
-    scope.cwd = outer.name === 'ssh' ? REMOTE_HOME : UNKNOWN;
-    scope.set('HOME', scope.cwd);
-  }
-  if (folder !== undefined) scope.cwd = folderFrom(scope.cwd, folder);
-  scope.handedDown = { ...scope.handedDown, ...(envFiles && { envFiles }), ...(remote && { mounts }) };
-  return scope;
 }
 
 /** `prisma` for `node_modules/.bin/prisma`, and for npx's `prisma@latest`. */

@@ -10,23 +10,30 @@ export interface RowMatch {
   onlyElsewhere: boolean;
 }
 
-const isFor = ({ programs }: Row, name: string): boolean =>
-  ` ${programs} `.includes(` ${name} `) ||
-  (programs.includes('*') && programs.split(' ').some((each) => fitsWildcards(each, name)));
+type Entry = Pick<RowMatch, 'table' | 'row'>;
 
-export const knowsProgram = (tables: RuleTable[], { name }: Call): boolean =>
-  tables.some(({ rows }) => rows.some((row) => isFor(row, name)));
+/** Finds the rows about a program. Most calls have none, and must learn that at once. */
+export function rowFinder(tables: RuleTable[]): (call: Call) => Entry[] {
+  const byProgram = new Map<string, Entry[]>();
+  for (const table of tables) {
+    for (const row of table.rows) {
+      for (const program of row.programs.split(/\s+/))
+        byProgram.set(program, [...(byProgram.get(program) ?? []), { table, row }]);
+    }
+  }
+  const patterns = [...byProgram.keys()].filter((program) => program.includes('*'));
+  return ({ name }) =>
+    [name, ...patterns.filter((pattern) => fitsWildcards(pattern, name))].flatMap((key) => byProgram.get(key) ?? []);
+}
 
-/** The rows that say that a call destroys something. */
-export function matchRows(tables: RuleTable[], call: Call): RowMatch[] {
-  return tables.flatMap((table) =>
-    table.rows.flatMap((row) => {
-      if (!isFor(row, call.name) || onlyPretends(call)) return [];
-      const fits = patternTest(call);
-      const stops = row.stops.some(fits);
-      return (stops || row.stopsElsewhere?.some(fits)) && !row.except?.some(fits)
-        ? { table, row, onlyElsewhere: !stops }
-        : [];
-    }),
-  );
+/** Those of its program's rows that say that a call destroys something. */
+export function matchRows(entries: Entry[], call: Call): RowMatch[] {
+  if (entries.length === 0 || onlyPretends(call)) return [];
+  const fits = patternTest(call);
+  return entries.flatMap(({ table, row }) => {
+    const stops = row.stops.some(fits);
+    return (stops || row.stopsElsewhere?.some(fits)) && !row.except?.some(fits)
+      ? { table, row, onlyElsewhere: !stops }
+      : [];
+  });
 }

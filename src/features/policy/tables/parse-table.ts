@@ -4,7 +4,7 @@ import type { Context } from '../../../context/context.ts';
 import { parseTomlAs } from '../../../settings/toml/check-shape.ts';
 import { describeMistake } from '../../../settings/toml/mistakes.ts';
 import { parseCommand } from '../parse-command.ts';
-import { matchRows } from './match-rows.ts';
+import { matchRows, rowFinder } from './match-rows.ts';
 import type { RuleTable } from './table.ts';
 
 export interface ParsedTable {
@@ -42,8 +42,9 @@ export function parseTable(file: string, text: string, context: Context): Parsed
     rows,
     examples,
   };
+  const rowsFor = rowFinder([table]);
   const isStopped = (command: string): boolean =>
-    parseCommand(command, context).calls.some((call) => matchRows([table], call).length > 0);
+    parseCommand(command, context).calls.some((call) => matchRows(rowsFor(call), call).length > 0);
   const wrong = [
     ...examples.stops
       .filter((command) => !isStopped(command))

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { peekText } from '../../../platform/text/peek-text.ts';
 import type { PolicyContext } from '../policy-context.ts';
-import { entriesOf } from '../shell/paths-of.ts';
+import { entriesOf, statOf } from '../shell/paths-of.ts';
 import type { ParsedTable } from './parse-table.ts';
 import type { RuleTable } from './table.ts';
 
@@ -14,9 +14,11 @@ export async function userTables({
   project,
 }: Pick<PolicyContext, 'context' | 'project'>): Promise<RuleTable[]> {
   const folders = [path.join(context.home, 'rules'), ...(project ? [path.join(project.root, '.clawback/rules')] : [])];
-  const files = folders.flatMap((folder) =>
-    entriesOf(folder).flatMap(({ name }) => (name.endsWith('.toml') ? path.join(folder, name) : [])),
-  );
+  const files = folders
+    .filter(statOf)
+    .flatMap((folder) =>
+      entriesOf(folder).flatMap(({ name }) => (name.endsWith('.toml') ? path.join(folder, name) : [])),
+    );
   const tables: RuleTable[] = [];
   for (const file of files) {
     const found = peekText(file);
