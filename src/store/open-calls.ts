@@ -6,7 +6,8 @@ import type { Actor, OperationRecord, Prompt } from './records.ts';
 import type { Store, StoreWriter } from './store.ts';
 
 /** A tool call that has begun. It enters the timeline when it ends, and only if it failed or something changed. */
-export interface OpenCall extends Pick<OperationRecord, 'id' | 'at' | 'command' | 'reason' | 'files' | 'job'> {
+export interface OpenCall
+  extends Pick<OperationRecord, 'id' | 'at' | 'command' | 'reason' | 'files' | 'targets' | 'until' | 'job'> {
   actor: Actor;
   turn: Prompt;
   before: string;
@@ -36,8 +37,8 @@ export function writeOpenCalls({ store }: StoreWriter, calls: OpenCall[]): void 
 /** The call as it stands in the timeline, once `after` closes it. */
 export function callRecord(
   call: OpenCall,
-  end: Pick<OperationRecord, 'after' | 'outcome' | 'uncertain' | 'detail'>,
+  end: Pick<OperationRecord, 'after' | 'outcome' | 'uncertain' | 'detail' | 'leftRunning'>,
 ): OperationRecord {
   const { key: _key, outside: _outside, ...facts } = call;
-  return { type: 'operation', ...facts, role: 'change', ...end };
+  return { type: 'operation', ...facts, until: end.uncertain ? call.until : undefined, role: 'change', ...end };
 }

@@ -71,8 +71,9 @@ export interface Actor {
 
 export interface Prompt {
   id: string;
-  /** When the turn began. A reader going back in time has seen all of its steps by then. */
   at: string;
+  /** The newest snapshot when it began, or empty if there was none. A reader going back has seen all its steps by then. */
+  from?: string;
   text: string;
 }
 
@@ -103,8 +104,16 @@ export interface OperationRecord {
   turn?: Prompt;
   /** What an edit tool named: relative to the project, or absolute outside it. */
   files?: string[];
+  /** What a shell command, or a script that it ran, was read to write or delete, relative to the project. */
+  targets?: string[];
+  /** A process that the call started was still running when it ended. */
+  leftRunning?: boolean;
   /** A tool call whose end was never reported. */
   uncertain?: boolean;
+  /** For such a call, the snapshot at which another began. It may have been killed, so it claims nothing later. */
+  until?: string;
+  /** Set on an undo that left some of its steps' changes for the next: the files that are done. */
+  inPart?: { files: string[] };
   /** The steps that an undo reversed, or the undos that a redo reversed. */
   reverses?: string[];
   actor?: Actor;

@@ -2,9 +2,9 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import test from 'node:test';
 import { createWorktree } from '../../src/features/worktrees/create-worktree.ts';
-import { parseLsof } from '../../src/features/worktrees/folder-users.ts';
 import { listWorktrees, worktreePath } from '../../src/features/worktrees/list-worktrees.ts';
 import { takeSnapshot, verifySnapshots } from '../../src/index.ts';
+import { parseLsof } from '../../src/platform/runtime/open-files.ts';
 import { setSetting } from '../../src/settings/set-setting.ts';
 import { openProject } from '../../src/store/project.ts';
 import { open, snapshot } from '../support/recovery.ts';
@@ -172,9 +172,9 @@ test('the list knows a squash and a rebase as merged, also after the base has ch
 });
 
 test("lsof's fields are read into processes and their paths", () => {
-  assert.deepEqual(parseLsof('p12\ncnode\nfcwd\nn/a b\nf3\nn/a b/c\np13\ncsh\n'), [
-    { pid: 12, command: 'node', paths: ['/a b', '/a b/c'] },
-    { pid: 13, command: 'sh', paths: [] },
+  assert.deepEqual(parseLsof('p12\ncnode\nfcwd\nn/a b\nf3\naw\nn/a b/c\np13\ncsh\n'), [
+    { pid: 12, command: 'node', paths: ['/a b', '/a b/c'], writing: ['/a b/c'] },
+    { pid: 13, command: 'sh', paths: [], writing: [] },
   ]);
 });
 

@@ -1,41 +1,10 @@
 import assert from 'node:assert/strict';
-import path from 'node:path';
 import { test } from 'node:test';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { agent } from '../hosts/agent.ts';
 import { needs } from '../support/programs.ts';
-import { bin, plainProject } from '../support/sandbox.ts';
+import { plainProject } from '../support/sandbox.ts';
+import { inTerminal } from '../support/terminal.ts';
 import { alike, damage, pull, snap } from './support.ts';
-
-/** Runs `clawback restore` in a real terminal of this size, and hands `play` the means to use it. */
-async function inTerminal(project, [columns, rows], play) {
-  const tmux = (...args) =>
-    project.exec('tmux', ['-u', '-S', path.join(project.box.base, 'tmux'), '-f', '/dev/null', ...args]);
-  const script = '"$0" "$1" restore; echo "exit $?"; read -r _';
-  tmux(
-    'new-session',
-    '-d',
-    `-x${columns}`,
-    `-y${rows}`,
-    'sh',
-    '-c',
-    script,
-    process.execPath,
-    path.join(bin, 'clawback.js'),
-  );
-  async function see(pattern, ...flags) {
-    for (const deadline = Date.now() + 60_000; ; await sleep(100)) {
-      const screen = tmux('capture-pane', '-p', ...flags).stdout;
-      if (pattern.test(screen)) return screen;
-      assert.ok(Date.now() < deadline, `${pattern} never appeared in:\n${screen}`);
-    }
-  }
-  try {
-    await play({ see, press: (...keys) => tmux('send-keys', ...keys), tmux });
-  } finally {
-    tmux('kill-server');
-  }
-}
 
 test('at 80x24 the picker filters, shows the diff, previews and restores', needs('tmux'), async (t) => {
   const project = plainProject(t, { 'a.txt': 'start\n' });
@@ -44,7 +13,7 @@ test('at 80x24 the picker filters, shows the diff, previews and restores', needs
     await claude.prompt(turn === 3 ? `Mend the login\x1b[2J ${'and so on '.repeat(20)}` : `Turn ${turn}`);
     await claude.write('a.txt', `version ${turn}\n`);
   }
-  await inTerminal(project, [80, 24], async ({ see, press }) => {
+  await inTerminal(project, 'restore', [80, 24], async ({ see, press }) => {
     await see(/1 of 11.*The files are as they are now/s);
     press('End', 'Up');
     await see(/10 of 11.*\+version 1\n/s);
@@ -88,7 +57,7 @@ test('a damaged snapshot is grey and cannot be chosen, the diff scrolls, and Esc
   await snap(project.write({ a: Array.from({ length: 60 }, (_, line) => `line ${line}\n`).join('') }), 'long');
   await damage(project, broken, 'a');
   project.write({ a: 'now\n' });
-  await inTerminal(project, [120, 40], async ({ see, press, tmux }) => {
+  await inTerminal(project, 'restore', [120, 40], async ({ see, press, tmux }) => {
     assert.ok((await see(/\(damaged\) broken/, '-e')).split('\n')[2].includes('\x1b[2m'));
     press('Right', 'Right');
     await see(/\+line 40\n/);

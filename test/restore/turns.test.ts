@@ -236,24 +236,23 @@ test('a call that was denied owns nothing', async (t) => {
   assert.equal(names(project), 'mine');
 });
 
-test('of overlapping calls, an edit owns what it named, and two shells share the rest', async (t) => {
+test("of overlapping calls, each owns what it names, and what could be either's stays until it is forced", async (t) => {
   const project = plainProject(t);
-  const shell = await prompt(project, 'build', 'one').begin('make');
+  const shell = await prompt(project, 'build', 'one').begin('make out/$name.o');
   await prompt(project, 'write', 'two').run('touch edited built', { files: [project.at('edited')] });
-  await prompt(project, 'test', 'three').run('touch either');
+  await prompt(project, 'test', 'three').run(
+    'sh -c "touch theirs $(echo ei)ther; mkdir out; touch $(echo out)/a$(echo .o)"',
+  );
   await shell.end();
   await undo(project, { session: 'two' });
-  assert.equal(names(project), 'built either');
+  assert.equal(names(project), 'built either out theirs');
   await redo(project);
-  const { files } = await undo(project, { session: 'one' });
-  assert.deepEqual(
-    files.map(({ path, doubt }) => [path, doubt]),
-    [
-      ['built', undefined],
-      ['either', 'shared'],
-    ],
-  );
-  assert.equal(names(project), 'edited');
+  const { outcome, left } = await undo(project, { session: 'one' });
+  assert.deepEqual([outcome, left.map(({ path }) => path)], ['partial', ['either', 'out/a.o']]);
+  assert.equal(names(project), 'edited either out theirs');
+  await redo(project);
+  await undo(project, { session: 'one', force: true });
+  assert.equal(names(project), 'edited out theirs');
 });
 
 test('paths outside the project that a call named come back, and their neighbours are left alone', async (t) => {

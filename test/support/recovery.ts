@@ -32,8 +32,8 @@ export const restore = (folder, target, options) => planAndApply(planRestore)(fo
 let serial = 0;
 
 /** One prompt to an agent, whose tool calls are recorded as its hook records them. */
-export function prompt(folder, text = 'do it', session = 'one') {
-  const turn = { id: `turn_${++serial}`, at: new Date().toISOString(), text };
+export function prompt(folder, text = 'do it', session = 'one', from = undefined) {
+  const turn = { id: `turn_${++serial}`, at: new Date().toISOString(), from, text };
   const begin = async (command, more = {}) => {
     const actor = { host: 'agent', session, tool: more.files ? 'Edit' : 'Bash' };
     const call = { key: `call ${++serial}`, actor, turn, command, ...more };

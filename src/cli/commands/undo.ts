@@ -1,29 +1,44 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { summaryOf } from '../../engine/restore/plan.ts';
 import { planUndo } from '../../engine/restore/plan-undo.ts';
 import { openProject } from '../../store/project.ts';
 import { command, flag, list, value } from '../command.ts';
 import { previewOptions, runPlan } from '../terminal/restore-plan.ts';
 import { momentOption } from '../time-options.ts';
 
+const ID = /^((op|turn|chk)_\w+|[0-9a-f]{6}|[0-9a-f]{10})$/;
+
 export default command({
-  arguments: '[ID...]',
+  arguments: '[ID|PATH...]',
   description:
-    'It reverses the files and what was done to git, by a three-way merge, so that what others did since stays. Repeated, it goes further back. `clawback log` shows the ids of turns and steps.',
+    'It reverses the files and what was done to git, by a three-way merge, so that what others did since stays. Repeated, it goes further back. `clawback log` shows the ids of turns and steps. With paths, it reverses just those, of the newest turn that changed them, and a later undo reverses the rest.',
   options: {
     step: flag('Only the newest tool call, or the steps whose ids follow'),
     turn: list('ID...', 'These turns, wherever they are in the timeline'),
     session: value('ID', "Every turn of an agent's session"),
     since: value('TIME', 'Every turn since then, such as 2h'),
     outside: flag('Changes that no tool call made, such as your own'),
-    force: flag('Where later changes clash, give them up; a snapshot keeps them'),
+    except: list('PATH...', 'All of the turn but these paths'),
+    patch: flag('Choose the hunks to reverse, one by one'),
+    force: flag("Also reverse what clashes with later changes, or may be another's; a snapshot keeps it"),
     ...previewOptions,
   },
   changes: true,
   examples: ['clawback undo', 'clawback undo --dry-run', 'clawback undo --since 2h'],
   async run({ context, args, options, terminal }) {
     const project = await openProject(context, 'read');
-    const { step, session, outside, force } = options;
+    const { step, session, outside, force, except } = options;
     const since = momentOption('since', options.since);
-    const plan = await planUndo(project, { step, ids: [...options.turn, ...args], session, since, outside, force });
+    const isId = (word: string): boolean => ID.test(word) && !fs.existsSync(path.resolve(context.cwd, word));
+    const [ids, paths] = [[...options.turn, ...args.filter(isId)], args.filter((word) => !isId(word))];
+    const selector = { step, ids, session, since, outside, force, paths, except };
+    let plan = await planUndo(project, selector);
+    if (options.patch) {
+      const hunks = await (await import('../terminal/choose-hunks.ts')).chooseHunks(terminal, project, plan);
+      if (!hunks) return { dryRun: options.dryRun, ...summaryOf(plan), files: [], git: [] };
+      plan = await (await import('../../engine/restore/plan-hunks.ts')).withOnlyHunks(project, plan, hunks);
+    }
     return runPlan(terminal, project, plan, options);
   },
 });

@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { resolveExisting } from '../../platform/disk/paths.ts';
 import { toRaw } from '../../platform/text/raw-path.ts';
 import { callRecord, type OpenCall, readOpenCalls, writeOpenCalls } from '../../store/open-calls.ts';
 import { projectPath } from '../../store/path-selection.ts';
@@ -12,11 +13,14 @@ import {
   type Prompt,
   type SnapshotRecord,
 } from '../../store/records.ts';
+import { leftSomethingRunning } from './left-running.ts';
 import { announce } from './lifecycle.ts';
 import { captureAndRecord } from './record-capture.ts';
 
 /** A call that has been open this long has lost its host, whichever session comes next. */
 const ABANDONED_MS = 12 * 3600_000;
+
+const MOST_TARGETS = 100;
 
 export interface ToolCall {
   /** The same for a call's beginning and its end. Calls with one key end in the order in which they began. */
@@ -55,7 +59,8 @@ const isSameSession = (a: Actor, b: Actor): boolean => a.host === b.host && a.se
 async function mark(project: Project, { reason, begin, end, isOver, scan }: CallMoment): Promise<SnapshotRecord> {
   const { store } = project;
   const named = (paths: string[] = []): string[] => paths.map((target) => projectPath(project, target));
-  const files = begin?.files && named(begin.files);
+  // An edit through a link changes what that leads to.
+  const files = begin?.files && [...new Set(named([...begin.files, ...begin.files.map(resolveExisting)]))];
   const outside = [...(files ?? []), ...named(begin?.targets)]
     .filter((at) => path.isAbsolute(at) && at !== '/')
     .map(toRaw);
@@ -66,14 +71,15 @@ async function mark(project: Project, { reason, begin, end, isOver, scan }: Call
     const closing = calls.filter(
       (call) => call === ended || isOver?.(call) || Date.now() - Date.parse(call.at) > ABANDONED_MS,
     );
+    const leftRunning = (ended && (await leftSomethingRunning(project, ended))) || undefined;
     const close = ({ id: after }: SnapshotRecord): OperationRecord[] =>
       closing
-        .filter((call) => call.before !== after || (call === ended && end?.outcome === 'failed'))
+        .filter((call) => call.before !== after || (call === ended && (leftRunning || end?.outcome === 'failed')))
         .map((call) =>
           callRecord(
             call,
             end && call === ended
-              ? { after, outcome: end.outcome, detail: end.detail && project.redactor.label(end.detail) }
+              ? { after, leftRunning, outcome: end.outcome, detail: end.detail && project.redactor.label(end.detail) }
               : { after, outcome: 'interrupted', uncertain: true },
           ),
         );
@@ -88,12 +94,15 @@ async function mark(project: Project, { reason, begin, end, isOver, scan }: Call
     if (begin) {
       const { key, actor, turn, command } = begin;
       const at = new Date().toISOString();
+      for (const other of open) if (other.turn.id !== turn.id) other.until ??= record.id;
+      const targets = named(begin.targets).filter((target) => !path.isAbsolute(target));
       open.push({
         id: newOperationId(),
         at,
         command: actor.tool ?? 'tool',
         reason: project.redactor.label(command),
         files,
+        targets: targets.length > 0 ? targets.slice(0, MOST_TARGETS) : undefined,
         actor,
         turn: promptLabel(turn, project.redactor),
         job: project.context.env[JOB_VARIABLE],

@@ -26,10 +26,30 @@ import { startedRecord } from './started-record.ts';
 /** Past this many paths, looking at the whole project is quicker than looking at each. */
 const TOUCHED_LIMIT = 2000;
 
-/** An undo that did only part has moved the cursor all the same: run again by itself, it would take an older turn. */
 function howToRetry({ operation: { command, role, resume }, reverseCommand }: RestoreRequest): string[] {
   if (command === 'rollback') return [];
-  return [`To try the rest again: ${role === 'change' ? resume : `${reverseCommand} && ${resume}`}`];
+  // A redo that did only part has moved the cursor all the same.
+  const again = `To try the rest again: ${role === 'redo' ? `${reverseCommand} && ${resume}` : resume}`;
+  return role === 'undo' ? [again, 'Until then, undo stays at this turn. With --force it gives up the rest.'] : [again];
+}
+
+/** A longer list would weigh on every reading of the timeline. Without it, the next undo finds the files done. */
+const MOST_DONE_FILES = 1000;
+
+/** What an undo notes when it leaves its steps open, by choice or because something failed. */
+function partDone(
+  { operation, goal, inPart }: RestoreRequest,
+  { files }: Description,
+  hasFailed: boolean,
+): OperationRecord['inPart'] {
+  const givesUp = goal.kind === 'reverse' && goal.force;
+  if (operation.role !== 'undo' || !(inPart || (hasFailed && !givesUp))) return undefined;
+  return {
+    files:
+      inPart === 'hunks' || files.length > MOST_DONE_FILES
+        ? []
+        : files.filter(({ folder }) => !folder).map(({ path }) => path),
+  };
 }
 
 async function carryOut(
@@ -76,9 +96,17 @@ async function carryOut(
   const done = joinDescriptions([...checked, ...linked.map(seenFromOutside)]);
   const failures = done.left.filter(({ failed }) => failed).map(({ path }) => path);
   const outcome = failures.length > 0 ? 'partial' : 'ok';
-  if (outcome === 'partial') done.notes.push(...howToRetry(request));
+  // What the command itself leaves to others would be left again.
+  const hasFailed = failures.length > (request.left ?? []).filter(({ failed }) => failed).length;
+  if (hasFailed) done.notes.push(...howToRetry(request));
   const detail = started.detail ?? (failures.length > 0 ? `left: ${failures.slice(0, 10).join(', ')}` : undefined);
-  const finished: OperationRecord = { ...started, planned: undefined, outcome, detail };
+  const finished: OperationRecord = {
+    ...started,
+    planned: undefined,
+    outcome,
+    detail,
+    inPart: partDone(request, done, hasFailed),
+  };
   const facts = { kind: 'result', reason: `after ${command}: ${reason}` } as const;
   const after = await recordIfChanged(writer, captured, facts, ({ id }) => [{ ...finished, after: id }]);
   const applied: Applied = {

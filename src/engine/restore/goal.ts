@@ -12,7 +12,7 @@ import type { StepChanges } from '../turns/effect.ts';
 import { effectOf, openerFor } from '../turns/effect.ts';
 import type { Moment } from '../turns/spans.ts';
 import { NOW } from '../turns/spans.ts';
-import type { Share, Step } from '../turns/turns.ts';
+import type { Step } from '../turns/turns.ts';
 
 /** Names a snapshot, or a capture that has no record yet. */
 export interface SnapshotAddress {
@@ -93,14 +93,15 @@ export async function targetsOf(
 }
 
 /** The goal of taking back what these steps did. */
-export function reversalOf(
-  steps: Step[],
-  force: boolean | undefined,
-  counts: (share: Share) => boolean = () => true,
-): Goal {
+export function reversalOf(steps: Step[], force: boolean | undefined): Goal {
   const changes = steps.map(({ shares, operation }) => ({
-    shares: shares.filter(counts),
-    operation: { files: operation?.files, uncertain: operation?.uncertain },
+    shares,
+    operation: operation && {
+      files: operation.files,
+      uncertain: operation.uncertain,
+      reason: operation.reason,
+      targets: operation.targets,
+    },
   }));
   return { kind: 'reverse', steps: changes, force };
 }

@@ -2,7 +2,7 @@ import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import type { Project } from '../../store/project.ts';
 import type { Link, OperationRecord } from '../../store/records.ts';
 import type { Store } from '../../store/store.ts';
-import { hasFinished } from '../turns/spans.ts';
+import { hasFinished, NOW } from '../turns/spans.ts';
 import { turnsOf } from '../turns/turns.ts';
 import { commandLine } from './command-line.ts';
 import { reversalOf } from './goal.ts';
@@ -43,8 +43,13 @@ async function planRedoHere(project: Project, force: boolean | undefined, ids?: 
     links = undos.flatMap(({ linked = [] }) => linked);
     const steps = [];
     let isNewest = true;
+    const later = new Set([NOW]);
+    for (const { id } of store.timeline.snapshots()) {
+      if (id === undos.at(-1)?.before) break;
+      later.add(id);
+    }
     for (const turn of turnsOf(store, momentOf(present))) {
-      if (turn.at < (undos.at(-1)?.at ?? '')) break;
+      if (!later.has(turn.steps[0]?.shares[0]?.to.id ?? '')) break;
       if (reverses.includes(turn.id)) steps.push(...turn.steps);
       else if (turn.kind !== 'undo' && turn.kind !== 'redo') isNewest = false;
     }

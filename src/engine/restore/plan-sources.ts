@@ -70,7 +70,7 @@ export async function planSources(
   if (clashes.length === 0) return { present, work };
   throw new ClawbackError('conflict', `Later changes clash with ${request.target}, so nothing was changed`, {
     details: clashes.slice(0, 50).map(([path, why]) => `${fromRaw(path)}: ${why}`),
-    hint: `To give up the later changes to these files (a snapshot keeps them): ${request.operation.resume} --force`,
+    hint: `To give up the later changes to these files (a snapshot keeps them): ${request.operation.resume?.replace(/( -- .*)?$/s, ' --force$&')}`,
   });
 }
 

@@ -1,10 +1,11 @@
+import path from 'node:path';
 import { plural } from '../../platform/text/format.ts';
 import { localDateTime } from '../../platform/text/time.ts';
 import { readOpenCalls } from '../../store/open-calls.ts';
 import type { Project } from '../../store/project.ts';
 import type { Link } from '../../store/records.ts';
 import { noSnapshotsError } from '../../store/resolve-snapshot.ts';
-import { chooseSteps, isPending, type Selector } from '../turns/choose-steps.ts';
+import { chooseSteps, type Selector } from '../turns/choose-steps.ts';
 import { openerFor } from '../turns/effect.ts';
 import type { Turn } from '../turns/turns.ts';
 import { commandLine } from './command-line.ts';
@@ -14,8 +15,8 @@ import { makePlan, momentOf } from './make-plan.ts';
 import type { Plan, RestoreRequest } from './plan.ts';
 
 export interface UndoOptions extends Selector {
-  /** Where later changes clash, give them up. The safety snapshot keeps them. */
-  force?: boolean;
+  /** Of these files, only these hunks of the plan's diff, counted from 1. Every other file stays. */
+  hunks?: Record<string, number[]>;
 }
 
 const oneLine = (text: string): string =>
@@ -37,13 +38,18 @@ function describe(turns: Turn[], step: boolean): string {
   return `${turn.actor?.host}'s ${what} (${localDateTime(turn.at)})`;
 }
 
-function flagsOf({ step, ids = [], session, since, outside }: Selector): string[] {
+function flagsOf(
+  { step, ids = [], session, since, outside, paths = [], except = [] }: Selector,
+  { context }: Project,
+): string[] {
   return [
     ...(step ? ['--step'] : []),
     ...(ids.length > 0 && !step ? ['--turn', ...ids] : ids),
     ...(session ? ['--session', session] : []),
     ...(since ? ['--since', since.toISOString()] : []),
     ...(outside ? ['--outside'] : []),
+    ...except.flatMap((typed) => ['--except', path.resolve(context.cwd, typed)]),
+    ...(paths.length > 0 ? ['--', ...paths.map((typed) => path.resolve(context.cwd, typed))] : []),
   ];
 }
 
@@ -52,16 +58,23 @@ async function planUndoHere(project: Project, options: UndoOptions): Promise<[Pl
   const { store } = project;
   if (!store.timeline.newest()) throw noSnapshotsError(project);
   const open = openerFor(store);
-  const resume = commandLine(project, 'undo', ...flagsOf(options));
+  const resume = commandLine(project, 'undo', ...flagsOf(options, project));
   let links: Link[] = [];
   const plan = await makePlan(project, async (present): Promise<RestoreRequest> => {
-    const { turns, keptPersonal } = await chooseSteps(project, open, momentOf(present), present.snapshot, options);
-    const steps = turns.flatMap((turn) => turn.steps);
-    links = steps.flatMap(({ operation }) => operation?.linked ?? []);
+    const { turns, steps, left, inPart, keptPersonal } = await chooseSteps(
+      project,
+      open,
+      momentOf(present),
+      present.snapshot,
+      options,
+    );
+    if (!options.paths?.length && !options.hunks) links = steps.flatMap(({ operation }) => operation?.linked ?? []);
     const isOneStep = options.step || steps.some(({ id }) => options.ids?.includes(id));
     const target = describe(turns, isOneStep);
     return {
-      goal: reversalOf(steps, options.force, isPending),
+      goal: reversalOf(steps, options.force),
+      left,
+      inPart,
       operation: { command: 'undo', reason: target, role: 'undo', reverses: steps.map(({ id }) => id), resume },
       reverseCommand: commandLine(project, 'redo'),
       target,
@@ -70,11 +83,12 @@ async function planUndoHere(project: Project, options: UndoOptions): Promise<[Pl
         ({ actor, reason }) =>
           `A tool call of ${actor.host} is still open, and may go on changing files: ${oneLine(reason)}`,
       ),
-      notes: keptPersonal
-        ? [
-            `Changes that no tool call made are taken for your own, and stay. To reverse those: ${commandLine(project, 'undo', '--outside')}`,
-          ]
-        : [],
+      notes: [
+        keptPersonal &&
+          `Changes that no tool call made are taken for your own, and stay. To reverse those: ${commandLine(project, 'undo', '--outside')}`,
+        left.some(({ failed }) => failed) &&
+          `To take back what was left too: ${commandLine(project, 'redo')} && ${commandLine(project, 'undo', '--force', ...flagsOf(options, project))}`,
+      ].filter((note) => typeof note === 'string'),
     };
   });
   return [plan, links];
@@ -83,6 +97,7 @@ async function planUndoHere(project: Project, options: UndoOptions): Promise<[Pl
 /** Works out what reverses a turn, and keeps all that others have done since. Apply it with `applyPlan`. */
 export async function planUndo(project: Project, options: UndoOptions = {}): Promise<Plan> {
   const [plan, links] = await planUndoHere(project, options);
+  if (options.hunks) return (await import('./plan-hunks.ts')).withOnlyHunks(project, plan, options.hunks);
   return withLinkedPlans(project, plan, links, (other, ids) =>
     planUndoHere(other, { ids, force: options.force }).then(([there]) => there, ignoreNotFound),
   );

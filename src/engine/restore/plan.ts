@@ -25,6 +25,8 @@ export interface RestoreRequest extends Partial<Remarks>, Pick<PlanSummary, 'tar
     'command' | 'reason' | 'role' | 'reverses' | 'resume' | 'detail' | 'actor' | 'linked'
   >;
   reverseCommand: string;
+  /** An undo leaves some of its steps' changes for the next, by choice. With `hunks`, no file is done whole. */
+  inPart?: boolean | 'hunks';
 }
 
 /** What applying a plan goes by. */

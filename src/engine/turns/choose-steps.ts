@@ -1,4 +1,7 @@
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
+import { shellWord } from '../../platform/text/format.ts';
+import { toRaw } from '../../platform/text/raw-path.ts';
+import type { Left } from '../../sources/description.ts';
 import { ownRepository } from '../../store/manifest.ts';
 import { readOpenCalls } from '../../store/open-calls.ts';
 import type { Project } from '../../store/project.ts';
@@ -7,6 +10,8 @@ import { newFolderError } from '../../store/resolve-snapshot.ts';
 import type { Snapshot } from '../../store/snapshot.ts';
 import type { Store } from '../../store/store.ts';
 import { changedSomething, type Effect, effectOf, type Opener } from './effect.ts';
+import { Attribution } from './evidence/attribution.ts';
+import { pathFilter, selectPart } from './select-part.ts';
 import type { Moment } from './spans.ts';
 import { type Step, type Turn, turnsOf } from './turns.ts';
 
@@ -22,11 +27,22 @@ export interface Selector {
   since?: Date;
   /** Changes that no tool call accounts for, and no others. */
   outside?: boolean;
+  /** Only these paths and globs, relative to the working folder. Git's state stays. */
+  paths?: string[];
+  /** All but these. */
+  except?: string[];
+  /** Also what may be another's, and what later changes clash with. The safety snapshot keeps it. */
+  force?: boolean;
 }
 
 export interface Chosen {
   /** Each with just the steps that are reversed. */
   turns: Turn[];
+  /** Those steps, held to the changes that are reversed. */
+  steps: Step[];
+  left: Left[];
+  /** `paths` or `except` leave some of the changes for a later undo. */
+  inPart: boolean;
   /** A person's own changes were passed over. */
   keptPersonal: boolean;
 }
@@ -50,6 +66,14 @@ function nothingToUndo(selector: Selector, keptPersonal: boolean, found: boolean
     return new ClawbackError('not_found', `Nothing to undo: ${named} is undone already, or changed nothing`, {
       hint: 'clawback log',
     });
+  if (selector.paths?.length && !keptPersonal)
+    return new ClawbackError(
+      'not_found',
+      `Nothing to undo: no turn that is not yet undone changed ${selector.paths.join(', ')}`,
+      {
+        hint: `clawback log -- ${selector.paths.map(shellWord).join(' ')}`,
+      },
+    );
   if (!keptPersonal)
     return new ClawbackError('not_found', 'Nothing to undo', {
       hint: 'To go back to a snapshot: clawback list, then clawback restore ID',
@@ -76,21 +100,33 @@ function wholeSessionId(store: Store, typed: string): string {
   });
 }
 
-export async function chooseSteps(
+/** What is still to be reversed of a step. */
+function pendingPart(step: Step): Step {
+  const shares = step.shares.filter(isPending);
+  return {
+    ...step,
+    shares: shares.map((share) => ({ ...share, except: [...(share.except ?? []), ...(share.undoneFiles ?? [])] })),
+  };
+}
+
+async function findTurns(
   project: Project,
   open: Opener,
+  attribution: Attribution,
   now: Moment,
   present: Snapshot,
   selector: Selector,
-): Promise<Chosen> {
+): Promise<Omit<Chosen, 'steps' | 'inPart'>> {
   const { store } = project;
+  const wanted = await pathFilter(project, selector.paths, present);
+  const left = new Map<Turn, Left[]>();
   const { since, outside } = selector;
   const session = selector.session === undefined ? undefined : wholeSessionId(store, selector.session);
   const ids = selector.ids?.length ? selector.ids : undefined;
   const takesMany = ids !== undefined || session !== undefined || since !== undefined;
   const own = ownRepository(present.manifest);
   // A lost folder or repository comes first, wherever in the timeline it was lost.
-  let seeksLoss = !takesMany && (!own || own.damaged === true) && hadRepository(store);
+  let seeksLoss = !takesMany && !wanted && (!own || own.damaged === true) && hadRepository(store);
   const chosen: Turn[] = [];
   let keptPersonal = false;
   let found = false;
@@ -113,14 +149,22 @@ export async function chooseSteps(
     if (since && Date.parse(turn.at) < since.getTime()) break;
     const steps = stepsIn(turn);
     for (const group of selector.step && !ids ? steps.map((step) => [step]) : [steps]) {
-      const effect = await effectOf(open, group, isPending);
-      if (!changedSomething(effect, turn.kind !== 'outside') && !group.some(({ operation }) => operation?.linked))
-        continue;
+      const pending = group.map(pendingPart);
+      const isPersonal = turn.personal && !outside && !ids;
+      const own = isPersonal ? { steps: pending, left: [] } : await attribution.weigh(pending, selector.force);
+      const effect = await effectOf(open, own.steps);
+      const isChange = wanted
+        ? effect.files.some(({ path }) => wanted(path)) || own.left.some(({ path }) => wanted(toRaw(path)))
+        : changedSomething(effect, turn.kind !== 'outside') ||
+          own.left.some(({ failed }) => failed) ||
+          group.some(({ operation }) => operation?.linked);
+      if (!isChange) continue;
       const isLoss = losesOwn(effect);
-      const isKept = turn.personal && !outside && !ids && !isLoss;
-      if (isKept) keptPersonal ||= takesMany || chosen.length === 0;
-      else if (seeksLoss && isLoss) chosen.splice(0, chosen.length, { ...turn, steps: group });
-      else if (chosen.length === 0 || (takesMany && (ids || !selector.step))) chosen.push({ ...turn, steps: group });
+      const taken = { ...turn, steps: own.steps };
+      left.set(taken, own.left);
+      if (isPersonal && !isLoss) keptPersonal ||= takesMany || chosen.length === 0;
+      else if (seeksLoss && isLoss) chosen.splice(0, chosen.length, taken);
+      else if (chosen.length === 0 || (takesMany && (ids || !selector.step))) chosen.push(taken);
       seeksLoss &&= !isLoss;
     }
     const hasAll = ids !== undefined && unknown.size === 0;
@@ -129,11 +173,37 @@ export async function chooseSteps(
   if (unknown.size > 0) throw nothingToUndo({ ids: [...unknown] }, false, false);
   if (chosen.length === 0)
     throw (!takesMany && !keptPersonal && newFolderError(project)) || nothingToUndo(selector, keptPersonal, found);
-  return { turns: chosen, keptPersonal };
+  return { turns: chosen, keptPersonal, left: chosen.flatMap((turn) => left.get(turn) ?? []) };
 }
 
 function hadRepository({ timeline }: Store): boolean {
   for (const mention of ['"branch":', '"head":'])
     for (const { branch, head } of timeline.snapshots(mention)) if (branch || head) return true;
   return false;
+}
+
+/** Picks the turns that a selector means, and holds their steps to what is theirs and was asked for. */
+export async function chooseSteps(
+  project: Project,
+  open: Opener,
+  now: Moment,
+  present: Snapshot,
+  selector: Selector,
+): Promise<Chosen> {
+  const attribution = new Attribution(project, open, now, present);
+  try {
+    const found = await findTurns(project, open, attribution, now, present, selector);
+    const all = found.turns.flatMap(({ steps }) => steps);
+    const own = selector.force ? { steps: all, left: [] } : await attribution.withoutContested(all);
+    const part = await selectPart(
+      project,
+      open,
+      present,
+      { steps: own.steps, left: [...found.left, ...own.left] },
+      selector,
+    );
+    return { ...found, ...part };
+  } finally {
+    attribution.close();
+  }
 }

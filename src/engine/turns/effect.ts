@@ -1,5 +1,4 @@
 import { foldersAbove, toRaw } from '../../platform/text/raw-path.ts';
-import { newestFirst } from '../../platform/text/time.ts';
 import type { Doubt } from '../../sources/description.ts';
 import type { Differences } from '../../sources/index.ts';
 import { collectDifferences, sources } from '../../sources/index.ts';
@@ -7,8 +6,10 @@ import type { Difference } from '../../sources/source.ts';
 import type { OperationRecord } from '../../store/records.ts';
 import { openSnapshot, type Snapshot } from '../../store/snapshot.ts';
 import type { Store } from '../../store/store.ts';
+import { namedBy } from './call-names.ts';
+import type { Share } from './claims.ts';
 import type { Moment } from './spans.ts';
-import type { Share, Step } from './turns.ts';
+import type { Step } from './turns.ts';
 
 export type Opener = (moment: Pick<Moment, 'tree'>) => Promise<Snapshot>;
 
@@ -26,21 +27,33 @@ export function openerFor(store: Store): Opener {
 export type Effect = Differences;
 
 /** The part of a step that says what it changed. */
-export type StepChanges = Pick<Step, 'shares'> & { operation?: Pick<OperationRecord, 'files' | 'uncertain'> };
+export type StepChanges = Pick<Step, 'shares'> & {
+  operation?: Pick<OperationRecord, 'files' | 'uncertain' | 'reason' | 'targets'>;
+};
 
-function owns({ only, except, git, gitTaken }: Share): (change: Difference) => boolean {
-  const names = new Set((only ?? except ?? []).map(toRaw));
-  const above = foldersAbove(only ? names : []);
+/** How sure it is that a step made a change: `false` if it did not, and undefined beyond doubt. */
+function ownership(
+  { operation }: StepChanges,
+  share: Share,
+  root: string,
+): (change: Difference) => Doubt | false | undefined {
+  const { only, except, git, gitTaken, rivals = [], onlyNamed } = share;
+  const [included, excluded] = [new Set(only?.map(toRaw)), new Set(except?.map(toRaw))];
+  const above = foldersAbove(included);
+  const isOwn = operation && (rivals.length > 0 || onlyNamed) ? namedBy(operation, root) : () => false;
+  const theirs = rivals.map((rival) => namedBy(rival, root));
+  const isContested = rivals.some(({ uncertain }) => !uncertain);
+  const doubt = operation?.uncertain && !operation.files ? 'uncertain' : undefined;
   return ({ path, before, after, lost }) => {
     // What happened to git while a command only recorded is passed over, unless the repository was lost then.
-    if (path === undefined) return !gitTaken && (git || (lost !== undefined && !only));
-    return only ? names.has(path) || (!(before && after) && above.has(path)) : !names.has(path);
+    if (path === undefined)
+      return !gitTaken && (git || (lost !== undefined && !only)) && (isContested ? 'shared' : doubt);
+    if (excluded.has(path) || (only && !included.has(path) && (!above.has(path) || Boolean(before && after))))
+      return false;
+    const isTheirs = theirs.some((names) => names(path));
+    if (isOwn(path)) return isTheirs ? 'shared' : doubt;
+    return !isTheirs && !onlyNamed && (isContested ? 'shared' : doubt);
   };
-}
-
-function doubtOf({ operation }: StepChanges, { shared }: Share, { path }: Difference): Doubt | undefined {
-  if (operation?.files?.some((file) => toRaw(file) === path)) return undefined;
-  return shared ? 'shared' : operation?.uncertain ? 'uncertain' : undefined;
 }
 
 /** The effect of the steps' shares that `counts` picks. */
@@ -50,19 +63,20 @@ export function effectOf(
   counts: (share: Share) => boolean = () => true,
 ): Promise<Effect> {
   const shares = steps.flatMap((step) => step.shares.filter(counts).map((share) => ({ step, share })));
-  shares.sort((a, b) => newestFirst(a.share.to.at, b.share.to.at));
+  shares.sort((a, b) => a.share.position - b.share.position);
   return collectDifferences(async (source) => {
     const changes: Difference[] = [];
     // Two calls that ran side by side can both have a claim to one change.
     const taken = new Set<string>();
     for (const { step, share } of shares) {
       const [from, to] = await Promise.all([open(share.from), open(share.to)]);
-      const isOwned = owns(share);
+      const judge = ownership(step, share, from.store.descriptor.path);
       for (const [position, change] of (await source.diff(from, to)).entries()) {
         const key = `${share.to.id} ${position}`;
-        if (!isOwned(change) || taken.has(key)) continue;
+        const doubt = judge(change);
+        if (doubt === false || taken.has(key)) continue;
         taken.add(key);
-        changes.push({ ...change, doubt: doubtOf(step, share, change) });
+        changes.push({ ...change, doubt });
       }
     }
     return source.combine?.(changes) ?? changes;

@@ -18,6 +18,10 @@ export interface Span {
   byHand: boolean;
   /** The steps that later undos have reversed, and no redo has brought back. */
   undone: ReadonlySet<string>;
+  /** The same for steps that were reversed in part, with the files that are done. */
+  undoneFiles: ReadonlyMap<string, string[]>;
+  /** How many spans are newer. Order comes from this, since a clock can be set back. */
+  position: number;
 }
 
 /** The span that a reader going back in time is in. */
@@ -38,11 +42,19 @@ export function* spansOf(store: Store, now?: Moment): Generator<Span> {
   const undone = new Set<string>();
   // An undo on another machine changed no file here.
   const undoneHere = new Set<string>();
+  const undoneFiles = new Map<string, string[]>();
+  let position = 0;
+  let listed: Set<string> | undefined;
   // A step that outlasts its undo, such as a job, goes on from the undo's last snapshot with changes that still stand.
-  const reversed: [id: string, isHere: boolean][] = [];
+  const reversed: [id: string, undo: OperationRecord][] = [];
   const endingAt = new Map<string | undefined, OperationRecord[]>();
   // What was pulled from another machine follows on that machine's snapshots alone.
   const machines = new Map<string | undefined, MachineState>([[undefined, { to: now, during: open, byHand: false }]]);
+
+  function isListed(snapshot: string): boolean {
+    listed ??= new Set(Array.from(store.timeline.snapshots(), ({ id }) => id));
+    return listed.has(snapshot);
+  }
 
   function note(record: OperationRecord, machine: MachineState): void {
     const operation = latest.get(record.id) ?? record;
@@ -54,7 +66,7 @@ export function* spansOf(store: Store, now?: Moment): Generator<Span> {
     if (!hasFinished(record) || redone.has(record.id)) return;
     for (const id of record.reverses ?? []) {
       if (record.role === 'redo') redone.add(id);
-      else reversed.push([id, !record.machine]);
+      else reversed.push([id, record]);
     }
   }
 
@@ -64,19 +76,39 @@ export function* spansOf(store: Store, now?: Moment): Generator<Span> {
     if (record.type === 'operation') note(record, machine);
     if (record.type !== 'snapshot') continue;
     const { to, during, byHand } = machine;
-    if (to && !to.gap) yield { from: record, to, during, byHand, undone: record.machine ? undone : undoneHere };
-    for (const [id, isHere] of reversed.splice(0)) {
-      undone.add(id);
-      if (isHere) undoneHere.add(id);
+    if (to && !to.gap)
+      yield {
+        from: record,
+        to,
+        during,
+        byHand,
+        undone: record.machine ? undone : undoneHere,
+        undoneFiles,
+        position: position++,
+      };
+    for (const [id, { machine, inPart }] of reversed.splice(0)) {
+      if (!inPart) undone.add(id);
+      if (!inPart && !machine) undoneHere.add(id);
+      if (inPart && !machine) undoneFiles.set(id, [...(undoneFiles.get(id) ?? []), ...inPart.files]);
     }
     const ending = endingAt.get(record.id) ?? [];
     endingAt.delete(record.id);
-    // Work that was done wholly in other stores takes no time here.
-    for (const link of ending.filter(({ linked, before, role }) => linked && role === 'change' && before === record.id))
-      yield { from: record, to: record, during: [link], byHand: false, undone: undoneHere };
+    // A call that changed nothing here while it ran can still have done so elsewhere, or later.
+    for (const link of ending.filter(
+      (done) => (done.linked || done.leftRunning) && done.role === 'change' && done.before === record.id,
+    ))
+      yield {
+        from: record,
+        to: record,
+        during: [link],
+        byHand: false,
+        undone: undoneHere,
+        undoneFiles,
+        position: position++,
+      };
     // The time settles it where the first snapshot's record has been lost.
     const isEarlier = ({ before, at }: OperationRecord): boolean =>
-      before !== undefined && before !== record.id && at <= record.at;
+      before !== undefined && before !== record.id && (at <= record.at || isListed(before));
     const isHosts = [...during, ...ending].some(({ role, actor }) => role === 'record' && actor);
     machine.during = [...during, ...ending].filter(isEarlier);
     const isInCall = machine.during.some(({ turn, uncertain }) => turn && !uncertain);

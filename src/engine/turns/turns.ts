@@ -1,22 +1,10 @@
 import type { Actor, OperationRecord } from '../../store/records.ts';
 import type { Store } from '../../store/store.ts';
+import type { Claim, Share } from './claims.ts';
+import { claimsOn } from './claims.ts';
 import { type Moment, type Span, spansOf, wasKilled } from './spans.ts';
 
-/** What one step owns of what changed in one span. */
-export interface Share {
-  from: Moment;
-  to: Moment;
-  /** It owns just these files, or all but these. */
-  only?: string[];
-  except?: string[];
-  /** Whether it owns what happened to git. */
-  git: boolean;
-  /** Another step owns that, the loss of a repository included. */
-  gitTaken?: boolean;
-  /** A call of another turn ran at the same time, and may have made what no edit tool named. */
-  shared?: boolean;
-  undone: boolean;
-}
+const LONGEST_CLOCK_ERROR_MS = 24 * 3600_000;
 
 /** A tool call, a clawback command, or what nothing accounts for between two snapshots. */
 export interface Step {
@@ -41,37 +29,6 @@ export interface Turn {
   personal?: boolean;
   /** Newest first. */
   steps: Step[];
-}
-
-type Claim = [owner: OperationRecord | undefined, Partial<Share>];
-
-/** A command owns all of its span, unless it was killed: the span then reaches on into what others did. */
-function claimsOfCommand(command: OperationRecord): Claim[] {
-  const { planned } = command;
-  if (!planned || !wasKilled(command)) return [[command, {}]];
-  return [
-    [undefined, { except: planned.files, git: !planned.git, gitTaken: planned.git }],
-    [command, { only: planned.files, git: planned.git }],
-  ];
-}
-
-/** Who owns what of a span. No owner means someone else. */
-function claimsOn({ during }: Span): Claim[] {
-  const cursor = during.find(({ role }) => role === 'undo' || role === 'redo');
-  if (cursor) return claimsOfCommand(cursor);
-  const calls = during.filter(({ role, turn }) => role === 'change' && turn);
-  const command = during.find(({ role, turn }) => role === 'change' && !turn);
-  // A command belongs to the call that it ran in, where that call is known to have lasted so long.
-  if (command && calls.every(({ uncertain, files }) => uncertain || files)) return claimsOfCommand(command);
-  const shells = calls.filter(({ files }) => !files);
-  const owners = shells.length > 0 ? shells : calls.filter(({ uncertain }) => !uncertain);
-  const shared = new Set(owners.map(({ turn }) => turn?.id)).size > 1 || undefined;
-  const namedBy = (others: OperationRecord[]): string[] => others.flatMap(({ files }) => files ?? []);
-  const claims = calls.map((call): Claim => {
-    if (!owners.includes(call)) return [call, { only: call.files, git: false }];
-    return [call, { except: namedBy(calls).filter((file) => !call.files?.includes(file)), shared }];
-  });
-  return owners.length > 0 ? claims : [...claims, [undefined, { except: namedBy(calls) }]];
 }
 
 function turnOf(operation: OperationRecord | undefined, { to }: Span): Turn {
@@ -103,6 +60,8 @@ export function* turnsOf(store: Store, now?: Moment): Generator<Turn> {
   let outside: Turn | undefined;
   let byHand = false;
   let machine: string | undefined;
+  /** The snapshots that the reading has got back to. */
+  const passed = new Set<string>();
   /** The last attempt at each command that was killed and run again, by when the first began. */
   const lastAttempts = new Map<string, OperationRecord>();
 
@@ -134,14 +93,28 @@ export function* turnsOf(store: Store, now?: Moment): Generator<Turn> {
     };
     if (step.shares.length === 0) turn.steps.push(step);
     const git = claim.git ?? !span.during.some(({ role }) => role === 'record');
-    step.shares.push({ from: span.from, to: span.to, ...claim, git, undone: span.undone.has(id) });
+    const { from, to, position } = span;
+    step.shares.push({
+      from,
+      to,
+      position,
+      ...claim,
+      git,
+      undone: span.undone.has(id),
+      undoneFiles: span.undoneFiles.get(id),
+    });
+  }
+
+  function hasPassedStart({ turn, firstTried }: OperationRecord, { at }: Moment): boolean {
+    if (turn?.from === undefined) return at < (turn?.at ?? firstTried ?? '~');
+    // That snapshot may have been removed since, or lie in another project's store.
+    return passed.has(turn.from) || Date.parse(at) < Date.parse(turn.at) - LONGEST_CLOCK_ERROR_MS;
   }
 
   function isWhole(turn: Turn, { from, during }: Span): boolean {
     if (turn.kind === 'outside') return turn !== outside && !unplaced.includes(turn);
     const operation = turn.steps[0]?.operation;
-    const began = operation?.turn?.at ?? operation?.firstTried;
-    if (began && from.at >= began) return false;
+    if (operation && !hasPassedStart(operation, from)) return false;
     return !during.some((running) => (running.turn?.id ?? running.id) === turn.id && running.before !== from.id);
   }
 
@@ -153,7 +126,10 @@ export function* turnsOf(store: Store, now?: Moment): Generator<Turn> {
       byHand = true;
       unplaced = [];
     }
-    if (differs(span)) for (const claim of claimsOn(span).reverse()) add(span, claim);
+    passed.add(span.to.id);
+    const claims = differs(span) ? claimsOn(span, ({ until }) => until !== undefined && !passed.has(until)) : [];
+    for (const claim of claims.reverse()) add(span, claim);
+    passed.add(span.from.id);
     for (const turn of waiting.values()) {
       if (!isWhole(turn, span)) break;
       waiting.delete(turn.id);

@@ -29,7 +29,7 @@ export interface BlamedStep extends Pick<Turn, 'kind' | 'title' | 'actor'> {
 export function blamedStep(project: Project, { turn, step }: Owner): BlamedStep {
   const { id, at, operation, shares } = step;
   const { kind, title, actor } = turn;
-  const isUncertain = shares.some(({ shared }) => shared) || (operation?.uncertain && !operation.files);
+  const isUncertain = shares.some(({ rivals }) => rivals) || (operation?.uncertain && !operation.files);
   return {
     id,
     turn: turn.id,

@@ -1,5 +1,5 @@
+import type { Share } from '../../engine/turns/claims.ts';
 import { type Moment, spansOf } from '../../engine/turns/spans.ts';
-import type { Share } from '../../engine/turns/turns.ts';
 import { fromRaw, splitNul } from '../../platform/text/raw-path.ts';
 import type { Project } from '../../store/project.ts';
 import type { OperationRecord } from '../../store/records.ts';
@@ -35,12 +35,12 @@ export async function jobShares(project: Project, job: OperationRecord, now: Mom
   const shares: JobShares = { own: [], contested: [] };
   // Whoever commits a file by name claims what was done to it until then.
   const committed: string[] = [];
-  for (const { from, to, during } of spans) {
+  for (const { from, to, during, position } of spans) {
     const others = during.filter(isOthers);
     for (const operation of others) committed.push(...(await committedBy(project, operation)));
     const except = [...committed, ...others.flatMap(({ files }) => files ?? [])];
     const isContested = others.some(({ role, files }) => role !== 'record' && !files);
-    shares[isContested ? 'contested' : 'own'].push({ from, to, except, git: false, undone: false });
+    shares[isContested ? 'contested' : 'own'].push({ from, to, position, except, git: false, undone: false });
   }
   return shares;
 }

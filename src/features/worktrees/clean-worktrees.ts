@@ -1,7 +1,7 @@
 import type { Context } from '../../context/context.ts';
 import { isInside } from '../../platform/disk/paths.ts';
 import { explain } from '../../platform/errors/system-error.ts';
-import { listFolderUsers } from './folder-users.ts';
+import { listFolderUsers } from '../../platform/runtime/open-files.ts';
 import { nameOfWorktree, readWorktrees, type Worktree } from './registry.ts';
 import type { RemovalBlocker } from './removal-blockers.ts';
 import {

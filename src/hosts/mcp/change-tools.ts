@@ -20,6 +20,12 @@ export function undoTool(): AddTool {
       session: z.string().optional().describe("Every turn of an agent's session"),
       since: momentInput('Every turn since then, such as 2h'),
       outside: z.boolean().optional().describe("Changes that no tool call made, which may be the user's own"),
+      paths: z.array(z.string()).optional().describe('Only these paths or globs. A later undo reverses the rest'),
+      except: z.array(z.string()).optional().describe('All but these paths or globs'),
+      hunks: z
+        .record(z.string(), z.array(z.number().int().min(1)))
+        .optional()
+        .describe("By path, only these hunks of the whole plan's diff, counted from 1"),
       apply: applyInput,
     },
     run({ apply, turn: ids, since, ...rest }, open) {

@@ -2,6 +2,10 @@ import { addContext } from '../events.ts';
 import type { HookRun } from '../hook-run.ts';
 import { forgetOldSessions } from '../session.ts';
 
+/** Hosts report finished tasks, and other agents' words, as prompts that no person wrote. */
+const HOSTS_OWN_MESSAGE =
+  /^\s*<(task[-_]notification|subagent[-_]notification|system[-_](reminder|notification)|teammate-message|local-command-\w+|bash-(stdout|stderr|notification))\b/;
+
 async function refuseFolder({ context, session, reply }: HookRun): Promise<void> {
   if (session.state.refused) return;
   const message = `clawback takes no snapshots here: ${context.cwd} cannot be a project. Start the agent in a project's folder.`;
@@ -14,12 +18,13 @@ async function refuseFolder({ context, session, reply }: HookRun): Promise<void>
 async function followTurn(run: HookRun): Promise<void> {
   const { event, session } = run;
   // A subagent's prompt comes from the main agent, whose turn goes on.
-  const isNewTurn = event.type === 'prompt' && !event.subagent;
+  const isNewTurn = event.type === 'prompt' && !event.subagent && !HOSTS_OWN_MESSAGE.test(event.prompt);
   if (!isNewTurn && session.state.turn) return;
   const { newOperationId } = await import('../../store/records.ts');
   const text = event.type === 'prompt' ? (await run.redactor()).label(event.prompt) : '';
+  const from = (await run.project())?.store.timeline.newest()?.id ?? '';
   await session.update(({ turn, informedAt = new Date().toISOString() }) =>
-    isNewTurn || !turn ? { turn: { id: newOperationId(), at: new Date().toISOString(), text }, informedAt } : {},
+    isNewTurn || !turn ? { turn: { id: newOperationId(), at: new Date().toISOString(), from, text }, informedAt } : {},
   );
 }
 
