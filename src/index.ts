@@ -119,6 +119,6 @@ export { removeWorktree } from './features/worktrees/remove-worktree.ts';
 export { type HandleOptions, type HookOutput, handleHook } from './hosts/handle-hook.ts';
 export { ClawbackError, type ErrorKind } from './platform/errors/clawback-error.ts';
 export { type SettingChange, setSetting } from './settings/set-setting.ts';
-export type { FileChange, GitChange, Left } from './sources/description.ts';
+export type { DataChange, FileChange, GitChange, Left } from './sources/description.ts';
 export type { Project } from './store/project.ts';
 export type { OperationRecord, SnapshotRecord } from './store/records.ts';

@@ -18,6 +18,17 @@ export interface GitChange {
   what: string;
 }
 
+/** A change to what is neither a file nor git's, such as a table. */
+export interface DataChange {
+  /** The kind of thing, in a word: `postgres`, `crontab`. */
+  kind: string;
+  /** Which one, where there can be several. */
+  name?: string;
+  what: string;
+}
+
+export const dataLine = ({ kind, name, what }: DataChange): string => `${kind}${name ? ` ${name}` : ''}: ${what}`;
+
 /** Something that stays as it is, though the target has it otherwise. */
 export interface Left {
   path: string;
@@ -36,12 +47,16 @@ export interface Remarks {
 export interface Description extends Remarks {
   files: FileChange[];
   git: GitChange[];
+  data: DataChange[];
 }
+
+export const countChanges = ({ files, git, data }: Description): number => files.length + git.length + data.length;
 
 export function joinDescriptions(parts: Partial<Description>[]): Description {
   return {
     files: parts.flatMap(({ files = [] }) => files),
     git: parts.flatMap(({ git = [] }) => git),
+    data: parts.flatMap(({ data = [] }) => data),
     left: parts.flatMap(({ left = [] }) => left),
     warnings: parts.flatMap(({ warnings = [] }) => warnings),
     notes: parts.flatMap(({ notes = [] }) => notes),

@@ -1,3 +1,5 @@
+import type { Snapshot } from '../store/snapshot.ts';
+import { dataLine } from './description.ts';
 import { filesSource } from './files/source.ts';
 import { gitSource } from './git/source.ts';
 import type { Difference, Source } from './source.ts';
@@ -20,5 +22,18 @@ export async function collectDifferences(
   for (const [name, source] of sources) found[name] = await find(source, name);
   return found as Differences;
 }
+
+/** What happened to all that is neither a file nor git's, a line each. */
+export async function dataLines(differences: Differences): Promise<string[]> {
+  const lines: string[] = [];
+  for (const [name, source] of sources) {
+    if (differences[name].length > 0)
+      lines.push(...((await source.summarize?.(differences[name])) ?? []).map(dataLine));
+  }
+  return lines;
+}
+
+export const dataLinesBetween = async (from: Snapshot, to: Snapshot): Promise<string[]> =>
+  dataLines(await collectDifferences(async (source) => (source.summarize ? source.diff(from, to) : [])));
 
 export const NO_DIFFERENCES = Object.fromEntries(sources.map(([name]) => [name, []])) as Record<SourceName, never[]>;

@@ -3,7 +3,7 @@ import type { PathSelection } from '../store/path-selection.ts';
 import type { Project } from '../store/project.ts';
 import type { Snapshot } from '../store/snapshot.ts';
 import type { CaptureRun, Extras } from './capture-run.ts';
-import type { Description, Doubt } from './description.ts';
+import type { DataChange, Description, Doubt } from './description.ts';
 import type { FileAction, SaveAgain, WantedFile } from './files/restore/file-action.ts';
 import type { Staging } from './files/restore/staging.ts';
 
@@ -81,6 +81,8 @@ export interface Source<Change extends Difference = Difference, Own extends Work
   combine?(changes: Change[]): Promise<Change[]>;
   /** Whether a change is worth undoing by itself. `isOwned` says that a known call or command made it. */
   matters(change: Change, isOwned: boolean): boolean;
+  /** Changes in words, for `log`, `diff`, `show` and the report. They are newest first, and have been combined. */
+  summarize?(changes: Change[]): Promise<DataChange[]>;
   plan(target: Target<Change>, planning: Planning): Promise<Own>;
   describe(work: Own, project: Project): Promise<Partial<Description>>;
   /** Does all that can fail for want of room or of a sound store, and changes nothing that is the user's. */

@@ -54,6 +54,8 @@ export const PARTS = {
   outsideFiles: 'outside-files',
   outsideRecords: 'outside-records',
   outsidePaths: 'outside.json',
+  sources: 'sources',
+  sourceRecords: 'source-records',
   manifest: 'manifest.json',
 } as const;
 

@@ -39,7 +39,8 @@ export async function findDamage(
   const snapshot = await unlessDamaged(openSnapshot(store, record));
   if (!snapshot) return ['its list of contents'];
   const damaged: string[] = [];
-  for (const [top, entry] of [['', snapshot.root] as const, ...snapshot.git, ...snapshot.outside]) {
+  const sources = [...snapshot.sources].map(([name, entry]) => [`${name}:`, entry] as const);
+  for (const [top, entry] of [['', snapshot.root] as const, ...snapshot.git, ...snapshot.outside, ...sources]) {
     for (const at of await damageIn(snapshot, entry, memo)) damaged.push(fromRaw(joinRaw(top, at)) || '.');
   }
   for (const [dir, tree] of snapshot.indexes) {

@@ -14,6 +14,7 @@ interface Parts {
   git: Listing;
   indexes: Map<RawPath, string>;
   outside: Map<RawPath, Entry | undefined>;
+  sources: Listing;
 }
 
 /**
@@ -33,6 +34,8 @@ export class Snapshot {
   readonly indexes: Map<RawPath, string>;
   /** The paths outside the project that were looked at. Those that did not exist have no entry. */
   readonly outside: Map<RawPath, Entry | undefined>;
+  /** By source, what is no file, such as a database server's tables. No path reaches it, and no mirror has it. */
+  readonly sources: Listing;
   readonly #listings = new Map<string, Promise<Listing>>();
   /** Spares each lookup the walk from the top. */
   readonly #parents = new Map<RawPath, Promise<Entry | undefined>>();
@@ -45,6 +48,7 @@ export class Snapshot {
     this.git = parts.git;
     this.indexes = parts.indexes;
     this.outside = parts.outside;
+    this.sources = parts.sources;
   }
 
   /** What is in a folder. Anything else has nothing in it. */
@@ -105,18 +109,19 @@ export async function openSnapshot(store: Store, { tree }: Pick<SnapshotRecord, 
     const listing = id ? await readFolder(objects, { id, records: ids.get(records) }) : [];
     return new Map([...listing].map(([name, entry]) => [nameAsPath(name), entry]));
   };
-  const [manifest = { excludes: [], repositories: [] }, git, indexes, outsideEntries, outsidePaths = []] =
+  const [manifest = { excludes: [], repositories: [] }, git, indexes, outsideEntries, outsidePaths = [], sources] =
     await Promise.all([
       json<Manifest>(PARTS.manifest),
       byPath(PARTS.gitFiles, PARTS.gitRecords),
       idsIn(ids.get(PARTS.gitIndex)),
       byPath(PARTS.outsideFiles, PARTS.outsideRecords),
       json<RawPath[]>(PARTS.outsidePaths),
+      byPath(PARTS.sources, PARTS.sourceRecords),
     ]);
   const id = ids.get(PARTS.files);
   const { mode } = manifest;
   const root: FolderEntry | undefined =
     id && mode !== undefined ? { kind: 'folder', id, records: ids.get(PARTS.records), mode } : undefined;
   const outside = new Map(outsidePaths.map((path) => [path, outsideEntries.get(path)]));
-  return new Snapshot(store, tree, { manifest, root, git, indexes, outside });
+  return new Snapshot(store, tree, { manifest, root, git, indexes, outside, sources });
 }

@@ -17,6 +17,7 @@ export interface SnapshotContent {
   git: Listing;
   indexes: Map<RawPath, string>;
   outside: Map<RawPath, Entry | undefined>;
+  sources: Listing;
 }
 
 const folders = (ids: Record<string, string | undefined>): TreeItem[] =>
@@ -47,6 +48,7 @@ export function writeSnapshotTree(
       [PARTS.gitIndex]: indexes.length > 0 ? tree(indexes) : undefined,
     }),
     ...byPath(content.git, PARTS.gitFiles, PARTS.gitRecords),
+    ...byPath(content.sources, PARTS.sources, PARTS.sourceRecords),
   ];
   const inside = tree(items);
   if (content.outside.size === 0) return { tree: inside };

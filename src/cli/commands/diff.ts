@@ -17,9 +17,9 @@ export default command({
     } = splitSnapshots(project, args, 2);
     const comparison = await compareSnapshots(project, { from, to, paths });
     const files = await printChangeSet(terminal, comparison, stat);
-    const { git } = comparison;
-    if (files.length + git.length === 0)
+    const { git, data } = comparison;
+    if (files.length + git.length + data.length === 0)
       terminal.note(`Nothing differs between ${comparison.from} and ${comparison.to ?? 'the project'}.`);
-    return { from: comparison.from, to: comparison.to ?? null, files, git };
+    return { from: comparison.from, to: comparison.to ?? null, files, git, data };
   },
 });

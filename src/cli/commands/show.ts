@@ -80,7 +80,7 @@ async function showTurn(terminal: Terminal, project: Project, id: string, stat: 
   const files = await printChangeSet(terminal, changes, stat);
   const undoCommand = undoCommandFor(project, turn, turn.steps, isWhole);
   if (undoCommand) terminal.out(`To undo it: ${undoCommand}`);
-  return { turn: { id, kind, title, at, actor, steps }, files, git: changes.git, undoCommand };
+  return { turn: { id, kind, title, at, actor, steps }, files, git: changes.git, data: changes.data, undoCommand };
 }
 
 async function showSnapshot(terminal: Terminal, project: Project, name: string, stat: boolean): Promise<object> {
@@ -116,6 +116,7 @@ async function showSnapshot(terminal: Terminal, project: Project, name: string, 
     skipped,
     files: changes ? await printChangeSet(terminal, changes, stat) : [],
     git: changes?.git ?? [],
+    data: changes?.data ?? [],
   };
 }
 

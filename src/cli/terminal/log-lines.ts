@@ -6,6 +6,7 @@ import { clip, lineWidth } from './clip.ts';
 import type { Terminal, TextSpan } from './terminal.ts';
 
 const GIT_LINES = 3;
+const DATA_LINES = 5;
 const ALERTS_SHOWN = 5;
 
 function statSpans({ files, added, removed }: Diffstat, label = plural(files, 'file')): TextSpan[] {
@@ -37,7 +38,7 @@ export function authorOf({ kind, actor, machine }: Pick<LogTurn, 'kind' | 'actor
 
 export const titleOf = ({ title }: Pick<LogTurn, 'title'>): string => title || '(the prompt was not reported)';
 
-export function printStep(terminal: Terminal, { id, at, tool, text, stat, git, alerts, undone }: LogStep): void {
+export function printStep(terminal: Terminal, { id, at, tool, text, stat, git, data, alerts, undone }: LogStep): void {
   const what = tool ? `${tool}: ${text}` : stat.paths.join(', ');
   const isNamed = stat.files === 1 && what.endsWith(stat.paths[0] ?? '');
   const head: TextSpan[] = [
@@ -48,6 +49,7 @@ export function printStep(terminal: Terminal, { id, at, tool, text, stat, git, a
   const tail: TextSpan[] = [
     ...(alerts.includes('mass_deletion') ? [] : statSpans(stat, isNamed ? '' : undefined)),
     ...(git.length > 0 ? [['cyan', '  git'] as TextSpan] : []),
+    ...(data.length > 0 ? [['cyan', '  data'] as TextSpan] : []),
     ...alertSpans(alerts, stat),
     ...undoneSpans(undone),
   ];
@@ -56,7 +58,7 @@ export function printStep(terminal: Terminal, { id, at, tool, text, stat, git, a
 
 /** A turn and its steps: all of them, or those that stand out. */
 export function printTurn(terminal: Terminal, turn: LogTurn, allSteps: boolean): void {
-  const { id, at, kind, stat, git, steps, alerts, undone } = turn;
+  const { id, at, kind, stat, git, data, steps, alerts, undone } = turn;
   const room = lineWidth(terminal) - 4;
   const ownAlerts = alerts.filter((alert) => !steps.some((step) => step.alerts.includes(alert)));
   terminal.out(
@@ -71,6 +73,8 @@ export function printTurn(terminal: Terminal, turn: LogTurn, allSteps: boolean):
   if (stat.files > 0 && !allSteps) terminal.out('    ', ['dim', clip(stat.paths.join(', '), room)]);
   for (const line of git.slice(0, GIT_LINES)) terminal.out('    ', ['cyan', 'git: '], clip(line, room - 5));
   if (git.length > GIT_LINES) terminal.out('    ', ['cyan', 'git: '], `… and ${git.length - GIT_LINES} more`);
+  for (const line of data.slice(0, DATA_LINES)) terminal.out('    ', ['cyan', clip(line, room)]);
+  if (data.length > DATA_LINES) terminal.out('    ', ['cyan', `… and ${data.length - DATA_LINES} more`]);
   const marked = steps.filter((step) => step.alerts.length > 0);
   // Failed calls are common, so they are the first to make room.
   const isGrave = (step: LogStep): boolean => step.alerts.some((alert) => alert !== 'failed');

@@ -41,7 +41,7 @@ const LETTERS: Record<FilePatch['status'], string> = {
 /** Prints changes as whole patches or a line a file, then what happened to git. Returns the patches for `--json`. */
 export async function printChangeSet(
   terminal: Terminal,
-  { git, patches }: ShownChanges,
+  { git, data, patches }: ShownChanges,
   stat: boolean,
 ): Promise<Partial<FilePatch>[]> {
   const kept: Partial<FilePatch>[] = [];
@@ -54,5 +54,6 @@ export async function printChangeSet(
     else printPatch(terminal, patch);
   }
   for (const line of git) terminal.out(['cyan', 'git: '], line);
+  for (const line of data) terminal.out(['cyan', line]);
   return kept;
 }

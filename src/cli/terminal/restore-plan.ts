@@ -5,6 +5,7 @@ import type { FilePatch } from '../../features/history/file-patch.ts';
 import { planPatches } from '../../features/history/plan-patches.ts';
 import { plural } from '../../platform/text/format.ts';
 import type { Description, FileChange, Remarks } from '../../sources/description.ts';
+import { countChanges, dataLine } from '../../sources/description.ts';
 import type { Project } from '../../store/project.ts';
 import { flag } from '../command.ts';
 import { printPatch } from './patch.ts';
@@ -45,6 +46,7 @@ export function printChanges(terminal: Terminal, plan: Description, all: boolean
   if (!all && files.length > LISTED) terminal.out(`  … and ${files.length - LISTED} more`);
   for (const { repository, what } of plan.git)
     terminal.out('  ', ['cyan', 'git   '], ` ${repository === '.' ? '' : `${repository}: `}${what}`);
+  for (const change of plan.data) terminal.out('  ', ['cyan', 'data  '], ` ${dataLine(change)}`);
 }
 
 export function printRemarks(terminal: Terminal, { left, warnings, notes }: Remarks): void {
@@ -70,7 +72,7 @@ export async function previewPlan(
   ]);
   printChanges(terminal, plan, dryRun);
   printRemarks(terminal, plan);
-  if (plan.files.length + plan.git.length === 0) terminal.out('Nothing would change.');
+  if (countChanges(plan) === 0) terminal.out('Nothing would change.');
   const patches: FilePatch[] = [];
   let room = diff ? Number.POSITIVE_INFINITY : PREVIEW_LINES / (dryRun ? 1 : 5);
   for await (const patch of planPatches(project, plan)) {
@@ -90,7 +92,7 @@ export async function approvePlan(
   plan: Plan,
   options: ApprovalOptions,
 ): Promise<boolean> {
-  const asks = terminal.interactive && !terminal.assumeYes && plan.files.length + plan.git.length > 0;
+  const asks = terminal.interactive && !terminal.assumeYes && countChanges(plan) > 0;
   if (options.dryRun || options.diff || asks)
     Object.assign(plan, { diff: await previewPlan(terminal, project, plan, options) });
   if (options.dryRun) return false;
@@ -101,9 +103,9 @@ export async function approvePlan(
 }
 
 export function reportApplied(terminal: Terminal, applied: Applied): void {
-  const { command, target, files, git, outcome, left } = applied;
+  const { command, target, outcome, left } = applied;
   const prefix = `${command.toUpperCase()}: `;
-  const changed = files.length + git.length > 0;
+  const changed = countChanges(applied) > 0;
   if (changed)
     terminal.out([
       'bold',

@@ -34,6 +34,7 @@ export async function capture(
     git: new Map(),
     indexes: new Map(),
     outside: new Map(),
+    sources: new Map(),
   };
   const run: CaptureRun = {
     project,

@@ -91,7 +91,7 @@ async function carryOut(
     touched: touched.length > TOUCHED_LIMIT ? undefined : touched,
   });
   const result = await openSnapshot(store, captured);
-  const checked: Partial<Description>[] = [{ ...description, files: [], git: [] }];
+  const checked: Partial<Description>[] = [{ ...description, files: [], git: [], data: [] }];
   for (const part of staged) checked.push(await part.check(result, description));
   const done = joinDescriptions([...checked, ...linked.map(seenFromOutside)]);
   const failures = done.left.filter(({ failed }) => failed).map(({ path }) => path);

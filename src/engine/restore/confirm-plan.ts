@@ -2,6 +2,7 @@ import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { mapConcurrently } from '../../platform/runtime/map-concurrently.ts';
 import { fromRaw } from '../../platform/text/raw-path.ts';
 import type { Description } from '../../sources/description.ts';
+import { dataLine } from '../../sources/description.ts';
 import type { FileAction } from '../../sources/files/restore/file-action.ts';
 import { hasContent } from '../../store/entry.ts';
 import { damagedError } from '../../store/objects.ts';
@@ -24,9 +25,10 @@ async function notHeld({ store }: Project, planned: Planned): Promise<string[]> 
 }
 
 function refuseNewSteps(approved: Description, current: Description): void {
-  const steps = ({ files, git }: Description): string[] => [
+  const steps = ({ files, git, data }: Description): string[] => [
     ...files.map(({ action, path }) => `${action} ${path}`),
     ...git.map(({ what }) => what),
+    ...data.map(dataLine),
   ];
   const known = new Set(steps(approved));
   const added = steps(current).filter((step) => !known.has(step));

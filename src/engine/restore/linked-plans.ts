@@ -8,11 +8,12 @@ import type { Link } from '../../store/records.ts';
 import type { Plan, PlanSummary } from './plan.ts';
 
 /** A linked plan's paths, as they read from the project that it is linked to. */
-export function seenFromOutside({ root, files, git, left, warnings, notes }: PlanSummary): Description {
+export function seenFromOutside({ root, files, git, data, left, warnings, notes }: PlanSummary): Description {
   const absolute = (at: string): string => (path.isAbsolute(at) ? at : path.join(root, at));
   return {
     files: files.map((file) => ({ ...file, path: absolute(file.path) })),
     git: git.map((change) => ({ ...change, repository: absolute(change.repository) })),
+    data,
     left: left.map((item) => ({ ...item, path: absolute(item.path) })),
     warnings,
     notes,

@@ -9,12 +9,15 @@ import type { PlanBasis } from './plan.ts';
 import type { Planned } from './plan-sources.ts';
 import { actionsOf } from './plan-sources.ts';
 
-function plannedOf(planned: Planned, { git }: Description): OperationRecord['planned'] {
+function plannedOf(planned: Planned, { git, data }: Description): OperationRecord['planned'] {
   const { git: gitDirs } = planned.present.snapshot;
   const isGits = (at: RawPath): boolean => ancestorsOf(at).some((folder) => gitDirs.has(folder));
   const paths = actionsOf(planned).map(({ path }) => path);
   if (paths.some((at) => toRaw(fromRaw(at)) !== at)) return undefined;
-  return { files: paths.filter((at) => !isGits(at)).map(fromRaw), git: git.length > 0 || paths.some(isGits) };
+  return {
+    files: paths.filter((at) => !isGits(at)).map(fromRaw),
+    git: git.length + data.length > 0 || paths.some(isGits),
+  };
 }
 
 function firstTriedOf({ timeline }: Store, { command, reason }: OperationRecord): string | undefined {

@@ -45,12 +45,12 @@ async function patchOf({ patches }: ShownChanges, redactor: Redactor): Promise<s
 export async function explainChange(project: Project, choice: ModelChoice, name: string): Promise<ModelAnswer> {
   const { facts, changes } = await recordOf(project, name);
   const patch = changes ? await patchOf(changes, project.redactor) : '';
-  const git = changes?.git.map((line) => `git: ${line}`) ?? [];
-  if (!patch && git.length === 0) {
+  const moves = changes ? [...changes.git.map((line) => `git: ${line}`), ...changes.data] : [];
+  if (!patch && moves.length === 0) {
     throw new ClawbackError('not_found', `${name} shows no change, so there is nothing to explain`, {
       hint: 'clawback list',
     });
   }
-  const record = [facts, git].map((lines) => cutLines(lines.map((line) => `${line}\n`).join(''), LIST_CHARACTERS));
+  const record = [facts, moves].map((lines) => cutLines(lines.map((line) => `${line}\n`).join(''), LIST_CHARACTERS));
   return askOnce(project, choice, { system: SYSTEM, prompt: `# Record\n\n${record.join('')}\n# Patch\n\n${patch}` });
 }

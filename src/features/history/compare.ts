@@ -5,6 +5,7 @@ import { plural } from '../../platform/text/format.ts';
 import { fromRaw, toRaw } from '../../platform/text/raw-path.ts';
 import { diffFiles } from '../../sources/files/diff-files.ts';
 import { diffRepositories, type RepositoryDifference } from '../../sources/git/diff-git.ts';
+import { dataLinesBetween } from '../../sources/index.ts';
 import { hasContent } from '../../store/entry.ts';
 import { projectPath, selectPaths } from '../../store/path-selection.ts';
 import type { Project } from '../../store/project.ts';
@@ -64,6 +65,8 @@ export interface Comparison {
   to?: string;
   /** What differs in the git state, in words. */
   git: string[];
+  /** The same for databases, and all else that is no file. */
+  data: string[];
   /** Read one at a time, so that a large difference is never held whole. */
   patches: AsyncGenerator<FilePatch>;
 }
@@ -89,6 +92,7 @@ export async function compareSnapshots(
     from: first.record.id,
     to: second?.record.id,
     git: selection ? [] : describeMoves(await diffRepositories(old, current)),
+    data: selection ? [] : await dataLinesBetween(old, current),
     patches: patchesOf(
       changes.filter(({ path }) => selection?.has(path) ?? true),
       old.store,

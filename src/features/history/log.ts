@@ -2,7 +2,7 @@ import { commandLine } from '../../engine/restore/command-line.ts';
 import { changedSomething, effectOf, type Opener, openerFor } from '../../engine/turns/effect.ts';
 import { NOW } from '../../engine/turns/spans.ts';
 import type { Step, Turn } from '../../engine/turns/turns.ts';
-import { NO_DIFFERENCES } from '../../sources/index.ts';
+import { dataLines, NO_DIFFERENCES } from '../../sources/index.ts';
 import { unlessDamaged } from '../../store/objects.ts';
 import { type PathSelection, projectPath, selectPaths } from '../../store/path-selection.ts';
 import type { Project } from '../../store/project.ts';
@@ -25,6 +25,8 @@ interface Logged {
   stat: Diffstat;
   /** What happened to git, in words. */
   git: string[];
+  /** The same for databases, and all else that is no file. */
+  data: string[];
   alerts: Alert[];
   /** All that it changed has been reversed. */
   undone: boolean;
@@ -103,7 +105,8 @@ async function summarize(
   if (!standsOut && !changedSomething(effect, isOwned) && steps.length === 1) return undefined;
   const shares = steps.flatMap((step) => step.shares);
   const undone = shares.length > 0 && shares.every((share) => share.undone);
-  return { stat, git: describeMoves(effect.git.toReversed()), alerts, undone };
+  const data = (await unlessDamaged(dataLines(effect))) ?? [];
+  return { stat, git: describeMoves(effect.git.toReversed()), data, alerts, undone };
 }
 
 /** A turn as `log` shows it, held to the steps that `wanted` picks. Undefined if none of them is worth showing. */
@@ -140,12 +143,27 @@ export async function logTurn(
   const total = steps.length > 1 ? await summarize(project, open, kept, selection) : steps[0];
   if (!total) return undefined;
   const { id, kind, at, title, actor } = turn;
-  const { stat, git, undone } = total;
+  const { stat, git, data, undone } = total;
   const alerts = [...new Set([total, ...steps].flatMap((part) => part.alerts))];
   const isWhole = selection ? kept.length === turn.steps.length : turn.steps.every(wanted);
   const undoCommand = undoCommandFor(project, turn, kept, isWhole);
   const [began, machine] = [startOf(turn), machineOf(turn)];
-  return { id, kind, at, began, title: masked(title), actor, machine, stat, git, alerts, undone, undoCommand, steps };
+  return {
+    id,
+    kind,
+    at,
+    began,
+    title: masked(title),
+    actor,
+    machine,
+    stat,
+    git,
+    data,
+    alerts,
+    undone,
+    undoCommand,
+    steps,
+  };
 }
 
 /** A pattern may be a name with brackets in it, and the file may be gone, so it stands for itself too. */

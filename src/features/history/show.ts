@@ -7,6 +7,7 @@ import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { fromRaw, toRaw } from '../../platform/text/raw-path.ts';
 import { diffFiles } from '../../sources/files/diff-files.ts';
 import { diffRepositories } from '../../sources/git/diff-git.ts';
+import { dataLines, dataLinesBetween } from '../../sources/index.ts';
 import { type ContentEntry, describeSkip, type Entry } from '../../store/entry.ts';
 import { projectPath, rawPathOf } from '../../store/path-selection.ts';
 import type { Project } from '../../store/project.ts';
@@ -21,6 +22,7 @@ import { loggedTurns } from './logged-turns.ts';
 
 export interface ShownChanges {
   git: string[];
+  data: string[];
   patches: AsyncGenerator<FilePatch>;
 }
 
@@ -53,6 +55,7 @@ export async function changesIn(found: FoundSnapshot): Promise<(ShownChanges & {
   return {
     since: previous.id,
     git: describeMoves(await diffRepositories(from, to)),
+    data: await dataLinesBetween(from, to),
     patches: patchesOf(changes, found.store),
   };
 }
@@ -67,9 +70,11 @@ export function findTurn({ store }: Project, id: string): Turn | undefined {
 }
 
 export async function changesBy(store: Store, steps: Step[]): Promise<ShownChanges> {
-  const { files, git } = await effectOf(openerFor(store), steps);
+  const effect = await effectOf(openerFor(store), steps);
+  const { files, git } = effect;
   return {
     git: describeMoves(git.toReversed()),
+    data: await dataLines(effect),
     patches: patchesOf(
       files.toSorted((a, b) => (a.path < b.path ? -1 : 1)),
       store,

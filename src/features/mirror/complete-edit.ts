@@ -45,6 +45,7 @@ export function completeEdit(wholeTrees: Map<string, string>): SnapshotEdit {
       git: new Map([...whole.git, ...own.git]),
       indexes: new Map([...whole.indexes, ...own.indexes]),
       outside: own.outside,
+      sources: own.sources,
     };
   };
 }

@@ -135,6 +135,14 @@ export function portableEdit(): SnapshotEdit {
     }
     const root = snapshot.root && (await stripper.folder(snapshot, batch, snapshot.root));
     const manifest = { mode: root ? root.entry.mode : mode, excludes, repositories };
-    return { manifest, root: root?.entry, git, indexes, outside: new Map(), files: scope ? 0 : root?.files };
+    return {
+      manifest,
+      root: root?.entry,
+      git,
+      indexes,
+      outside: new Map(),
+      sources: new Map(),
+      files: scope ? 0 : root?.files,
+    };
   };
 }

@@ -23,7 +23,12 @@ export type ReportRange = Omit<LogOptions, 'paths'>;
 /** What is free text in a turn or a step, made fit to show. */
 function cleaned<Part extends LogStep | LogTurn>(part: Part, shown: (text: string) => string): Part {
   const paths = part.stat.paths.map((file) => shown(file));
-  return { ...part, git: part.git.map((line) => shown(line)), stat: { ...part.stat, paths } };
+  return {
+    ...part,
+    git: part.git.map((line) => shown(line)),
+    data: part.data.map((line) => shown(line)),
+    stat: { ...part.stat, paths },
+  };
 }
 
 async function filesOf({ store, redactor }: Project, step: Step, room: { characters: number }): Promise<ReportFile[]> {

@@ -51,6 +51,7 @@ export function purgeEdit(target: RawPath, sizes: Map<string, number>): Snapshot
       git,
       indexes: new Map([...indexes].filter(([dir]) => !isWithin(target, dir))),
       outside,
+      sources: snapshot.sources,
       // A scoped snapshot counts only what is in its scope.
       ...(!scope && { files: purged?.files, bytes: purged?.bytes }),
     };

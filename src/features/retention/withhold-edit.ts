@@ -60,6 +60,7 @@ export function withholdEdit(markOf: Mark): SnapshotEdit {
       git: new Map([...snapshot.git].filter(([at]) => gitStays(at))),
       indexes: new Map([...snapshot.indexes].filter(([at]) => gitStays(at))),
       outside,
+      sources: snapshot.sources,
     };
   };
 }

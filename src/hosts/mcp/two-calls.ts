@@ -31,7 +31,9 @@ interface Shown {
 /** Of what each path would become, so that another turn's changes to the same files do not pass for this plan. */
 function fingerprintOf(plan: Plan): string {
   const contents = plan.basis.contents.map(({ wanted }) => hasContent(wanted) && wanted.id);
-  return digestOf(JSON.stringify([plan.files.map(({ path, action }) => [path, action]), plan.git, contents]));
+  return digestOf(
+    JSON.stringify([plan.files.map(({ path, action }) => [path, action]), plan.git, plan.data, contents]),
+  );
 }
 
 function bounded<Given extends PlanSummary>({ warnings, ...plan }: Given, { context }: Project): object {

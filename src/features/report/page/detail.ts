@@ -74,7 +74,7 @@ export function detailOf(item: TimelineItem, view: View): HTMLElement[] {
   let room = OPEN_LINES;
 
   function changes(step: ReportStep): ElementChild[] {
-    const { id, files, stat, git, detail, alerts, outcome } = step;
+    const { id, files, stat, git, data, detail, alerts, outcome } = step;
     const showAll = `${showCommand} ${id} --diff`;
     const hits = files.filter((file) => terms.length > 0 && mentionsAny(textOfFile(file), terms));
     const draw = (file: ReportFile): HTMLElement => {
@@ -87,8 +87,9 @@ export function detailOf(item: TimelineItem, view: View): HTMLElement[] {
       detail,
       outcome === 'interrupted' && !detail && 'Its end was never reported, so some of these changes may be another’s.',
       ...git.map((line) => `git: ${line}`),
+      ...data,
       alerts.includes('damaged') && 'The store cannot give all of this back. Run: clawback verify',
-      !alerts.includes('damaged') && stat.files + git.length === 0 && 'No file changed.',
+      !alerts.includes('damaged') && stat.files + git.length + data.length === 0 && 'No file changed.',
     ];
     return [
       ...notes.map((note) => note && element('p.note', note)),

@@ -7,10 +7,10 @@ const texts = new WeakMap<ReportStep, string>();
 function searchedText(turn: ReportTurn, step: ReportStep): string {
   let text = texts.get(step);
   if (text === undefined) {
-    const { id, tool, detail, subagent, git, files, alerts } = step;
+    const { id, tool, detail, subagent, git, data, files, alerts } = step;
     const ofTurn = [turn.id, titleOf(turn), turn.actor?.host, turn.actor?.session];
     const marks = [...alerts.map((alert) => alertText(alert, step)), step.undone ? 'undone' : ''];
-    const ofStep = [id, tool, step.text, detail, subagent, ...git, ...marks, ...files.map(textOfFile)];
+    const ofStep = [id, tool, step.text, detail, subagent, ...git, ...data, ...marks, ...files.map(textOfFile)];
     text = [...ofTurn, ...ofStep].join('\n').toLowerCase();
     texts.set(step, text);
   }
