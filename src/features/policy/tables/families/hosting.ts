@@ -48,6 +48,11 @@ export const hosting: RuleTable = {
       'firebase firestore:delete --all-collections',
       'turso db destroy shop',
     ],
-    passes: ['flyctl deploy', 'heroku ps:restart', 'wrangler kv key delete greeting --local', 'vercel env ls'],
+    passes: [
+      'flyctl deploy',
+      'heroku ps:restart',
+      'wrangler kv key delete greeting --local',
+      'vercel project inspect shop',
+    ],
   },
 };
