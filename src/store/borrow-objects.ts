@@ -9,19 +9,19 @@ import { errorCode, isMissing } from '../platform/errors/system-error.ts';
 import { takingTurns } from '../platform/runtime/taking-turns.ts';
 import type { Lender } from './borrowed.ts';
 import { borrowedDir, listAlternates } from './borrowed.ts';
+import { hasRoomFor } from './budget.ts';
 import { LOOSE_PACK, originalsOfCopies } from './object-copies.ts';
 import { shareHistory } from './share-history.ts';
 import type { Store } from './store.ts';
 
-/** A larger pack is linked and not copied. The link shares any damage that is done to it in place. */
-const LINK_ABOVE_BYTES = 1 << 30;
 /** Up to this many loose objects are copied as they are. */
 const LOOSE_COPIES = 4;
 /** Up to this many are not worth looking for in other stores. */
 const LOOSE_SHARED = 32;
 
+/** A link shares any damage that is done to the pack in place, so it is only for one that there is no room to copy. */
 async function copyOrLink(source: string, draft: string): Promise<void> {
-  if (source.endsWith('.pack') && fs.statSync(source).size > LINK_ABOVE_BYTES) {
+  if (source.endsWith('.pack') && !hasRoomFor(path.dirname(draft), fs.statSync(source).size)) {
     try {
       fs.linkSync(source, draft);
       return;

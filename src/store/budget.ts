@@ -45,3 +45,9 @@ export function targetSize(owner: BudgetOwner, used: number): number {
   // Nothing is given up for a file that would not fit anyway, and a disk that others fill does not cost every snapshot.
   return Math.min(limit, Math.max(2 * floor, forDisk - requested >= 2 * floor ? forDisk - requested : forDisk));
 }
+
+/** Whether a large file can be written in a folder, and leave twice the floor. */
+export function hasRoomFor(folder: string, bytes: number): boolean {
+  const { size, free } = diskSpace(folder);
+  return bytes <= free - 2 * floorOf(size);
+}

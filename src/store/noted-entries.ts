@@ -15,8 +15,8 @@ export async function notedEntries(
   const seen = new Set<string>();
   async function visit(snapshot: Snapshot, at: RawPath, entry: Entry | undefined): Promise<void> {
     if (entry && isWanted(entry)) found.push([at, entry]);
-    else if (entry?.kind === 'folder' && entry.records && !seen.has(`${entry.records} ${at}`)) {
-      seen.add(`${entry.records} ${at}`);
+    else if (entry?.kind === 'folder' && entry.records && !seen.has(`${entry.id} ${entry.records} ${at}`)) {
+      seen.add(`${entry.id} ${entry.records} ${at}`);
       for (const [name, child] of await snapshot.listing(entry)) await visit(snapshot, joinRaw(at, name), child);
     }
   }

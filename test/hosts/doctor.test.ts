@@ -76,7 +76,7 @@ test('hard-linked packs, a lost key and a damaged snapshot are each named', asyn
   const { record } = await takeSnapshot(opened);
   await assertFinds(project, 'store', 'ok', /^The last snapshot of /);
 
-  // A pack is linked only beyond 1 GB.
+  // A pack is linked only where there is no room to copy it.
   const pack = project.sh(`find ${opened.store.dir}/borrowed -name '*.pack'`);
   project.sh(`ln -f .git/objects/pack/*.pack ${pack}`);
   await assertFinds(project, 'store', 'note', /holds 1 pack .* as hard links/);

@@ -123,6 +123,25 @@ test("a secret file's values are masked in labels, and stop an export from any o
     assert.match(details.join('\n'), place);
 });
 
+test('a file in pieces is scanned under its own name, and an ignored one comes back whole', async (t) => {
+  const rows = (word) => Array.from({ length: 300_000 }, (_, row) => `${row},${word} ${row % 977},\n`).join('');
+  const value = randomBytes(12).toString('hex');
+  const folder = plainProject(t, { '.gitignore': '*.csv\n', '.env': `DOOR=${value}\n`, 'own.csv': rows('hidden') });
+  const remote = bareRemote(folder);
+  await snapshot(folder.write({ 'rows.txt': `${rows('plain')}${value}\n` }));
+  await assert.rejects(
+    push(folder, remote),
+    ({ details }) => details.length === 1 && details[0].startsWith('rows.txt:300001: '),
+  );
+  configure(folder, 'exclude_patterns = ["rows.txt"]');
+  await push(folder, remote);
+  assert.doesNotMatch(readable(folder, remote), /hidden/);
+  const second = plainProject(t);
+  second.env.CLAWBACK_MIRROR_KEY = keyOf(folder);
+  await restore(second, (await pull(second, remote)).snapshots[0].id);
+  assert.ok(second.read('own.csv') === rows('hidden'));
+});
+
 test('an agent workspace is local only without setup, with or without git, until a person allows it', async (t) => {
   for (const make of [plainProject, gitProject]) {
     const folder = make(t, { 'SOUL.md': '', 'AGENTS.md': '' });

@@ -3,6 +3,8 @@ import { plural } from '../../platform/text/format.ts';
 import { fromRaw, joinRaw, splitNul } from '../../platform/text/raw-path.ts';
 import { scanText } from '../../secrets/scan.ts';
 import { isSecretPath } from '../../secrets/secret-names.ts';
+import type { Content } from '../../store/content/content.ts';
+import { notedEntries } from '../../store/noted-entries.ts';
 import type { Project } from '../../store/project.ts';
 import type { Store } from '../../store/store.ts';
 import { withBlobs } from '../guard/blob-reader.ts';
@@ -10,12 +12,15 @@ import type { Finding } from '../guard/change.ts';
 import { allowances } from '../guard/inspect.ts';
 import { textOf } from '../guard/inspect-change.ts';
 import { isOftenShared } from '../guard/path-rules.ts';
+import { Reach } from '../retention/reach.ts';
 import type { Outgoing } from './outgoing.ts';
 import type { PackContent } from './pack-contents.ts';
 import type { PathTest } from './private-paths.ts';
 import { checkoutAround } from './safe-paths.ts';
 
 const SHOWN = 20;
+/** More than the longest private key. */
+const OVERLAP_CHARACTERS = 16 << 10;
 /** More than this does not fit in a string. */
 const MAX_SCANNED_BYTES = 400 << 20;
 
@@ -60,12 +65,45 @@ async function ignoredInStash(
   return findings;
 }
 
-async function findingsInPack(store: Store, pack: PackContent, isIgnored: PathTest): Promise<Finding[]> {
+/** Its pieces are read in order and overlap, since a secret can lie across a cut. */
+async function findingsInPieces(store: Store, path: string, content: Content): Promise<Finding[]> {
+  const findings: Finding[] = [];
+  let [overlap, linesBefore] = ['', 0];
+  for await (const piece of store.chunks(content)) {
+    const text = overlap + textOf(piece);
+    for (const found of await findingsInFile(store, path, text))
+      findings.push({ ...found, line: found.line && found.line + linesBefore });
+    overlap = text.slice(-OVERLAP_CHARACTERS);
+    linesBefore += text.slice(0, -OVERLAP_CHARACTERS).split('\n').length - 1;
+  }
+  return findings;
+}
+
+/** The findings in the large files among a pack's objects, and the rest of its objects. */
+async function largeFilesIn(
+  store: Store,
+  { objects }: PackContent,
+  { records }: Outgoing,
+): Promise<[Finding[], string[]]> {
+  const snapshots = records.filter((record) => record.type === 'snapshot');
+  const large = await notedEntries(store, snapshots, (entry) => entry.kind === 'file' && entry.pieces);
+  const pieces = new Reach(store);
+  const findings: Finding[][] = [];
+  for (const [at, entry] of large) {
+    if (entry.kind !== 'file' || !objects.has(entry.id) || pieces.objects.has(entry.id)) continue;
+    await pieces.addContent(entry);
+    findings.push(await findingsInPieces(store, fromRaw(at), entry));
+  }
+  return [findings.flat(), [...objects.keys()].filter((id) => !pieces.objects.has(id))];
+}
+
+async function findingsInPack(store: Store, pack: PackContent, outgoing: Outgoing): Promise<Finding[]> {
   const { git, objects } = pack;
-  const input = `${[...objects.keys()].join('\n')}\n`;
+  const [inLargeFiles, ids] = await largeFilesIn(store, pack, outgoing);
+  const input = ids.map((id) => `${id}\n`).join('');
   const typed = await git.lines(['cat-file', '--buffer', '--batch-check=%(objecttype) %(objectname)'], { input });
   const texts = typed.map((line) => line.split(' ')).filter(([type]) => type !== 'tree');
-  const findings: Finding[][] = [];
+  const findings = [inLargeFiles];
   await withBlobs(git, async (blobs) => {
     for (const [position, [type, id = '']] of texts.entries()) {
       store.context.progress(`Looking for secrets: ${position + 1} of ${texts.length}`);
@@ -77,7 +115,8 @@ async function findingsInPack(store: Store, pack: PackContent, isIgnored: PathTe
       else {
         const message = text.slice(text.indexOf('\n\n') + 2);
         findings.push(await secretsIn(store, path, message));
-        if (message.startsWith('untracked files on ')) findings.push(await ignoredInStash(pack, id, isIgnored));
+        if (message.startsWith('untracked files on '))
+          findings.push(await ignoredInStash(pack, id, outgoing.isIgnored));
       }
     }
   });
@@ -85,12 +124,12 @@ async function findingsInPack(store: Store, pack: PackContent, isIgnored: PathTe
 }
 
 /** Refuses if a file or a message that would leave unencrypted holds a secret that is not allowed. */
-export async function refuseSecrets({ settings, store }: Project, { packs, isIgnored }: Outgoing): Promise<void> {
+export async function refuseSecrets({ settings, store }: Project, outgoing: Outgoing): Promise<void> {
   const isAllowed = await allowances(settings);
   const found = new Map<string, string>();
   let isInGit = false;
-  for (const pack of packs) {
-    for (const finding of await findingsInPack(store, pack, isIgnored)) {
+  for (const pack of outgoing.packs) {
+    for (const finding of await findingsInPack(store, pack, outgoing)) {
       if (isAllowed(finding)) continue;
       const { path, line, message, allow } = finding;
       const place = `${path}${line ? `:${line}` : ''}${pack.repository ? " (in git's history or index)" : ''}`;

@@ -93,7 +93,6 @@ const encryptedPart = z.object({
 
 /** What one push or export carries. */
 export type Transfer = z.infer<typeof transfer>;
-export type TransferRecord = Transfer['records'][number];
 export type TransferPack = z.infer<typeof pack>;
 export type EncryptedPart = z.infer<typeof encryptedPart>;
 
