@@ -3,7 +3,7 @@ import { SideThread, THREAD_ABOVE_BYTES } from '../platform/runtime/side-thread.
 import { type ObjectFormat, objectId } from './object-format.ts';
 
 /** Hashing takes longer than all else, so the caller's thread takes one blob in so many. */
-const OWN_SHARE = 6;
+const OWN_SHARE = 8;
 
 function hashBlobs(load: NodeJS.Require, { format, blobs }: { format: ObjectFormat; blobs: Uint8Array[] }): string[] {
   const { createHash }: typeof crypto = load('node:crypto');

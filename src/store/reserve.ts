@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { diskSpace } from '../platform/disk/disk-usage.ts';
+import { makePrivateFolder } from '../platform/disk/durable.ts';
 import { floorOf } from './budget.ts';
 
 const RESERVE_BYTES = 4 << 20;
@@ -19,6 +20,7 @@ export async function adjustReserve(home: string): Promise<void> {
     else if (free > 4 * floor && !fs.existsSync(file)) {
       // Zeros would take no room on a disk that compresses.
       const { randomBytes } = await import('node:crypto');
+      makePrivateFolder(home);
       fs.writeFileSync(file, randomBytes(bytes), { mode: 0o600 });
     }
   } catch {

@@ -4,8 +4,8 @@ import { type ByteSource, WHOLE_BYTES } from './content.ts';
 
 const MIN_PIECE_BYTES = 96 << 10;
 export const MAX_PIECE_BYTES = 512 << 10;
-/** Past the least size, a piece ends where this many top bits of the hash are zero: on average, 32 KB on. */
-const CUT_BITS = 15;
+/** Past the least size, a piece ends where the other 15 bits of the hash are zero: on average, 32 KB on. */
+const UNTESTED_BITS = 17;
 /** Rows change all over a database, so its pieces are smaller. */
 const DATABASE_PIECE_BYTES = 32 << 10;
 const DATABASE_MAGIC = Buffer.from('SQLite format 3\0');
@@ -27,9 +27,18 @@ function cutByContent(seed: Uint8Array | string): Cut {
   return (bytes) => {
     const end = bytes.length;
     if (isZeros(bytes)) return end;
-    for (let at = MIN_PIECE_BYTES, hash = -1; at < end; at++) {
-      hash = ((hash << 1) + (gear[bytes[at] as number] as number)) | 0;
-      if (hash >>> (32 - CUT_BITS) === 0) return at + 1;
+    const words = new DataView(bytes.buffer, bytes.byteOffset, end);
+    // Four bytes a round take a third less time.
+    for (let at = MIN_PIECE_BYTES, hash = -1; at + 4 <= end; at += 4) {
+      const word = words.getInt32(at, true);
+      hash = ((hash << 1) + (gear[word & 255] as number)) | 0;
+      if (hash >>> UNTESTED_BITS === 0) return at + 1;
+      hash = ((hash << 1) + (gear[(word >> 8) & 255] as number)) | 0;
+      if (hash >>> UNTESTED_BITS === 0) return at + 2;
+      hash = ((hash << 1) + (gear[(word >> 16) & 255] as number)) | 0;
+      if (hash >>> UNTESTED_BITS === 0) return at + 3;
+      hash = ((hash << 1) + (gear[word >>> 24] as number)) | 0;
+      if (hash >>> UNTESTED_BITS === 0) return at + 4;
     }
     return end;
   };
@@ -42,25 +51,11 @@ function cutByPages(header: Buffer): Cut | undefined {
   return (bytes) => Math.min(size, bytes.length);
 }
 
-function cutWindow(window: Buffer, cut: Cut, leaving: number): Buffer[] {
-  const pieces: Buffer[] = [];
-  for (let start = 0; window.length - start > leaving; ) {
-    const end = start + cut(window.subarray(start, start + MAX_PIECE_BYTES));
-    pieces.push(window.subarray(start, end));
-    start = end;
-  }
-  return pieces;
-}
-
+/** Copying into shared memory is several times faster where both sides lie alike within a word. */
+const WORD_BYTES = 8;
 /** A window that is full holds too much to stay whole. */
-const WINDOW_BYTES = WHOLE_BYTES + 1;
+const WINDOW_BYTES = WHOLE_BYTES + WORD_BYTES;
 const sharedWindow = (): Buffer => Buffer.from(new SharedArrayBuffer(WINDOW_BYTES));
-
-/** With shared memory, `set` and `copy` can go byte by byte. */
-function put(bytes: Uint8Array, window: Buffer, at: number): number {
-  if (bytes.length > 0) window.fill(bytes, at, at + bytes.length);
-  return bytes.length;
-}
 
 /**
  * Hands content over in groups of pieces. Each group is valid until the next has been handled, so that another thread
@@ -74,33 +69,42 @@ export async function cutPieces(
 ): Promise<Buffer | undefined> {
   let window: Buffer = Buffer.alloc(0);
   let spare: Buffer | undefined;
-  let filled = 0;
+  // What is not yet handed over lies between these.
+  let [start, end] = [0, 0];
   let cut: Cut | undefined;
-  const moveTo = (next: Buffer, from: number): void => {
-    filled = put(window.subarray(from, filled), next, 0);
+  const moveTo = (next: Buffer): void => {
+    const rest = window.subarray(start, end);
+    start %= WORD_BYTES;
+    end = start + rest.length;
+    next.set(rest, start);
     window = next;
+  };
+  const handOver = (leaving: number): Promise<void> => {
+    cut ??= cutByPages(window) ?? cutByContent(seed);
+    const pieces: Buffer[] = [];
+    while (end - start > leaving) {
+      const size = cut(window.subarray(start, Math.min(end, start + MAX_PIECE_BYTES)));
+      pieces.push(window.subarray(start, start + size));
+      start += size;
+    }
+    return onPieces(pieces);
   };
   for await (const chunk of source) {
     for (let taken = 0; taken < chunk.length; ) {
-      const part = chunk.subarray(taken, taken + WINDOW_BYTES - filled);
+      const part = chunk.subarray(taken, taken + WINDOW_BYTES - end);
       // Most content is small, and comes in one chunk.
-      if (filled + part.length > window.length)
-        moveTo(Buffer.allocUnsafe(Math.min(WINDOW_BYTES, 2 * filled + part.length)), 0);
-      filled += put(part, window, filled);
+      if (end + part.length > window.length) moveTo(Buffer.allocUnsafe(Math.min(WINDOW_BYTES, 2 * end + part.length)));
+      window.set(part, end);
+      end += part.length;
       taken += part.length;
-      if (filled < WINDOW_BYTES) continue;
-      cut ??= cutByPages(window) ?? cutByContent(seed);
-      const pieces = cutWindow(window, cut, MAX_PIECE_BYTES - 1);
-      await onPieces(pieces);
+      if (end < WINDOW_BYTES) continue;
+      await handOver(MAX_PIECE_BYTES - 1);
       const handed = window;
-      moveTo(
-        spare ?? sharedWindow(),
-        pieces.reduce((sum, { length }) => sum + length, 0),
-      );
+      moveTo(spare ?? sharedWindow());
       spare = handed.buffer instanceof SharedArrayBuffer ? handed : undefined;
     }
   }
-  if (!cut) return window.subarray(0, filled);
-  await onPieces(cutWindow(window.subarray(0, filled), cut, 0));
+  if (!cut && end <= WHOLE_BYTES) return window.subarray(0, end);
+  await handOver(0);
   return undefined;
 }
