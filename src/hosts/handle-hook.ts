@@ -1,4 +1,5 @@
 import type { Context } from '../context/context.ts';
+import type { BackgroundSnapshot } from '../engine/capture/background-snapshot.ts';
 import { errorMessage } from '../platform/errors/system-error.ts';
 import type { Project } from '../store/project.ts';
 import type { Fields } from './events.ts';
@@ -9,9 +10,10 @@ import { findHost, HOST_NAMES, HOSTS } from './index.ts';
 import { setMark } from './marks.ts';
 import { fields, items, text } from './payloads/fields.ts';
 import { readEvent } from './payloads/read-event.ts';
-import { MAX_PAYLOAD_BYTES } from './payloads/read-payload.ts';
+import { MAX_PAYLOAD_BYTES, outlineOf } from './payloads/read-payload.ts';
 import { runPipeline } from './pipeline.ts';
 import { HOOK_TIME_MS } from './places.ts';
+import { holdIfLate } from './steps/hold-if-late.ts';
 
 /** What the hook's process prints, and its exit status. A denial is a document too, so for every host the status is 0. */
 export interface HookOutput {
@@ -25,13 +27,13 @@ export interface HandleOptions {
   timeoutMs?: number;
   /** Called once the answer is known, if the hook had to open a project. */
   onProject?: (project: Project) => void;
+  /** Is given work that should go on after the answer: a first copy, or a snapshot that took too long. */
+  inBackground?: (snapshot: BackgroundSnapshot) => void;
 }
 
+const TOO_LARGE = `clawback blocked this. The call is larger than ${MAX_PAYLOAD_BYTES >> 20} MB, too large to be checked. Split it into smaller calls.`;
+
 function parsePayload(json: string): Fields {
-  if (Buffer.byteLength(json) > MAX_PAYLOAD_BYTES)
-    throw new Error(
-      `The host sent a payload of more than ${MAX_PAYLOAD_BYTES >> 20} MB, so that call was neither recorded nor judged`,
-    );
   try {
     return fields(JSON.parse(json.replace(/^\uFEFF/, '')));
   } catch {
@@ -59,19 +61,26 @@ async function respond(
   payload: Fields,
   context: Context,
   deadline: number,
-  onProject: HandleOptions['onProject'],
+  { onProject, inBackground, isOutline }: HandleOptions & { isOutline: boolean },
 ): Promise<object | undefined> {
   const event = readEvent(host, payload, context);
   if (!event) return undefined;
   const run = new HookRun(event, context, deadline);
+  if (isOutline && event.type === 'before_tool') return host.adapter.answer({ deny: TOO_LARGE }, event, payload);
   try {
     setMark(context, host.name, 'fired');
   } catch (error) {
     run.fail(error);
   }
-  await run.within('The hook', () => runPipeline(run)).catch((error) => run.fail(error));
+  await run
+    .within('The hook', () => runPipeline(run))
+    .catch((error) => {
+      run.fail(error);
+      return holdIfLate(run);
+    });
   await logFaults(context, run.faults);
   if (run.opened) onProject?.(run.opened);
+  if (run.unfinished) inBackground?.(run.unfinished);
   return host.adapter.answer(run.reply, event, payload);
 }
 
@@ -83,7 +92,7 @@ export async function handleHook(
   hostName: string,
   payloadText: string,
   context: Context,
-  { timeoutMs = HOOK_TIME_MS, onProject }: HandleOptions = {},
+  { timeoutMs = HOOK_TIME_MS, ...options }: HandleOptions = {},
 ): Promise<HookOutput> {
   let host = findHost(hostName);
   if (!host) {
@@ -93,12 +102,13 @@ export async function handleHook(
   let payload: Fields = {};
   let answer: object | undefined;
   try {
-    payload = parsePayload(payloadText);
+    const isOutline = Buffer.byteLength(payloadText) > MAX_PAYLOAD_BYTES;
+    payload = isOutline ? outlineOf(payloadText) : parsePayload(payloadText);
     const { name } = host;
     const sender = HOSTS.find(({ runsHooksOf }) => runsHooksOf?.hosts.includes(name) && runsHooksOf.sent(payload));
     host = sender ?? host;
     if (!(sender && (await hasOwnHook(context, sender, payload))))
-      answer = await respond(host, payload, context, Date.now() + timeoutMs, onProject);
+      answer = await respond(host, payload, context, Date.now() + timeoutMs, { ...options, isOutline });
   } catch (error) {
     await logFaults(context, [{ level: 'error', host: host.name, message: errorMessage(error) }]);
   }

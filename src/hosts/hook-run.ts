@@ -1,4 +1,5 @@
 import type { Context } from '../context/context.ts';
+import type { BackgroundSnapshot } from '../engine/capture/background-snapshot.ts';
 import type { HookOptions } from '../features/hooks/chain.ts';
 import { lifecycleHooks } from '../features/hooks/lifecycle.ts';
 import type { ParsedCommand } from '../features/policy/shell/call.ts';
@@ -30,6 +31,10 @@ export class HookRun {
   snapshot: SnapshotRecord | undefined;
   /** The session's project, once a step has asked for it. */
   opened: Project | undefined;
+  /** Some work took longer than the host waits. */
+  isLate = false;
+  /** The snapshot that is being waited for, or that is to be taken once the host has its answer. */
+  unfinished: BackgroundSnapshot | undefined;
   #command: ParsedCommand | undefined;
   #project: Promise<Project | undefined> | undefined;
 
@@ -112,10 +117,15 @@ export class HookRun {
     this.faults.push({ ...fault, host: this.event.host, root: this.session.state.root });
   }
 
-  /** Waits for work for a share of the time that the host has left. The work itself is not stopped. */
-  within(name: string, work: () => Promise<unknown>, share = 1): Promise<unknown> {
+  /** Waits for work for a share of the time that the host has left. The work is told when that is up, and not stopped. */
+  within(name: string, work: (signal: AbortSignal) => Promise<unknown>, share = 1): Promise<unknown> {
     const seconds = (Math.max(0, this.deadline - Date.now()) * share) / 1000;
-    const hint = 'Run "clawback snapshot" in the project: after the first, snapshots are much faster.';
-    return withinTime({ seconds, name, hint, problem: 'took longer than the host waits' }, work);
+    const hint = 'It goes on in the background. "clawback status" shows how far it is.';
+    return withinTime({ seconds, name, hint, problem: 'took longer than the host waits' }, (signal) => {
+      signal.addEventListener('abort', () => {
+        this.isLate = true;
+      });
+      return work(signal);
+    });
   }
 }

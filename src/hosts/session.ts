@@ -28,6 +28,10 @@ export interface SessionState {
   reminded?: string[];
   /** The session was told that its folder cannot be a project. */
   refused?: boolean;
+  /** Calls have waited for a snapshot in vain: how many, when, and how far the work had come by then. */
+  waiting?: { calls: number; since: number; lastAt: number; bytes: number; newest?: string };
+  /** Why snapshots fail, as the person was last told. */
+  toldOfFailure?: string;
   /** For the user's hooks: when the turn began, how far each transcript's tokens are counted, and what keeps failing. */
   promptedAt?: number;
   counted?: Record<string, number>;

@@ -43,6 +43,8 @@ export interface CaptureRun {
   summary: Summary;
   /** Each git directory that the walk of the files found, with its checkout if that is in the project. */
   gitDirs: Map<RawPath, RawPath | undefined>;
+  /** A source sets this before it reads something large. `status` and a held call show it. */
+  reading?: string;
   /** Run once the batch is durable. */
   afterCommit: (() => void)[];
 }

@@ -21,6 +21,8 @@ export class ObjectBatch {
   readonly store: Store;
   /** Is told of each new piece, and throws if there is no room for it. */
   beforePiece?: (bytes: number) => void;
+  /** All that it has been given, new or not. */
+  bytes = 0;
   readonly #seen = new Set<string>();
   readonly #packs: PackWriter;
   readonly #readsPieces: boolean;
@@ -37,6 +39,7 @@ export class ObjectBatch {
   }
 
   add(type: ObjectType, bytes: Buffer): string {
+    this.bytes += bytes.length;
     const id = objectId(this.format, type, bytes);
     if (!this.#seen.has(id)) {
       this.#seen.add(id);
@@ -49,6 +52,7 @@ export class ObjectBatch {
   /** Adds a piece of large content, whose id is known, and keeps no hold on `bytes`. */
   async addPiece(id: string, bytes: Buffer): Promise<void> {
     const { packs } = this.store.objects;
+    this.bytes += bytes.length;
     if (this.#seen.has(id) || (this.#readsPieces ? packs.read(id) : packs.seemsToHave(id))) return;
     this.beforePiece?.(bytes.length);
     this.#seen.add(id);

@@ -58,18 +58,6 @@ test('an agent that starts in the home folder or in / is told once, and is prote
   assert.equal(turn.text, 'Go');
 });
 
-test('when the store stays locked, the hook gives up in time, and denies what it could not save', async (t) => {
-  const project = gitProject(t, { 'a.txt': 'one' }).write({ 'a.txt': 'not committed' });
-  const { store } = await openProject(project.context);
-  await store.withLock(async () => {
-    const { denied } = await agent(project).begin('Bash', { command: 'git reset --hard' }, { timeoutMs: 4000 });
-    assert.match(denied, /snapshot/);
-  });
-  assert.ok(errorsOf(project).includes('The snapshot took longer than the host waits'));
-  // The work that ran out of time is still under way in this process.
-  await agent(project, 'later').write('b.txt', 'b');
-});
-
 test('status and doctor say when a hook has not fired, fails, or has stopped', async (t) => {
   const project = gitProject(t, { 'a.txt': 'one' });
   const home = project.box.folder('home');

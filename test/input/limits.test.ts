@@ -8,20 +8,21 @@ import { readRegressions } from '../../src/features/notes/regression-log.ts';
 import { handleHook } from '../../src/hosts/handle-hook.ts';
 import { openSettings } from '../../src/hosts/install/settings-file.ts';
 import { MAX_PAYLOAD_BYTES, readPayload } from '../../src/hosts/payloads/read-payload.ts';
-import { errorsOf } from '../hosts/agent.ts';
 import { judgeIn } from '../policy/support.ts';
 import { plainProject } from '../support/sandbox.ts';
 
-test('a payload too large for a string is read to its end, and logged as a fault', async (t) => {
+test('a payload too large for a string is read to its end, and its call is denied', async (t) => {
   const project = plainProject(t, { a: '' });
   const chunk = Buffer.alloc(1 << 20, 'x');
   let sent = 0;
   async function* stream() {
-    for (; sent < MAX_PAYLOAD_BYTES * 4; sent += chunk.length) yield chunk;
+    yield Buffer.from('{"tool_name":"Write","tool_input":{"content":"');
+    for (; sent < MAX_PAYLOAD_BYTES * 3; sent += chunk.length) yield chunk;
+    yield Buffer.from('"},"hook_event_name":"PreToolUse"}');
   }
   const output = await handleHook('claude', await readPayload(stream()), project.context);
-  assert.deepEqual([output.exitCode, output.stdout, sent], [0, '', MAX_PAYLOAD_BYTES * 4]);
-  assert.match(errorsOf(project).join(), /more than 256 MB, so that call was neither recorded nor judged/);
+  assert.deepEqual([output.exitCode, sent], [0, MAX_PAYLOAD_BYTES * 3]);
+  assert.match(output.stdout, /"deny".*larger than 256 MB.*Split it/);
 });
 
 test('a template that nests too deeply, and a regression log that is too large, are refused by name', (t) => {

@@ -3,17 +3,27 @@ import { type ProjectStatus, projectStatus } from '../../features/history/projec
 import { agentStatus } from '../../hosts/agent-status.ts';
 import { formatBytes, plural } from '../../platform/text/format.ts';
 import { localDateTime, timeAgo } from '../../platform/text/time.ts';
+import { describeProgress } from '../../store/progress.ts';
 import { openProject } from '../../store/project.ts';
 import { command, flag } from '../command.ts';
 import { agentRows } from '../terminal/agent-status.ts';
 import { printTable } from '../terminal/table.ts';
 
-function overview({ root, store, storeBytes, lastSnapshot: last, changes, unprotected }: ProjectStatus): string[][] {
+function overview({
+  root,
+  store,
+  storeBytes,
+  lastSnapshot: last,
+  changes,
+  unprotected,
+  saving,
+}: ProjectStatus): string[][] {
   const rows = [['Project:', root]];
   rows.push([
     'Last good snapshot:',
     last ? `${last.id}, ${localDateTime(last.at)} (${timeAgo(last.at)}): ${last.reason}` : 'none',
   ]);
+  if (saving) rows.push(['Saving now:', describeProgress(saving)]);
   if (changes) {
     const parts = [...(changes.files > 0 ? [plural(changes.files, 'file')] : []), ...changes.git.slice(0, 3)];
     rows.push(['Changed since:', parts.join('; ') || 'nothing']);
@@ -34,7 +44,7 @@ export default command({
     const review = pendingReview(project);
     const held = review ? [['Held for a review:', `${review.reason} (clawback continue)`]] : [];
     printTable(terminal, [...overview(status), ...held, ...agentRows(agents)]);
-    if (options.unprotected && status.lastSnapshot) {
+    if (options.unprotected && status.lastSnapshot && !status.saving) {
       if (status.unprotected.length === 0) terminal.out('Everything in the project is captured.');
       printTable(
         terminal,

@@ -3,6 +3,7 @@ import { Checkouts } from '../../sources/files/checkouts.ts';
 import { openScanCache } from '../../sources/files/scan-caches.ts';
 import { sources } from '../../sources/index.ts';
 import { ObjectBatch } from '../../store/object-batch.ts';
+import { publishProgress } from '../../store/progress.ts';
 import type { Project } from '../../store/project.ts';
 import type { SnapshotRecord } from '../../store/records.ts';
 import type { StoreWriter } from '../../store/store.ts';
@@ -47,6 +48,7 @@ export async function capture(
     gitDirs: new Map(),
     afterCommit: [],
   };
+  const endProgress = publishProgress(store, () => ({ bytes: batch.bytes, reading: run.reading }));
   try {
     for (const [, source] of sources) await source.capture(run);
     const top = writeSnapshotTree(batch, content);
@@ -66,5 +68,7 @@ export async function capture(
     // It now names objects that were never written.
     cache.clear();
     throw error;
+  } finally {
+    endProgress();
   }
 }

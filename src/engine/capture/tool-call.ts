@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { resolveExisting } from '../../platform/disk/paths.ts';
-import { toRaw } from '../../platform/text/raw-path.ts';
+import { type RawPath, toRaw } from '../../platform/text/raw-path.ts';
 import { callRecord, type OpenCall, readOpenCalls, writeOpenCalls } from '../../store/open-calls.ts';
 import { projectPath } from '../../store/path-selection.ts';
 import type { Project } from '../../store/project.ts';
@@ -13,6 +13,7 @@ import {
   type Prompt,
   type SnapshotRecord,
 } from '../../store/records.ts';
+import { slowSnapshot } from './background-snapshot.ts';
 import { leftSomethingRunning } from './left-running.ts';
 import { announce } from './lifecycle.ts';
 import { captureAndRecord } from './record-capture.ts';
@@ -49,23 +50,38 @@ interface CallMoment {
   begin?: ToolCall;
   end?: CallEnd & { key: string; actor: Actor };
   isOver?: IsOver;
+  signal?: AbortSignal;
   /** Look at every file, whatever a watcher says. */
   scan?: boolean;
 }
 
 const isSameSession = (a: Actor, b: Actor): boolean => a.host === b.host && a.session === b.session;
 
-/** One snapshot, which ends some calls and may begin one. A call that changed nothing leaves no record, unless it failed. */
-async function mark(project: Project, { reason, begin, end, isOver, scan }: CallMoment): Promise<SnapshotRecord> {
-  const { store } = project;
-  const named = (paths: string[] = []): string[] => paths.map((target) => projectPath(project, target));
-  // An edit through a link changes what that leads to.
-  const files = begin?.files && [...new Set(named([...begin.files, ...begin.files.map(resolveExisting)]))];
-  const outside = [...(files ?? []), ...named(begin?.targets)]
+/** An edit through a link changes what that leads to. */
+const withLinkTargets = (files: string[]): string[] => [...files, ...files.map(resolveExisting)];
+
+/** The paths outside the project that a call names. */
+export const outsidePaths = (
+  project: Project,
+  { files = [], targets = [] }: Pick<ToolCall, 'files' | 'targets'>,
+): RawPath[] =>
+  [...withLinkTargets(files), ...targets]
+    .map((target) => projectPath(project, target))
     .filter((at) => path.isAbsolute(at) && at !== '/')
     .map(toRaw);
+
+/** One snapshot, which ends some calls and may begin one. A call that changed nothing leaves no record, unless it failed. */
+async function mark(
+  project: Project,
+  { reason, begin, end, isOver, scan, signal }: CallMoment,
+): Promise<SnapshotRecord> {
+  const { store } = project;
+  const named = (paths: string[] = []): string[] => paths.map((target) => projectPath(project, target));
+  const files = begin?.files && [...new Set(named(withLinkTargets(begin.files)))];
+  const outside = outsidePaths(project, begin ?? {});
   if (begin) await announce(project, { type: 'before_snapshot', command: 'agent-hook', reason });
   const snapshot = await store.withLock(async (writer) => {
+    signal?.throwIfAborted();
     const calls = readOpenCalls(store);
     const ended = end && calls.find(({ key, actor }) => key === end.key && isSameSession(actor, end.actor));
     const closing = calls.filter(
@@ -83,15 +99,12 @@ async function mark(project: Project, { reason, begin, end, isOver, scan }: Call
               : { after, outcome: 'interrupted', uncertain: true },
           ),
         );
-    const record = await captureAndRecord(
-      project,
-      writer,
-      { outside, watched: !scan },
-      { kind: 'auto', reason },
-      close,
-    );
+    const slow = end || scan ? undefined : slowSnapshot(writer, outside, begin !== undefined);
+    if (slow && close(slow).length > 0) await writer.append(...close(slow));
+    const options = { outside, watched: !scan };
+    const record = slow ?? (await captureAndRecord(project, writer, options, { kind: 'auto', reason }, close));
     const open = calls.filter((call) => !closing.includes(call));
-    if (begin) {
+    if (begin && !signal?.aborted) {
       const { key, actor, turn, command } = begin;
       const at = new Date().toISOString();
       for (const other of open) if (other.turn.id !== turn.id) other.until ??= record.id;
@@ -125,9 +138,17 @@ function summary({ root, redactor }: Project, { actor, command }: Pick<ToolCall,
   return `${actor.host} ${tool}: ${redactor.label(text, 119)}`;
 }
 
-/** Takes the snapshot before a call, and opens the call. If it is then denied, `dropCall` it. */
-export function beginCall(project: Project, call: ToolCall, isOver?: IsOver): Promise<SnapshotRecord> {
-  return mark(project, { reason: `before ${summary(project, call)}`, begin: call, isOver });
+/**
+ * Takes the snapshot before a call, and opens the call. If it is then denied, `dropCall` it. After `signal`, a snapshot
+ * that is under way is still finished, but no call is opened.
+ */
+export function beginCall(
+  project: Project,
+  call: ToolCall,
+  isOver?: IsOver,
+  signal?: AbortSignal,
+): Promise<SnapshotRecord> {
+  return mark(project, { reason: `before ${summary(project, call)}`, begin: call, isOver, signal });
 }
 
 /** Takes the snapshot after a call, and records the call if it failed or anything changed while it ran. */

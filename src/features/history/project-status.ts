@@ -8,6 +8,7 @@ import { localDateTime } from '../../platform/text/time.ts';
 import { diffFiles } from '../../sources/files/diff-files.ts';
 import { diffRepositories } from '../../sources/git/diff-git.ts';
 import { budgetOf } from '../../store/budget.ts';
+import { type CaptureProgress, readProgress } from '../../store/progress.ts';
 import type { Project } from '../../store/project.ts';
 import type { SnapshotRecord } from '../../store/records.ts';
 import { noSnapshotsError } from '../../store/resolve-snapshot.ts';
@@ -31,6 +32,8 @@ export interface ProjectStatus {
   changes: { files: number; git: string[] } | null;
   /** All that a snapshot taken now would not hold, and why. */
   unprotected: LeftOut[];
+  /** Set while a long snapshot is being taken. The project is then not looked at. */
+  saving?: CaptureProgress;
   /** Each with what to do about it. */
   warnings: string[];
 }
@@ -61,6 +64,8 @@ export async function projectStatus(project: Project): Promise<ProjectStatus> {
     unprotected: [],
     warnings,
   };
+  status.saving = readProgress(store);
+  if (status.saving) return status;
   if (!store.timeline.newest()) {
     const { message, details, hint } = noSnapshotsError(project);
     warnings.push([`${message}.`, ...details, `Run: ${hint}`].join(' '));

@@ -1,18 +1,22 @@
 import type { ToolCall } from '../../engine/capture/tool-call.ts';
 import { lstatIfPresent } from '../../platform/disk/read.ts';
+import { explain } from '../../platform/errors/system-error.ts';
 import type { OpenCall } from '../../store/open-calls.ts';
 import type { Project } from '../../store/project.ts';
-import type { Prompt } from '../../store/records.ts';
+import type { Prompt, SnapshotRecord } from '../../store/records.ts';
 import { actorOf, callText } from '../actor.ts';
-import type { HostEvent } from '../events.ts';
+import { addContext, type HostEvent } from '../events.ts';
 import type { HookRun } from '../hook-run.ts';
 import { markRecorded } from '../marks.ts';
 import { isOfSession, projectsWith } from '../session-calls.ts';
+import { holdIfLate, isStuck } from './hold-if-late.ts';
 
 type BeforeTool = Extract<HostEvent, { type: 'before_tool' }>;
 
 /** Of the time that is left. The rest is for the verdict, which matters most when there is no snapshot. */
 const SHARE = 0.8;
+/** For a snapshot that has been waited for in vain for long. */
+const STUCK_SHARE = 0.1;
 
 const isFolder = (file: string): boolean => lstatIfPresent(file)?.isDirectory() === true;
 
@@ -34,8 +38,8 @@ async function openWorktrees(run: HookRun, root: string, paths: string[]): Promi
   return projects.filter(({ settings }) => settings.enabled);
 }
 
-async function begin(run: HookRun, event: BeforeTool, project: Project): Promise<void> {
-  const { beginCall } = await import('../../engine/capture/tool-call.ts');
+async function begin(run: HookRun, event: BeforeTool, project: Project, signal: AbortSignal): Promise<void> {
+  const { beginCall, outsidePaths } = await import('../../engine/capture/tool-call.ts');
   const { id: key, kind, files, cwd } = event.call;
   const command = await run.commandOrEquivalent();
   const named = command ? (await import('../../features/policy/named-paths.ts')).namedPaths(command) : [];
@@ -51,19 +55,53 @@ async function begin(run: HookRun, event: BeforeTool, project: Project): Promise
   };
   // With hooks at both user and project level, a host reports each call twice.
   const ends = (open: OpenCall): boolean => open.key === key && isOfSession(open, event);
-  run.snapshot = await beginCall(project, { ...call, targets }, ends);
+  const save = async (where: Project, begun: ToolCall): Promise<SnapshotRecord> => {
+    run.unfinished = {
+      root: where.root,
+      reason: `while a call of ${event.host} was held`,
+      outside: outsidePaths(where, begun),
+    };
+    const snapshot = await beginCall(where, begun, ends, signal);
+    signal.throwIfAborted();
+    run.unfinished = undefined;
+    return snapshot;
+  };
+  run.snapshot = await save(project, { ...call, targets });
   markRecorded(run.context, event.host, project.root);
   const places = [cwd, ...files, ...(command?.calls.flatMap((each) => each.cwd ?? []) ?? [])];
-  for (const worktree of await openWorktrees(run, project.root, places)) await beginCall(worktree, call, ends);
+  for (const worktree of await openWorktrees(run, project.root, places)) await save(worktree, call);
+}
+
+/** Calls go on without snapshots, which the person must know. The verdict then stops what would destroy. */
+async function tellOfFailure(run: HookRun, error: unknown): Promise<void> {
+  const { reply, session } = run;
+  const { message } = explain(error);
+  // A message may name a temporary file, which is another each time.
+  const cause = message.replace(/\/\S+/g, '');
+  if (session.state.toldOfFailure === cause) return;
+  reply.notice = `clawback cannot take snapshots, so what the agent changes cannot be undone: ${(await run.redactor()).label(message)}. Run: clawback doctor`;
+  addContext(reply, `Tell the user this. ${reply.notice}`);
+  await session.update(() => ({ toldOfFailure: cause }));
 }
 
 /** Takes the snapshot before a tool call. */
 export async function beginRecording(run: HookRun): Promise<void> {
-  const { event, reply } = run;
+  const { event, reply, session } = run;
   if (event.type !== 'before_tool' || reply.deny) return;
-  const project = await run.project();
-  if (!project?.settings.enabled) return;
-  await run.within('The snapshot', () => begin(run, event, project), SHARE);
+  const wasStuck = isStuck(session.state);
+  try {
+    const project = await run.project();
+    if (!project?.settings.enabled) return;
+    await run.within('The snapshot', (signal) => begin(run, event, project, signal), wasStuck ? STUCK_SHARE : SHARE);
+  } catch (error) {
+    run.fail(error);
+    if (run.isLate) await holdIfLate(run);
+    else run.unfinished = undefined;
+    if (!reply.deny) await tellOfFailure(run, error);
+    return;
+  }
+  if (session.state.waiting || session.state.toldOfFailure)
+    await session.update(() => ({ waiting: undefined, toldOfFailure: undefined }));
 }
 
 /** A call that was denied owns nothing. */

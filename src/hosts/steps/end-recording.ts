@@ -4,6 +4,9 @@ import type { HookRun } from '../hook-run.ts';
 import { markRecorded } from '../marks.ts';
 import { isOfSession, isOver, projectsWith } from '../session-calls.ts';
 
+/** Of the time that is left. The event's own steps need the rest. */
+const LOST_SHARE = 0.4;
+
 /** Takes the snapshot after a tool call, which makes the call a step if anything changed. */
 export async function endRecording(run: HookRun): Promise<void> {
   const { event } = run;
@@ -18,7 +21,10 @@ export async function endRecording(run: HookRun): Promise<void> {
   for (const project of projects) {
     const { endCall } = await import('../../engine/capture/tool-call.ts');
     const outcome = event.type === 'after_tool' ? 'ok' : 'failed';
-    await endCall(project, { key, actor: actorOf(event), command: callText(event.call) }, { outcome });
+    run.unfinished = { root: project.root, reason: `after a call of ${event.host}`, outside: [] };
+    await endCall(project, { key, actor: actorOf(event), command: callText(event.call) }, { outcome }).finally(() => {
+      run.unfinished = undefined;
+    });
     markRecorded(run.context, event.host, project.root);
     await startUpkeepIfDue(run.context, project.store);
   }
@@ -29,8 +35,7 @@ export async function closeLostCalls(run: HookRun): Promise<void> {
   const { event } = run;
   for (const project of await projectsWith(run, (call) => isOver(call, event))) {
     const { closeCalls } = await import('../../engine/capture/tool-call.ts');
-    await closeCalls(project, `after a call of ${event.host} that did not report its end`, (call) =>
-      isOver(call, event),
-    );
+    const reason = `after a call of ${event.host} that did not report its end`;
+    await run.within('The snapshot', () => closeCalls(project, reason, (call) => isOver(call, event)), LOST_SHARE);
   }
 }

@@ -31,6 +31,14 @@ async function followTurn(run: HookRun): Promise<void> {
 /** Ties the session to its project, and begins a turn at each prompt. */
 export async function followSession(run: HookRun): Promise<void> {
   await followTurn(run);
-  if (!(await run.project())) await refuseFolder(run);
-  if (run.event.type === 'session_start') forgetOldSessions(run.context);
+  const { type, host } = run.event;
+  const project = await run.project();
+  if (!project) await refuseFolder(run);
+  // The first copy is made while the person types and the model thinks. Not every host reports a session's start.
+  else if (
+    project.settings.enabled &&
+    (type === 'session_start' || (type === 'prompt' && !project.store.timeline.newest()))
+  )
+    run.unfinished = { root: project.root, reason: `at the start of a session of ${host}`, outside: [] };
+  if (type === 'session_start') forgetOldSessions(run.context);
 }

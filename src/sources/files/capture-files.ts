@@ -1,8 +1,9 @@
 import fs from 'node:fs';
 import { lstatIfPresent } from '../../platform/disk/read.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
+import { formatBytes } from '../../platform/text/format.ts';
 import type { RawPath } from '../../platform/text/raw-path.ts';
-import { onDisk, parentOf, relativeRaw, resolveRaw, toRaw } from '../../platform/text/raw-path.ts';
+import { fromRaw, onDisk, parentOf, relativeRaw, resolveRaw, toRaw } from '../../platform/text/raw-path.ts';
 import { readOpenCalls } from '../../store/open-calls.ts';
 import type { CaptureRun } from '../capture-run.ts';
 import { captureOutside } from './capture-outside.ts';
@@ -67,6 +68,9 @@ export async function captureFiles(run: CaptureRun): Promise<void> {
     cache,
     changed,
     rebuildable: [],
+    onLargeFile(path, size) {
+      run.reading = `${fromRaw(relativeRaw(root, path))} (${formatBytes(size)})`;
+    },
     maxFileBytes: settings.max_file_size_mb * 2 ** 20,
     budget,
     standIn: options.standIn && { ...options.standIn, path: resolveRaw(root, options.standIn.path) },

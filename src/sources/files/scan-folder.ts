@@ -16,6 +16,7 @@ export interface Scan extends FileScan {
   cache: { get(folder: RawPath): ScannedFolder | undefined; set(folder: RawPath, scanned: ScannedFolder): void };
   changed: Pick<ChangedPaths, 'namesIn'>;
   number: number;
+  onLargeFile(path: RawPath, size: number): void;
   /** The rebuildable folders that it has found new or changed. */
   rebuildable: RawPath[];
   /** Set once a file turns up that has gained another hard link. */
@@ -26,6 +27,7 @@ export interface Scan extends FileScan {
 
 /** A long scan must let the lock's pulse beat, and a watcher answer other hooks. */
 const PAUSE_EVERY_MS = 10;
+const LARGE_BYTES = 16 << 20;
 const SIDECAR = new RegExp(`(${SIDECAR_SUFFIXES.join('|')})$`);
 const isSameJson = (a: unknown, b: unknown): boolean => a === b || JSON.stringify(a) === JSON.stringify(b);
 
@@ -80,6 +82,7 @@ export async function scanName(
       };
       return row('d', { entry, ...summary });
     }
+    if (stat.size > LARGE_BYTES) scan.onLargeFile(path, stat.size);
     return row(
       'f',
       await scanFile(scan, { path, stat, verdict, old, hasSidecar, seed: () => rules.seed?.(name, stat) }),
