@@ -27,7 +27,9 @@ export default script(import.meta.url, {
     opsState,
     only: list('PATH', 'Restore only this file or folder; may be repeated'),
     to: value('DIR', 'Rehearse: restore /a/b as DIR/a/b, and leave the real state alone'),
+    profile: value('NAME', 'The profile that `latest` means, where there are several; `none` for paths alone'),
     yesRestore: flag('Really restore'),
+    yes: flag('The same as --yes-restore', 'y'),
     dryRun: flag('Show the plan, and change nothing, even with --yes-restore', 'n'),
   },
   examples: [
@@ -36,7 +38,7 @@ export default script(import.meta.url, {
     'clawback state-restore latest --to ~/rehearsal --yes-restore',
   ],
   async run({ context, args: [id = ''], options, terminal }) {
-    if (options.dryRun || !options.yesRestore) {
+    if (options.dryRun || !(options.yesRestore || options.yes)) {
       const plan = await planStateRestore(context, id, options);
       terminal.out(`DRY-RUN: Would restore checkpoint ${plan.id}, whose checksums match`);
       printPaths(terminal, plan);

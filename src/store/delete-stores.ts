@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Context } from '../context/context.ts';
+import { makePrivateFolder } from '../platform/disk/durable.ts';
 import { listIfPresent } from '../platform/disk/read.ts';
 import { uniqueName } from '../platform/disk/temporary.ts';
 import { refuseBrokenSettings } from '../settings/refuse-broken-settings.ts';
@@ -12,6 +13,7 @@ const DOOMED = '.purged-';
 export async function deleteStores(context: Context, stores: KnownStore[]): Promise<void> {
   await refuseBrokenSettings({ context });
   const folder = storesFolder(context.home);
+  if (stores.length > 0) makePrivateFolder(folder);
   for (const known of stores) {
     // Renamed first, so that a kill cannot leave half a store that still looks whole.
     const hide = async (): Promise<void> => fs.renameSync(known.dir, path.join(folder, DOOMED + uniqueName()));

@@ -23,6 +23,8 @@ export interface FileEntry extends Content {
   ignored?: boolean;
   /** Copied through SQLite, since it was in use. */
   database?: boolean;
+  /** When it was last written, in ms. Kept only in a `Place`, and no part of what makes two files the same. */
+  modified?: number;
 }
 
 export interface LinkEntry {

@@ -10,6 +10,7 @@ interface Note {
   mode?: string;
   ignored?: true;
   database?: true;
+  modified?: number;
   /** The name of its sealed file, which is not in the tree. */
   sealed?: string;
   /** It is a file, and its tree holds its pieces. */
@@ -47,6 +48,7 @@ function noteOn(entry: Entry, mode: TreeItem['mode'] | undefined): Note | undefi
     note = { mode: entry.mode.toString(8) };
   if (entry.ignored) note = { ...note, ignored: true };
   if (entry.kind === 'file' && entry.database) note = { ...note, database: true };
+  if (entry.kind === 'file' && entry.modified !== undefined) note = { ...note, modified: entry.modified };
   // A reader of format 1 knows no pieces. It must leave the file alone, and not take it for a folder.
   if (inPieces) return { ...note, pieces: entry.sealed ? 'sealed' : 'plain', skipped: { reason: 'too_large' } };
   if (entry.kind === 'file' && entry.sealed) note = { ...note, sealed: entry.id };
@@ -119,6 +121,8 @@ export async function readFolder(objects: Objects, folder: Pick<FolderEntry, 'id
     if (skipped && !(note.pieces && listing.has(name))) listing.set(name, { kind: 'skipped', ...skipped });
     if (sealed)
       listing.set(name, { kind: 'file', id: sealed, mode: modeOf(note, 0o600), sealed: true, ignored, database });
+    const file = listing.get(name);
+    if (file?.kind === 'file' && note.modified !== undefined) file.modified = note.modified;
   }
   // A snapshot can come from another machine, and no name in it may lead out of its folder.
   for (const name of listing.keys()) if (/^\.{0,2}$|\//.test(name)) listing.delete(name);

@@ -1,5 +1,6 @@
 import path from 'node:path';
 import type { Context } from '../context/context.ts';
+import { listIfPresent } from '../platform/disk/read.ts';
 import { loadSettings } from '../settings/load-settings.ts';
 import { placesOf, settingsDirIn } from '../settings/places.ts';
 import { FORMAT_FIELDS, readDescriptor } from './descriptor.ts';
@@ -10,17 +11,28 @@ import { Store } from './store.ts';
 /** Stores of paths that belong to no project. They lie apart, since a project's store goes when its folder has gone. */
 export const placesFolder = (home: string): string => path.join(home, 'places');
 
+const rootOf = (dir: string): string => path.join(dir, 'no-project');
+
+export function placesStore(context: Context, name: string): Store {
+  const dir = path.join(placesFolder(context.home), name);
+  const since = new Date().toISOString();
+  const descriptor = readDescriptor(dir) ?? { ...FORMAT_FIELDS, objectFormat: 'sha1', path: rootOf(dir), since };
+  return new Store({ ...context, lifecycle: undefined, changeFeed: undefined }, { dir, descriptor }, rootOf(dir));
+}
+
+/** Every store of places that has been made. */
+export function placesStores(context: Context): Store[] {
+  const folder = placesFolder(context.home);
+  return listIfPresent(folder).flatMap((name) =>
+    readDescriptor(path.join(folder, name)) ? placesStore(context, name) : [],
+  );
+}
+
 /** A store that holds only `Place`s, as a project whose own folder never exists. Nothing is made until something is recorded. */
 export async function openPlacesProject(context: Context, name: string): Promise<Project> {
-  const dir = path.join(placesFolder(context.home), name);
-  const root = path.join(dir, 'no-project');
-  const descriptor = readDescriptor(dir) ?? {
-    ...FORMAT_FIELDS,
-    objectFormat: 'sha1',
-    path: root,
-    since: new Date().toISOString(),
-  };
-  const store = new Store({ ...context, lifecycle: undefined, changeFeed: undefined }, { dir, descriptor }, root);
+  const store = placesStore(context, name);
+  const { dir } = store;
+  const root = rootOf(dir);
   const owner = { root, context: store.context, store, redactor: store.redactor, settingsDir: settingsDirIn(dir) };
   return { ...owner, settings: await loadSettings({ ...placesOf(owner), warn: context.warn }) };
 }

@@ -41,6 +41,10 @@ export interface SnapshotRecord {
   checkpoint?: string;
   /** The snapshot from just before that commit, which lists then show no more. */
   replaces?: string;
+  /** The manifest of the state checkpoint that it is. */
+  state?: string;
+  /** For a safety snapshot in the middle of a restore: the database that was about to be replaced. */
+  database?: string;
   /** No clean-up removes it. */
   pinned?: boolean;
   /** Snapshots are missing before it, from this time on. What differs from the one before it is no step's doing. */

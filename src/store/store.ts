@@ -129,7 +129,7 @@ export class Store {
     const prefix = uniqueName();
     this.#scratchPrefix = prefix;
     try {
-      this.#clearScratch((name) => !pidExists(Number.parseInt(name, 10)));
+      tidyUp(() => this.#clearScratch((name) => !pidExists(Number.parseInt(name, 10))), this.context.warn);
       return await work(new LockedWrites(this));
     } finally {
       this.#scratchPrefix = undefined;

@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { checkpointState } from '../../src/features/ops-state/checkpoint-state.ts';
 import { restoreState } from '../../src/features/ops-state/restore-state.ts';
+import { placesStores } from '../../src/store/places-project.ts';
 import { plainProject } from '../support/sandbox.ts';
 
 /**
@@ -39,7 +40,14 @@ export function filesBelow(folder) {
     .filter((file) => fs.lstatSync(file).isFile());
 }
 
-export const chunksOf = (ops) => filesBelow(ops.at('snapshots/chunks'));
+/** The store that has the contents of the default ops-state. */
+export const storeOf = (project) => placesStores(project.context)[0];
+
+/** Every blob and sealed file in that store, as one text. */
+export const storedText = (project) =>
+  project.sh(
+    `cd ${storeOf(project).dir}; { git cat-file --batch --batch-all-objects; cat sealed/* 2>/dev/null; } | tr -cd '[:print:]'`,
+  );
 
 /** Runs the built command, with code that runs just before each rename, and sees its destination as `to`. */
 export function beforeRenames(project, code, args) {

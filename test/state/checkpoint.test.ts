@@ -1,17 +1,20 @@
 import assert from 'node:assert/strict';
-import { createHash, randomBytes } from 'node:crypto';
+import { randomBytes } from 'node:crypto';
 import fs from 'node:fs';
 import { test } from 'node:test';
+import { examine } from '../../src/features/doctor/examine.ts';
 import { checkpointState, planStateCheckpoint } from '../../src/features/ops-state/checkpoint-state.ts';
 import { diffState } from '../../src/features/ops-state/diff-state.ts';
 import { listStateCheckpoints } from '../../src/features/ops-state/list-state.ts';
 import { applyStatePrune, planStatePrune } from '../../src/features/ops-state/prune-state.ts';
 import { verifyState } from '../../src/features/ops-state/verify-state.ts';
+import { planClean } from '../../src/features/retention/clean.ts';
+import { openProjectOfStore } from '../../src/store/places-project.ts';
 import { sql } from '../support/database.ts';
 import { fakeGithubToken } from '../support/fake-keys.ts';
 import { needs } from '../support/programs.ts';
 import { checkout } from '../support/sandbox.ts';
-import { agent, chunksOf, filesBelow } from './agent.ts';
+import { agent, filesBelow, storedText, storeOf } from './agent.ts';
 
 const holding = (ops, text) => filesBelow(ops.root).filter((file) => fs.readFileSync(file).includes(text));
 
@@ -31,8 +34,7 @@ test('paths in the project or in ops-state are refused, however they are reached
   for (const [name, message] of refusals) await assert.rejects(checkpoint({ paths: [state.at('a'), name] }), message);
   assert.deepEqual(listStateCheckpoints(project.context), []);
   // Within a folder, a link is only a link.
-  await checkpoint();
-  assert.equal(chunksOf(ops).length, 1);
+  assert.equal((await checkpoint()).files, 1);
 });
 
 test('a missing path is named, and a checkpoint of nothing is an error', async (t) => {
@@ -81,10 +83,11 @@ test(
     assert.equal(sql(home, database, 'SELECT * FROM auth'), token);
     for (const name of kept) assert.equal(home.read(name), token);
     assert.deepEqual(holding(ops, token), []);
+    assert.ok(!storedText(project).includes(token));
     assert.ok(!ops.git('log -p').includes(token));
 
     const key = `${project.env.CLAWBACK_HOME}/seal.key`;
-    fs.rmSync(key);
+    for (const file of [key, key.replace(/key$/, 'spare')]) fs.rmSync(file, { force: true });
     await assert.rejects(restore(id), /sealed under a key that is not in/);
     assert.equal(fs.existsSync(key), false);
   },
@@ -105,8 +108,8 @@ test("the hosts' profiles take transcripts and memory, and no credentials", asyn
   };
   for (const [host, [taken, left]] of Object.entries(hosts)) {
     project.box.folder(`home/.${host}`).write(Object.fromEntries([...taken, ...left].map((name) => [name, 'x'])));
-    const { files, missing } = await planStateCheckpoint(project.context, { profiles: [host] });
-    assert.deepEqual([files, missing], [taken.length, []], host);
+    const { files, sealed, missing } = await planStateCheckpoint(project.context, { profiles: [host] });
+    assert.deepEqual([files, sealed, missing], [taken.length, taken.length, []], host);
   }
   const moved = project.box.folder('moved [1]').write({ 'projects/a': '' });
   const context = { ...project.context, env: { ...project.env, CLAUDE_CONFIG_DIR: moved.root } };
@@ -127,12 +130,18 @@ test("a profile of one's own works from the user's settings, and from a project'
   project.box.folder('clawback-home').write({ 'config.toml': toml });
   const { items, files, sealed } = await checkpoint({ paths: [], profiles: ['bot'] });
   assert.deepEqual([items, files, sealed], [[state.at('a/data'), state.at('b/data')], 2, 2]);
+  state.write({ 'a/data/later.tmp': '', 'a/data/later': '' });
+  const { changes } = await diffState(project.context, 'latest');
+  assert.deepEqual(
+    changes.map(({ path }) => path),
+    [state.at('a/data/later')],
+  );
 });
 
 test('a manifest-only checkpoint holds no contents, can be compared, and is never restored', async (t) => {
   const { project, state, ops, checkpoint, restore } = agent(t, { a: 'one', b: 'two' });
   const { id } = await checkpoint({ manifestOnly: true });
-  assert.deepEqual(fs.readdirSync(ops.at('snapshots')), []);
+  assert.equal(storeOf(project), undefined);
   assert.equal(ops.read(`manifests/${id}.sha256`), 'manifest-only\n');
   state.write({ a: 'eno' });
   const { changes } = await diffState(project.context, id.slice(-6));
@@ -145,10 +154,11 @@ test('a manifest-only checkpoint holds no contents, can be compared, and is neve
 
 test('damage is found before any write, and the next checkpoint mends what it shares', async (t) => {
   const big = randomBytes(2_500_000);
-  const { project, state, ops, checkpoint, restore } = agent(t, { a: 'one', big });
+  const { project, state, checkpoint, restore } = agent(t, { a: 'one', big });
   const { id, hash } = await checkpoint();
-  const chunk = chunksOf(ops).find((file) => fs.statSync(file).size === 1 << 20);
-  fs.writeFileSync(chunk, Buffer.alloc(1 << 20));
+  const pack = filesBelow(storeOf(project).objects.dir).find((file) => fs.statSync(file).size > 1 << 20);
+  fs.chmodSync(pack, 0o600);
+  fs.writeFileSync(pack, fs.readFileSync(pack).fill(0, 1 << 20, (1 << 20) + 100));
   state.write({ a: 'later' });
   await assert.rejects(restore(id), { kind: 'damaged', details: [state.at('big')] });
   assert.equal(state.read('a'), 'later');
@@ -163,7 +173,7 @@ test('damage is found before any write, and the next checkpoint mends what it sh
   assert.deepEqual(await verifyState(project.context, [id]), [{ id, ok: true, restorable: true, hash, problems: [] }]);
 });
 
-test('records survive other line ends; an edited one, or a later format, is refused and costs no contents', async (t) => {
+test('records survive other line ends; an edited one fails the check, and a later format costs no contents', async (t) => {
   const { project, state, ops, checkpoint, restore } = agent(t, { a: 'one' });
   const { id } = await checkpoint();
   for (const file of filesBelow(ops.at('manifests')))
@@ -173,11 +183,14 @@ test('records survive other line ends; an edited one, or a later format, is refu
   assert.equal(state.read('a'), 'one');
   const [listing, manifest] = [`manifests/${id}.files`, `manifests/${id}.manifest`];
   ops.write({ [listing]: ops.read(listing).replace('/state/a', '/state/b') });
-  await assert.rejects(restore(id), /checksum mismatch in its list of files/);
-  ops.write({ [manifest]: ops.read(manifest).replace('format=2', 'format=3') });
+  assert.match((await verifyState(project.context, [id]))[0].problems[0], /checksum mismatch in its list of files/);
+  ops.write({ [manifest]: ops.read(manifest).replace('format=3', 'format=4') });
   await assert.rejects(restore(id), { hint: 'Upgrade clawback.' });
   await applyStatePrune(project.context, await planStatePrune(project.context, { keep: 0 }));
-  assert.equal(chunksOf(ops).length, 2);
+  ops.write({ [manifest]: ops.read(manifest).replace('format=4', 'format=3') });
+  state.write({ a: 'three' });
+  await restore(id);
+  assert.equal(state.read('a'), 'one');
 });
 
 test('records are committed with no identity, and never with a secret or a file that the user staged', async (t) => {
@@ -215,14 +228,14 @@ test('a file that cannot be read is named and recorded as skipped, and a restore
   assert.match(run('state', 'prune', '--keep', '1', '--dry-run').stderr, /No checkpoint that stays has \S+\/b\n/);
 });
 
-test('a checkpoint that fails gives back the room that it took, and no more', async (t) => {
-  const { project, state, ops, checkpoint } = agent(t, { a: 'one' });
+test('a checkpoint that fails leaves nothing behind', async (t) => {
+  const { project, state, checkpoint } = agent(t, { a: 'one' });
   await checkpoint();
-  const before = chunksOf(ops);
-  state.write({ a2: 'one', b: randomBytes(3 << 20), c: 'last' });
+  const before = filesBelow(storeOf(project).dir);
+  state.write({ b: randomBytes(5 << 20), 'c/d': 'last' });
   const progress = (step) => assert.ok(!step.endsWith('/c'), 'stopped');
   await assert.rejects(checkpointState({ ...project.context, progress }, { paths: [state.root] }), /stopped/);
-  assert.deepEqual(chunksOf(ops), before);
+  assert.deepEqual(filesBelow(storeOf(project).dir), before);
 });
 
 test('`latest` says when it passes over a manifest that cannot be read', async (t) => {
@@ -237,21 +250,69 @@ test('a plan to prune is refused once what it would keep is gone', async (t) => 
   const { project, checkpoint } = agent(t, { a: 'one' });
   const [older, newer] = [await checkpoint(), await checkpoint()];
   const plan = await planStatePrune(project.context, { keep: 1 });
-  fs.rmSync(newer.manifest);
+  await applyStatePrune(project.context, { ...plan, removed: [{ id: newer.id }], kept: [] });
   await assert.rejects(applyStatePrune(project.context, plan), { kind: 'conflict' });
   assert.ok(fs.existsSync(older.manifest));
 });
 
-test('a file that is large enough to be hashed on other threads gets its SHA-256, sealed or not', async (t) => {
-  const bytes = randomBytes((17 << 20) + 5);
-  const { project, state, ops, checkpoint } = agent(t, { large: bytes });
-  const { id } = await checkpoint();
-  const sha256 = (content) => createHash('sha256').update(content).digest('hex');
-  assert.ok(ops.read(`manifests/${id}.files`).includes(`\t${sha256(bytes)}\t${state.at('large')}`));
-  for (const file of chunksOf(ops)) assert.ok(file.endsWith(sha256(fs.readFileSync(file))));
-  await checkpoint({ seal: true });
+test('credentials are sealed wherever they are named, and so is a sealed place within a plain one', async (t) => {
+  const files = {
+    '.git/config': 'https://bot:hidden-1@example.com',
+    'settings.json': 'hidden-2',
+    'in [1]/a': 'hidden-3',
+    plain: 'shown',
+  };
+  const { project, state, checkpoint } = agent(t, files);
+  project.box
+    .folder('clawback-home')
+    .write({ 'config.toml': `[state.profiles.bot]\npaths = ["${state.root}/in*"]\nseal = true\n` });
+  assert.equal((await checkpoint({ profiles: ['bot'] })).sealed, 3);
+  assert.match(storedText(project), /shown/);
+  assert.doesNotMatch(storedText(project), /hidden-/);
+});
+
+test("`latest` is never another project's or profile's", async (t) => {
+  const { project, state, checkpoint, restore } = agent(t, { a: 'one' });
+  const other = { ...project.context, cwd: project.box.folder('other').write({ b: '' }).root };
+  const theirs = await checkpointState(other, { paths: [state.root] });
+  await assert.rejects(restore('latest'), (error) => error.details.join().includes(theirs.id));
+  const mine = await checkpoint();
+  await checkpointState(other, { paths: [state.root] });
+  assert.equal((await restore('latest')).id, mine.id);
+  project.box.folder('home/.claude').write({ 'projects/a': '' });
+  await checkpoint({ paths: [], profiles: ['claude'] });
+  await assert.rejects(restore('latest'), /could mean several/);
+  assert.equal((await restore('latest', { profile: 'none' })).id, mine.id);
+});
+
+test("the default profile takes both of OpenClaw's layouts, and outlives its folder", needs('sqlite3'), async (t) => {
+  const { project, ops, checkpoint, restore } = agent(t);
+  const home = project.box.folder('home/.openclaw').write({ 'state/.keep': '', 'agents/main/agent/.keep': '' });
+  const databases = ['lcm.db', 'state/openclaw.sqlite', 'agents/main/agent/openclaw-agent.sqlite'];
+  for (const name of databases)
+    sql(home, name, 'PRAGMA journal_mode = wal; CREATE TABLE t(x); INSERT INTO t VALUES (7)');
+  const { id, manifest, missing } = await checkpoint({ paths: [] });
+  const text = ops.read(manifest);
+  fs.rmSync(home.root, { recursive: true });
   assert.deepEqual(
-    (await verifyState(project.context)).map(({ ok }) => ok),
-    [true, true],
+    listStateCheckpoints(project.context).map((each) => each.id),
+    [id],
   );
+  assert.equal((await restore('latest')).complete, true);
+  for (const name of databases) assert.equal(sql(home, name, 'SELECT * FROM t'), '7');
+  assert.deepEqual([ops.read(manifest), ops.git('status --porcelain'), missing], [text, '', []]);
+});
+
+test('no clean-up but a prune removes a checkpoint, and only a purge its store', async (t) => {
+  const { project, checkpoint, run } = agent(t, { a: 'one' });
+  await checkpoint();
+  await checkpoint();
+  const places = await openProjectOfStore(project.context, storeOf(project).dir);
+  assert.deepEqual((await planClean(places, { now: new Date('2999-01-01') })).removed, []);
+  assert.match(
+    (await examine(project.context, 'thorough')).map(({ message }) => message).join(),
+    /holds 2 snapshots of runtime state/,
+  );
+  assert.match(run('uninstall', '--purge', '--yes'), /Deleted the snapshots of runtime state/);
+  assert.equal(storeOf(project), undefined);
 });

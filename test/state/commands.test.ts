@@ -1,5 +1,4 @@
 import assert from 'node:assert/strict';
-import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
@@ -9,7 +8,7 @@ import { sql } from '../support/database.ts';
 import { runPage } from '../support/page-commands.ts';
 import { needs } from '../support/programs.ts';
 import { bin, checkout, plainProject } from '../support/sandbox.ts';
-import { agent, chunksOf, filesBelow } from './agent.ts';
+import { agent, storedText, storeOf } from './agent.ts';
 
 const idIn = (stdout) => /^STATE CHECKPOINT: (\d{8}-\d{6}\S*)\n/.exec(stdout)[1];
 
@@ -25,20 +24,15 @@ test('from nothing to a restore and back, with the lines that scripts read', nee
   assert.equal(made.stderr, `OPS-STATE: Ready at ${ops.root}\n`);
   assert.equal(
     made.stdout,
-    [
-      id,
-      'mode=snapshot items=2',
-      `manifest=${ops.root}/manifests/${id}.manifest`,
-      `snapshot=${ops.root}/snapshots/${id}.chunks`,
-    ]
+    [id, 'mode=snapshot items=2', `manifest=${ops.root}/manifests/${id}.manifest`, `snapshot=${storeOf(project).dir}`]
       .map((line) => `STATE CHECKPOINT: ${line}\n`)
       .join(''),
   );
-  assert.match(ops.read(`manifests/${id}.files`), new RegExp(createHash('sha256').update('old\n').digest('hex')));
+  assert.match(ops.read(`manifests/${id}.files`), /^file\t\d+\t4\t\d+\tsealed:\w+\t.*old\.jsonl$/m);
   const [header, row] = ops.read('indexes/checkpoints.tsv').split('\n');
   assert.equal(header, 'checkpoint_id\tcreated_at\tname\tmode\titem_count\tsnapshot');
-  assert.match(row, new RegExp(`^${id}\t.+\truntime-state checkpoint\tsnapshot\t2\tsnapshots/${id}.chunks$`));
-  for (const file of [ops.at('snapshots'), ops.at('restore-staging'), ...filesBelow(ops.at('snapshots'))]) {
+  assert.match(row, new RegExp(`^${id}\t.+\truntime-state checkpoint\tsnapshot\t2\tplaces/state-\\w+$`));
+  for (const file of [ops.at('snapshots'), ops.at('restore-staging'), storeOf(project).dir]) {
     assert.equal(fs.statSync(file).mode & 0o077, 0, file);
   }
 
@@ -112,7 +106,7 @@ test('checkpoints that start together all succeed, under ids of their own', asyn
 test('prune needs --yes, keeps the newest, and frees only what nothing else needs', async (t) => {
   const { project, state, ops, checkpoint, restore, run } = agent(t, { shared: 'always' });
   const ids = [];
-  for (const text of ['one', 'two', 'three']) {
+  for (const text of ['first-text', 'second-text', 'third-text']) {
     state.write({ changing: text });
     ids.push((await checkpoint()).id);
   }
@@ -123,17 +117,12 @@ test('prune needs --yes, keeps the newest, and frees only what nothing else need
   assert.match(refused.stderr, /^ERROR: Nothing was deleted.*\nHint: clawback state prune --keep 1 --yes/);
   assert.match(
     run('state', 'prune', '--keep', '1', '--yes', '--dry-run'),
-    /DRY-RUN: Would delete 2 checkpoints \(6 B\)/,
+    /DRY-RUN: Would delete 2 checkpoints \([1-9].*B\)/,
   );
-  assert.equal(chunksOf(ops).length, 4);
+  assert.match(storedText(project), /first-text/);
 
-  assert.match(run('state', 'prune', '--keep', '1', '--yes'), /Deleted 2 checkpoints \(6 B\), and kept 3\./);
-  assert.deepEqual(
-    chunksOf(ops)
-      .map((file) => fs.readFileSync(file, 'utf8'))
-      .sort(),
-    ['always', 'three'],
-  );
+  assert.match(run('state', 'prune', '--keep', '1', '--yes'), /Deleted 2 checkpoints \([1-9].*B\), and kept 3\./);
+  assert.doesNotMatch(storedText(project), /first-text/);
   assert.match(run('state', 'verify'), /^(ok {6}.*\n){3}$/);
   assert.doesNotMatch(ops.git('show HEAD:indexes/checkpoints.tsv'), new RegExp(`^${ids[0]}`, 'm'));
   assert.equal(ops.git('status --porcelain'), '');

@@ -1,17 +1,13 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
-import { StateReader } from '../../src/features/ops-state/capture/state-reader.ts';
-import { walk } from '../../src/features/ops-state/capture/walk.ts';
 import { checkpointState } from '../../src/features/ops-state/checkpoint-state.ts';
 import { diffState } from '../../src/features/ops-state/diff-state.ts';
 import { listStateCheckpoints } from '../../src/features/ops-state/list-state.ts';
-import { withOpsLock } from '../../src/features/ops-state/repository/journal.ts';
-import { locateOpsState } from '../../src/features/ops-state/repository/ops-state.ts';
 import { restoreState } from '../../src/features/ops-state/restore-state.ts';
 import { assertBankIsSound, BANK, connect, sql, startWriter } from '../support/database.ts';
 import { needs } from '../support/programs.ts';
-import { agent, chunksOf } from './agent.ts';
+import { agent } from './agent.ts';
 
 const sqlite = needs('sqlite3');
 const ROWS = 'SELECT count(*) FROM accounts';
@@ -76,32 +72,10 @@ for (const [fate, wreck] of Object.entries(WRECKS)) {
   });
 }
 
-test('a -wal that vanishes between listing and reading is no failure, and its rows are taken', sqlite, async (t) => {
-  const { project, state } = bank(t);
-  state.write({ 'short-lived.jsonl': '{}' });
-  const connection = connect(state, 'bank.db');
-  await connection.ask('DELETE FROM accounts WHERE id > 10');
-  const listed = walk([{ path: state.root }]);
-  await connection.close();
-  state.sh('test ! -e bank.db-wal; rm short-lived.jsonl');
-  const ops = locateOpsState(project.context, {});
-  await withOpsLock(ops, async () => {
-    const reader = new StateReader(ops, 'store');
-    const entries = (await Promise.all(listed.map((found) => reader.read(found)))).flat();
-    assert.deepEqual(
-      entries.map(({ kind }) => kind),
-      ['dir', 'database'],
-    );
-    const parts = reader.recipes.get(entries[1].digest).map((name) => `${ops.dir}/snapshots/chunks/${name[0]}/${name}`);
-    project.sh(`cat ${parts.join(' ')} > joined.db`);
-    assert.equal(sql(project, 'joined.db', ROWS), '10');
-  });
-});
-
 test('an unchanged database is not copied again, and a changed one adds only what changed', sqlite, async (t) => {
-  const { project, state, ops, checkpoint, restore } = bank(t);
+  const { project, state, checkpoint, restore } = bank(t);
   const connection = connect(state, 'bank.db');
-  await connection.ask('INSERT INTO accounts SELECT id + 1000, 0, 0, randomblob(4000) FROM accounts');
+  await connection.ask('INSERT INTO accounts SELECT id + 1000, 0, 0, randomblob(8000) FROM accounts');
   const first = await checkpoint();
   const steps = [];
   const again = await checkpointState(
@@ -110,8 +84,6 @@ test('an unchanged database is not copied again, and a changed one adds only wha
   );
   assert.deepEqual([steps, again.addedBytes, again.hash], [[], 0, first.hash]);
 
-  fs.rmSync(chunksOf(ops)[0]);
-  assert.ok((await checkpoint()).addedBytes > 0, 'a lost chunk is stored again');
   await connection.ask('UPDATE accounts SET moves = 1 WHERE id > 1980');
   const changed = await checkpoint();
   assert.ok(
@@ -145,8 +117,9 @@ for (const mode of ['wal', 'delete']) {
     for (const name of names) sql(state, name, 'DELETE FROM accounts WHERE id > 900');
     const open = connect(state, 'a.db');
     await open.ask(ROWS);
+    // Each is written after the safety snapshot, as it is read from the store.
     const progress = (step) => {
-      const name = names.find((each) => step === `Restoring ${state.at(each)}`);
+      const name = names[/^Reading file (\d)/.exec(step)?.[1] - 1];
       if (name) sql(state, name, 'DELETE FROM accounts WHERE id > 800');
     };
     const { safetyCheckpoint, complete } = await restoreState({ ...project.context, progress }, id);

@@ -2,9 +2,11 @@ import assert from 'node:assert/strict';
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { test } from 'node:test';
+import { diffState } from '../../src/features/ops-state/diff-state.ts';
 import { listStateCheckpoints } from '../../src/features/ops-state/list-state.ts';
 import { applyStatePrune, planStatePrune } from '../../src/features/ops-state/prune-state.ts';
 import { verifyState } from '../../src/features/ops-state/verify-state.ts';
+import { redo, undo } from '../support/recovery.ts';
 import { agent, beforeRenames, killedAt } from './agent.ts';
 
 const picture = (folder) =>
@@ -81,7 +83,10 @@ test('a symlink that has appeared is never written through, and a folder in the 
   state.sh('rm sub');
   const { status, stdout } = project.clawback(['state-restore', id, '--yes-restore']);
   assert.equal(status, 3);
-  assert.match(stdout, /in part: 1 left alone\n.*leave {3}\S+\/b: it is a folder now\n/s);
+  assert.match(
+    stdout,
+    /in part: 1 left alone\n.*leave {3}\S+\/b\/: a folder is in its place, with files in it that must stay\n/s,
+  );
   assert.deepEqual([state.read('a'), other.read('a'), project.read('notes.md')], ['one', 'theirs', 'mine']);
   await restore(/reverse it: clawback state-restore (\S+)/.exec(stdout)[1]);
   assert.equal(fs.readlinkSync(state.at('a')), other.at('a'));
@@ -98,7 +103,7 @@ test('a named symlink is taken with what it leads to, and state that has moved i
 
 test('a list of files that leads out of its items is refused, even with checksums that match', async (t) => {
   const { project, state, ops, checkpoint, restore } = agent(t, { a: 'one' });
-  const { id } = await checkpoint();
+  const { id } = await checkpoint({ manifestOnly: true });
   const [listing, manifest] = ['files', 'manifest'].map((part) => ops.read(`manifests/${id}.${part}`));
   for (const name of [`${state.root}/../project/notes.md`, project.at('notes.md'), 'relative']) {
     const edited = listing.replace(state.at('a'), name);
@@ -107,7 +112,7 @@ test('a list of files that leads out of its items is refused, even with checksum
       [`manifests/${id}.files`]: edited,
       [`manifests/${id}.manifest`]: manifest.replace(/files_sha256=.*/, sum),
     });
-    await assert.rejects(restore(id), { kind: 'refused' });
+    await assert.rejects(diffState(project.context, id), { kind: 'refused' });
   }
   await assert.rejects(restore(`../manifests/${id}`), { kind: 'not_found' });
 });
@@ -119,24 +124,23 @@ test('a file that is written after the safety checkpoint is left alone', async (
   const write = `if (to === '${state.at('a')}') fs.writeFileSync('${state.at('b')}', 'just now')`;
   const { status, stdout } = beforeRenames(project, write, ['state-restore', id, '--yes-restore']);
   assert.deepEqual([status, state.read('a'), state.read('b')], [3, 'one', 'just now']);
-  assert.match(stdout, /b: it changed during the restore/);
+  assert.match(stdout, /b: it changed after the safety snapshot/);
 });
 
-test('a checkpoint that is killed harms nothing, and the next run says so', async (t) => {
+test('a checkpoint that is killed harms nothing, and the next run lists it', async (t) => {
   const { project, state, ops, checkpoint } = agent(t, { a: 'one' });
   await checkpoint();
-  const moments = [
-    [/\.manifest$/, /interrupted, and was not made/, 2],
-    [/checkpoints\.tsv$/, /interrupted after it had been saved/, 4],
-  ];
-  for (const [moment, message, count] of moments) {
+  for (const [moment, count] of [
+    [/\.pack$/, 2],
+    [/\.manifest$/, 4],
+    [/checkpoints\.tsv$/, 6],
+  ]) {
     state.write({ a: `before ${count}` });
     killedAt(project, moment, ['state-checkpoint', '--path', state.root]);
     // As if git had been killed too.
-    if (count === 4) ops.write({ '.git/index.lock': '' });
-    assert.match(project.clawback(['state', 'list']).stderr, message);
+    if (count === 6) ops.write({ '.git/index.lock': '' });
     assert.equal((await checkpoint()).complete, true);
-    assert.match(project.warnings.splice(0).join(), message);
+    assert.equal(/lacked 1 checkpoint/.test(project.warnings.splice(0).join()), count === 4);
     assert.deepEqual(
       (await verifyState(project.context)).map(({ ok }) => ok),
       Array(count).fill(true),
@@ -145,6 +149,23 @@ test('a checkpoint that is killed harms nothing, and the next run says so', asyn
     assert.equal(ops.git('status --porcelain'), '');
     assert.equal(ops.sh('ls manifests | wc -l').trim(), String(3 * count));
   }
+});
+
+test('undo and redo in the project reverse a restore, and what undo replaced is a checkpoint too', async (t) => {
+  const { project, state, checkpoint, restore } = agent(t, { a: 'one', b: 'two' });
+  project.git('init -q');
+  const { id } = await checkpoint();
+  state.sh('rm b; printf newer > a');
+  await restore(id);
+  await undo(project);
+  assert.equal(state.sh('cat *'), 'newer');
+  const [{ id: beforeUndo, name }] = listStateCheckpoints(project.context);
+  assert.equal(name, 'before undo');
+  await redo(project);
+  assert.equal(state.sh('cat *'), 'onetwo');
+  state.sh('rm a b');
+  await restore(beforeUndo);
+  assert.equal(state.sh('cat *'), 'onetwo');
 });
 
 for (const [way, result] of [

@@ -1,20 +1,18 @@
 import { stopWatcher } from '../../daemon/client.ts';
 import { HOST_NAMES, hostNamed, installsFor } from '../../hosts/index.ts';
-import { purgeStores, storesToPurge } from '../../hosts/install/purge-stores.ts';
+import { ownerOf, purgeStores, storesToPurge } from '../../hosts/install/purge-stores.ts';
 import { readReceipts } from '../../hosts/install/receipts.ts';
 import { applyUninstall, planUninstall } from '../../hosts/install/uninstall.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { plural, shellWord } from '../../platform/text/format.ts';
 import { refuseBrokenSettings } from '../../settings/refuse-broken-settings.ts';
-import type { KnownStore } from '../../store/descriptor.ts';
 import { openProject } from '../../store/project.ts';
 import { command, flag } from '../command.ts';
 import { hostPlanData, markRefusals, printHostPlans } from '../terminal/host-plans.ts';
 import type { Terminal } from '../terminal/terminal.ts';
 
-async function confirmPurge(terminal: Terminal, stores: KnownStore[]): Promise<void> {
-  const what = `every snapshot of ${plural(stores.length, 'project')}`;
-  const details = stores.map(({ descriptor }) => descriptor.path);
+async function confirmPurge(terminal: Terminal, details: string[]): Promise<void> {
+  const what = `every snapshot of ${plural(details.length, 'project')}`;
   if (terminal.interactive && !terminal.assumeYes) for (const root of details) terminal.note(`  ${root}`);
   if (await terminal.confirm(`Delete ${what}? This cannot be undone.`, { unattended: false })) return;
   throw new ClawbackError('refused', `Nothing was changed: --purge deletes ${what} for good`, {
@@ -41,7 +39,8 @@ export default command({
       ({ changes, receipt, error }) => args.length > 0 || changes.length > 0 || receipt || error,
     );
     const stores = purge ? storesToPurge(context, root) : [];
-    if (stores.length > 0 && !dryRun) await confirmPurge(terminal, stores);
+    const owners = stores.map((store) => ownerOf(context, store));
+    if (stores.length > 0 && !dryRun) await confirmPurge(terminal, owners);
     const plans = dryRun ? planned : await applyUninstall(context, planned);
     printHostPlans(terminal, plans, ({ host, changes }) => {
       if (changes.length === 0) return `Not installed for ${hostNamed(host).title}.`;
@@ -50,7 +49,7 @@ export default command({
     if (plans.length === 0) terminal.out('No host has the hooks installed.');
     markRefusals(terminal, plans);
     if (!dryRun && (purge || readReceipts(context).length === 0)) await stopWatcher(context);
-    const purged = plans.some(({ error }) => error) ? [] : stores.map(({ descriptor }) => descriptor.path);
+    const purged = plans.some(({ error }) => error) ? [] : owners;
     if (purged.length > 0 && !dryRun) await purgeStores(context, stores);
     for (const folder of purged)
       terminal.out(`${dryRun ? 'DRY-RUN: Would delete' : 'Deleted'} the snapshots of ${folder}`);

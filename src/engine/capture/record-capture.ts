@@ -10,7 +10,12 @@ import { stateHash, writeSnapshotCommit, writeSnapshotRef } from '../../store/wr
 import { type Capture, capture } from './capture.ts';
 
 export type SnapshotFacts = Pick<SnapshotRecord, 'kind' | 'reason'> &
-  Partial<Pick<SnapshotRecord, 'scope' | 'hash' | 'files' | 'bytes' | 'expires' | 'tags' | 'checkpoint' | 'replaces'>>;
+  Partial<
+    Pick<
+      SnapshotRecord,
+      'scope' | 'hash' | 'files' | 'bytes' | 'expires' | 'tags' | 'checkpoint' | 'replaces' | 'state' | 'database'
+    >
+  >;
 
 /** Operations that go into the timeline with a snapshot, in the same write. */
 export type Alongside = (snapshot: SnapshotRecord) => OperationRecord[];

@@ -79,7 +79,7 @@ async function carryOut(
       standIn,
       touched: path.startsWith('/') ? [] : [path],
     });
-    await recordIfChanged(writer, captured, { kind: 'safety', reason: `during ${command}: ${reason}` });
+    await recordIfChanged(writer, captured, { kind: 'safety', reason: `during ${command}: ${reason}`, database: path });
   };
   for (const part of staged.toReversed()) await part.remove(saveAgain);
   for (const part of staged) await part.write(saveAgain);

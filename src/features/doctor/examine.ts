@@ -7,7 +7,7 @@ import type { Check, CheckInput, DoctorCheck, DoctorFinding } from './finding.ts
 import { gitHooks } from './git-hooks-check.ts';
 import { disk, gitVersion, homeFolder, nodeVersion } from './machine-checks.ts';
 import { settingsCheck } from './settings-check.ts';
-import { linkedPacks, newestSnapshot, sealKey } from './store-checks.ts';
+import { linkedPacks, newestSnapshot, placesCheck, sealKey } from './store-checks.ts';
 
 /** In the order of the report, and of the repairs. A new check is one function, and one line here. */
 const CHECKS: DoctorCheck[] = [
@@ -24,6 +24,7 @@ const CHECKS: DoctorCheck[] = [
   ['store', contentsCheck],
   ['store', newestSnapshot],
   ['store', linkedPacks],
+  ['store', placesCheck],
   ['git-hooks', gitHooks],
 ];
 

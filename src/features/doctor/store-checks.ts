@@ -1,8 +1,13 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { diskUsage } from '../../platform/disk/disk-usage.ts';
 import { listIfPresent, lstatIfPresent } from '../../platform/disk/read.ts';
 import { formatBytes, plural } from '../../platform/text/format.ts';
 import { openSealer, sealKeyFile, spareKey } from '../../secrets/seal.ts';
+import { placesStores } from '../../store/places-project.ts';
+import type { DamageMemo } from '../../store/snapshot-damage.ts';
+import { findDamage } from '../../store/snapshot-damage.ts';
+import type { CheckResult } from './finding.ts';
 import { type Check, FIX, moment } from './finding.ts';
 
 /** Only the newest snapshot's top is read, to stay quick. `verify` reads everything. */
@@ -46,4 +51,25 @@ export const linkedPacks: Check = ({ project }) => {
   const amount = `${plural(sizes.length, 'pack')} (${formatBytes(sizes.reduce((sum, size) => sum + size))})`;
   const message = `The store holds ${amount} of the project's history as hard links. Deleting .git does them no harm, but overwriting them in place damages both`;
   return [{ status: 'note', message, fix: 'Keep that history on a remote too.' }];
+};
+
+/** The stores of runtime state, and of other paths in no project. */
+export const placesCheck: Check = async ({ context, thorough }) => {
+  const results: CheckResult[] = [];
+  for (const store of placesStores(context)) {
+    const all = [...store.timeline.snapshots()];
+    const memo: DamageMemo = new Map();
+    let damaged = store.timeline.damagedLines();
+    for (const record of thorough ? all : all.slice(0, 1)) {
+      const faults = thorough
+        ? await findDamage(store, record, memo)
+        : [...(await store.objects.unsound([record.tree]))];
+      if (faults.length > 0) damaged++;
+    }
+    const what = `${store.dir} holds ${plural(all.length, 'snapshot')} of runtime state or other paths in no project`;
+    if (damaged > 0)
+      results.push({ status: 'fault', message: `${what}, and is damaged`, fix: 'clawback state verify' });
+    else results.push({ status: 'ok', message: `${what} (${formatBytes(diskUsage(store.dir))})` });
+  }
+  return results;
 };

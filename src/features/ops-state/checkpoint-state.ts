@@ -1,19 +1,39 @@
 import type { Context } from '../../context/context.ts';
+import { capture } from '../../engine/capture/capture.ts';
+import { recordCapture } from '../../engine/capture/record-capture.ts';
 import { locateGit } from '../../git/locate.ts';
+import { diskUsage } from '../../platform/disk/disk-usage.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
+import { errorMessage } from '../../platform/errors/system-error.ts';
 import { fromRaw } from '../../platform/text/raw-path.ts';
+import { openPlacesProject } from '../../store/places-project.ts';
+import type { Project } from '../../store/project.ts';
+import { openSnapshot } from '../../store/snapshot.ts';
+import type { Store } from '../../store/store.ts';
+import { freeSpace } from '../retention/free-space.ts';
+import { needsPacking } from '../retention/start-upkeep.ts';
+import { withUpkeepLock } from '../retention/upkeep-lock.ts';
 import { audit } from './audit.ts';
 import { type Selection, type SelectOptions, selectPaths } from './capture/select-paths.ts';
-import { StateReader } from './capture/state-reader.ts';
-import { type FoundPath, walk } from './capture/walk.ts';
-import { skippedOf, writeCheckpoint } from './capture/write-checkpoint.ts';
-import { hasContent, isSealed, SPECIAL, type StateEntry, totalSize } from './format/entries.ts';
-import { fileOf } from './format/places.ts';
+import type { FoundPath } from './capture/survey.ts';
+import { survey, withChecksums } from './capture/survey.ts';
+import { hasContent, isSealed, outermost, SPECIAL, type StateEntry, skippedOf, totalSize } from './format/entries.ts';
+import { fileOf, newStateId } from './format/places.ts';
 import { makeFolders, refuseUnfitFolder, setUp } from './init-ops-state.ts';
-import { refuseRemotes } from './repository/commit-records.ts';
-import { withOpsLock } from './repository/journal.ts';
-import { commandFor, locateOpsState, type OpsState, type OpsStateOptions } from './repository/ops-state.ts';
+import { commitRecords, refuseRemotes } from './repository/commit-records.ts';
+import {
+  commandFor,
+  locateOpsState,
+  type OpsState,
+  type OpsStateOptions,
+  projectField,
+} from './repository/ops-state.ts';
 import { isOpsState } from './repository/rules.ts';
+import type { ManifestDraft } from './repository/write-records.ts';
+import { manifestText, writeRecords } from './repository/write-records.ts';
+import { allEntriesOf, listEntries } from './stored/list-entries.ts';
+import { storeNameOf } from './stored/stored-checkpoints.ts';
+import { withCheckpoints } from './stored/with-checkpoints.ts';
 
 export interface StateCheckpointOptions extends OpsStateOptions, SelectOptions {
   name?: string;
@@ -47,7 +67,7 @@ export interface StateCheckpoint extends StateCheckpointPlan {
   /** Null, like `restoreCommand`, for a manifest-only checkpoint. */
   snapshot: string | null;
   restoreCommand: string | null;
-  /** What it added to ops-state. The rest is shared with earlier checkpoints. */
+  /** What it added to the store. The rest is shared with earlier checkpoints. */
   addedBytes: number;
   /** Whether this call had to make the ops-state first. */
   createdOpsState: boolean;
@@ -63,7 +83,7 @@ function refuseNothing(entries: StateEntry[], { missing, profiles }: Selection):
     ...skippedOf(entries).map(({ path, reason }) => `${path}: ${reason}`),
   ];
   const hint = profiles.includes('openclaw-core')
-    ? "Today's OpenClaw keeps its state elsewhere: try --profile openclaw, or claude, codex, gemini, or --path P."
+    ? 'Try --profile openclaw, or claude, codex, gemini, or --path P.'
     : 'Name what to take with --path P or --profile NAME.';
   throw new ClawbackError('not_found', 'Nothing to checkpoint', { details: details.slice(0, 20), hint });
 }
@@ -78,7 +98,7 @@ function summarise(
   return {
     opsState: ops.dir,
     mode: options.manifestOnly ? 'manifest-only' : 'snapshot',
-    items: selection.roots.map(({ path }) => fromRaw(path)),
+    items: outermost(selection.places.map(({ path }) => path)).map(fromRaw),
     missing: selection.missing,
     skipped: skippedOf(entries),
     files: files.length,
@@ -93,7 +113,7 @@ async function prepare(context: Context, options: StateCheckpointOptions) {
   await refuseUnfitFolder(ops);
   await refuseRemotes(ops);
   const selection = await selectPaths(ops, options);
-  const found = walk(selection.roots);
+  const found = await survey(await openPlacesProject(context, storeNameOf(ops)), selection.places);
   refuseNothing(found, selection);
   return { ops, selection, found };
 }
@@ -107,40 +127,69 @@ export async function planStateCheckpoint(
   return summarise(ops, options, selection, found);
 }
 
-/** Records runtime state in ops-state, which is made first if there is none. */
+const bytesIn = ({ objects, sealed }: Store): number => diskUsage(objects.dir) + diskUsage(sealed.dir);
+
+/** The snapshot carries its own manifest, so that ops-state can be made again from the store. */
+function saveInStore(ops: OpsState, project: Project, selection: Selection, draft: ManifestDraft) {
+  const { store } = project;
+  return store.withLock(async (writer) => {
+    const before = bytesIn(store);
+    const captured = await capture(project, writer, { places: selection.places });
+    const addedBytes = Math.max(0, bytesIn(store) - before);
+    const entries = await listEntries(store, await allEntriesOf(await openSnapshot(store, captured)));
+    refuseNothing(entries, selection);
+    const text = await manifestText(ops, { ...draft, store: store.dir }, entries);
+    await recordCapture(writer, captured, { kind: 'manual', reason: draft.name, state: text });
+    return { text, entries, addedBytes };
+  });
+}
+
+async function listOnly(ops: OpsState, project: Project, selection: Selection, draft: ManifestDraft) {
+  const entries = await withChecksums(ops, await survey(project, selection.places));
+  refuseNothing(entries, selection);
+  return { text: await manifestText(ops, draft, entries), entries, addedBytes: 0 };
+}
+
+/** Packs the store when that is due. It removes no snapshot, and its failure costs no checkpoint. */
+async function packIfDue(project: Project): Promise<void> {
+  if (!project.store.exists || !needsPacking(project.store.dir)) return;
+  await withUpkeepLock(project.store, (scratch) =>
+    freeSpace(project, scratch, { command: 'upkeep', reason: 'packed the store' }),
+  ).catch((error) => project.context.warn(`The store was not packed: ${errorMessage(error)}`));
+}
+
+/** Saves runtime state, and lists it in ops-state, which is made first if there is none. */
 export async function checkpointState(
   context: Context,
   options: StateCheckpointOptions = {},
 ): Promise<StateCheckpoint> {
   const { ops, selection } = await prepare(context, options);
   const { manifestOnly } = options;
-  const checkpoint = await withOpsLock(ops, async (): Promise<StateCheckpoint> => {
+  const checkpoint = await withCheckpoints(ops, async (project): Promise<StateCheckpoint> => {
     const createdOpsState = !isOpsState(ops.dir) || !locateGit(ops.dir);
     if (createdOpsState) await setUp(ops);
     makeFolders(ops);
-    const reader = new StateReader(ops, manifestOnly ? 'digest' : 'store');
-    const { manifest, entries, committed } = await writeCheckpoint(ops, reader, {
+    const at = new Date();
+    const draft: ManifestDraft = {
+      id: newStateId(at),
+      at: at.toISOString(),
       name: options.name?.trim() || 'runtime-state checkpoint',
-      manifestOnly,
-      fields: { profile: selection.profiles.join(',') || undefined },
-      roots: selection.roots.map(({ path }) => path),
-      async read() {
-        const read: StateEntry[] = [];
-        // Walked again, since the wait for the lock may have been long.
-        for (const found of walk(selection.roots)) read.push(...(await reader.read(found)));
-        refuseNothing(read, selection);
-        return read;
-      },
-    });
+      fields: { profile: selection.profiles.join(',') || undefined, project: projectField(ops) },
+      roots: outermost(selection.places.map(({ path }) => path)),
+    };
+    const { text, entries, addedBytes } = await (manifestOnly ? listOnly : saveInStore)(ops, project, selection, draft);
+    const manifest = await writeRecords(ops, draft.id, text, entries);
+    const committed = await commitRecords(ops, `chore: state checkpoint ${draft.id}\n\n${manifest.name}`);
+    await packIfDue(project);
     const { id, name, createdAt, fields } = manifest;
     const summary = summarise(ops, options, selection, entries);
     return {
       ...{ id, name, createdAt, ...summary, items: manifest.items.map(({ path }) => fromRaw(path)) },
       hash: `sha256:${fields.files_sha256}`,
       manifest: fileOf(ops, id, 'manifest'),
-      snapshot: manifestOnly ? null : fileOf(ops, id, 'chunks'),
+      snapshot: manifestOnly ? null : project.store.dir,
       restoreCommand: manifestOnly ? null : commandFor(ops, 'state-restore', id, '--yes-restore'),
-      addedBytes: reader.chunks.addedBytes,
+      addedBytes,
       createdOpsState,
       complete: committed && summary.skipped.every(({ reason }) => reason === SPECIAL),
     };

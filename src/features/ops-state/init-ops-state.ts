@@ -12,7 +12,7 @@ import { decodeTextFile } from '../../platform/text/text-file.ts';
 import { updateIndex } from './format/checkpoint-index.ts';
 import { commitRecords, refuseRemotes } from './repository/commit-records.ts';
 import { installOpsStateGuard } from './repository/install-guard.ts';
-import { withOpsLock } from './repository/journal.ts';
+import { withOpsLock } from './repository/lock.ts';
 import { locateOpsState, type OpsState, type OpsStateOptions } from './repository/ops-state.ts';
 import { isOpsState, MARKER, PAYLOAD_FOLDERS, TRACKED_FOLDERS } from './repository/rules.ts';
 

@@ -3,23 +3,24 @@ import path from 'node:path';
 import type { Context } from '../../context/context.ts';
 import { syncPath } from '../../platform/disk/durable.ts';
 import { isInside } from '../../platform/disk/paths.ts';
-import { listIfPresent, lstatIfPresent, readIfPresent } from '../../platform/disk/read.ts';
+import { lstatIfPresent, readIfPresent } from '../../platform/disk/read.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { plural } from '../../platform/text/format.ts';
 import { decodeTextFile } from '../../platform/text/text-file.ts';
 import { refuseBrokenSettings } from '../../settings/refuse-broken-settings.ts';
+import type { Store } from '../../store/store.ts';
 import { audit } from './audit.ts';
-import { skippedOf } from './capture/write-checkpoint.ts';
 import { updateIndex } from './format/checkpoint-index.ts';
-import { chunkFile, chunkFolder } from './format/chunk-store.ts';
-import { parseRecipes, readRecipes } from './format/contents.ts';
-import { parseEntries, SPECIAL } from './format/entries.ts';
-import { readManifests, readRecord, type StateManifest } from './format/manifest.ts';
+import { parseEntries, SPECIAL, skippedOf } from './format/entries.ts';
+import { readManifests, type StateManifest } from './format/manifest.ts';
 import { fileOf, hasManifest, removeCheckpointFiles } from './format/places.ts';
 import { type ListedStateCheckpoint, listed } from './list-state.ts';
+import { chunksOnlyOf } from './older/chunks.ts';
 import { commitRecords } from './repository/commit-records.ts';
-import { beginTask, notedTasks, withOpsLock } from './repository/journal.ts';
 import { type OpsState, type OpsStateOptions, openOpsState } from './repository/ops-state.ts';
+import { bytesOnlyOf, forgetCheckpoints } from './stored/forget-checkpoints.ts';
+import { unfinishedRestores } from './stored/stored-checkpoints.ts';
+import { withCheckpoints } from './stored/with-checkpoints.ts';
 
 export interface StatePruneOptions extends OpsStateOptions {
   /** How many of the newest stay. Manifest-only checkpoints, and those taken before a restore, are counted apart. */
@@ -37,32 +38,9 @@ export interface StatePrunePlan {
 
 const kindOf = ({ mode, fields }: StateManifest): string => (fields.before_restore ? 'safety' : mode);
 
-/** The chunks that nothing needs once these are gone. None, while it is unknown what some checkpoint needs. */
-function unusedChunks(ops: OpsState, going: Set<string>): string[] {
-  const used = new Set<string>();
-  const faults: ClawbackError[] = [];
-  const staying = readManifests(ops, (error) => faults.push(error)).filter(({ id }) => !going.has(id));
-  try {
-    for (const { id, format, mode } of staying) if (format > 1 && mode === 'snapshot') readRecipes(ops, id);
-    // Also the lists that have no manifest: git may bring that back.
-    for (const name of listIfPresent(path.join(ops.dir, 'snapshots'))) {
-      const id = path.basename(name, '.chunks');
-      if (id === name || going.has(id)) continue;
-      for (const names of parseRecipes(readRecord(ops, id, 'chunks')).values()) {
-        for (const chunk of names) used.add(chunkFile(ops, chunk));
-      }
-    }
-  } catch (error) {
-    if (!(error instanceof ClawbackError)) throw error;
-    faults.push(error);
-  }
-  for (const { message } of faults) ops.context.warn(`${message}. No shared contents are freed while it is there.`);
-  if (faults.length > 0) return [];
-  const children = (folder: string): string[] => listIfPresent(folder).map((name) => path.join(folder, name));
-  return children(chunkFolder(ops))
-    .flatMap(children)
-    .filter((file) => !used.has(file));
-}
+/** The checkpoints that finish or reverse a restore that was cut short. */
+const stillNeeded = (store: Store): string[] =>
+  unfinishedRestores(store).flatMap(({ id, operation }) => [id, operation.reason]);
 
 /** Nothing is known of a list that cannot be read. `state verify` is what reports that. */
 function gapsOf(ops: OpsState, { id, format }: StateManifest): string[] {
@@ -95,8 +73,8 @@ export async function planStatePrune(context: Context, options: StatePruneOption
     throw new ClawbackError('usage', '--keep needs a whole number', { hint: 'clawback state prune --keep 10' });
   }
   const ops = openOpsState(context, options);
-  return withOpsLock(ops, async () => {
-    const needed = new Set(notedTasks(ops).flatMap(({ ids }) => ids));
+  return withCheckpoints(ops, async ({ store }) => {
+    const needed = new Set(stillNeeded(store));
     const all = readManifests(ops).reverse();
     const counts = new Map<string, number>();
     const kept = all.filter((manifest) => {
@@ -111,7 +89,9 @@ export async function planStatePrune(context: Context, options: StatePruneOption
       removed: removed.map(listed),
       kept: kept.map(({ id }) => id),
       lastCopies: lastCopies(ops, removed, kept),
-      freedBytes: sizeOf([...unusedChunks(ops, new Set(ids)), ...ids.map((id) => fileOf(ops, id, 'tar.gz'))]),
+      freedBytes:
+        sizeOf([...chunksOnlyOf(ops, ids), ...ids.map((id) => fileOf(ops, id, 'tar.gz'))]) +
+        (await bytesOnlyOf(store, ids)),
     };
   });
 }
@@ -122,21 +102,21 @@ export async function applyStatePrune(context: Context, plan: StatePrunePlan): P
   const ops = openOpsState(context, plan);
   const ids = plan.removed.map(({ id }) => id);
   const reason = `prune ${plural(ids.length, 'state checkpoint')}`;
-  const committed = await withOpsLock(ops, async () => {
+  const committed = await withCheckpoints(ops, async (project) => {
     // A person may have taken long over the plan.
-    const isNeeded = notedTasks(ops).some((task) => task.ids.some((id) => ids.includes(id)));
+    const isNeeded = stillNeeded(project.store).some((id) => ids.includes(id));
     if (isNeeded || !plan.kept.every((id) => hasManifest(ops, id))) {
       throw new ClawbackError('conflict', 'The checkpoints have changed since the plan was made, so none was deleted', {
         hint: 'Run the command again.',
       });
     }
-    const endTask = await beginTask(ops, { kind: 'prune', ids });
     for (const id of ids) removeCheckpointFiles(ops, id);
     // After a power cut, no manifest may come back without its contents.
     await syncPath(path.join(ops.dir, 'manifests'));
-    for (const file of unusedChunks(ops, new Set())) fs.rmSync(file, { force: true });
+    for (const file of chunksOnlyOf(ops, [])) fs.rmSync(file, { force: true });
     await updateIndex(ops);
-    return commitRecords(ops, `chore: ${reason}`).finally(endTask);
+    await forgetCheckpoints(project, ids, reason);
+    return commitRecords(ops, `chore: ${reason}`);
   });
   await audit(ops, { command: 'state', reason, outcome: committed ? 'ok' : 'partial' });
   return committed;

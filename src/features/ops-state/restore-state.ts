@@ -1,29 +1,27 @@
-import fs from 'node:fs';
 import path from 'node:path';
 import type { Context } from '../../context/context.ts';
+import { applyPlan } from '../../engine/restore/apply-plan.ts';
 import { writeAtomically } from '../../platform/disk/durable.ts';
-import { ClawbackError } from '../../platform/errors/clawback-error.ts';
-import { plural } from '../../platform/text/format.ts';
-import { fromRaw, toRaw } from '../../platform/text/raw-path.ts';
-import { audit } from './audit.ts';
-import { StateReader } from './capture/state-reader.ts';
-import { skippedOf } from './capture/write-checkpoint.ts';
-import { openContents } from './format/contents.ts';
-import { type Contents, escapeField } from './format/entries.ts';
-import { damaged, formatFields, readManifest, resolveCheckpoint, type StateManifest } from './format/manifest.ts';
+import { toRaw } from '../../platform/text/raw-path.ts';
+import type { Description, FileChange } from '../../sources/description.ts';
+import { audit, linkForUndo } from './audit.ts';
+import { escapeField } from './format/entries.ts';
+import { formatFields } from './format/manifest.ts';
 import { newStateId } from './format/places.ts';
 import { makeFolders } from './init-ops-state.ts';
 import { commitRecords } from './repository/commit-records.ts';
-import { notedTasks, withOpsLock } from './repository/journal.ts';
-import { commandFor, givenPath, type OpsState, type OpsStateOptions, openOpsState } from './repository/ops-state.ts';
-import { compare, type StateAction, type StateStep } from './restore/compare.ts';
-import { findMismatches } from './restore/extract.ts';
-import { takeSafetyCheckpoint } from './restore/safety-checkpoint.ts';
-import { draftBeside, StateWriter } from './restore/state-writer.ts';
-import { placeEntries, type TargetOptions } from './restore/targets.ts';
-import { WayBack } from './restore/way-back.ts';
+import { commandFor, givenPath, type OpsStateOptions, openOpsState } from './repository/ops-state.ts';
+import { resolveCheckpoint } from './resolve-checkpoint.ts';
+import type { Overlay } from './restore/plan-overlay.ts';
+import { planOverlay } from './restore/plan-overlay.ts';
+import type { TargetOptions } from './restore/targets.ts';
+import { safetyIdOf, unfinishedRestores } from './stored/stored-checkpoints.ts';
+import { listMissing, withCheckpoints } from './stored/with-checkpoints.ts';
 
-export interface StateRestoreOptions extends OpsStateOptions, TargetOptions {}
+export interface StateRestoreOptions extends OpsStateOptions, TargetOptions {
+  /** The profile that `latest` means. */
+  profile?: string;
+}
 
 /** What a restore does, or would do. A folder's path ends in `/`. */
 export interface StateRestorePlan {
@@ -54,111 +52,81 @@ export interface StateRestore extends StateRestorePlan {
   complete: boolean;
 }
 
-interface Prepared {
-  manifest: StateManifest;
-  contents: Contents;
-  steps: StateStep[];
-  describe(): StateRestorePlan;
+function describe(
+  { manifest, kept, unchanged, notCaptured, command }: Overlay,
+  { files, left }: Description,
+): StateRestorePlan {
+  const pathsOf = (...actions: FileChange['action'][]): string[] =>
+    files.filter(({ action }) => actions.includes(action)).map((file) => file.path + (file.folder ? '/' : ''));
+  return {
+    id: manifest.id,
+    created: pathsOf('create'),
+    replaced: pathsOf('modify', 'mode'),
+    removed: pathsOf('delete'),
+    kept,
+    unchanged,
+    leftAlone: left.filter(({ failed }) => failed).map((each) => ({ path: each.path, reason: each.why })),
+    notCaptured,
+    restoreCommand: command,
+  };
 }
 
-async function prepare(ops: OpsState, given: string, options: StateRestoreOptions): Promise<Prepared> {
-  const manifest = readManifest(ops, resolveCheckpoint(ops, given));
-  const { id } = manifest;
-  if (manifest.mode === 'manifest-only') {
-    throw new ClawbackError('refused', `The checkpoint ${id} is manifest-only: it holds no contents to restore`, {
-      hint: commandFor(ops, 'state', 'list'),
-    });
-  }
-  const reader = new StateReader(ops, 'digest');
-  const contents = await openContents(ops, manifest, reader.chunks);
-  const targets = placeEntries(ops, manifest, contents.entries, options);
-  const entries = targets.map(({ entry }) => entry);
-  const mismatches = await findMismatches(ops, contents, entries);
-  if (mismatches.length > 0) {
-    throw damaged(id, `checksum mismatch in ${plural(mismatches.length, 'file')}`, mismatches.slice(0, 20));
-  }
-  const steps = await compare(reader, targets);
-  const isFolder = ({ entry, now }: StateStep): boolean => (entry.kind === 'absent' ? now : entry)?.kind === 'dir';
-  const shown = (step: StateStep): string => fromRaw(step.path) + (isFolder(step) ? '/' : '');
-  const withAction = (action: StateAction): StateStep[] => steps.filter((step) => step.action === action);
-  const flags = [
-    ...(options.only ?? []).flatMap((each) => ['--only', each]),
-    ...(options.to === undefined ? [] : ['--to', givenPath(ops.context, options.to)]),
-  ];
-  const describe = (): StateRestorePlan => ({
-    id,
-    created: withAction('create').map(shown),
-    replaced: withAction('replace').map(shown),
-    removed: withAction('remove').map(shown),
-    kept: withAction('keep').map(shown),
-    unchanged: withAction('same').filter((step) => step.now && !isFolder(step)).length,
-    leftAlone: withAction('leave').map((step) => ({ path: shown(step), reason: step.reason ?? '' })),
-    notCaptured: skippedOf(entries),
-    restoreCommand: commandFor(ops, 'state-restore', id, ...flags, '--yes-restore'),
-  });
-  return { manifest, contents, steps, describe };
-}
-
-/** Checks every checksum, and says what `restoreState` would do. It changes nothing. */
+/** Checks every checksum, and says what `restoreState` would do. It changes none of the state. */
 export async function planStateRestore(
   context: Context,
   id: string,
   options: StateRestoreOptions = {},
 ): Promise<StateRestorePlan> {
   const ops = openOpsState(context, options);
-  return withOpsLock(ops, async () => (await prepare(ops, id, options)).describe());
-}
-
-async function apply(ops: OpsState, prepared: Prepared, { only, to }: StateRestoreOptions): Promise<StateRestore> {
-  const { manifest, contents, describe } = prepared;
-  const { id } = manifest;
-  const restoreId = newStateId(new Date());
-  const steps = prepared.steps.filter(({ action }) => ['create', 'replace', 'remove'].includes(action));
-  makeFolders(ops);
-  const finish = describe().restoreCommand;
-  const drafts = [...new Set(steps.map((step) => draftBeside(step.path, restoreId)))];
-  const wayBack = new WayBack(ops, { id, finish, drafts });
-  const writer = new StateWriter(ops, id, contents, restoreId, wayBack);
-  await writer.stage(steps);
-  const earlier = notedTasks(ops);
-  const needsSafety = steps.some(({ action }) => to === undefined || action !== 'create');
-  await wayBack.begin(needsSafety ? await takeSafetyCheckpoint(ops, id, steps) : undefined);
-  await writer.write(steps);
-
-  const result = describe();
-  const note = path.join(ops.dir, 'restores', `${restoreId}-${id}.txt`);
-  const fields = {
-    restore_id: restoreId,
-    checkpoint_id: id,
-    restored_at: new Date().toISOString(),
-    mode: 'overlay',
-    item_count: manifest.items.length,
-    verified_sha256: contents.checksum,
-    safety_checkpoint: wayBack.id,
-    only: only?.length ? escapeField(toRaw(only.join(' '))) : undefined,
-    to: to && escapeField(toRaw(givenPath(ops.context, to))),
-    left_alone: result.leftAlone.length || undefined,
-  };
-  await writeAtomically(note, formatFields(fields), { mode: 0o600 });
-  const committed = await commitRecords(ops, `chore: restore state checkpoint ${id}`);
-  wayBack.end();
-  const isWhole = !only?.length && to === undefined;
-  for (const task of earlier) {
-    const settles = task.kind === 'restore' && (task.finish === finish || (isWhole && task.ids.includes(id)));
-    if (settles) fs.rmSync(task.file, { force: true });
-  }
-  const reversal = { safetyCheckpoint: wayBack.id ?? null, reverseCommand: wayBack.command ?? null };
-  return { ...result, restoreId, ...reversal, note, complete: committed && result.leftAlone.length === 0 };
+  return withCheckpoints(ops, async (project) => {
+    const overlay = await planOverlay(ops, project, resolveCheckpoint(ops, id, options.profile), options);
+    return describe(overlay, overlay.plan);
+  });
 }
 
 /** Lays a checkpoint over the present state, after checking it and checkpointing what it replaces. */
 export async function restoreState(
   context: Context,
-  id: string,
+  given: string,
   options: StateRestoreOptions = {},
 ): Promise<StateRestore> {
   const ops = openOpsState(context, options);
-  const restore = await withOpsLock(ops, async () => apply(ops, await prepare(ops, id, options), options));
-  await audit(ops, { command: 'state-restore', reason: restore.id, outcome: restore.complete ? 'ok' : 'partial' });
-  return restore;
+  const { only, to } = options;
+  return withCheckpoints(ops, async (project) => {
+    const id = resolveCheckpoint(ops, given, options.profile);
+    const overlay = await planOverlay(ops, project, id, options);
+    const { plan, manifest, contents } = overlay;
+    const hasWork = plan.files.length > 0;
+    const isReversible = hasWork && plan.basis.request.operation.role === 'change';
+    if (isReversible) await linkForUndo(ops, id, { store: project.store.dir, id: plan.basis.id });
+    // Even with nothing left to write, it is what finishes a restore that was killed.
+    const applied =
+      hasWork || unfinishedRestores(project.store).length > 0 ? await applyPlan(project, plan) : undefined;
+    const result = describe(overlay, applied ?? plan);
+    const safety = applied && isReversible ? safetyIdOf(applied.safetySnapshot) : undefined;
+    await listMissing(ops, project);
+
+    makeFolders(ops);
+    const restoreId = newStateId(new Date());
+    const note = path.join(ops.dir, 'restores', `${restoreId}-${id}.txt`);
+    const fields = {
+      restore_id: restoreId,
+      checkpoint_id: id,
+      restored_at: new Date().toISOString(),
+      mode: 'overlay',
+      item_count: manifest.items.length,
+      verified_sha256: contents.checksum,
+      safety_checkpoint: safety,
+      only: only?.length ? escapeField(toRaw(only.join(' '))) : undefined,
+      to: to && escapeField(toRaw(givenPath(context, to))),
+      left_alone: result.leftAlone.length || undefined,
+    };
+    await writeAtomically(note, formatFields(fields), { mode: 0o600 });
+    const committed = await commitRecords(ops, `chore: restore state checkpoint ${id}`);
+    const complete = committed && result.leftAlone.length === 0;
+    if (!isReversible || !complete)
+      await audit(ops, { command: 'state-restore', reason: id, outcome: complete ? 'ok' : 'partial' });
+    const reverseCommand = safety ? commandFor(ops, 'state-restore', safety, '--yes-restore') : null;
+    return { ...result, restoreId, safetyCheckpoint: safety ?? null, reverseCommand, note, complete };
+  });
 }

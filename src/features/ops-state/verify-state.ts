@@ -1,12 +1,12 @@
 import type { Context } from '../../context/context.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
-import { forgetStamps } from './capture/stamp-cache.ts';
-import { ChunkStore } from './format/chunk-store.ts';
-import { openContents } from './format/contents.ts';
-import { checkpointIds, readManifest, resolveCheckpoint } from './format/manifest.ts';
-import { clearScratch, withOpsLock } from './repository/journal.ts';
+import type { Project } from '../../store/project.ts';
+import { checkpointIds, readListing, readManifest } from './format/manifest.ts';
+import { findMismatches, openCheckpoint } from './open-checkpoint.ts';
+import { clearScratch } from './repository/lock.ts';
 import { type OpsState, type OpsStateOptions, openOpsState } from './repository/ops-state.ts';
-import { findMismatches } from './restore/extract.ts';
+import { resolveCheckpoint } from './resolve-checkpoint.ts';
+import { withCheckpoints } from './stored/with-checkpoints.ts';
 
 export interface StateVerdict {
   id: string;
@@ -18,14 +18,20 @@ export interface StateVerdict {
   problems: string[];
 }
 
-async function verifyOne(ops: OpsState, id: string, verdicts: Map<string, boolean>): Promise<StateVerdict> {
+async function verifyOne(
+  ops: OpsState,
+  project: Project,
+  id: string,
+  verdicts: Map<string, boolean>,
+): Promise<StateVerdict> {
   try {
     const manifest = readManifest(ops, id);
     const { mode, format, fields } = manifest;
     // An archive's databases were copied as files, so a sound archive can hold a torn one.
     const problems: string[] = [];
     const listening = { ...ops, context: { ...ops.context, warn: (message: string) => problems.push(message) } };
-    const contents = await openContents(listening, manifest, new ChunkStore(ops));
+    const contents = await openCheckpoint(listening, project, manifest);
+    if (format > 2) readListing(ops, manifest);
     const entries = mode === 'snapshot' ? contents.entries : [];
     const mismatches = await findMismatches(ops, contents, entries, format === 1 ? undefined : verdicts);
     problems.push(...mismatches.map((name) => `Checksum mismatch in ${name}`));
@@ -46,13 +52,15 @@ export async function verifyState(
   options: OpsStateOptions = {},
 ): Promise<StateVerdict[]> {
   const ops = openOpsState(context, options);
-  return withOpsLock(ops, async () => {
+  return withCheckpoints(ops, async (project) => {
     const shared = new Map<string, boolean>();
     const verdicts: StateVerdict[] = [];
     for (const id of ids.length > 0 ? ids.map((given) => resolveCheckpoint(ops, given)) : checkpointIds(ops)) {
-      verdicts.push(await verifyOne(ops, id, shared));
+      verdicts.push(await verifyOne(ops, project, id, shared));
     }
-    if (verdicts.some(({ ok }) => !ok)) forgetStamps(ops);
+    // The next checkpoint then reads every file, and writes anew whatever is damaged.
+    if (project.store.exists && verdicts.some(({ ok }) => !ok))
+      await project.store.withLock(async (writer) => writer.dropCache());
     return verdicts;
   });
 }

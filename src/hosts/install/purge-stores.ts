@@ -1,14 +1,16 @@
 import fs from 'node:fs';
+import path from 'node:path';
 import type { Context } from '../../context/context.ts';
 import { deleteStores } from '../../store/delete-stores.ts';
 import { type KnownStore, knownStores } from '../../store/descriptor.ts';
 import { storeOfFolder } from '../../store/find-project.ts';
+import { placesFolder, placesStores } from '../../store/places-project.ts';
 import { sessionsFolder } from '../session.ts';
 
 /** The stores that `uninstall --purge` deletes: every one or, with a `root`, that project's. */
 export function storesToPurge(context: Context, root?: string): KnownStore[] {
   const stores = knownStores(context.home);
-  return root ? [storeOfFolder(stores, root) ?? []].flat() : stores;
+  return root ? [storeOfFolder(stores, root) ?? []].flat() : [...stores, ...placesStores(context)];
 }
 
 export async function purgeStores(context: Context, stores: KnownStore[]): Promise<void> {
@@ -17,4 +19,11 @@ export async function purgeStores(context: Context, stores: KnownStore[]): Promi
   if (knownStores(context.home).length === 0) {
     fs.rmSync(sessionsFolder(context), { recursive: true, force: true });
   }
+}
+
+/** What a store holds snapshots of. */
+export function ownerOf({ home }: Context, { dir, descriptor }: KnownStore): string {
+  return path.dirname(dir) === placesFolder(home)
+    ? `runtime state and other paths in no project (${dir})`
+    : descriptor.path;
 }

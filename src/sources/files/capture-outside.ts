@@ -2,10 +2,12 @@ import fs from 'node:fs';
 import { isMissing } from '../../platform/errors/system-error.ts';
 import { isWithin, nameOf, onDisk, parentOf, type RawPath } from '../../platform/text/raw-path.ts';
 import type { Entry } from '../../store/entry.ts';
+import type { Place } from '../../store/manifest.ts';
 import type { CaptureRun } from '../capture-run.ts';
-import { SIDECAR_SUFFIXES } from '../sqlite/database-file.ts';
+import { databaseBeside, SIDECAR_SUFFIXES } from '../sqlite/database-file.ts';
 import { ChangedPaths } from './changed-paths.ts';
 import { outsideRules } from './outside-rules.ts';
+import { belongsToSqlite } from './read-content.ts';
 import { isWhollyRebuildable } from './rebuildable.ts';
 import type { Scan } from './scan-folder.ts';
 import { scanName } from './scan-folder.ts';
@@ -65,6 +67,13 @@ function isAbsent(path: RawPath): boolean {
   }
 }
 
+/** The journals of a place that is, or was, a database. With no sound one beside them, they hold its last rows. */
+function sidecarsOf(place: Place): Place[] {
+  if (peek(place.path)?.isDirectory()) return [];
+  const sidecars = SIDECAR_SUFFIXES.map((suffix) => ({ ...place, path: place.path + suffix }));
+  return sidecars.filter(({ path }) => isAbsent(path) || belongsToSqlite(onDisk(path)));
+}
+
 /**
  * Captures the places, and the paths that tool calls named, as far as there is room for those. One that does not exist
  * has no entry. Returns the folders that the cache must keep.
@@ -74,18 +83,20 @@ export async function captureOutside(
   files: Scan,
   named: RawPath[],
 ): Promise<RawPath[]> {
-  const paths = named.filter((path) => !places.some((place) => place.path === path));
+  const whole = [...places, ...places.flatMap(sidecarsOf)];
+  const paths = named.filter((path) => !whole.some((place) => place.path === path));
   const skipped = leftOver(paths, files.maxFileBytes, project.settings.max_ignored_mb * 2 ** 20);
   const known = cache.memory.outside ?? {};
   const rows: Record<RawPath, Row> = {};
   const cachedFolders: RawPath[] = [];
-  for (const place of [...places, ...paths.map((path) => ({ path }))]) {
+  for (const place of [...whole, ...paths.map((path) => ({ path }))]) {
     const { path } = place;
-    if (isAbsent(path) || skipped.has(path)) {
+    const database = content.outside.get(databaseBeside(path) ?? '');
+    if (isAbsent(path) || (database?.kind === 'file' && database.database) || skipped.has(path)) {
       content.outside.set(path, skipped.get(path));
       continue;
     }
-    const isWhole = places.includes(place);
+    const isWhole = whole.includes(place);
     // The cache has one row for a folder, so it can serve only one place that holds it.
     const isCached = isWhole && !places.some((other) => other !== place && isWithin(other.path, path));
     const changed = new ChangedPaths(cache);

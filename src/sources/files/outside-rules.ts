@@ -31,7 +31,8 @@ export function outsideRules({ settings, context, root }: Project, place: Place,
       const secret = isSecretPath(path) || /\/\.git\/(.*\/)?config(\.worktree)?$/s.test(path);
       if (secret && !isWhole && !settings.keep_secrets) return { skip: 'secret' };
       // Git's logs and FETCH_HEAD repeat a remote's URL.
-      return seals || secret ? { sealed: true } : { suspect: /\/\.git\/(?!objects\/)/.test(path) };
+      const sealing = seals || secret ? { sealed: true } : { suspect: /\/\.git\/(?!objects\/)/.test(path) };
+      return { ...sealing, inPlace: isWhole };
     },
   });
   return rulesIn(parentOf(place.path), false);

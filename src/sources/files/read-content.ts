@@ -28,7 +28,7 @@ export function fromProject<T>(read: () => T): T {
 }
 
 /** The first `size` bytes of a project's file. Fewer come if it shrinks meanwhile. */
-function* chunksFrom({ size, read }: Image): Generator<Buffer> {
+export function* chunksFrom({ size, read }: Image): Generator<Buffer> {
   const buffer = Buffer.allocUnsafe(Math.min(size, CHUNK_BYTES));
   for (let at = 0, count = 1; at < size && count > 0; at += count) {
     count = read(buffer.subarray(0, Math.min(buffer.length, size - at)), at);

@@ -13,6 +13,8 @@ export interface PathVerdict {
   sealed?: boolean;
   /** Sealed if it turns out to hold a URL with a password or token. */
   suspect?: boolean;
+  /** It is in a `Place`: its time is kept, and a database goes through SQLite even with no journal beside it. */
+  inPlace?: boolean;
   /** It must fit in `max_ignored_mb`. */
   budgeted?: boolean;
   askedIndex?: boolean;

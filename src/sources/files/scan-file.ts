@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { onDisk, type RawPath } from '../../platform/text/raw-path.ts';
+import { fromRaw, onDisk, type RawPath, toRaw } from '../../platform/text/raw-path.ts';
 import type { SizedContent } from '../../store/content/content.ts';
 import { contentOf, WHOLE_BYTES } from '../../store/content/content.ts';
 import type { FileEntry, SkippedEntry } from '../../store/entry.ts';
@@ -100,7 +100,9 @@ export async function scanFile(scan: FileScan, found: FoundFile): Promise<Item> 
   if (size > scan.maxFileBytes) return skippedItem(path, { reason: 'too_large', size, modified });
 
   const copy = scan.standIn?.path === path ? scan.standIn.copy : undefined;
-  const inUse = copy !== undefined || (found.hasSidecar && isDatabase(file));
+  // SQLite takes only names that are UTF-8.
+  const mayBeOpen = verdict.inPlace && toRaw(fromRaw(path)) === path;
+  const inUse = copy !== undefined || ((found.hasSidecar || mayBeOpen) && isDatabase(file));
   // With no stamp, a stand-in is never taken for the database's present state.
   let stamp = inUse && !copy ? databaseStamp(store.reach(path)) : undefined;
   const mustRead = copy !== undefined || scan.reread?.has(path);
@@ -121,6 +123,8 @@ export async function scanFile(scan: FileScan, found: FoundFile): Promise<Item> 
     else if (inUse && !content) {
       stamp = await settledStamp(store.reach(path));
       content = await addDatabase(batch, path, verdict, found.old?.item.unreadable ? LOCK_WAIT_AGAIN_MS : LOCK_WAIT_MS);
+      if (!content && verdict.inPlace)
+        store.context.warn(`SQLite finds ${fromRaw(path)} damaged, so it is read as an ordinary file.`);
     }
     database = (inUse && content !== undefined) || undefined;
     if (!content) await scan.beforeRead?.();
@@ -135,6 +139,7 @@ export async function scanFile(scan: FileScan, found: FoundFile): Promise<Item> 
     mode: stat.mode & 0o7777,
     ignored,
     database,
+    modified: verdict.inPlace ? Math.round(stat.mtimeMs) : undefined,
   };
   return {
     entry,

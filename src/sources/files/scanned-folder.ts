@@ -78,7 +78,9 @@ type PackedItem = Item | [id: string, mode: number, bytes: number];
 function packItem(item: Item): PackedItem {
   const { entry, bytes = 0, wanted, notable, linked, askedIndex } = item;
   if (entry?.kind !== 'file' || entry.ignored || entry.sealed || entry.pieces || entry.database) return item;
-  return wanted || notable || linked || askedIndex ? item : [entry.id, entry.mode, bytes];
+  return wanted || notable || linked || askedIndex || entry.modified !== undefined
+    ? item
+    : [entry.id, entry.mode, bytes];
 }
 
 function unpackItem(packed: PackedItem): Item {

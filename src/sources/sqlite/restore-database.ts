@@ -7,10 +7,10 @@ import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { databaseStamp } from './database-stamp.ts';
 import { cloneFile, removeSidecars, withDraft } from './draft.ts';
 import { type SqliteEngine, sqliteFailure } from './engine.ts';
+import { restoreInWalMode, restoreUnderLock, type SafetyCopy } from './guarded-restore.ts';
 import { editHeader, type Header, markAsRollbackMode, readHeader } from './header.ts';
 import { openEngine } from './open-engine.ts';
 import type { ProgramEnvironment } from './program-engine.ts';
-import { restoreAndLookBack, restoreUnderLock, type Witness } from './witnessed-restore.ts';
 
 async function putInPlace(copy: string, target: string): Promise<void> {
   const existing = lstatIfPresent(target);
@@ -55,7 +55,7 @@ export async function restoreDatabase(
   copy: string,
   target: string,
   env: ProgramEnvironment,
-  witness?: Witness,
+  safety?: SafetyCopy,
 ): Promise<void> {
   const source = path.resolve(copy);
   const header = readHeader(source);
@@ -67,13 +67,12 @@ export async function restoreDatabase(
 
   const engine = openEngine(env);
   const to = readHeader(real) ?? header;
-  const wasChanged = witness && databaseStamp(real) !== witness.stamp;
+  const wasChanged = safety && databaseStamp(real) !== safety.stamp;
   try {
     await withFitted(engine, source, header, to, (fitted) => {
-      if (!witness) return engine.restore(fitted, real);
-      return to.isWal
-        ? restoreAndLookBack(engine, fitted, real, witness)
-        : restoreUnderLock(engine, fitted, real, witness, env);
+      if (!safety) return engine.restore(fitted, real);
+      const restoring = { copy: fitted, target: real, env };
+      return to.isWal ? restoreInWalMode(engine, restoring, safety) : restoreUnderLock(engine, restoring, safety);
     });
   } catch (error) {
     if (!isDamage(error) || wasChanged) throw error;

@@ -44,7 +44,7 @@ class RunningSum {
   }
 }
 
-function headerOf(log: number): Buffer {
+export function logHeaderOf(log: number): Buffer {
   const header = Buffer.alloc(HEADER_BYTES);
   return header.subarray(0, fs.readSync(log, header, 0, HEADER_BYTES, 0));
 }
@@ -88,9 +88,9 @@ async function scan(log: number, header: Buffer, pageSize: number, copy?: number
  */
 export async function readCommits(log: number, pageSize: number, copy?: number): Promise<Commit[] | undefined> {
   for (let tries = 0; tries < TRIES; tries++) {
-    const header = headerOf(log);
+    const header = logHeaderOf(log);
     const commits = await scan(log, header, pageSize, copy);
-    if (commits && headerOf(log).equals(header)) return commits;
+    if (commits && logHeaderOf(log).equals(header)) return commits;
   }
   return undefined;
 }

@@ -27,7 +27,7 @@ export default async function stateSuite(bench) {
 
   const empty = () => succeeded(project.clawback(['state', 'prune', '--keep', '0', '--yes', ...where]));
   const checkpoint = (...flags) => succeeded(project.clawback([...args, ...flags]));
-  const storedBytes = () => Number.parseInt(ops.sh('du -sk .'), 10) * 1024;
+  const storedBytes = () => Number.parseInt(ops.sh('du -skc . "$CLAWBACK_HOME/places" | tail -n 1'), 10) * 1024;
   const shareAdded = (work) => {
     const before = storedBytes();
     work();

@@ -19,6 +19,17 @@ export interface Profile {
   optional?: Wanted[];
 }
 
+/** Agents keep keys in their settings and databases, so these are sealed however they were named. */
+export const CREDENTIALS = [
+  'openclaw.json*',
+  'openclaw*.sqlite*',
+  '.claude.json*',
+  'settings*.json*',
+  'config.toml*',
+  '*mcp*.json*',
+  'opencode.json*',
+];
+
 const within = (folder: string, ...patterns: string[]): Wanted[] => patterns.map((each) => [folder, each]);
 
 function openclawFolder(context: Context): string {
@@ -45,33 +56,45 @@ function openclaw(context: Context): Profile {
   };
 }
 
+/** The history and the databases, in the older layout and the current one. Either may be missing. */
+function openclawCore(context: Context): Profile {
+  const folder = openclawFolder(context);
+  const optional = within(
+    folder,
+    'lcm.db',
+    'agents/*/sessions',
+    'state/openclaw.sqlite',
+    'agents/*/agent/openclaw-agent.sqlite',
+  );
+  return { paths: [], optional, seal: true };
+}
+
 function claude(context: Context): Profile {
   const folder = givenPath(context, context.env.CLAUDE_CONFIG_DIR || '~/.claude');
   const optional = within(folder, 'history.jsonl', 'CLAUDE.md', 'rules', 'agent-memory', 'plans', 'todos', 'tasks');
-  return { paths: within(folder, 'projects'), optional, lenient: true };
+  return { paths: within(folder, 'projects'), optional, seal: true, lenient: true };
 }
 
 function codex(context: Context): Profile {
   const folder = givenPath(context, context.env.CODEX_HOME || '~/.codex');
   const files = within(folder, 'archived_sessions', 'history.jsonl', 'session_index.jsonl', 'memories', 'AGENTS*.md');
-  return { paths: within(folder, 'sessions'), optional: [...files, [folder, '*.sqlite', ['logs*']]], lenient: true };
+  return {
+    paths: within(folder, 'sessions'),
+    optional: [...files, [folder, '*.sqlite', ['logs*']]],
+    seal: true,
+    lenient: true,
+  };
 }
 
 function gemini(context: Context): Profile {
   const folder = path.join(givenPath(context, context.env.GEMINI_CLI_HOME || '~'), '.gemini');
   const optional = within(folder, 'GEMINI.md', 'projects.json');
-  return { paths: within(folder, 'tmp'), optional, exclude: ['/bin/'], lenient: true };
+  return { paths: within(folder, 'tmp'), optional, exclude: ['/bin/'], seal: true, lenient: true };
 }
 
 const BUILT_IN: Record<string, (context: Context) => Profile> = {
   none: () => ({ paths: [] }),
-  'openclaw-core': (context) => ({
-    paths: within(
-      givenPath(context, context.env.CLAWBACK_OPENCLAW_ROOT || '~/.openclaw'),
-      'lcm.db',
-      'agents/*/sessions',
-    ),
-  }),
+  'openclaw-core': openclawCore,
   openclaw,
   claude,
   codex,
@@ -98,4 +121,14 @@ export async function profileNamed({ context, project }: OpsState, name: string)
     });
   });
   return { ...own, paths };
+}
+
+/** What the profiles that a manifest names leave out today. One that is gone leaves out nothing. */
+export async function excludesOf(ops: OpsState, names = ''): Promise<string[]> {
+  const profiles = names
+    .split(',')
+    .filter(Boolean)
+    .map((name) => profileNamed(ops, name).catch(() => undefined));
+  const [only, second] = await Promise.all(profiles);
+  return (!second && only?.exclude) || [];
 }

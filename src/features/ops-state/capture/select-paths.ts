@@ -4,15 +4,16 @@ import { lstatIfPresent } from '../../../platform/disk/read.ts';
 import { ClawbackError } from '../../../platform/errors/clawback-error.ts';
 import { isMissing } from '../../../platform/errors/system-error.ts';
 import { globSource, IgnoreRules } from '../../../platform/text/ignore-rules.ts';
-import { ancestorsOf, fromRaw, onDisk, type RawPath, toRaw } from '../../../platform/text/raw-path.ts';
+import { below, fromRaw, isWithin, onDisk, parentOf, type RawPath, toRaw } from '../../../platform/text/raw-path.ts';
+import type { Place } from '../../../store/manifest.ts';
 import { realPath, realPlace } from '../real-path.ts';
 import { trespass } from '../repository/boundaries.ts';
 import { givenPath, type OpsState } from '../repository/ops-state.ts';
-import { type Profile, profileNamed, type Wanted } from './profiles.ts';
-import { isSidecar, type Root } from './walk.ts';
+import { CREDENTIALS, type Profile, profileNamed, type Wanted } from './profiles.ts';
+import { isSidecar } from './survey.ts';
 
 export interface Selection {
-  roots: Root[];
+  places: Place[];
   missing: string[];
   profiles: string[];
 }
@@ -62,21 +63,32 @@ function placesOf(ops: OpsState, named: RawPath, { lenient }: Profile): RawPath[
   return [];
 }
 
-/** Turns paths and profiles into resolved roots, none of which lies within another. It changes nothing. */
+/** A place that lies in another is read with both, so what either seals, both must. */
+function withSeals(place: Place, all: Place[]): Place {
+  const sealed = all.filter(({ seal }) => seal);
+  if (sealed.some((other) => isWithin(other.path, place.path))) return { ...place, seal: true };
+  const inner = sealed.filter((other) => isWithin(place.path, other.path));
+  const patternOf = (other: Place): string =>
+    `/${fromRaw(below(parentOf(place.path), other.path)).replace(/[*?[\\ ]/g, '\\$&')}`;
+  return { ...place, seal: [...CREDENTIALS, ...inner.map(patternOf)] };
+}
+
+/** Turns paths and profiles into resolved places. It changes nothing. */
 export async function selectPaths(ops: OpsState, options: SelectOptions): Promise<Selection> {
   const { paths = [], profiles: given = [] } = options;
   const names = given.length === 0 && paths.length === 0 ? ['openclaw-core'] : given;
   const profiles: Profile[] = [{ paths: paths.map((each) => [givenPath(ops.context, each), '']) }];
   for (const name of names) profiles.push(await profileNamed(ops, name));
-  if (profiles.every((profile) => profile.paths.length === 0)) {
+  if (profiles.every((profile) => profile.paths.length === 0 && !profile.optional)) {
     throw new ClawbackError('usage', 'The profile "none" needs a --path', {
       hint: 'clawback state-checkpoint --path P',
     });
   }
-  const roots = new Map<RawPath, Root>();
+  const roots = new Map<RawPath, Place>();
   const missing: string[] = [];
   for (const profile of profiles) {
-    const exclude = rulesOf(profile.exclude);
+    const { exclude } = profile;
+    const before = roots.size;
     for (const wanted of [...profile.paths, ...(profile.optional ?? [])]) {
       const found = expand(wanted);
       if (found.length === 0 && profile.paths.includes(wanted)) {
@@ -88,14 +100,13 @@ export async function selectPaths(ops: OpsState, options: SelectOptions): Promis
         if (!isSidecar(place)) roots.set(place, { path: place, exclude, ...roots.get(place), seal });
       }
     }
+    if (profile.paths.length === 0 && roots.size === before)
+      missing.push(...(profile.optional ?? []).map(([folder, pattern]) => path.join(folder, pattern)));
   }
-  for (const root of [...roots.values()]) {
-    const outer = ancestorsOf(root.path)
-      .flatMap((folder) => roots.get(folder) ?? [])
-      .at(-1);
-    if (!outer) continue;
-    outer.nested = [...(outer.nested ?? []), root];
-    roots.delete(root.path);
-  }
-  return { roots: [...roots.values()], missing, profiles: names.filter((name) => name !== 'none') };
+  const all = [...roots.values()];
+  return {
+    places: all.map((place) => withSeals(place, all)),
+    missing,
+    profiles: names.filter((name) => name !== 'none'),
+  };
 }

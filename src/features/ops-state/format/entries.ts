@@ -1,5 +1,7 @@
 import { createHash } from 'node:crypto';
-import { fromRaw, type RawPath, toRaw } from '../../../platform/text/raw-path.ts';
+import { ancestorsOf, fromRaw, type RawPath, toRaw } from '../../../platform/text/raw-path.ts';
+import type { Entry } from '../../../store/entry.ts';
+import type { Place } from '../../../store/manifest.ts';
 
 /**
  * `skipped` was there and could not be taken. `absent` is only in the checkpoint before a restore: it was not there,
@@ -15,10 +17,12 @@ export interface StateEntry {
   mode: number;
   size: number;
   modifiedMs: number;
-  /** A SHA-256 in hex. For sealed content it is keyed, and starts with `sealed:`. */
+  /** What the store calls its content, or else a SHA-256. For sealed content it is keyed, and starts with `sealed:`. */
   digest: string;
   /** A symlink's target, why an entry was skipped, or the kind that an absent one was about to become. */
   detail: RawPath;
+  /** As the store has it. For an absent one, what the restore made. */
+  stored?: Entry;
 }
 
 /** What a checkpoint holds, whatever its format. */
@@ -26,8 +30,10 @@ export interface Contents {
   entries: StateEntry[];
   /** The checksum that `manifests/ID.sha256` records, which has been checked. */
   checksum: string;
-  /** Gives an entry's bytes in order. False if they are missing or not what was recorded: throw them away then. */
-  stream(entry: StateEntry, onBytes: (bytes: Buffer) => void): Promise<boolean>;
+  /** The rules that it was taken under. */
+  places: Place[];
+  /** An entry's bytes. A `damaged` error, which can come after the last, says that they are not what was recorded. */
+  read(entry: StateEntry): AsyncIterable<Buffer>;
 }
 
 /** Why a path is skipped by policy, and not through a failure. */
@@ -76,4 +82,16 @@ export function parseEntries(text: string): StateEntry[] | undefined {
     entries.push(entryOf(kind as EntryKind, unescapeField(path), { ...numbers, ...texts }));
   }
   return entries;
+}
+
+export const skippedOf = (entries: StateEntry[]): { path: string; reason: string }[] =>
+  entries.filter(({ kind }) => kind === 'skipped').map(({ path, detail }) => ({ path: fromRaw(path), reason: detail }));
+
+export const unreadable = (path: RawPath, cause: string | undefined): StateEntry =>
+  entryOf('skipped', path, { detail: `it cannot be read (${cause})` });
+
+/** The paths that lie within no other. */
+export function outermost(paths: RawPath[]): RawPath[] {
+  const all = new Set(paths);
+  return [...all].filter((path) => !ancestorsOf(path).some((folder) => all.has(folder)));
 }

@@ -4,12 +4,13 @@ import { listIfPresent } from '../../../platform/disk/read.ts';
 import { ClawbackError } from '../../../platform/errors/clawback-error.ts';
 import { fromRaw, type RawPath, toRaw } from '../../../platform/text/raw-path.ts';
 import { decodeTextFile } from '../../../platform/text/text-file.ts';
-import { commandFor, type OpsState } from '../repository/ops-state.ts';
-import { escapeField, unescapeField } from './entries.ts';
+import type { OpsState } from '../repository/ops-state.ts';
+import type { StateEntry } from './entries.ts';
+import { escapeField, parseEntries, sha256, unescapeField } from './entries.ts';
 import { fileOf, relativeFileOf } from './places.ts';
 
 /** Format 1 is the shell scripts' tar archive, and has no `format` line. */
-export const STATE_FORMAT = 2;
+export const STATE_FORMAT = 3;
 const MAX_RECORD_BYTES = 400 << 20;
 
 /** A path that was named. `stored` is its name in an archive, and from format 2 on, a file's checksum or `-`. */
@@ -69,8 +70,11 @@ function parseItem(id: string, format: number, line: string): ManifestItem {
   return { type, path: format === 1 ? toRaw(name) : unescapeField(name), stored };
 }
 
-export function readManifest(ops: OpsState, id: string): StateManifest {
-  const lines = readRecord(ops, id, 'manifest').split('\n');
+export const readManifest = (ops: OpsState, id: string): StateManifest =>
+  parseManifest(id, readRecord(ops, id, 'manifest'));
+
+export function parseManifest(id: string, text: string): StateManifest {
+  const lines = text.split('\n');
   const divider = lines.findIndex((line) => line.trim() === '---');
   const pairs = lines.slice(0, divider).map((line) => /^(\w+)=(.*)$/s.exec(line) ?? []);
   const fields: Record<string, string> = Object.fromEntries(pairs.map(([, key, value = '']) => [key, value.trim()]));
@@ -108,24 +112,16 @@ export function readManifests(ops: OpsState, unreadable: (error: ClawbackError) 
       return [];
     }
   });
-  const time = ({ createdAt }: StateManifest): number => Date.parse(createdAt) || 0;
-  return manifests.sort((a, b) => time(a) - time(b));
+  return manifests.sort(byAge);
 }
 
-/** A whole id, a start or an end that only one has, or `latest`: the newest that was asked for and can be restored. */
-export function resolveCheckpoint(ops: OpsState, given: string): string {
-  const ids = checkpointIds(ops);
-  if (ids.includes(given)) return given;
-  const matches =
-    given === 'latest'
-      ? readManifests(ops, ({ message }) => ops.context.warn(`${message}. \`latest\` passes it over.`))
-          .filter(({ mode, fields }) => mode === 'snapshot' && !fields.before_restore)
-          .slice(-1)
-          .map(({ id }) => id)
-      : ids.filter((id) => given.length >= 4 && (id.startsWith(given) || id.endsWith(given)));
-  const [only, second] = matches;
-  const hint = commandFor(ops, 'state', 'list');
-  if (!only) throw new ClawbackError('not_found', `Checkpoint ${given} not found in ${ops.dir}`, { hint });
-  if (second) throw new ClawbackError('usage', `${given} fits several checkpoints`, { details: matches, hint });
-  return only;
+const timeOf = ({ createdAt }: StateManifest): number => Date.parse(createdAt) || 0;
+export const byAge = (a: StateManifest, b: StateManifest): number => timeOf(a) - timeOf(b);
+
+/** The list of files, checked against its manifest. */
+export function readListing(ops: OpsState, { id, fields }: StateManifest): StateEntry[] {
+  const listing = readRecord(ops, id, 'files');
+  const entries = sha256(listing) === fields.files_sha256 ? parseEntries(listing) : undefined;
+  if (!entries) throw damaged(id, 'checksum mismatch in its list of files');
+  return entries;
 }

@@ -4,7 +4,10 @@ import type { Context } from '../../../context/context.ts';
 import { isInside, resolveExisting, upwards } from '../../../platform/disk/paths.ts';
 import { ClawbackError } from '../../../platform/errors/clawback-error.ts';
 import { shellWord } from '../../../platform/text/format.ts';
+import { toRaw } from '../../../platform/text/raw-path.ts';
 import { findProjectRoot } from '../../../store/find-project.ts';
+import { placesStore } from '../../../store/places-project.ts';
+import { escapeField, sha256 } from '../format/entries.ts';
 import { isOpsState } from './rules.ts';
 
 export interface OpsStateOptions {
@@ -41,10 +44,17 @@ export function locateOpsState(context: Context, { opsState }: OpsStateOptions):
   return { dir, context, project };
 }
 
+/** Follows from the folder, so that an ops-state which was deleted finds its store again. */
+export const defaultStoreName = ({ dir }: OpsState): string => `state-${sha256(dir).slice(0, 16)}`;
+
+/** How a manifest names the project that took it. */
+export const projectField = ({ project }: OpsState): string | undefined => project && escapeField(toRaw(project));
+
 /** For commands that need checkpoints to be there. */
 export function openOpsState(context: Context, options: OpsStateOptions): OpsState {
   const ops = locateOpsState(context, options);
   if (isOpsState(ops.dir) || fs.existsSync(path.join(ops.dir, 'manifests'))) return ops;
+  if (placesStore(context, defaultStoreName(ops)).timeline.newest()) return ops;
   throw new ClawbackError('not_found', `There is no ops-state at ${ops.dir}`, {
     hint: 'Name it with --ops-state DIR, or make one: clawback init-ops-state',
   });

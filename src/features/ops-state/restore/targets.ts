@@ -2,7 +2,10 @@ import path from 'node:path';
 import { isInside } from '../../../platform/disk/paths.ts';
 import { ClawbackError } from '../../../platform/errors/clawback-error.ts';
 import { ancestorsOf, fromRaw, type RawPath, toRaw } from '../../../platform/text/raw-path.ts';
-import type { StateEntry } from '../format/entries.ts';
+import { databaseBeside } from '../../../sources/sqlite/database-file.ts';
+import type { Place } from '../../../store/manifest.ts';
+import type { Contents, StateEntry } from '../format/entries.ts';
+import { outermost } from '../format/entries.ts';
 import { escapeError, type StateManifest } from '../format/manifest.ts';
 import { realPath, realPlace } from '../real-path.ts';
 import { trespass } from '../repository/boundaries.ts';
@@ -58,13 +61,13 @@ function refuseTrespass(ops: OpsState, id: string, name: RawPath, real: RawPath)
 export function placeEntries(
   ops: OpsState,
   manifest: StateManifest,
-  all: StateEntry[],
+  { entries: all, places }: Contents,
   options: TargetOptions,
-): StateTarget[] {
-  const { id, items } = manifest;
+): { targets: StateTarget[]; places: Place[] } {
+  const { id } = manifest;
   const entries = options.only?.length ? selectOnly(ops, id, all, options.only) : all;
   const to = options.to === undefined ? undefined : realPath(toRaw(givenPath(ops.context, options.to)));
-  const named = new Set(items.map((item) => item.path));
+  const named = new Set([...places.map((each) => each.path), ...outermost(all.map((entry) => entry.path))]);
   const kinds = new Map(all.map((entry) => [entry.path, entry.kind]));
   const moved = (name: RawPath): RawPath => path.join(to ?? '/', name);
   const resolved = new Map<RawPath, RawPath>();
@@ -96,5 +99,8 @@ export function placeEntries(
   const links = new Set(targets.filter(({ entry }) => entry.kind === 'symlink').map((target) => target.path));
   const below = targets.find((target) => ancestorsOf(target.path).some((folder) => links.has(folder)));
   if (below) throw escapeError(id, below.entry.path, 'leads out of its folder');
-  return targets;
+  const reached = places.filter((each) =>
+    entries.some((entry) => each.path === databaseBeside(entry.path) || isInside(each.path, entry.path)),
+  );
+  return { targets, places: reached.map((each) => ({ ...each, path: place(each.path) })) };
 }

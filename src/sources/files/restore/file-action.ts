@@ -43,3 +43,7 @@ export function describeAction(fileAction: FileAction): FileChange {
 
 /** Takes one more snapshot of a database, which may have been written since the last. `copy` stands in for it. */
 export type SaveAgain = (path: RawPath, copy?: string) => Promise<void>;
+
+/** Whether SQLite may be able to open it. In a `Place`, whose files have times, all that it can open is marked. */
+export const mayBeDatabase = (entry: Entry | undefined): boolean =>
+  entry?.kind === 'file' && (entry.database === true || entry.modified === undefined);

@@ -15,13 +15,13 @@ import type { Description, Left } from '../../description.ts';
 import type { Staged } from '../../source.ts';
 import { SIDECAR_SUFFIXES } from '../../sqlite/database-file.ts';
 import { readHeader } from '../../sqlite/header.ts';
-import { changesOnlyMode, describeAction, type FileAction, type SaveAgain } from './file-action.ts';
+import { changesOnlyMode, describeAction, type FileAction, mayBeDatabase, type SaveAgain } from './file-action.ts';
 import { bytesOfFile, fitsAfterFreeing, removeRunaway } from './full-disk.ts';
 import { RealFolders } from './real-folders.ts';
 import { ChangedMeanwhile, replaceSafely } from './replace-safely.ts';
 import type { Staging } from './staging.ts';
 import { canWrite } from './staging.ts';
-import { keepOwner, writeContent } from './write-content.ts';
+import { keepOwner, makeMissingFolder, writeContent } from './write-content.ts';
 
 const NO_ROOM = new Set(['ENOSPC', 'EDQUOT']);
 
@@ -142,7 +142,7 @@ export class FileWriter implements Staged {
     if (this.#failed.has(action)) return;
     const place = this.#place(action);
     try {
-      if (action.path.startsWith('/') && action.wanted) fs.mkdirSync(onDisk(parentOf(place)), { recursive: true });
+      if (action.path.startsWith('/') && action.wanted) makeMissingFolder(parentOf(place));
       // A folder above may have become a link, which must never be written through.
       if (!this.#realFolders.has(parentOf(place))) throw new ChangedMeanwhile();
       await work(place);
@@ -218,10 +218,15 @@ export class FileWriter implements Staged {
       if (!lstatIfPresent(file)?.isFile()) throw new ChangedMeanwhile();
       return wanted?.kind === 'file' ? fs.chmodSync(file, wanted.mode) : undefined;
     }
-    const isDatabase = wanted?.kind === 'file' && (isInUse(now) || isInUse(wanted)) && readHeader(store.reach(draft));
+    const isDatabase =
+      wanted?.kind === 'file' &&
+      mayBeDatabase(wanted) &&
+      (isInUse(now) || isInUse(wanted)) &&
+      readHeader(store.reach(draft));
     if (isDatabase && now?.kind !== 'link') {
       const { restoreLiveDatabase } = await import('./restore-live-database.ts');
       await restoreLiveDatabase(this.#project, { path: action.path, place, draft }, saveAgain);
+      keepOwner(file, lstatIfPresent(onDisk(draft)));
       return fs.chmodSync(file, wanted.mode);
     }
     if (isInUse(now)) await this.#remove(action, place, saveAgain);

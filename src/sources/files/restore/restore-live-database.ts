@@ -1,4 +1,5 @@
 import fs from 'node:fs';
+import { removeScratch } from '../../../platform/disk/tidy-up.ts';
 import { errorMessage } from '../../../platform/errors/system-error.ts';
 import { fromRaw, type RawPath } from '../../../platform/text/raw-path.ts';
 import type { Project } from '../../../store/project.ts';
@@ -31,10 +32,11 @@ export async function restoreLiveDatabase(
   await saveAgain(path);
   await restoreDatabase(store.reach(draft), target, context.env, {
     stamp,
-    async read(image) {
+    async update(image) {
       const copy = store.scratchPath();
       writeImage(image, copy);
-      return () => saveAgain(path, copy);
+      await saveAgain(path, copy);
+      removeScratch(copy);
     },
     missed: (cause) =>
       context.warn(

@@ -1,4 +1,5 @@
 // SQLite replays whatever log lies beside a database. One from another moment corrupts it for good.
+
 import { onDisk, type RawPath, resolveRaw, toRaw } from '../../../platform/text/raw-path.ts';
 import type { Entry } from '../../../store/entry.ts';
 import { unlessDamaged } from '../../../store/objects.ts';
@@ -8,6 +9,7 @@ import { databaseBeside, isSqliteFile, SIDECAR_SUFFIXES } from '../../sqlite/dat
 import { belongsToSqlite } from '../read-content.ts';
 import { peek } from '../stamp.ts';
 import type { WantedFile } from './file-action.ts';
+import { mayBeDatabase } from './file-action.ts';
 
 const isSkipped = (entry: Entry | undefined): boolean => entry?.kind === 'skipped';
 const wasInUse = (entry: Entry | undefined): boolean => entry?.kind === 'file' && entry.database === true;
@@ -78,7 +80,8 @@ export async function keepDatabasesWhole(
     const staysApart =
       !(await isSameOnDisk(now.store, will, source.store, await source.entryAt(database))) &&
       (await isDatabaseAt(database, now, source));
-    if (staysApart || (await isLeftToDatabase(path, now, source))) files.delete(path);
+    const goesAsFile = files.has(database) && wasInUse(files.get(database)?.now) && !mayBeDatabase(will);
+    if (staysApart || (!goesAsFile && (await isLeftToDatabase(path, now, source)))) files.delete(path);
   }
   return { files: [...files.values()], unsaved };
 }

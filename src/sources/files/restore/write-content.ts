@@ -1,5 +1,8 @@
 import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { lstatIfPresent } from '../../../platform/disk/read.ts';
+import type { RawPath } from '../../../platform/text/raw-path.ts';
+import { onDisk, parentOf } from '../../../platform/text/raw-path.ts';
 import type { Content } from '../../../store/content/content.ts';
 import { contentOf } from '../../../store/content/content.ts';
 import type { ContentEntry } from '../../../store/entry.ts';
@@ -16,6 +19,7 @@ export async function writeContent(
 ): Promise<void> {
   if (entry.kind === 'link') fs.symlinkSync(await store.read(entry), file);
   else await store.extract(entry, file);
+  if (entry.kind === 'file' && entry.modified !== undefined) fs.utimesSync(file, new Date(), new Date(entry.modified));
   if (entry.kind === 'file' && entry.pieces && !entry.database) await rememberWritten(store, entry, file);
   keepOwner(file, like);
   if (entry.kind === 'file') fs.chmodSync(file, entry.mode);
@@ -35,4 +39,12 @@ export function keepOwner(file: fs.PathLike, like: fs.Stats | undefined): void {
   } catch {
     // In a container, the owner may have no id to give.
   }
+}
+
+/** Makes a folder whose mode no snapshot knows, and those above it, for their owner alone. */
+export function makeMissingFolder(folder: RawPath): void {
+  if (!folder || lstatIfPresent(onDisk(folder))) return;
+  makeMissingFolder(parentOf(folder));
+  fs.mkdirSync(onDisk(folder), 0o700);
+  keepOwner(onDisk(folder), lstatIfPresent(onDisk(parentOf(folder) || '/')));
 }

@@ -13,24 +13,21 @@ import { copyDatabase } from '../../../sources/sqlite/copy-database.ts';
 import { SIDECAR_SUFFIXES } from '../../../sources/sqlite/database-file.ts';
 import { readHeader } from '../../../sources/sqlite/header.ts';
 import { findDamage } from '../../../sources/sqlite/inspect-copy.ts';
+import { byPath, type Contents, entryOf, SPECIAL, type StateEntry } from '../format/entries.ts';
+import { damaged, escapeError, recordedChecksum, type StateManifest } from '../format/manifest.ts';
+import { fileOf, relativeFileOf } from '../format/places.ts';
 import { realPlace } from '../real-path.ts';
-import { scratchPath } from '../repository/journal.ts';
+import { scratchPath } from '../repository/lock.ts';
 import type { OpsState } from '../repository/ops-state.ts';
-import { byPath, type Contents, entryOf, SPECIAL, type StateEntry } from './entries.ts';
-import { damaged, escapeError, recordedChecksum, type StateManifest } from './manifest.ts';
-import { fileOf, relativeFileOf } from './places.ts';
 
 /** Members are unpacked under names of our own, so no name in an archive is ever used as a path. */
 type Unpacked = Map<RawPath, StateEntry & { copy?: string }>;
 
-function hashFile(file: string, onBytes?: (bytes: Buffer) => void): string {
+function hashFile(file: string): string {
   const hash = createHash('sha256');
   const descriptor = fs.openSync(file, 'r');
   try {
-    for (const bytes of chunksOf(descriptor, fs.fstatSync(descriptor).size)) {
-      hash.update(bytes);
-      onBytes?.(bytes);
-    }
+    for (const bytes of chunksOf(descriptor, fs.fstatSync(descriptor).size)) hash.update(bytes);
   } finally {
     fs.closeSync(descriptor);
   }
@@ -114,9 +111,8 @@ async function recoverDatabases(ops: OpsState, unpacked: Unpacked): Promise<void
 }
 
 /** Format 1: checks the archive's checksum, and unpacks it in `restore-staging/`. */
-export async function openArchive(ops: OpsState, manifest: StateManifest): Promise<Contents> {
-  const { id, items, mode, fields } = manifest;
-  if (mode === 'manifest-only') return { entries: [], checksum: mode, stream: async () => false };
+export async function openArchive(ops: OpsState, manifest: StateManifest): Promise<Omit<Contents, 'places'>> {
+  const { id, items, fields } = manifest;
   const archive = relativeFileOf(id, 'tar.gz');
   if (fields.snapshot_rel !== archive) throw escapeError(id, toRaw(fields.snapshot_rel ?? ''), `is not ${archive}`);
   for (const item of items) {
@@ -139,6 +135,6 @@ export async function openArchive(ops: OpsState, manifest: StateManifest): Promi
   return {
     entries: [...unpacked.values()].sort(byPath),
     checksum,
-    stream: async (entry, onBytes) => hashFile(unpacked.get(entry.path)?.copy ?? '', onBytes) === entry.digest,
+    read: (entry) => fs.createReadStream(unpacked.get(entry.path)?.copy ?? ''),
   };
 }
