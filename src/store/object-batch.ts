@@ -68,6 +68,7 @@ export class ObjectBatch {
   async commit(): Promise<string[]> {
     const { objects } = this.store;
     await this.#write();
+    await this.store.sealed.sync();
     if (await this.#packs.install(objects.dir, 'pack/pack-')) objects.packs.forget();
     const sample = this.#sample.splice(0);
     const bad = await objects.unsound(sample);

@@ -12,6 +12,7 @@ export class SealedFiles {
   readonly dir: string;
   readonly #context: Context;
   readonly #scratchPath: () => string;
+  #isUnsynced = false;
 
   constructor(storeDir: string, context: Context, scratchPath: () => string) {
     this.dir = path.join(storeDir, 'sealed');
@@ -27,7 +28,7 @@ export class SealedFiles {
     return path.join(this.dir, path.basename(id));
   }
 
-  /** Stores content durably, unless a sound copy is there, and returns its name. */
+  /** Stores content, unless a sound copy is there, and returns its name. */
   async add(bytes: Buffer): Promise<string> {
     const sealer = await this.sealer();
     const id = sealer.startName().update(bytes).digest('hex');
@@ -37,8 +38,14 @@ export class SealedFiles {
     await syncPath(draft);
     makePrivateFolder(this.dir);
     fs.renameSync(draft, this.#fileOf(id));
-    await syncAll([this.dir, path.dirname(this.dir)]);
+    this.#isUnsynced = true;
     return id;
+  }
+
+  /** Makes all that was added durable. */
+  async sync(): Promise<void> {
+    if (this.#isUnsynced) await syncAll([this.dir, path.dirname(this.dir)]);
+    this.#isUnsynced = false;
   }
 
   sizeOf(id: string): number | undefined {

@@ -114,7 +114,11 @@ export async function scanFile(scan: FileScan, found: FoundFile): Promise<Item> 
   const share = shareOf(found);
   const leftOut = (reason: BudgetRefusal): Item => ({ ...skippedItem(path, { reason, size, modified }), ...share });
   // A stand-in is about to be all that is left of its database.
-  const refusal = copy ? undefined : askForRoom(scan.budget, found, share, content !== undefined);
+  // A place was asked for whole, so only a full disk stops a large file in it.
+  const refusal =
+    copy || (verdict.inPlace && isLarge(size))
+      ? undefined
+      : askForRoom(scan.budget, found, share, content !== undefined);
   if (refusal) return leftOut(refusal);
 
   let database: true | undefined;

@@ -1,7 +1,7 @@
 import type { RawPath } from '../../../platform/text/raw-path.ts';
 import { toRaw } from '../../../platform/text/raw-path.ts';
 import type { Entry } from '../../../store/entry.ts';
-import { hasContent } from '../../../store/entry.ts';
+import { describeSkip, hasContent } from '../../../store/entry.ts';
 import type { Snapshot } from '../../../store/snapshot.ts';
 import type { Store } from '../../../store/store.ts';
 import type { EntryKind, StateEntry } from '../format/entries.ts';
@@ -26,6 +26,8 @@ export async function listEntries(store: Store, held: Map<RawPath, Entry>): Prom
       entries.push({ ...entry, mode: stored.mode, size: sizes.get(stored.id) ?? 0, modifiedMs: stored.modified ?? 0 });
     else if (stored.reason === 'special') entries.push({ ...entry, detail: SPECIAL });
     else if (stored.reason === 'unreadable') entries.push(unreadable(path, toRaw(stored.detail ?? '')));
+    else if (stored.reason !== 'excluded' && stored.reason !== 'vanished')
+      entries.push({ ...entry, detail: toRaw(describeSkip(stored)) });
   }
   return entries.sort(byPath);
 }
