@@ -94,7 +94,14 @@ export async function wantedSnapshot(
       throw damaged(id, `checksum mismatch in ${plural(mismatches.length, 'file')}`, mismatches.slice(0, 20));
     const outside = writePlaces(batch, places, wanted);
     const manifest = { excludes: [], repositories: [] };
-    const top = writeSnapshotTree(batch, { manifest, root: undefined, git: new Map(), indexes: new Map(), outside });
+    const top = writeSnapshotTree(batch, {
+      manifest,
+      root: undefined,
+      git: new Map(),
+      indexes: new Map(),
+      sources: new Map(),
+      outside,
+    });
     await batch.commit();
     return openSnapshot(store, top);
   });

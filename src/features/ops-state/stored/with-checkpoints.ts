@@ -49,7 +49,10 @@ async function listOne(ops: OpsState, store: Store, stored: StoredCheckpoint): P
 
 /** Writes the records of each checkpoint that the store has, and ops-state has not. Returns those. */
 export async function listMissing(ops: OpsState, { store }: Project): Promise<StoredCheckpoint[]> {
-  const missing = storedCheckpoints(store).filter(({ id }) => !hasManifest(ops, id));
+  const missing = storedCheckpoints(store).filter(
+    // An undo that has begun meanwhile is listed once it has a result.
+    ({ id, operation, result }) => !hasManifest(ops, id) && (!operation || result),
+  );
   if (missing.length === 0) return [];
   if (!isOpsState(ops.dir)) await refuseUnfitFolder(ops).then(() => setUp(ops));
   makeFolders(ops);
