@@ -43,13 +43,13 @@ interface Round {
   sound: boolean;
 }
 
-/** Undefined if the project's file is gone or closed to us, which the round is told. */
+/** Undefined if the project's file is gone or unreadable, which the round is told. */
 async function fromProject<T>(round: Round, read: () => T | Promise<T>): Promise<T | undefined> {
   try {
     return await read();
   } catch (error) {
     if (isMissing(error)) round.moved = true;
-    else if (errorCode(error) === 'EACCES') round.sound = false;
+    else if (['EACCES', 'EIO'].includes(errorCode(error) ?? '')) round.sound = false;
     else throw error;
     return undefined;
   }

@@ -60,10 +60,11 @@ test('changed rows of an open database store little, and are undone under its co
 
 test('a sparse file takes no room, in the store or when it is back', async (t) => {
   const project = plainProject(t, { 'disk.img': 'start' });
-  project.sh('truncate -s 30000001 disk.img; printf middle >>disk.img; truncate -s 60000000 disk.img');
+  project.sh('truncate -s 30000001 disk.img; printf middle >>disk.img; truncate -s 110000000 disk.img');
   const before = digestOf(project, 'disk.img');
   await agentRuns(project, 'rm disk.img');
   assert.ok((await storeBytes(project)) < MB);
+  assert.match(project.clawback(['show', '@1:disk.img', '--json']).stdout, /too large for --json/);
   await undo(project);
   assert.equal(digestOf(project, 'disk.img'), before);
   assert.ok(fs.statSync(project.at('disk.img')).blocks * 512 < MB);
@@ -180,4 +181,17 @@ test("git's large objects, many loose ones and those of Git LFS outlive the repo
   await undo(project);
   assertSoundRepository(project);
   assert.deepEqual([project.git('cat-file -s HEAD~:big.bin'), digestOf(project, lfs)], [`${9 * MB}`, digest(bytes)]);
+});
+
+test("one of git's objects that cannot be read costs that object alone", async (t) => {
+  const project = gitProject(t, { a: 'one', b: 'two', c: 'three', d: 'four' });
+  const bad = project.git('rev-parse HEAD:a').slice(2);
+  const { readFileSync } = fs;
+  t.mock.method(fs, 'readFileSync', (file, ...rest) => {
+    if (String(file).endsWith(bad)) throw Object.assign(new Error('bad sector'), { code: 'EIO' });
+    return readFileSync(file, ...rest);
+  });
+  await snapshot(project);
+  assert.match(project.warnings.join(), /damaged or unreadable/);
+  assert.equal(project.clawback(['show', '@0:b']).stdout, 'two');
 });

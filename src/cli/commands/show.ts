@@ -17,6 +17,7 @@ import { printChangeSet } from '../terminal/patch.ts';
 import { printTable } from '../terminal/table.ts';
 import type { Terminal } from '../terminal/terminal.ts';
 
+const JSON_BYTES = 100 << 20;
 const SKIPPED_SHOWN = 10;
 
 /** A time has colons of its own. */
@@ -42,6 +43,14 @@ async function showPath(terminal: Terminal, project: Project, name: string, type
   }
   const { store, entry, ...place } = found;
   if (terminal.json) {
+    if (entry.kind === 'file' && entry.pieces && (await store.sizeOf(entry)) > JSON_BYTES)
+      throw new ClawbackError(
+        'usage',
+        `${place.path} is too large for --json, which holds up to ${formatBytes(JSON_BYTES)}`,
+        {
+          hint: 'Leave --json out, and send the output to a file.',
+        },
+      );
     const bytes = await store.read(entry);
     const encoding = Buffer.from(bytes.toString()).equals(bytes) ? 'utf8' : 'base64';
     return { ...place, kind: entry.kind, encoding, content: bytes.toString(encoding) };
