@@ -40,7 +40,8 @@ function mayShrink(bytes: Buffer): boolean {
     const value = bytes[sample * step] as number;
     pairs += (counts[value] as number)++;
   }
-  return pairs > PAIRS_BY_CHANCE * 1.25;
+  // Below this, as in a database of such content with its padding, a tenth at most is saved, for several times the time.
+  return pairs > PAIRS_BY_CHANCE * 2.5;
 }
 
 /** The zlib stream of an object's bytes, which may be overwritten as soon as this returns. */
