@@ -86,7 +86,11 @@ async function selfContained(source: string, chunkOf: (source: string) => string
       });
     },
   };
-  const { outputFiles } = await build({ ...COMMON, entryPoints: [source], plugins: [semverOnDemand, shared] });
+  const { outputFiles } = await build({
+    ...COMMON,
+    entryPoints: [source],
+    plugins: [directImports, semverOnDemand, shared],
+  });
   return outputFiles.map(({ text }) => text).join('');
 }
 

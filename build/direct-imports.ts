@@ -9,38 +9,47 @@ const withoutTypes = async (file: string): Promise<string> =>
 
 const namesIn = (list: string): string[] => list.split(',').flatMap((name) => name.trim() || []);
 
-/** For each name that a library exports, the file that it comes from. */
-async function sourcesOf(library: string): Promise<Map<string, string>> {
-  const file = path.join(checkout, libraries[library] ?? '');
-  const found = [...(await withoutTypes(file)).matchAll(/^(?:import|export) \{([^}]*)\} from "(.*)";/gm)];
-  return new Map(
-    found.flatMap(([, list = '', from = '']) =>
-      namesIn(list).map((name): [string, string] => [name, path.resolve(file, '..', from)]),
-    ),
-  );
+/** The file that a library's name, or the path of a feature's `index.ts`, stands for. */
+function frontDoorOf(specifier: string, importer: string): string | undefined {
+  const library = /^clawback(?:\/(\w+))?$/.exec(specifier);
+  if (library) return path.join(checkout, libraries[library[1] ?? 'index'] ?? '');
+  return /\/features\/[\w-]+\/index\.ts$/.test(specifier) ? path.resolve(importer, '..', specifier) : undefined;
+}
+
+const exported = new Map<string, Promise<string>>();
+
+/** The file that holds a name which a front door exports. */
+async function sourceOf(name: string, door: string): Promise<string> {
+  const code = exported.get(door) ?? withoutTypes(door);
+  exported.set(door, code);
+  for (const [, list = '', from = ''] of (await code).matchAll(/^(?:import|export) \{([^}]*)\} from "(.*)";/gm)) {
+    if (!namesIn(list).includes(name)) continue;
+    const inner = frontDoorOf(from, door);
+    return inner ? sourceOf(name, inner) : path.resolve(door, '..', from);
+  }
+  throw new Error(`${path.relative(checkout, door)} does not export ${name}`);
 }
 
 /**
- * The scripts import from `clawback`, and would load all of it at every start: esbuild splits code by file, not by
- * name. So each name is imported from the file that holds it.
+ * Commands import from `clawback` or from a feature's `index.ts`, and would load all of it at every start: esbuild splits
+ * code by file, not by name. So each name is imported from the file that holds it.
  */
 export const directImports: Plugin = {
   name: 'direct imports',
-  async setup({ onLoad }) {
-    const sources = { clawback: await sourcesOf('index'), 'clawback/cli': await sourcesOf('cli') };
-    onLoad({ filter: /\/scripts\/[^/]+\.ts$/ }, async ({ path: file }) => {
-      if (path.dirname(file) !== path.join(checkout, 'scripts')) return undefined;
-      const direct = (_: string, list: string, library: keyof typeof sources): string =>
-        namesIn(list)
-          .map((name) => {
-            const source = sources[library].get(name.split(' ')[0] ?? '');
-            if (!source) throw new Error(`${library} does not export ${name}`);
-            return `import { ${name} } from ${JSON.stringify(source)};`;
-          })
-          .join('\n');
+  setup({ onLoad }) {
+    onLoad({ filter: /\.ts$/ }, async ({ path: file }) => {
+      if (!/^(scripts|src\/cli)\//.test(path.relative(checkout, file))) return undefined;
       // A chunk is run as the body of a function, where a #! line cannot stand.
-      const code = (await withoutTypes(file)).replace(/^#!.*\n/, '');
-      return { contents: code.replace(/^import \{([^}]*)\} from "(clawback(?:\/cli)?)";/gm, direct) };
+      let code = (await withoutTypes(file)).replace(/^#!.*\n/, '');
+      for (const [statement, list = '', from = ''] of code.matchAll(/^import \{([^}]*)\} from "(.*)";/gm)) {
+        const door = frontDoorOf(from, file);
+        if (!door) continue;
+        const direct = async (name: string): Promise<string> =>
+          `import { ${name} } from ${JSON.stringify(await sourceOf(name.split(' ')[0] ?? '', door))};`;
+        const imports = await Promise.all(namesIn(list).map(direct));
+        code = code.replace(statement, () => imports.join('\n'));
+      }
+      return { contents: code };
     });
   },
 };
