@@ -6,7 +6,7 @@ import fc from 'fast-check';
 import { decodeLoose } from '../../src/git/loose-object.ts';
 import { objectId } from '../../src/git/object-format.ts';
 import { crc32, decodeEntryHeader, encodeEntryHeader } from '../../src/git/pack-entry.ts';
-import { encodePackIndex } from '../../src/git/pack-index.ts';
+import { encodePackIndex, GitPackIndex } from '../../src/git/pack-index.ts';
 import { PackReader } from '../../src/git/pack-reader.ts';
 import { PackWriter } from '../../src/git/pack-writer.ts';
 import { decodeTree, encodeTree } from '../../src/git/tree-object.ts';
@@ -202,12 +202,12 @@ test("a pack's index finds each object, at any offset, and no other", () => {
   return holds(100, fc.array(fc.tuple(ids, place), { size: 'medium' }), async (pairs) => {
     const places = new Map(pairs);
     const encoded = encodePackIndex(places, Buffer.alloc(20), 'sha1');
-    const index = PackIndex.decode(encoded, 'sha1');
+    const index = GitPackIndex.decode(encoded, 'sha1');
     for (const [id, wanted] of places)
       assert.deepEqual(index.placeAt(index.positionOf(Buffer.from(id, 'hex'))), { ...wanted });
     assert.deepEqual([...index.ids()], [...places.keys()].sort());
     assert.equal(index.positionOf(Buffer.from(digest('other'), 'hex')), -1);
-    assert.equal(PackIndex.decode(encoded.subarray(0, 1040), 'sha1'), undefined);
+    assert.equal(GitPackIndex.decode(encoded.subarray(0, 1040), 'sha1'), undefined);
   });
 });
 
