@@ -9,6 +9,10 @@ export const Clawback = async ({ directory }) => {
   const lastMessages = new Map();
   const denied = new Set();
   const replies = new Map();
+  /** By session, the prompt that /undo has gone back to. */
+  const reverts = new Map();
+  /** The same, once opencode has dropped it for good, which it does as the next prompt comes. */
+  const removed = new Map();
 
   async function ask(session, payload) {
     const mainSession = mainSessions.get(session);
@@ -37,6 +41,8 @@ export const Clawback = async ({ directory }) => {
       const { info, part, sessionID = info?.id } = event.properties ?? {};
       if (event.type === 'message.part.updated' && part) await onPart(part);
       if (event.type === 'message.updated' && info?.tokens) onMessage(info);
+      if (event.type === 'session.updated') reverts.set(sessionID, info?.revert?.messageID);
+      if (event.type === 'message.removed' && reverts.get(sessionID)) removed.set(sessionID, reverts.get(sessionID));
       if (!REPORTED.has(event.type)) return;
       if (info?.parentID) mainSessions.set(sessionID, mainSessions.get(info.parentID) ?? info.parentID);
       const input = { type: event.type, properties: { sessionID } };
@@ -50,7 +56,9 @@ export const Clawback = async ({ directory }) => {
       lastMessages.set(sessionID, text);
     },
     async 'chat.message'(input, output) {
-      const { deny, prompt, context } = await ask(input.sessionID, { hook: 'chat.message', input, output });
+      const reverted = removed.get(input.sessionID);
+      removed.delete(input.sessionID);
+      const { deny, prompt, context } = await ask(input.sessionID, { hook: 'chat.message', input, output, reverted });
       const typed = output.parts?.find((part) => part.type === 'text' && !part.synthetic);
       if (deny && !typed) throw new Error(deny);
       // A throw would show as "Unexpected server error", with no reason.

@@ -39,8 +39,11 @@ export interface EventOrigin {
 
 export type EventDetails =
   | { type: 'session_start' }
-  /** `promptId` is the host's own, and the same where two hooks report one prompt. */
-  | { type: 'prompt'; prompt: string; promptId?: string }
+  /**
+   * `promptId` is the host's own, and the same where two hooks report one prompt. `replaces` is the id of the first
+   * prompt that the host's own rewind has just dropped.
+   */
+  | { type: 'prompt'; prompt: string; promptId?: string; replaces?: string }
   | { type: 'before_tool'; call: HostToolCall }
   /** `result` is the text that the model gets, and for `tool_failed` the error. */
   | { type: 'after_tool' | 'tool_failed'; call: HostToolCall; result: string; durationMs?: number }

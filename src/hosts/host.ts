@@ -1,4 +1,5 @@
 import type { Context } from '../context/context.ts';
+import type { Conversations } from '../features/rewind/conversations.ts';
 import type { Fields } from './events.ts';
 import type { JsonText } from './install/json-text.ts';
 import type { Adapter } from './payloads/adapter.ts';
@@ -36,6 +37,10 @@ export interface Host {
   /** What a person has to do before it runs the hooks that were installed. */
   nextStep: string;
   adapter: Adapter;
+  /** Absent where `rewind` can only ask the user to start a new chat. */
+  conversations?(): Promise<Conversations>;
+  /** For a host that names no transcript with a prompt. */
+  transcriptOf?(context: Context, session: string): string;
   /** The host whose install serves this one too. */
   installedWith?: string;
   /** With a `root`, the layout for that project alone. */
@@ -47,6 +52,8 @@ export interface Host {
   pluginFiles?: Record<string, string>;
   /** Where in its own folder it adds a file for each new session, and how many folders down. */
   sessionFiles?: { folder: string; depth: number };
+  /** The sandbox that it runs commands in: the variables that show it, and how an agent asks to go outside. */
+  sandbox?: { variables: string[]; approval: string };
   /** For a host that also runs the hooks in another's settings: whose, and how its payloads are told apart. */
   runsHooksOf?: { hosts: string[]; sent(payload: Fields): boolean };
 }

@@ -8,6 +8,7 @@ import { holdContext } from './steps/hold-context.ts';
 import { holdForReview } from './steps/hold-for-review.ts';
 import { judgeCall } from './steps/judge-call.ts';
 import { briefSession, remindOfRollback, storeLastMessage } from './steps/lessons.ts';
+import { noticeOwnRewind } from './steps/notice-own-rewind.ts';
 import { scanAtStop } from './steps/scan-at-stop.ts';
 import { tellOfRestores } from './steps/tell-of-restores.ts';
 import { userHooks } from './steps/user-hooks.ts';
@@ -28,7 +29,7 @@ const STEPS: Record<HostEvent['type'], PipelineStep[]> = {
   // A request for a review is consumed first, so that no snapshot holds it.
   after_tool: [holdForReview, endRecording],
   tool_failed: [holdForReview, endRecording],
-  stop: [holdForReview, closeLostCalls, scanAtStop, storeLastMessage, checkpointOnStop],
+  stop: [holdForReview, closeLostCalls, scanAtStop, noticeOwnRewind, storeLastMessage, checkpointOnStop],
   session_end: [closeLostCalls],
   before_model: [],
   after_model: [],

@@ -19,6 +19,8 @@ export interface SessionState {
   worktrees?: Record<string, string>;
   /** The turn now under way, and its prompt with secrets masked. */
   turn?: Prompt;
+  /** The host's id for that prompt. */
+  promptId?: string;
   /** The agent knows of every restore up to this time. */
   informedAt?: string;
   /** Context that waits for an event at which the host passes it on. */

@@ -85,6 +85,7 @@ export const scenes = {
     replace: { '3f9c01ab': "$(clawback allow | tail -n 1 | cut -d ' ' -f 1)" },
     status: { "explain 'git reset": 1 },
   },
+  rewind: { commands: ['rewind'], prepare: twoTurns },
   retention: {
     commands: ['pin', 'unpin', 'export', 'import', 'mirror', 'clean', 'purge', 'upkeep'],
     prepare: twoTurns,

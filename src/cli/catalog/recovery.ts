@@ -8,6 +8,11 @@ export const recoveryCommands: CatalogEntry[] = [
   },
   { name: 'redo', summary: 'Reverse the last undo', load: () => import('../commands/redo.ts') },
   {
+    name: 'rewind',
+    summary: "Go back to before a turn, in the project and the agent's conversation",
+    load: () => import('../commands/rewind.ts'),
+  },
+  {
     name: 'restore',
     letter: 'r',
     summary: 'Return the project, or some paths, to a snapshot',

@@ -33,7 +33,14 @@ export default command({
     const isId = (word: string): boolean => ID.test(word) && !fs.existsSync(path.resolve(context.cwd, word));
     const [ids, paths] = [[...options.turn, ...args.filter(isId)], args.filter((word) => !isId(word))];
     const selector = { step, ids, session, since, outside, force, paths, except };
-    let plan = await planUndo(project, selector);
+    let plan = await planUndo(project, selector).catch(async (error) => {
+      if (error.kind !== 'conflict') throw error;
+      // What clashes may be a host's own rewind that no hook has seen yet.
+      const { lookForOwnRewind } = await import('../../features/rewind/index.ts');
+      const { conversationsOf } = await import('../../hosts/conversations/index.ts');
+      if (!(await lookForOwnRewind(project, conversationsOf))) throw error;
+      return planUndo(project, selector);
+    });
     if (options.patch) {
       const hunks = await (await import('../terminal/choose-hunks.ts')).chooseHunks(terminal, project, plan);
       if (!hunks) return { dryRun: options.dryRun, ...summaryOf(plan), files: [], git: [] };

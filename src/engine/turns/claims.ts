@@ -31,8 +31,9 @@ export type Claim = [owner: OperationRecord | undefined, Partial<Share>];
 
 /** A command owns all of its span, unless it was killed: the span then reaches on into what others did. */
 function claimsOfCommand(command: OperationRecord): Claim[] {
-  const { planned } = command;
-  if (!planned || !wasKilled(command)) return [[command, {}]];
+  // A host's own rewind is recorded afterwards, with the files that it put back.
+  const planned = wasKilled(command) ? command.planned : command.files && { files: command.files, git: false };
+  if (!planned) return [[command, {}]];
   return [
     [undefined, { except: planned.files, git: !planned.git, gitTaken: planned.git }],
     [command, { only: planned.files, git: planned.git }],

@@ -37,7 +37,7 @@ export const homeFolder: Check = ({ context: { home } }) => {
   try {
     fs.accessSync(`${folder}/.`, fs.constants.W_OK | fs.constants.X_OK);
   } catch {
-    const fix = `Make ${folder} a folder that you can write to, or set CLAWBACK_HOME to one.`;
+    const fix = `In an agent's sandbox, run this outside it, where the hook runs. Otherwise make ${folder} a folder that you can write to.`;
     return [{ status: 'fault', message: `No snapshot can be written to ${home}`, fix }];
   }
   if (folder !== home || (stat.mode & 0o077) === 0) return [];

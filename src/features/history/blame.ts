@@ -5,7 +5,7 @@ import { projectPath, rawPathOf } from '../../store/path-selection.ts';
 import type { Project } from '../../store/project.ts';
 import { noSnapshotsError } from '../../store/resolve-snapshot.ts';
 import type { Snapshot } from '../../store/snapshot.ts';
-import { lookAtProject } from './compare.ts';
+import { lookOrNewest } from './compare.ts';
 import { textOf } from './file-patch.ts';
 import { lineOrigins, linesOf } from './line-origins.ts';
 import { presentMoment } from './moments.ts';
@@ -50,7 +50,7 @@ export async function blameFile(project: Project, typed: string): Promise<Blame>
   const { store } = project;
   if (!store.timeline.newest()) throw noSnapshotsError(project);
   const path = projectPath(project, typed);
-  const present = await lookAtProject(project, [path]);
+  const present = await lookOrNewest(project, [path]);
   const text = await presentText(project, present, path);
   const origins = await lineOrigins(store, presentMoment(present), rawPathOf(path));
   const masked = linesOf(project.redactor.text(text));

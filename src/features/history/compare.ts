@@ -1,8 +1,10 @@
 import { capture } from '../../engine/capture/capture.ts';
 import { SYMBOLIC } from '../../git/read-refs.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
+import { errorCode } from '../../platform/errors/system-error.ts';
 import { plural } from '../../platform/text/format.ts';
 import { fromRaw, toRaw } from '../../platform/text/raw-path.ts';
+import { localDateTime } from '../../platform/text/time.ts';
 import { diffFiles } from '../../sources/files/diff-files.ts';
 import { diffRepositories, type RepositoryDifference } from '../../sources/git/diff-git.ts';
 import { dataLinesBetween } from '../../sources/index.ts';
@@ -19,6 +21,20 @@ import { type FilePatch, filePatch } from './file-patch.ts';
 export async function lookAtProject(project: Project, paths: string[] = []): Promise<Snapshot> {
   const outside = paths.filter((at) => at.startsWith('/') && at !== '/').map(toRaw);
   return openSnapshot(project.store, await project.store.withLock((writer) => capture(project, writer, { outside })));
+}
+
+/** For a command that only shows something. Looking writes to the store, so in a sandbox the newest snapshot has to do. */
+export async function lookOrNewest(project: Project, paths?: string[]): Promise<Snapshot> {
+  try {
+    return await lookAtProject(project, paths);
+  } catch (error) {
+    const newest = project.store.timeline.newest();
+    if (!newest || !['EROFS', 'EPERM', 'EACCES'].includes(errorCode(error) ?? '')) throw error;
+    project.context.warn(
+      `The store cannot be written, as in a sandbox, so changes since the newest snapshot (${localDateTime(newest.at)}) are not shown.`,
+    );
+    return openSnapshot(project.store, newest);
+  }
 }
 
 /** Whether a change is to a file that a user would count: no folder, and nothing that could be rebuilt. */
@@ -78,7 +94,7 @@ export async function compareSnapshots(
   const first = resolveSnapshot(project, from);
   const second = to === undefined ? undefined : resolveSnapshot(project, to);
   const old = await openSnapshot(first.store, first.record);
-  const current = second ? await openSnapshot(second.store, second.record) : await lookAtProject(project);
+  const current = second ? await openSnapshot(second.store, second.record) : await lookOrNewest(project);
   const patterns = paths.length > 0 ? paths.map((typed) => projectPath(project, typed)) : first.record.scope;
   const selection = patterns && (await selectPaths(patterns, [old, current]));
   for (const at of paths.length > 0 ? (selection?.literals ?? []) : []) {

@@ -1,3 +1,4 @@
+import { reversedOperations } from '../../engine/turns/reversed.ts';
 import { withinTime } from '../../platform/runtime/within-time.ts';
 import { oneLine } from '../../platform/text/excerpt.ts';
 import { plural } from '../../platform/text/format.ts';
@@ -48,8 +49,11 @@ function describeSession({ actor, at, turn, files, reason }: OperationRecord, re
 }
 
 function previousSession({ store, redactor }: Project, current: string): string | undefined {
+  const undone = reversedOperations(store);
   for (const record of store.timeline.records('"actor"')) {
-    if (record.type !== 'operation' || record.role !== 'change') continue;
+    if (record.type !== 'operation' || record.role !== 'change' || undone.has(record.id)) continue;
+    // A call that failed and changed nothing is never undone itself, though its turn may be.
+    if (record.before === record.after) continue;
     if (record.actor?.session && record.actor.session !== current) return describeSession(record, redactor);
   }
   return undefined;

@@ -12,6 +12,7 @@ export const claude: Host = {
   programs: ['claude'],
   nextStep: 'Start a new Claude Code session, in a folder that you have trusted.',
   adapter,
+  conversations: () => import('./conversations.ts'),
   layout(context, root) {
     // The command holds a path on this machine, so it stays out of the settings that a team shares.
     if (root) return layoutIn(path.join(root, '.claude'), { settings: 'settings.local.json' });
@@ -23,5 +24,6 @@ export const claude: Host = {
     entry: (command) => ({ hooks: [{ type: 'command', command, timeout: HOST_TIMEOUT_SECONDS }] }),
   }),
   switchedOffBy: ({ disableAllHooks }) => (disableAllHooks === true ? 'disableAllHooks' : undefined),
+  sandbox: { variables: ['SANDBOX_RUNTIME'], approval: 'dangerouslyDisableSandbox set to true' },
   sessionFiles: { folder: 'projects', depth: 1 },
 };

@@ -9,6 +9,7 @@ export const cline: Host = {
   programs: ['cline'],
   nextStep: 'Start a new Cline session.',
   adapter,
+  conversations: () => import('./conversations.ts'),
   layout(context, root) {
     const moved = root ? undefined : pathInVariable(context, 'CLINE_DIR');
     return layoutIn(moved ?? path.join(root ?? context.userHome, '.cline'), { plugin: '.' });

@@ -12,6 +12,7 @@ export const codex: Host = {
   programs: ['codex'],
   nextStep: "Run /hooks in Codex and approve clawback's hooks. Until then, Codex skips them and says nothing.",
   adapter,
+  conversations: () => import('./conversations.ts'),
   layout(context, root) {
     const moved = root ? undefined : pathInVariable(context, 'CODEX_HOME');
     return layoutIn(moved ?? path.join(root ?? context.userHome, '.codex'), { settings: 'hooks.json' });
@@ -24,5 +25,9 @@ export const codex: Host = {
       return { hooks: [{ type: 'command', command, timeout }] };
     },
   }),
+  sandbox: {
+    variables: ['CODEX_SANDBOX', 'CODEX_SANDBOX_NETWORK_DISABLED'],
+    approval: 'sandbox_permissions set to "require_escalated"',
+  },
   sessionFiles: { folder: 'sessions', depth: 3 },
 };

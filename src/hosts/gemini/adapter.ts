@@ -3,7 +3,7 @@ import { contextWithPrompt, fields, resultText, text, unlessEmpty } from '../pay
 import { modelFormat } from './model-format.ts';
 
 /** Gemini CLI puts what hooks said at the session's start in front of the first prompt. */
-const HOOK_CONTEXT = /^(?:<hook_context>[\s\S]*?<\/hook_context>\s*)+/;
+export const HOOK_CONTEXT = /^(?:<hook_context>[\s\S]*?<\/hook_context>\s*)+/;
 
 export const adapter: Adapter = {
   // It takes some at a session's start too, but with -p puts it in front of the prompt, which it then drops on a resume.

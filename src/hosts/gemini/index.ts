@@ -14,6 +14,7 @@ export const gemini: Host = {
   programs: ['gemini'],
   nextStep: 'Start a new Gemini CLI session, in a folder that you have trusted.',
   adapter,
+  conversations: () => import('./conversations.ts'),
   layout(context, root) {
     const above = root ?? pathInVariable(context, 'GEMINI_CLI_HOME') ?? context.userHome;
     return layoutIn(path.join(above, '.gemini'), { settings: 'settings.json' });

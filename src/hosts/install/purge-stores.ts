@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Context } from '../../context/context.ts';
+import { conversationLog } from '../../features/rewind/conversation-log.ts';
 import { deleteStores } from '../../store/delete-stores.ts';
 import { type KnownStore, knownStores } from '../../store/descriptor.ts';
 import { storeOfFolder } from '../../store/find-project.ts';
@@ -16,6 +17,7 @@ export function storesToPurge(context: Context, root?: string): KnownStore[] {
 export async function purgeStores(context: Context, stores: KnownStore[]): Promise<void> {
   await deleteStores(context, stores);
   // Sessions hold prompts.
+  for (const { descriptor } of stores) fs.rmSync(conversationLog({ context, root: descriptor.path }), { force: true });
   if (knownStores(context.home).length === 0) {
     fs.rmSync(sessionsFolder(context), { recursive: true, force: true });
   }

@@ -30,7 +30,8 @@ export const adapter: Adapter = {
         const typed = items(output.parts)
           .map(fields)
           .filter((part) => part.type === 'text' && !part.synthetic);
-        return { type: 'prompt', prompt: typed.map((part) => part.text).join('\n') };
+        const ids = { promptId: text(fields(output.message).id), replaces: text(payload.reverted) };
+        return { type: 'prompt', prompt: typed.map((part) => part.text).join('\n'), ...ids };
       }
       case 'tool.execute.before':
         return { type: 'before_tool', call };

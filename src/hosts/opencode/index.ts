@@ -9,6 +9,7 @@ export const opencode: Host = {
   programs: ['opencode'],
   nextStep: 'Restart opencode, and send a prompt.',
   adapter,
+  conversations: () => import('./conversations.ts'),
   layout(context, root) {
     const configs = pathInVariable(context, 'XDG_CONFIG_HOME') ?? path.join(context.userHome, '.config');
     return layoutIn(root ? path.join(root, '.opencode') : path.join(configs, 'opencode'), { plugin: 'plugins' });

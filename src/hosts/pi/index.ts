@@ -9,6 +9,7 @@ export const pi: Host = {
   programs: ['pi'],
   nextStep: 'Restart pi, or run /reload in it.',
   adapter,
+  conversations: () => import('./conversations.ts'),
   layout(context, root) {
     const own = pathInVariable(context, 'PI_CODING_AGENT_DIR') ?? path.join(context.userHome, '.pi/agent');
     return layoutIn(root ? path.join(root, '.pi') : own, { plugin: 'extensions' });

@@ -12,6 +12,7 @@ export const qwen: Host = {
   programs: ['qwen'],
   nextStep: 'Start a new Qwen Code session.',
   adapter,
+  conversations: () => import('./conversations.ts'),
   layout(context, root) {
     const moved = root ? undefined : pathInVariable(context, 'QWEN_HOME');
     return layoutIn(moved ?? path.join(root ?? context.userHome, '.qwen'), { settings: 'settings.json' });

@@ -1,3 +1,4 @@
+import type { Prompt } from '../../store/records.ts';
 import { addContext } from '../events.ts';
 import type { HookRun } from '../hook-run.ts';
 import { forgetOldSessions } from '../session.ts';
@@ -15,17 +16,34 @@ async function refuseFolder({ context, session, reply }: HookRun): Promise<void>
   await session.update(() => ({ refused: true }));
 }
 
+async function logPrompt(run: HookRun, { id, at }: Prompt, mayBeFirst: boolean): Promise<void> {
+  const { event, context, reply } = run;
+  const project = await run.project();
+  if (event.type !== 'prompt' || !project?.settings.enabled) return;
+  const { host, session, cwd, prompt: text, promptId, replaces } = event;
+  const transcript = event.transcript ?? run.host.transcriptOf?.(context, session);
+  const { recordPrompt } = await import('../../features/rewind/record-prompt.ts');
+  const record = { type: 'prompt', id, at, host, session, text, cwd, transcript, promptId, replaces } as const;
+  addContext(reply, await recordPrompt(project, record, mayBeFirst));
+}
+
 async function followTurn(run: HookRun): Promise<void> {
   const { event, session } = run;
   // A subagent's prompt comes from the main agent, whose turn goes on.
-  const isNewTurn = event.type === 'prompt' && !event.subagent && !HOSTS_OWN_MESSAGE.test(event.prompt);
-  if (!isNewTurn && session.state.turn) return;
+  const isPrompt = event.type === 'prompt' && !event.subagent && !HOSTS_OWN_MESSAGE.test(event.prompt);
+  if (!isPrompt && session.state.turn) return;
   const { newOperationId } = await import('../../store/records.ts');
   const text = event.type === 'prompt' ? (await run.redactor()).label(event.prompt) : '';
+  const promptId = isPrompt ? event.promptId : undefined;
+  const mayBeFirst = !session.state.turn?.text;
   const from = (await run.project())?.store.timeline.newest()?.id ?? '';
-  await session.update(({ turn, informedAt = new Date().toISOString() }) =>
-    isNewTurn || !turn ? { turn: { id: newOperationId(), at: new Date().toISOString(), from, text }, informedAt } : {},
-  );
+  const begun = { id: newOperationId(), at: new Date().toISOString(), from, text };
+  await session.update(({ turn, promptId: lastId, informedAt = begun.at }) => {
+    // With hooks at both user and project level, a host reports each prompt twice.
+    const isRepeat = promptId !== undefined && promptId === lastId && text === turn?.text;
+    return (isPrompt && !isRepeat) || !turn ? { turn: begun, promptId, informedAt } : {};
+  });
+  if (isPrompt && session.state.turn === begun) await logPrompt(run, begun, mayBeFirst);
 }
 
 /** Ties the session to its project, and begins a turn at each prompt. */

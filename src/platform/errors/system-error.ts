@@ -22,7 +22,10 @@ const SYSTEM_FAULTS: Record<string, [what: string, hint: string]> = {
   EDQUOT: ['The disk quota is used up', FREE_SPACE],
   EACCES: ['Permission denied', CHECK_OWNER],
   EPERM: ['Permission denied', CHECK_OWNER],
-  EROFS: ['The disk is read-only', 'Make it writable, or set CLAWBACK_HOME to a folder that is.'],
+  EROFS: [
+    'The disk is read-only',
+    "In an agent's sandbox, ask for approval to run this outside it, or use clawback's MCP tool. Otherwise make the disk writable.",
+  ],
   EMFILE: ['Too many files are open', 'Raise the limit with `ulimit -n 4096`, then run the command again.'],
 };
 

@@ -52,15 +52,20 @@ async function rig(t, name) {
   };
   const program = path.join(hostFolder(process.env.CLAWBACK_HOSTS_CACHE, name), 'node_modules', host.program);
 
-  function startHost(args) {
-    const started = project.start(program, args, { env, detached: true, stdio: ['ignore', 'pipe', 'pipe'] });
+  function startHost(args, cwd = project.root) {
+    const started = project.start(program, args, {
+      env: { ...env, PWD: cwd },
+      cwd,
+      detached: true,
+      stdio: ['ignore', 'pipe', 'pipe'],
+    });
     groups.push(started.child);
     return started;
   }
 
   /** Runs the host's own program, which must succeed, and returns what it printed. */
-  async function runHost(args, { mayFail = false } = {}) {
-    const { child, done } = startHost(args);
+  async function runHost(args, { mayFail = false, cwd } = {}) {
+    const { child, done } = startHost(args, cwd);
     const timer = setTimeout(stopGroup, RUN_MS, child);
     const { status, stdout, stderr } = await done;
     clearTimeout(timer);
@@ -75,6 +80,16 @@ async function rig(t, name) {
     return stdout;
   }
 
+  /** Runs `clawback rewind`, with the host on PATH, and returns its document. */
+  async function rewind(...args) {
+    const bin = box.folder('bin').write({});
+    if (!bin.exists(name)) fs.symlinkSync(program, bin.at(name));
+    const options = { env: { ...env, PATH: `${bin.root}:${env.PATH}` } };
+    const { status, stdout, stderr } = await project.startClawback(['rewind', ...args, '--json'], options).done;
+    assert.equal(status, 0, stdout + stderr);
+    return JSON.parse(stdout);
+  }
+
   function callsOf({ shell, write, content, subagent }) {
     // No call makes the model say that it has finished, which here ends the subagent.
     if (subagent) return [host.subagent(), ...subagent.flatMap(callsOf), undefined];
@@ -85,16 +100,16 @@ async function rig(t, name) {
    * Gives the agent a prompt. It takes the steps, each `{shell}`, `{write, content}` or `{subagent: steps}`, and stops.
    * Returns `heard`, all that the model was sent, and `shown`, all that the host printed.
    */
-  async function agent(prompt, steps, { resume = false, args, mayFail } = {}) {
+  async function agent(prompt, steps, { resume = false, args, mayFail, cwd } = {}) {
     model.requests.length = 0;
     model.calls.push(...steps.flatMap(callsOf), ...(host.lastCall ? [host.lastCall] : []));
-    const shown = await runHost(args ?? host.args(prompt, resume), { mayFail });
+    const shown = await runHost(args ?? host.args(prompt, resume), { mayFail, cwd });
     if (!mayFail) assert.deepEqual(model.calls, [], `${name} stopped early:\n${shown}`);
     return { heard: model.requests.join('\n'), shown };
   }
 
   if (host.setUp) await runHost(host.setUp(model.url));
-  return { host: name, env, model, program, project, home, agent, clawback, runHost, startHost };
+  return { host: name, env, model, program, project, home, agent, clawback, rewind, runHost, startHost };
 }
 
 /** Runs `play` once in each real host, or in those that `only` names, with a new home and repository. */
