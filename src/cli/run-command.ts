@@ -56,7 +56,8 @@ export async function withTerminal(argv: string[], work: (terminal: Terminal) =>
   try {
     await work(terminal);
   } catch (error) {
-    terminal.report(explain(error));
+    const { nameSandbox } = await import('../hosts/sandbox-error.ts');
+    terminal.report(nameSandbox(explain(error), process.env));
   }
 }
 

@@ -1,6 +1,7 @@
 import { capture } from '../../engine/capture/capture.ts';
 import { recordIfChanged } from '../../engine/capture/record-capture.ts';
 import { isPending } from '../../engine/turns/choose-steps.ts';
+import type { Share } from '../../engine/turns/claims.ts';
 import { effectOf, openerFor } from '../../engine/turns/effect.ts';
 import { type Step, type Turn, turnsOf } from '../../engine/turns/turns.ts';
 import { fromRaw, type RawPath } from '../../platform/text/raw-path.ts';
@@ -14,28 +15,26 @@ import { notUndone } from './plan-rewind.ts';
 /** How far back a host's rewind is looked for. */
 const MAX_TURNS = 50;
 
-/** The changes that no tool call made just before `current`, and the agents' turns before those. Newest first. */
-function outsideAndBefore({ store }: Project, current?: string): Turn[] {
-  const found: Turn[] = [];
+/** The spans since the agents' last turn before `current` in which no tool call ran, and the turns before. Newest first. */
+function betweenTurns({ store }: Project, current?: string): { gaps: Share[]; earlier: Turn[] } {
+  const gaps: Share[] = [];
+  const earlier: Turn[] = [];
   for (const turn of turnsOf(store)) {
-    if (turn.id === current) continue;
-    if (found.length === 0 && turn.kind !== 'outside') break;
-    if ((found.length === 0 || turn.kind === 'agent') && found.push(turn) > MAX_TURNS) break;
+    if (turn.kind === 'outside' && earlier.length === 0)
+      gaps.push(...turn.steps.flatMap(({ shares }) => shares).filter(({ except }) => !except?.length));
+    if (turn.kind !== 'agent' || turn.id === current) continue;
+    if (gaps.length === 0 || earlier.push(turn) === MAX_TURNS) break;
   }
-  return found;
+  return { gaps, earlier };
 }
 
-/** The files that `outside` returned to what they were before one of the steps, and the steps that this wholly reversed. */
-async function reversedBy(
-  { store }: Project,
-  outside: Turn,
-  steps: Step[],
-): Promise<{ files: RawPath[]; steps: Step[] }> {
+/** The files that came back in a gap to what they were before one of the steps, and the steps that this wholly reversed. */
+async function reversedBy({ store }: Project, gap: Share, steps: Step[]): Promise<{ files: RawPath[]; steps: Step[] }> {
   const open = openerFor(store);
   const effects = await Promise.all(steps.map((step) => effectOf(open, [step], isPending)));
   /** By file, how many of the newest steps no longer show in it. */
   const depths = new Map<RawPath, number>();
-  for (const { path, after } of (await effectOf(open, outside.steps)).files) {
+  for (const { path, after } of (await effectOf(open, [{ shares: [gap] }])).files) {
     for (const [index, { files }] of effects.entries()) {
       const change = files.find((each) => each.path === path);
       if (change && (await isSameOnDisk(store, change.before, store, after))) depths.set(path, index + 1);
@@ -59,36 +58,37 @@ export async function recordOwnRewind(
   conversationsOf: ConversationsOf,
   current?: string,
 ): Promise<string[] | undefined> {
-  const [outside, ...earlier] = outsideAndBefore(project, current);
-  const shares = outside?.steps.flatMap((step) => step.shares) ?? [];
-  const [newest, oldest] = [shares[0], shares.at(-1)];
-  if (!outside || !newest || !oldest || earlier.length === 0) return undefined;
+  const { gaps, earlier } = betweenTurns(project, current);
+  if (earlier.length === 0) return undefined;
   const history = new ConversationHistory(project, conversationsOf);
   const dropped = [];
   for (const turn of history.turns)
     if (earlier.some(({ id }) => id === turn.id) && (await history.isDropped(turn))) dropped.push(turn);
   const ids = dropped.map(({ id }) => id);
   const turns = earlier.filter(({ id }) => ids.includes(id));
-  if (!turns[0]) return undefined;
-  const { files, steps } = await reversedBy(
-    project,
-    outside,
-    turns.flatMap((turn) => turn.steps),
-  );
-  if (steps.length === 0) return undefined;
-  await recordOperation(project, {
-    command: 'rewind',
-    reason: `by ${turns[0].actor?.host} itself`,
-    outcome: 'ok',
-    role: 'undo',
-    at: oldest.to.at,
-    before: oldest.from.id,
-    after: newest.to.id,
-    files: files.map(fromRaw),
-    reverses: steps.map(({ id }) => id),
-    actor: turns[0].actor,
-  });
-  return notUndone(project, dropped);
+  const actor = turns[0]?.actor;
+  for (const gap of actor ? gaps : []) {
+    const { files, steps } = await reversedBy(
+      project,
+      gap,
+      turns.flatMap((turn) => turn.steps),
+    );
+    if (steps.length === 0) continue;
+    await recordOperation(project, {
+      command: 'rewind',
+      reason: `by ${actor?.host} itself`,
+      outcome: 'ok',
+      role: 'undo',
+      at: gap.to.at,
+      before: gap.from.id,
+      after: gap.to.id,
+      files: files.map(fromRaw),
+      reverses: steps.map(({ id }) => id),
+      actor,
+    });
+    return notUndone(project, dropped);
+  }
+  return undefined;
 }
 
 /** The same for a command, which may be the first to see what the host did. True if it found a rewind. */

@@ -1,7 +1,7 @@
 // npm run test:hosts                     every scenario in every real host
 // npm run test:hosts -- claude undo      only these hosts, and these files of scenarios/
-// CLAWBACK_HOSTS_CACHE names a folder that keeps the downloads (about 2 GB); without it they are thrown away.
-// CLAWBACK_HOSTS_NODE names a Node for OpenClaw, which needs a newer one than clawback does.
+// CLAWBACK_HOSTS_CACHE names a folder that keeps the downloads (about 3 GB); without it they are thrown away.
+// CLAWBACK_HOSTS_NODE names a Node for OpenClaw, Qwen Code and pi, which need a newer one than clawback does.
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import os from 'node:os';
