@@ -7,7 +7,7 @@ import { checkout, type Files } from './files.ts';
 import { licenceNotices } from './licences.ts';
 
 const TARGET = 'node20.12';
-const MAIN = 'src/cli/main.ts';
+const MAIN = 'src/cli/start.ts';
 /** husky's installer and the script through which it runs every hook. They find each other by path, so they are not bundled. */
 const HUSKY = ['bin.js', 'index.js', 'husky'];
 /** `instanceof` must know an error from any chunk, so no chunk may have a copy of its own. */

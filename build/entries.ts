@@ -17,6 +17,7 @@ export const GIT_HOOK = 'src/cli/programs/git-hook.ts';
  */
 export const programs: Record<string, string> = {
   'agent-hook': 'src/cli/programs/agent-hook.ts',
+  background: 'src/cli/programs/background.ts',
   watcher: 'src/cli/programs/watcher.ts',
   'git-hook': GIT_HOOK,
   'hook-runner': 'src/cli/programs/hook-runner.ts',

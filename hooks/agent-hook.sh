@@ -21,13 +21,13 @@ run_node() {
   "$installed/bin/clawback" agent-hook "$host" "$@"
 }
 
-# A watcher holds owner.json open while it takes calls. It knows us by our pid, so /proc must agree with us on that.
-# shellcheck disable=SC3013 # Every shell on Linux has -ef, and no other system has a watcher.
+# A watcher names itself in owner.json for as long as it takes calls.
+# shellcheck disable=SC3067 # Every sh has -O. Under sudo, the user's watcher could not read the call.
 find_watcher() {
   [ -f "$home/watch/owner.json" ] &&
-    IFS=':,' read -r _ watcher _ held _ <"$home/watch/owner.json" &&
-    [ "/proc/$watcher/fd/$held" -ef "$home/watch/owner.json" ] &&
-    [ /proc/self -ef "/proc/$$" ]
+    IFS=':,' read -r _ watcher _ <"$home/watch/owner.json" &&
+    [ -p "$home/watch/pipe-$watcher" ] && [ -O "$home/watch/pipe-$watcher" ] &&
+    kill -0 "$watcher"
 }
 
 # Waits for a second, or until the watcher's signal ends the timer. The first wait may only have been interrupted.
@@ -39,22 +39,19 @@ pause() {
   timer='' woken=''
 }
 
-# Writes the call to descriptor 3, and reads the answer from there. src/daemon/call-file.ts gives the format.
+# Writes the call to descriptor 3, and reads the answer from there. src/daemon/make-call.ts gives the format.
 ask_watcher() {
   heard='' silent=0 timer='' woken=''
   trap 'woken=1; [ -z "$timer" ] || kill -9 "$timer"' URG
-  printf 'hook %s\n%s\0' "$host" "$payload" >&3 || return 1
+  { printf 'hook %s\0%s\0' "$host" "${PWD-}" && export -p && printf '\0%s' "$payload"; } >&3 || return 1
+  # Opened for reading too, a pipe never makes its writer wait for a reader.
+  printf 'call-%s\n' $$ 1<>"$home/watch/pipe-$watcher" || return 1
   while pause && ! IFS= read -r more <&3; do
     heard=$heard$more waited=$((waited + 1))
-    [ -e "/proc/$watcher/cwd" ] || return 1
+    if ! kill -0 "$watcher" || [ "$waited" -ge 53 ]; then return 1; fi
     if [ -n "$more" ]; then silent=0; else silent=$((silent + 1)); fi
-    if [ "$silent" -ge 3 ] || [ "$waited" -ge 52 ]; then
-      # It has stalled, and may hold the store's lock. A kill costs the store nothing.
-      kill -9 "$watcher"
-      return 1
-    fi
-    # A flood of file events may have crowded out ours.
-    true >"$home/watch/bell"
+    # Only Node can tell whether that pid is still the watcher's, and so may be killed.
+    if [ "$silent" -ge 3 ]; then stalled=silent && return 1; fi
   done
   heard=$heard$more
   case $heard in
@@ -66,10 +63,10 @@ ask_watcher() {
 
 if find_watcher; then
   payload=$(cat)
-  call=$home/watch/call-$watcher-$$ waited=0
+  call=$home/watch/call-$$ waited=0 stalled=''
   [ ! -e "$call" ] && ask_watcher 3<>"$call" && exit 0
   rm -f "$call"
-  printf '%s' "$payload" 2>/dev/null | run_node "$waited" && exit 0
+  printf '%s' "$payload" 2>/dev/null | run_node "$waited" $stalled && exit 0
 else
   run_node && exit 0
 fi

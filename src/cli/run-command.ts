@@ -1,12 +1,12 @@
 // What `clawback` and a script that runs by itself have in common.
 import { CommanderError, Command as Parser } from 'commander';
-import { createContext } from '../context/context.ts';
+import { type Context, createContext } from '../context/context.ts';
 import { lifecycleHooks } from '../features/hooks/lifecycle.ts';
 import { ClawbackError } from '../platform/errors/clawback-error.ts';
 import { explain } from '../platform/errors/system-error.ts';
 import { addSharedOptions, type CommandAction, fill } from './build-command.ts';
 import type { CatalogEntry, Command, CommandGroup, Invocation } from './command.ts';
-import { Terminal } from './terminal/terminal.ts';
+import { Terminal, type TerminalProcess } from './terminal/terminal.ts';
 
 export function newParser(programName: string): Parser {
   return addSharedOptions(new Parser(programName))
@@ -20,10 +20,16 @@ export function newParser(programName: string): Parser {
 }
 
 /** `commands` are the catalog's public ones. An internal command is followed by no maintenance. */
-export function actionFor(terminal: Terminal, commands: CatalogEntry[], isInternal = false): CommandAction {
+export function actionFor(
+  terminal: Terminal,
+  commands: CatalogEntry[],
+  isInternal = false,
+  caller?: Context,
+): CommandAction {
   return async (definition, args, options) => {
     const context = createContext({
-      cwd: options.C as string | undefined,
+      ...caller,
+      cwd: (options.C as string | undefined) ?? caller?.cwd,
       warn: (message) => terminal.warn(message),
       progress: (message) => terminal.progress(message),
       lifecycle: lifecycleHooks(),
@@ -50,9 +56,13 @@ export async function parse(parser: Parser, argv: string[], helpCommand: string)
 }
 
 /** Opens the terminal that the arguments ask for, reports any error on it, and sets the exit status. */
-export async function withTerminal(argv: string[], work: (terminal: Terminal) => Promise<void>): Promise<void> {
+export async function withTerminal(
+  argv: string[],
+  work: (terminal: Terminal) => Promise<void>,
+  streams?: TerminalProcess,
+): Promise<void> {
   const own = argv.includes('--') ? argv.slice(0, argv.indexOf('--')) : argv;
-  const terminal = new Terminal({ json: own.includes('--json'), debug: own.includes('--debug') });
+  const terminal = new Terminal({ json: own.includes('--json'), debug: own.includes('--debug') }, streams);
   try {
     await work(terminal);
   } catch (error) {
@@ -61,9 +71,19 @@ export async function withTerminal(argv: string[], work: (terminal: Terminal) =>
   }
 }
 
-export const runAlone = (name: string, definition: Command | CommandGroup, argv: string[]): Promise<void> =>
-  withTerminal(argv, (terminal) => {
-    const parser = newParser(name).description(definition.description ?? '');
-    fill(parser, definition, actionFor(terminal, []));
-    return parse(parser, argv, `${name} --help`);
-  });
+/** With `caller`, it runs for another process. */
+export const runAlone = (
+  name: string,
+  definition: Command | CommandGroup,
+  argv: string[],
+  caller?: { process: TerminalProcess; context: Context },
+): Promise<void> =>
+  withTerminal(
+    argv,
+    (terminal) => {
+      const parser = newParser(name).description(definition.description ?? '');
+      fill(parser, definition, actionFor(terminal, [], false, caller?.context));
+      return parse(parser, argv, `${name} --help`);
+    },
+    caller?.process,
+  );

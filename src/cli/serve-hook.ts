@@ -1,14 +1,14 @@
 import { createContext } from '../context/context.ts';
-import { answerHook } from '../daemon/answer-hook.ts';
+import { answerHook, type Unanswered } from '../daemon/answer-hook.ts';
 import { readPayload } from '../hosts/payloads/read-payload.ts';
 
 /** Answers the payload on stdin, and ends the process: work that ran out of time must not keep the host waiting. */
-export async function serveHook(host: string, waitedMs?: number): Promise<never> {
+export async function serveHook(host: string, unanswered?: Unanswered): Promise<never> {
   const { stdout, stderr, exitCode } = await answerHook(
     host,
     await readPayload(process.stdin),
     createContext(),
-    waitedMs,
+    unanswered,
   );
   // Making a stream takes time, and most runs print nothing.
   if (stdout) await new Promise((done) => process.stdout.on('error', done).write(stdout, done));

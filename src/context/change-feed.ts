@@ -7,6 +7,8 @@ export interface KnownFolders {
   roots: RawPath[];
   /** The folders in a folder. Undefined for a path that is not a known folder. */
   foldersIn(folder: RawPath): RawPath[] | undefined;
+  /** How many files the project had at the last scan. */
+  files: number;
   /** Those that have been scanned since the feed was last asked. */
   fresh: RawPath[];
   /** What is known does not follow from the last capture that the feed served: another process captured, or one failed. */
@@ -17,4 +19,6 @@ export interface KnownFolders {
 export type ChangeFeed = (
   project: { root: string; store: { dir: string }; settings: Settings },
   known: KnownFolders,
+  /** The capture is for an edit tool, which names these files. */
+  edited?: RawPath[],
 ) => Promise<RawPath[] | undefined>;

@@ -2,7 +2,6 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { onDisk, type RawPath, toRaw } from '../platform/text/raw-path.ts';
 
-const COOKIE = 'cookie-';
 const COOKIE_WAIT_MS = 1000;
 
 function queueLength(): number {
@@ -13,24 +12,32 @@ function queueLength(): number {
   }
 }
 
-/** The process's one queue of file events. The kernel keeps it in order, and drops what does not fit without a word. */
+/** A thread's one queue of file events. The kernel keeps it in order, and drops what does not fit without a word. */
 export class Inotify {
   /** How many events have passed through. */
   events = 0;
   /** With this many between two looks, the queue may have overflowed. */
   readonly doubtAt = queueLength() / 2;
-  /** Hears of all else that happens in the cookies' folder. */
-  onOther: (() => void) | undefined;
   readonly #folder: string;
   readonly #waiting = new Map<RawPath, () => void>();
   #cookies = 0;
 
-  /** Cookies are made in `folder`, which is this process's own. Those that a kill left there are removed. */
+  /** Cookies are made in `folder`, which is this thread's own. */
   constructor(folder: string) {
     this.#folder = folder;
-    for (const name of fs.readdirSync(folder))
-      if (name.startsWith(COOKIE)) fs.rmSync(path.join(folder, name), { force: true });
-    this.watch(toRaw(folder), (name) => (name.startsWith(COOKIE) ? this.#waiting.get(name)?.() : this.onOther?.()));
+    this.watch(toRaw(folder), (name) => this.#waiting.get(name)?.());
+  }
+
+  /** Only Linux has a proven way to know that every earlier change has been reported, and its limits are in /proc. */
+  static ifTrusted(folder: string): Inotify | undefined {
+    if (queueLength() === 0) return undefined;
+    try {
+      fs.mkdirSync(folder, { recursive: true });
+      return new Inotify(folder);
+    } catch {
+      // No instance or watch is left.
+      return undefined;
+    }
   }
 
   /** Watches one folder, and nothing below it: Node's recursive watch loses a file once it has been replaced. */
@@ -51,7 +58,7 @@ export class Inotify {
 
   /** Resolves once every change made before the call has been heard. False if that cannot be told. */
   async catchUp(): Promise<boolean> {
-    const name = `${COOKIE}${process.pid}-${this.#cookies++}`;
+    const name = String(this.#cookies++);
     let timer: NodeJS.Timeout | undefined;
     const heard = new Promise<boolean>((resolve) => {
       this.#waiting.set(name, () => resolve(true));

@@ -11,6 +11,7 @@ const LOCAL_DISKS = new Set([
 ]);
 /** A folder that is gone, or shut, shows in the folder above it. */
 const HARMLESS = new Set(['ENOENT', 'ENOTDIR', 'ELOOP']);
+const LARGE_PROJECT_FILES = 5000;
 
 /** A folder that is made again often gets the same inode, and not every disk keeps birth times. */
 const identityOf = (folder: RawPath): string => {
@@ -27,6 +28,16 @@ function mountsIn(known: KnownFolders): RawPath[] {
 }
 
 /**
+ * With no events, a large project is not compared whole for an edit tool, which can harm only the files that it names.
+ * Their folders are, since the disk may spell a name in another way than the tool did.
+ */
+function placesOfEdit(known: KnownFolders, edited: RawPath[] | undefined): RawPath[] | undefined {
+  if (!edited || known.reloaded || known.files < LARGE_PROJECT_FILES) return undefined;
+  const folders = edited.map(parentOf);
+  return folders.every(known.foldersIn) ? [...folders, ...known.roots.slice(1)] : undefined;
+}
+
+/**
  * Names the paths of one project that have changed since its last capture.
  *
  * A folder is watched from the capture after the one that found it, and is then compared with the disk once. So
@@ -37,15 +48,19 @@ export class ProjectWatch {
   blind: string | undefined;
   /** How many captures took their changes from here, and how many scanned. */
   readonly counts = { watched: 0, scanned: 0 };
-  readonly #inotify: Inotify;
+  readonly #inotify: Inotify | undefined;
+  readonly #onChange: () => void;
   readonly #stops = new Map<RawPath, () => void>();
   /** What stood at each root and mount point, whose replacement no event reports. */
   #roots = new Map<RawPath, string>();
   #heard = new Set<RawPath>();
   #eventsAtLastLook = Number.NEGATIVE_INFINITY;
 
-  constructor(inotify: Inotify) {
+  /** `onChange` hears of each event, and of each capture after which a change could go unheard. */
+  constructor(inotify: Inotify | undefined, onChange = (): void => {}) {
     this.#inotify = inotify;
+    this.#onChange = onChange;
+    if (!inotify) this.blind = 'this system has no file events that can be trusted';
   }
 
   get folders(): number {
@@ -58,20 +73,26 @@ export class ProjectWatch {
   }
 
   /** Absolute paths, each standing for all below it. Undefined if the capture must scan. */
-  async changes(known: KnownFolders): Promise<RawPath[] | undefined> {
-    const caughtUp = !this.blind && (await this.#inotify.catchUp());
-    const isSure = caughtUp && this.#inotify.events - this.#eventsAtLastLook < this.#inotify.doubtAt;
-    this.#eventsAtLastLook = this.#inotify.events;
+  async changes(known: KnownFolders, edited?: RawPath[]): Promise<RawPath[] | undefined> {
+    const inotify = this.blind ? undefined : this.#inotify;
+    const changed = inotify ? await this.#heardSince(inotify, known) : placesOfEdit(known, edited);
+    this.counts[changed ? 'watched' : 'scanned']++;
+    // The capture may find a folder that only the next one will have watched.
+    if (!changed || changed.some((at) => peek(at)?.isDirectory())) this.#onChange();
+    return changed;
+  }
+
+  async #heardSince(inotify: Inotify, known: KnownFolders): Promise<RawPath[] | undefined> {
+    const isSure = (await inotify.catchUp()) && inotify.events - this.#eventsAtLastLook < inotify.doubtAt;
+    this.#eventsAtLastLook = inotify.events;
     const changed = this.#heard;
     this.#heard = new Set();
-    if (!this.blind) this.#follow(known, changed, isSure);
-    const isWatched = isSure && !known.reloaded && !this.blind;
-    this.counts[isWatched ? 'watched' : 'scanned']++;
-    return isWatched ? [...changed] : undefined;
+    this.#follow(inotify, known, changed, isSure);
+    return isSure && !known.reloaded && !this.blind ? [...changed] : undefined;
   }
 
   /** Brings the watches in line with the folders that scans know, and adds to `changed` those that were not watched. */
-  #follow(known: KnownFolders, changed: Set<RawPath>, isSure: boolean): void {
+  #follow(inotify: Inotify, known: KnownFolders, changed: Set<RawPath>, isSure: boolean): void {
     const mounts = mountsIn(known);
     // A mounted file is written through another folder, as from outside a container.
     for (const at of mounts) if (!peek(at)?.isDirectory()) changed.add(at);
@@ -91,7 +112,7 @@ export class ProjectWatch {
     for (const folder of wanted) for (const inner of known.foldersIn(folder) ?? []) wanted.add(inner);
     for (const folder of [...wanted, ...known.fresh]) {
       if (this.blind || this.#stops.has(folder) || !known.foldersIn(folder)) continue;
-      this.#watch(folder);
+      this.#watch(inotify, folder);
       changed.add(folder);
     }
     // Last, so that a folder which has not moved keeps its watch in the kernel, and nothing fills the queue.
@@ -100,17 +121,18 @@ export class ProjectWatch {
     if (this.blind) this.close();
   }
 
-  #watch(folder: RawPath): void {
+  #watch(inotify: Inotify, folder: RawPath): void {
     try {
       if (!LOCAL_DISKS.has(fs.statfsSync(onDisk(folder)).type >>> 0)) {
         this.blind = 'it is on a disk that can change without notice, such as a network disk';
         return;
       }
       const hear = (name: RawPath): void => {
+        this.#onChange();
         // Past this many, the next capture scans anyway.
-        if (this.#heard.size <= this.#inotify.doubtAt) this.#heard.add(name ? `${folder}/${name}` : folder);
+        if (this.#heard.size <= inotify.doubtAt) this.#heard.add(name ? `${folder}/${name}` : folder);
       };
-      this.#stops.set(folder, this.#inotify.watch(folder, hear));
+      this.#stops.set(folder, inotify.watch(folder, hear));
     } catch (error) {
       const code = errorCode(error) ?? '';
       if (code === 'ENOSPC') this.blind = 'no watches are left; raise fs.inotify.max_user_watches';

@@ -14,30 +14,34 @@ export interface WatchedProject {
   scanned: number;
   /** Why every capture scans, if it does. */
   blind?: string;
+  /** `watch start` has asked for it, so it stays with no agent. */
+  kept?: boolean;
 }
 
-/** The projects that one watcher serves. */
+/** The projects that one thread watches: its own, and the worktrees that its agents also work in. */
 export class WatchedProjects {
   /** A project has asked not to be watched. */
   declined = false;
-  readonly #inotify: Inotify;
+  readonly #inotify: Inotify | undefined;
+  readonly #onChange: (root: string) => void;
   /** By store, the quietest first. */
-  readonly #watches = new Map<string, { root: string; watch: ProjectWatch; usedAt: number }>();
+  readonly #watches = new Map<string, { root: string; watch: ProjectWatch }>();
 
-  constructor(inotify: Inotify) {
+  constructor(inotify: Inotify | undefined, onChange: (root: string) => void = () => {}) {
+    this.#onChange = onChange;
     this.#inotify = inotify;
   }
 
-  readonly feed: ChangeFeed = async ({ root, store, settings }, known) => {
+  readonly feed: ChangeFeed = async ({ root, store, settings }, known, edited) => {
     const held = this.#watches.get(store.dir);
     if (held && (held.root !== root || !settings.watcher)) this.#drop(store.dir);
     this.declined = !settings.watcher;
     if (this.declined) return undefined;
-    const watch = this.#watches.get(store.dir)?.watch ?? new ProjectWatch(this.#inotify);
+    const watch = this.#watches.get(store.dir)?.watch ?? new ProjectWatch(this.#inotify, () => this.#onChange(root));
     this.#watches.delete(store.dir);
-    this.#watches.set(store.dir, { root, watch, usedAt: Date.now() });
+    this.#watches.set(store.dir, { root, watch });
     for (const dir of [...this.#watches.keys()].slice(0, -PROJECT_LIMIT)) this.#drop(dir);
-    return watch.changes(known);
+    return watch.changes(known, edited);
   };
 
   #drop(storeDir: string): void {
@@ -46,8 +50,8 @@ export class WatchedProjects {
     forgetScanCache(storeDir);
   }
 
-  dropUnusedSince(time: number): void {
-    for (const [dir, { usedAt }] of this.#watches) if (usedAt < time) this.#drop(dir);
+  close(): void {
+    for (const dir of [...this.#watches.keys()]) this.#drop(dir);
   }
 
   list(): WatchedProject[] {

@@ -6,6 +6,7 @@ import type { SnapshotContent } from '../store/write-snapshot.ts';
 import type { Checkouts } from './files/checkouts.ts';
 import type { ScanCache } from './files/scan-cache.ts';
 import type { FileScan } from './files/scan-file.ts';
+import type { Scan } from './files/scan-folder.ts';
 import type { Summary } from './files/scanned-folder.ts';
 
 export interface CaptureOptions {
@@ -13,6 +14,10 @@ export interface CaptureOptions {
   touched?: RawPath[];
   /** Take what has changed from the watcher, if there is one and it is sure. */
   watched?: boolean;
+  /** It is for an edit tool, which names these files. */
+  edited?: RawPath[];
+  /** For an interim snapshot. A changed file that fails this, and whatever else is costly to read, stays as it last was. */
+  isSettled?: Scan['isSettled'];
   /** Paths to capture even if they are rebuildable, excluded or past the budget for ignored files. */
   forced?: RawPath[];
   /** Absolute paths outside the project to capture with it. Those of open tool calls always are. */

@@ -45,6 +45,8 @@ export interface SnapshotRecord {
   state?: string;
   /** For a safety snapshot in the middle of a restore: the database that was about to be replaced. */
   database?: string;
+  /** The watcher took it when files had changed. It keeps their versions, and no step begins or ends with it. */
+  interim?: boolean;
   /** No clean-up removes it. */
   pinned?: boolean;
   /** Snapshots are missing before it, from this time on. What differs from the one before it is no step's doing. */

@@ -45,7 +45,7 @@ function findByPlace({ timeline }: Store, name: string): SnapshotRecord | undefi
     return moment ? Date.parse(record.at) <= moment.getTime() : seen++ === Number(back);
   };
   // A time means this folder as it was then, and what was pulled from elsewhere only if nothing here is so old.
-  const own = moment && first(timeline.listed(), (record) => !record.machine && isThere(record));
+  const own = moment && first(timeline.listed({ interim: true }), (record) => !record.machine && isThere(record));
   const found = own ?? first(timeline.listed(), isThere);
   if (found || !oldest) return found;
   const limit = moment

@@ -58,11 +58,11 @@ export class Timeline {
   }
 
   /** The snapshots that lists show and `@N` counts: a checkpoint is one, though it is recorded around its commit. */
-  *listed(): Generator<SnapshotRecord> {
+  *listed({ interim = false } = {}): Generator<SnapshotRecord> {
     const replaced = new Set<string | undefined>();
     for (const record of this.snapshots()) {
       replaced.add(record.replaces);
-      if (!replaced.has(record.id)) yield record;
+      if (!replaced.has(record.id) && (interim || !record.interim)) yield record;
     }
   }
 
@@ -76,9 +76,10 @@ export class Timeline {
     }
   }
 
+  /** Interim snapshots do not count: they come unasked, also just after the damage. */
   newest(): SnapshotRecord | undefined {
-    const [record] = this.snapshots();
-    return record;
+    for (const record of this.snapshots()) if (!record.interim) return record;
+    return undefined;
   }
 
   find(id: string): SnapshotRecord | undefined {

@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 
@@ -31,17 +32,24 @@ export function watcherPid({ box, env }) {
 }
 
 export function isRunning(pid) {
-  try {
-    const stat = fs.readFileSync(`/proc/${pid}/stat`, 'latin1');
-    return stat.includes('(clawback watch') && !stat.includes(') Z ');
-  } catch {
-    return false;
-  }
+  const { stdout } = spawnSync('ps', ['-o', 'stat=,args=', '-p', String(pid)], { encoding: 'utf8' });
+  return /^\s*[^Z\s]\S*\s+clawback watcher/.test(stdout);
 }
 
 /** Starts the watcher on this project, and returns its process id. */
 export function startWatcher(project, options) {
   const { status, stderr } = project.clawback(['watch', 'start'], options);
+  const pid = watcherPid(project);
+  assert.equal(status, 0, stderr);
+  return pid;
+}
+
+/** The arguments of `unshare` that run a shell script as on macOS: with no /proc, and so with no file events. */
+export const withoutProc = (script) => ['-rm', 'sh', '-ec', `mount -t tmpfs none /proc\n${script}`];
+
+/** The hook's script reaches this watcher from anywhere, and the command only from where /proc is hidden too. */
+export function startWatcherWithoutProc(project) {
+  const { status, stderr } = project.exec('unshare', withoutProc('"$CLAWBACK_HOME/bin/clawback" watch start'));
   const pid = watcherPid(project);
   assert.equal(status, 0, stderr);
   return pid;

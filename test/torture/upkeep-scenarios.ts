@@ -1,7 +1,8 @@
 // The scenarios that work in the background. scenarios.ts says what each returns.
+
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { listeningWatcher } from '../../src/daemon/owner.ts';
+import { listeningWatcher } from '../../src/daemon/find-watcher.ts';
 import { planUndo } from '../../src/engine/restore/plan-undo.ts';
 import { applyClean, planClean } from '../../src/features/retention/clean.ts';
 import { installHookScript } from '../../src/hosts/install/install.ts';

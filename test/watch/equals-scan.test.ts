@@ -17,7 +17,7 @@ import { onLinux } from './support.ts';
 function watched(t, project) {
   const cookies = project.box.folder('cookies').write({});
   const projects = new WatchedProjects(new Inotify(cookies.root));
-  t.after(() => projects.dropUnusedSince(Number.POSITIVE_INFINITY));
+  t.after(() => projects.close());
   const otherHome = path.join(project.box.base, 'other-home');
   fs.mkdirSync(project.env.CLAWBACK_HOME, { recursive: true });
   fs.mkdirSync(otherHome);

@@ -4,7 +4,14 @@ import path from 'node:path';
 import { test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { openProject } from '../../src/store/project.ts';
-import { installedHook, isRunning, startWatcher, watcherPid, watchStatus } from '../support/installed-hook.ts';
+import {
+  installedHook,
+  isRunning,
+  startWatcher,
+  watcherPid,
+  watchStatus,
+  withoutProc,
+} from '../support/installed-hook.ts';
 import { needsMounts } from '../support/programs.ts';
 import { gitProject, sandbox } from '../support/sandbox.ts';
 import { onLinux, until } from './support.ts';
@@ -32,7 +39,7 @@ function undoes(project, file, content) {
   assert.equal(project.read(file), content);
 }
 
-test('the hook starts the watcher, and then needs no Node of its own', onLinux, async (t) => {
+test('the hook starts the watcher, and then needs no Node of its own', async (t) => {
   const project = gitProject(t, {
     a: 'one\n',
     '.gitignore': 'dist/\n',
@@ -43,7 +50,7 @@ test('the hook starts the watcher, and then needs no Node of its own', onLinux, 
   const home = project.env.CLAWBACK_HOME;
   fs.mkdirSync(path.join(home, 'watch'), { mode: 0o755 });
   hook.send('UserPromptSubmit', { prompt: 'work' }, { env: BACKGROUND });
-  await until(() => watcherPid(project) && watchStatus(project).running);
+  await until(() => watcherPid(project) && watchStatus(project).projects?.length > 0);
   assert.equal(fs.statSync(path.join(home, 'watch')).mode & 0o777, 0o700);
 
   // With its program gone, only the watcher can answer.
@@ -54,7 +61,7 @@ test('the hook starts the watcher, and then needs no Node of its own', onLinux, 
   assert.equal(verdictIn(hook.send('PreToolUse', FORCE_PUSH)), 'deny');
   const { calls: answered, projects } = watchStatus(project);
   assert.equal(answered, 7);
-  assert.ok(projects[0].watched >= 4);
+  assert.ok(projects[0].watched >= (onLinux.skip ? 0 : 4));
   undoes(project, 'dist/out', 'built\n');
 
   const pid = watcherPid(project);
@@ -63,7 +70,7 @@ test('the hook starts the watcher, and then needs no Node of its own', onLinux, 
   assert.equal(project.clawback(['watch']).stdout, 'WATCH: Not running\n');
 });
 
-test('the hook does the work itself when the watcher is dead or has stalled', onLinux, async (t) => {
+test('the hook does the work itself when the watcher is dead or has stalled', async (t) => {
   const project = gitProject(t, { a: 'one\n' });
   const hook = installedHook(project);
   for (const signal of ['SIGKILL', 'SIGSTOP']) {
@@ -76,7 +83,7 @@ test('the hook does the work itself when the watcher is dead or has stalled', on
   }
 });
 
-test('a slow watcher is waited for, and one that dies during a call costs no verdict', onLinux, async (t) => {
+test('a slow watcher is waited for, and one that dies during a call costs no verdict', async (t) => {
   const project = gitProject(t, { a: 'one\n' });
   const hook = installedHook(project);
   shell(project, hook, 'echo two >a');
@@ -93,7 +100,7 @@ test('a slow watcher is waited for, and one that dies during a call costs no ver
   }
 });
 
-test("time that went to a watcher which failed is taken from the hook's own", onLinux, async (t) => {
+test("time that went to a watcher which failed is taken from the hook's own", async (t) => {
   const project = gitProject(t, { a: 'one\n' });
   const hook = installedHook(project);
   const { store } = await openProject(project.context);
@@ -105,7 +112,7 @@ test("time that went to a watcher which failed is taken from the hook's own", on
   assert.equal(verdictIn(stdout), 'deny');
 });
 
-test("the watcher answers the command too, under any path, with the caller's environment", onLinux, (t) => {
+test("the watcher answers the command too, under any path, with the caller's environment", (t) => {
   const box = sandbox(t);
   box.env.CLAWBACK_HOME = path.join(box.base, "it's long ".repeat(15));
   const project = box.folder('project').write({ a: 'one\n' });
@@ -119,6 +126,61 @@ test("the watcher answers the command too, under any path, with the caller's env
   assert.match(project.read('.clawback/plan/plan-1/memory/claude.json'), /all done/);
   undoes(project, 'a', 'one\n');
 });
+
+test('snapshot and status by hand run in the watcher, and print what they print without it', (t) => {
+  const project = gitProject(t, { 'd/a': 'one\n' });
+  const run = (...args) => {
+    const { status, stdout, stderr } = project.clawback(args, { cwd: project.at('d') });
+    return [status, stdout.replace(/chk_\w+/g, 'ID'), stderr];
+  };
+  const commands = [
+    ['snapshot', 'mine', '--scope', 'a'],
+    ['snapshot', '--expiry', 'soon'],
+    ['snapshot', '--nonsense'],
+  ];
+  const alone = commands.map((args) => run(...args));
+  startWatcher(project);
+  assert.deepEqual(
+    commands.map((args) => run(...args)),
+    alone,
+  );
+  assert.equal(JSON.parse(project.clawback(['status', '--json']).stdout).root, project.root);
+  assert.equal(watchStatus(project).commands, 4);
+});
+
+test('a project that is busy delays no hook in another', async (t) => {
+  const project = gitProject(t, { a: 'one\n' });
+  const other = project.box.folder('other').write({ a: 'one\n' });
+  const hook = installedHook(project);
+  startWatcher(project);
+  // Reading a pipe that nobody writes blocks a thread as no large file could.
+  project.sh('cd "$CLAWBACK_HOME"/stores/*; mkfifo calls.json');
+  const { child } = project.start('/bin/sh', ['-c', hook.command]);
+  child.stdin.end(hook.payload('one', 'PreToolUse', FORCE_PUSH));
+  await until(() => watchStatus(project).calls === 1);
+  const verdict = hook.send('PreToolUse', { ...FORCE_PUSH, cwd: other.root }, { session: 'two' });
+  assert.deepEqual([verdictIn(verdict), watchStatus(project).calls, child.exitCode], ['deny', 2, null]);
+});
+
+test(
+  'with no /proc and no file events, it answers every call, misses no write, and saves between calls',
+  withMounts,
+  (t) => {
+    const project = gitProject(t, { 'd/a': 'one\n' });
+    const hook = installedHook(project);
+    const call = { tool_name: 'Bash', tool_input: { command: 'make' }, tool_use_id: 'make' };
+    const script = `clawback() { "$CLAWBACK_HOME/bin/clawback" "$@"; }
+    send() { printf %s "$1" | bash --posix "$CLAWBACK_HOME/bin/agent-hook" claude; }
+    clawback watch start >&2; trap 'clawback watch stop >&2' EXIT
+    send "$BEFORE"; ln d/a ../link; echo two >>../link; rm ../link; send "$AFTER"
+    clawback show @0:d/a; clawback watch
+    echo mine >essay; for try in $(seq 100); do clawback list | grep -q interim && break; sleep 0.5; done
+    rm essay; clawback recover essay >&2; cat essay`;
+    const env = { BEFORE: hook.payload('one', 'PreToolUse', call), AFTER: hook.payload('one', 'PostToolUse', call) };
+    const { stdout, stderr } = project.exec('unshare', withoutProc(script), { env });
+    assert.match(stdout, /^one\ntwo\nWATCH: Running .* 2 calls.*no file events.*\nmine\n$/s, stderr);
+  },
+);
 
 test('a write that no event reports is found at the end of the turn', onLinux, (t) => {
   const project = gitProject(t, { 'd/a': 'one\n' });
@@ -147,7 +209,7 @@ test('what is mounted in the project is followed, though no event reports it', w
   assert.equal(stdout, 'over\ntwo\nunder', stderr);
 });
 
-test('the watcher leaves when it is idle, replaced, switched off, or its home is deleted', onLinux, async (t) => {
+test('the watcher leaves when it is idle, replaced, switched off, or its home is deleted', async (t) => {
   const project = gitProject(t, { a: 'one\n' });
   const hook = installedHook(project);
   const home = project.env.CLAWBACK_HOME;
@@ -166,10 +228,10 @@ test('the watcher leaves when it is idle, replaced, switched off, or its home is
   shell(project, hook, 'echo three >a', { env: BACKGROUND });
   await until(() => !isRunning(unwanted));
   assert.match(project.clawback(['watch', 'start']).stderr, /^ERROR: The settings have watcher = false/);
-  assert.equal(watcherPid(project), unwanted);
+  assert.equal(watcherPid(project), undefined);
 
   project.clawback(['config', 'set', 'watcher', 'true']);
   const homeless = startWatcher(project);
-  fs.rmSync(home, { recursive: true });
+  await until(() => project.exec('rm', ['-rf', home]).status === 0);
   await until(() => !isRunning(homeless));
 });

@@ -3,6 +3,7 @@ import { readLogPage } from '../../features/history/log.ts';
 import { localDateTime } from '../../platform/text/time.ts';
 import { openProject } from '../../store/project.ts';
 import { command, flag, value } from '../command.ts';
+import { clip } from '../terminal/clip.ts';
 import { printTurn } from '../terminal/log-lines.ts';
 import { noteNothing } from '../terminal/snapshot-table.ts';
 import { noteLimit, rangeOf, rangeOptions, USUAL_LIMIT } from '../time-options.ts';
@@ -30,13 +31,22 @@ export default command({
     // It has a limit with no terminal too, unless --since sets one.
     const range = rangeOf(options, { interactive: options.since === undefined });
     const stepLimit = range.limit && !options.limit ? USUAL_STEPS : undefined;
-    const { turns, more, missingBefore } = await readLogPage(project, { ...range, paths, session, agent }, stepLimit);
+    const {
+      turns,
+      more,
+      missingBefore,
+      versions = [],
+    } = await readLogPage(project, { ...range, paths, session, agent }, stepLimit);
     for (const [index, turn] of turns.entries()) {
       if (index > 0) terminal.out();
       printTurn(terminal, turn, options.steps || paths.length > 0);
     }
-    if (turns.length === 0) noteNothing(terminal, project, 'No turn matches.');
-    else if (!terminal.json) {
+    if (versions.length > 0 && turns.length > 0) terminal.out();
+    if (versions.length > 0) terminal.out(['bold', 'Versions saved in between']);
+    for (const { snapshot, at, paths } of versions)
+      terminal.out('    ', ['yellow', snapshot], `  ${localDateTime(at)}  ${clip(paths.join(', '), 60)}`);
+    if (turns.length + versions.length === 0) noteNothing(terminal, project, 'No turn matches.');
+    else if (turns.length > 0 && !terminal.json) {
       const [show, undo] = [commandLine(project, 'show'), commandLine(project, 'undo')];
       terminal.note();
       terminal.note(['dim', `Look: ${show} ID --diff   Reverse: ${undo} --turn ID, or --step ID`]);
@@ -46,6 +56,6 @@ export default command({
       terminal.note(
         `Snapshots from before ${localDateTime(missingBefore)} have been removed, so steps are missing. All calls are in: ${commandLine(project, 'audit')}`,
       );
-    return { root: project.root, turns, more, missingBefore };
+    return { root: project.root, turns, more, missingBefore, versions };
   },
 });

@@ -1,4 +1,7 @@
-import { askWatcher, startWatcher, stopWatcher, type WatcherStatus, watcherStatus } from '../../daemon/client.ts';
+import { startWatcher, stopWatcher, type WatcherStatus, watcherStatus } from '../../daemon/client.ts';
+import { forgetKeptProjects, keepProject } from '../../daemon/kept-projects.ts';
+import { askWatcher } from '../../daemon/make-call.ts';
+import { snapshotInBackground } from '../../engine/capture/background-snapshot.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { formatBytes, plural } from '../../platform/text/format.ts';
 import { timeAgo } from '../../platform/text/time.ts';
@@ -13,18 +16,20 @@ function report(terminal: Terminal, what: string, status: WatcherStatus): object
   terminal.out(
     `WATCH: ${what} (pid ${pid}, started ${timeAgo(startedAt)}, ${plural(calls, 'call')}, ${formatBytes(memoryBytes)})`,
   );
-  for (const { root, folders, blind } of projects)
-    terminal.out(`  ${root}: ${blind ? `scanned each time, since ${blind}` : `${plural(folders, 'folder')} watched`}`);
+  for (const { root, folders, blind, kept } of projects)
+    terminal.out(
+      `  ${root}: ${blind ? `scanned each time, since ${blind}` : `${plural(folders, 'folder')} watched`}${kept ? '; kept until watch stop' : ''}`,
+    );
   return { running: true, ...status };
 }
 
 export default group({
   description:
-    "The agents' hook starts it when it is needed, and it leaves after 30 idle minutes. Snapshots are the same without it.",
+    "The agents' hook starts it when it is needed, and it leaves after 30 idle minutes. It makes the hook faster, and saves files between tool calls.",
   fallback: 'status',
   subcommands: {
     start: command({
-      description: 'Start the watcher, and have it watch this project',
+      description: 'Save this project whenever its files change, with or without an agent, until `watch stop`',
       options: dryRunOption,
       examples: ['clawback watch start', 'clawback watch start --dry-run'],
       async run({ context, options: { dryRun }, terminal }) {
@@ -40,7 +45,11 @@ export default group({
           return { running, dryRun };
         }
         const { status, started } = await startWatcher(context);
-        if (project) await askWatcher(context, 'warm', project.root);
+        if (project) {
+          await snapshotInBackground(project, { reason: 'when watching began', outside: [] }, Number.POSITIVE_INFINITY);
+          await keepProject(context, project.root);
+          await askWatcher({ ...context, cwd: project.root }, 'watch', '{}');
+        }
         const now = (await watcherStatus(context)) ?? status;
         return { ...report(terminal, started ? 'Started' : 'Already running', now), dryRun };
       },
@@ -55,6 +64,7 @@ export default group({
           terminal.out(`DRY-RUN: Would ${running ? 'stop the watcher' : 'do nothing, since no watcher is running'}`);
           return { running, stopped: false, dryRun };
         }
+        forgetKeptProjects(context);
         const stopped = await stopWatcher(context);
         terminal.out(`WATCH: ${stopped ? 'Stopped' : 'Not running'}`);
         return { running: false, stopped, dryRun };

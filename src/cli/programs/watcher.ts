@@ -1,9 +1,22 @@
+import { parentPort, workerData } from 'node:worker_threads';
 import { createContext } from '../../context/context.ts';
-import { runWatcher } from '../../daemon/watcher.ts';
 
-process.title = 'clawback watcher';
 const stopOnSignal = (stop: () => void): void => {
   for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP']) process.on(signal, stop);
 };
-// Work that ran past its deadline must not keep the process alive.
-runWatcher(createContext(), stopOnSignal).then(() => process.exit(0));
+
+/** The watcher's threads run this program too. */
+async function start(): Promise<void> {
+  if (parentPort) {
+    const { serveProject } = await import('../../daemon/project-thread.ts');
+    return serveProject(parentPort, workerData, async (body, context) =>
+      (await import('../run-for-caller.ts')).runForCaller(body, context),
+    );
+  }
+  process.title = 'clawback watcher';
+  await (await import('../../daemon/watcher.ts')).runWatcher(createContext(), stopOnSignal);
+  // Work that nobody waits for must not keep the process alive.
+  process.exit(0);
+}
+
+void start();

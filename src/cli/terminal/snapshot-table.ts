@@ -24,7 +24,14 @@ export function printSnapshots<Info extends SnapshotInfo>(
 ): void {
   const rows = snapshots.map((snapshot) => {
     const { position, id, at, kind, files, reason } = snapshot;
-    return [`@${position}`, id, timeAgo(at), kind, String(files), reason + remarks(snapshot) + more(snapshot)];
+    return [
+      position === undefined ? '' : `@${position}`,
+      id,
+      timeAgo(at),
+      snapshot.interim ? 'interim' : kind,
+      String(files),
+      reason + remarks(snapshot) + more(snapshot),
+    ];
   });
   printTable(terminal, rows, ['', 'SNAPSHOT', 'TAKEN', 'KIND', 'FILES', 'REASON']);
 }

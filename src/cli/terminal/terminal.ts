@@ -21,6 +21,8 @@ export function render(stream: NodeJS.WriteStream, spans: TextSpan[]): string {
   return parts.join('');
 }
 
+export type TerminalProcess = Pick<NodeJS.Process, 'stdin' | 'stdout' | 'stderr' | 'exitCode'>;
+
 /** All input and output of a command. Results go to stdout, and everything else to stderr. */
 export class Terminal {
   readonly json: boolean;
@@ -29,36 +31,39 @@ export class Terminal {
   /** Set by `--yes`. */
   assumeYes = false;
   readonly #debug: boolean;
+  readonly #process: TerminalProcess;
   readonly #warned = new Set<string>();
   #nextProgress = Date.now() + QUIET_MS;
   #progressShown = false;
 
-  constructor({ json, debug }: { json: boolean; debug: boolean }) {
+  constructor({ json, debug }: { json: boolean; debug: boolean }, own: TerminalProcess = process) {
+    this.#process = own;
     this.json = json;
     this.#debug = debug;
-    this.interactive = !json && Boolean(process.stdout.isTTY && process.stderr.isTTY && process.stdin.isTTY);
+    this.interactive =
+      !json && Boolean(this.#process.stdout.isTTY && this.#process.stderr.isTTY && this.#process.stdin.isTTY);
     // A reader that leaves early, such as `head`, must not stop a restore halfway.
-    for (const stream of [process.stdout, process.stderr]) {
+    for (const stream of [this.#process.stdout, this.#process.stderr]) {
       stream.on('error', (error) => {
-        if (errorCode(error) !== 'EPIPE') process.exitCode ||= 1;
+        if (errorCode(error) !== 'EPIPE') this.#process.exitCode ||= 1;
       });
     }
   }
 
   /** One line of the result. Silent under `--json`. */
   out(...spans: TextSpan[]): void {
-    if (!this.json) this.#line(process.stdout, spans);
+    if (!this.json) this.#line(this.#process.stdout, spans);
   }
 
   /** Bytes of the result, exactly as they are. Silent under `--json`. */
   async raw(bytes: Uint8Array | string): Promise<void> {
     this.#clearProgress();
-    if (!this.json) await new Promise((done) => process.stdout.write(bytes, done));
+    if (!this.json) await new Promise((done) => this.#process.stdout.write(bytes, done));
   }
 
   /** One line that is not part of the result. */
   note(...spans: TextSpan[]): void {
-    this.#line(process.stderr, spans);
+    this.#line(this.#process.stderr, spans);
   }
 
   /** The same warning is shown once. */
@@ -69,10 +74,10 @@ export class Terminal {
 
   /** Shown on a terminal only, and only once the work has taken a second. */
   progress(message: string): void {
-    if (!process.stderr.isTTY || Date.now() < this.#nextProgress) return;
+    if (!this.#process.stderr.isTTY || Date.now() < this.#nextProgress) return;
     this.#nextProgress = Date.now() + REDRAW_MS;
     this.#progressShown = true;
-    process.stderr.write(`\r\x1b[K${escapeControls(message).slice(0, (process.stderr.columns || 80) - 1)}`);
+    this.#process.stderr.write(`\r\x1b[K${escapeControls(message).slice(0, (this.#process.stderr.columns || 80) - 1)}`);
   }
 
   /** Asks a person. With `--yes` the answer is yes; with nobody there it is `unattended`. */
@@ -84,24 +89,24 @@ export class Terminal {
     const answer = await confirm({
       message: escapeControls(question),
       initialValue: unattended,
-      output: process.stderr,
+      output: this.#process.stderr,
     });
     return answer === true;
   }
 
   /** Exit 3: done in part, with the rest named. */
   markPartial(): void {
-    process.exitCode = 3;
+    this.#process.exitCode = 3;
   }
 
   /** Exit 1, for a command whose result is its own report of a failure. */
   markFailed(): void {
-    process.exitCode = 1;
+    this.#process.exitCode = 1;
   }
 
   finish(result: unknown): void {
     this.#clearProgress();
-    if (this.json) process.stdout.write(`${toJson(result)}\n`);
+    if (this.json) this.#process.stdout.write(`${toJson(result)}\n`);
   }
 
   /** Prints an error's lines on stderr, and leaves the exit status and the JSON document to the caller. */
@@ -125,7 +130,7 @@ export class Terminal {
   }
 
   #clearProgress(): void {
-    if (this.#progressShown) process.stderr.write('\r\x1b[K');
+    if (this.#progressShown) this.#process.stderr.write('\r\x1b[K');
     this.#progressShown = false;
   }
 }

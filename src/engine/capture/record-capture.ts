@@ -13,7 +13,17 @@ export type SnapshotFacts = Pick<SnapshotRecord, 'kind' | 'reason'> &
   Partial<
     Pick<
       SnapshotRecord,
-      'scope' | 'hash' | 'files' | 'bytes' | 'expires' | 'tags' | 'checkpoint' | 'replaces' | 'state' | 'database'
+      | 'scope'
+      | 'hash'
+      | 'files'
+      | 'bytes'
+      | 'expires'
+      | 'tags'
+      | 'checkpoint'
+      | 'replaces'
+      | 'state'
+      | 'database'
+      | 'interim'
     >
   >;
 
@@ -62,8 +72,8 @@ export async function recordCapture(
 }
 
 /** The newest snapshot, if it holds all that the capture does. */
-export function unchangedSince(store: Store, { tree }: Capture): SnapshotRecord | undefined {
-  const newest = store.timeline.newest();
+export function unchangedSince(store: Store, { tree }: Capture, isInterim = false): SnapshotRecord | undefined {
+  const [newest] = isInterim ? store.timeline.snapshots() : [store.timeline.newest()];
   // A scoped one would not restore the whole project, and steps are told between one machine's snapshots.
   return newest && !newest.scope && !newest.machine && (newest.tree === tree || newest.inside === tree)
     ? newest
@@ -77,7 +87,7 @@ export async function recordIfChanged(
   facts: SnapshotFacts,
   alongside?: Alongside,
 ): Promise<SnapshotRecord> {
-  const same = unchangedSince(writer.store, captured);
+  const same = unchangedSince(writer.store, captured, facts.interim);
   if (!same) return recordCapture(writer, captured, facts, alongside);
   const operations = alongside?.(same) ?? [];
   if (operations.length > 0) await writer.append(...operations);
@@ -94,7 +104,7 @@ export async function captureAndRecord(
 ): Promise<SnapshotRecord> {
   let record: SnapshotRecord | undefined;
   const captured = await capture(project, writer, options, (batch, found) => {
-    if (!unchangedSince(writer.store, found)) record = addCommit(batch, found, facts);
+    if (!unchangedSince(writer.store, found, facts.interim)) record = addCommit(batch, found, facts);
   });
   return record ? append(writer, record, alongside) : recordIfChanged(writer, captured, facts, alongside);
 }

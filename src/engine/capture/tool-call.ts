@@ -101,7 +101,8 @@ async function mark(
         );
     const slow = end || scan ? undefined : slowSnapshot(writer, outside, begin !== undefined);
     if (slow && close(slow).length > 0) await writer.append(...close(slow));
-    const options = { outside, watched: !scan };
+    const edited = closing.every((call) => call === ended) ? (files ?? ended?.files)?.map(toRaw) : undefined;
+    const options = { outside, watched: !scan, edited };
     const record = slow ?? (await captureAndRecord(project, writer, options, { kind: 'auto', reason }, close));
     const open = calls.filter((call) => !closing.includes(call));
     if (begin && !signal?.aborted) {

@@ -74,7 +74,7 @@ export function* spansOf(store: Store, now?: Moment): Generator<Span> {
     const machine = machines.get(record.machine) ?? { during: [], byHand: false };
     machines.set(record.machine, machine);
     if (record.type === 'operation') note(record, machine);
-    if (record.type !== 'snapshot') continue;
+    if (record.type !== 'snapshot' || record.interim) continue;
     const { to, during, byHand } = machine;
     if (to && !to.gap)
       yield {

@@ -4,7 +4,7 @@ import { isByHand, type SnapshotRecord } from '../../store/records.ts';
 
 /** A snapshot's record, without what only the store needs. */
 export interface SnapshotInfo extends Omit<SnapshotRecord, 'type' | 'tree' | 'inside' | 'replaces'> {
-  /** `@N` names it, until the next snapshot is taken. */
+  /** `@N` names it, until the next snapshot is taken. An interim snapshot has none. */
   position?: number;
 }
 
@@ -25,17 +25,18 @@ export function snapshotInfo(record: SnapshotRecord, position?: number): Snapsho
     sum: _sum,
     ...info
   } = record as SnapshotRecord & { sum?: string };
-  return { ...info, position };
+  return { ...info, position: record.interim ? undefined : position };
 }
 
 /** Newest first, each with its position. */
 export function* snapshotsBetween(
   { store }: Project,
   { since, until, manual }: ListOptions,
+  { interim = false } = {},
 ): Generator<[SnapshotRecord, number]> {
   let position = -1;
-  for (const record of store.timeline.listed()) {
-    position++;
+  for (const record of store.timeline.listed({ interim })) {
+    if (!record.interim) position++;
     const at = new Date(record.at);
     if (since && at < since) return;
     if (!(until && at > until) && (!manual || isByHand(record))) yield [record, position];
@@ -44,7 +45,7 @@ export function* snapshotsBetween(
 
 export function listSnapshots(project: Project, options: ListOptions = {}): SnapshotInfo[] {
   const found: SnapshotInfo[] = [];
-  for (const [record, position] of snapshotsBetween(project, options)) {
+  for (const [record, position] of snapshotsBetween(project, options, { interim: true })) {
     if (found.push(snapshotInfo(maskLabels(record, project.redactor), position)) === options.limit) break;
   }
   return found;

@@ -10,6 +10,8 @@ import type { Actor, Outcome } from '../../store/records.ts';
 import { callText } from './call-text.ts';
 import { describeMoves } from './compare.ts';
 import { type Diffstat, diffstat } from './diffstat.ts';
+import type { InterimVersion } from './interim-versions.ts';
+import { interimVersions } from './interim-versions.ts';
 import type { ListOptions } from './list-snapshots.ts';
 import { lastGap, loggedTurns, startOf, withTouchingSteps } from './logged-turns.ts';
 
@@ -179,6 +181,8 @@ export interface LogPage {
   more: boolean;
   /** Snapshots are missing before this time, and with them steps that the page might have had. */
   missingBefore?: string;
+  /** With paths, and no agent or session: what was saved of them between steps. */
+  versions?: InterimVersion[];
 }
 
 /** Each step costs reads of the store, so the page also ends with the turn in which `stepLimit` is reached. */
@@ -210,6 +214,8 @@ export async function readLogPage(
   }
   page.turns.sort((a, b) => b.at.localeCompare(a.at));
   const floor = page.more ? page.turns.map(({ began }) => began).sort()[0] : since?.toISOString();
+  if (selection && session === undefined && agent === undefined)
+    page.versions = await interimVersions(store, selection, options);
   return { ...page, missingBefore: lastGap(store, floor, until?.toISOString()) };
 }
 

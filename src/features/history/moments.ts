@@ -13,10 +13,11 @@ export const presentMoment = ({ tree }: Snapshot): Moment => ({
 });
 
 /** Each machine's snapshots, newest first. This machine's come first, under `undefined`, even if there are none. */
-export function snapshotsByMachine(store: Store): Map<string | undefined, SnapshotRecord[]> {
+export function snapshotsByMachine(store: Store, { interim = false } = {}): Map<string | undefined, SnapshotRecord[]> {
   const byMachine = new Map<string | undefined, SnapshotRecord[]>([[undefined, []]]);
   for (const record of store.timeline.snapshots())
-    if (!byMachine.get(record.machine)?.push(record)) byMachine.set(record.machine, [record]);
+    if ((interim || !record.interim) && !byMachine.get(record.machine)?.push(record))
+      byMachine.set(record.machine, [record]);
   return byMachine;
 }
 

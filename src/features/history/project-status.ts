@@ -41,7 +41,7 @@ export interface ProjectStatus {
 async function lastGood({ store }: Project, warnings: string[]): Promise<SnapshotRecord | undefined> {
   let seen = 0;
   for (const record of store.timeline.snapshots()) {
-    if (record.machine) continue;
+    if (record.machine || record.interim) continue;
     if (seen++ === LOOK_BACK) break;
     if (await seemsSound(store, record)) return record;
     if (seen <= 3) warnings.push(`The snapshot ${record.id} is damaged. Run: clawback verify`);

@@ -40,7 +40,13 @@ export async function skippedIn(snapshot: Snapshot): Promise<LeftOut[]> {
 function snapshotBefore({ store, record }: FoundSnapshot): SnapshotRecord | undefined {
   let passed = false;
   for (const other of store.timeline.snapshots()) {
-    if (passed && other.id !== record.replaces && other.machine === record.machine) return other;
+    if (
+      passed &&
+      other.id !== record.replaces &&
+      other.machine === record.machine &&
+      (record.interim || !other.interim)
+    )
+      return other;
     passed ||= other.id === record.id;
   }
   return undefined;

@@ -38,6 +38,7 @@ const withheldAs = (reason: SkipReason, isWithheld: PathTest): SnapshotEdit =>
 function unsentRecords(store: Store, sent: TransferLog): Outgoing['records'] {
   const last = new Map<string | undefined, string>();
   return [...store.timeline.records()].reverse().flatMap((record) => {
+    if (record.type === 'snapshot' && record.interim) return [];
     const follows = record.type === 'snapshot' ? last.get(record.machine) : undefined;
     if (record.type === 'snapshot') last.set(record.machine, record.id);
     if (sent.records.has(recordKey(record))) return [];

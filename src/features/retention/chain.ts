@@ -3,7 +3,7 @@ import type { OperationRecord, SnapshotRecord, TimelineRecord } from '../../stor
 /** The positions of a first and a last snapshot. */
 type Range = [from: number, to: number];
 
-/** One machine's snapshots, oldest first, and the operations that ran between them. */
+/** One machine's snapshots, oldest first, and the operations that ran between them. No step needs an interim one. */
 export class Chain {
   readonly snapshots: SnapshotRecord[] = [];
   /** Runs of snapshots that overlapping operations tie together. Each is of use only whole. */
@@ -14,7 +14,8 @@ export class Chain {
   constructor(records: TimelineRecord[]) {
     const operations = new Map<string, [OperationRecord, next: number]>();
     for (const record of records) {
-      if (record.type === 'snapshot') this.#positions.set(record.id, this.snapshots.push(record) - 1);
+      if (record.type === 'snapshot' && !record.interim)
+        this.#positions.set(record.id, this.snapshots.push(record) - 1);
       else if (record.type === 'operation')
         operations.set(record.id, [record, operations.get(record.id)?.[1] ?? this.snapshots.length]);
     }

@@ -80,6 +80,15 @@ function removalCauses(
   return causes;
 }
 
+/** Of the interim snapshots, the last day's all stay, and before that the last of each hour. */
+function staleInterims(interims: SnapshotRecord[], days: number, now: number): SnapshotRecord[] {
+  const hourOf = (record?: SnapshotRecord): string | undefined => record?.at.slice(0, 'YYYY-MM-DDTHH'.length);
+  return interims.filter((record, position) => {
+    const age = now - Date.parse(record.at);
+    return age > days * DAY_MS || (age > DAY_MS && hourOf(record) === hourOf(interims[position + 1]));
+  });
+}
+
 export interface Removals {
   /** Oldest first. */
   snapshots: [SnapshotRecord, RemovalCause][];
@@ -97,6 +106,7 @@ export async function chooseRemovals(project: Project, now: number): Promise<Rem
   const causes = new Map(
     [...chains].flatMap(([name, chain]) => [...removalCauses(project, chain, starts.get(name) ?? [], now)]),
   );
+  const interims = snapshots.filter((record) => record.interim && !record.pinned && record !== snapshots.at(-1));
   const longAgo = now - DELETED_FILE_DAYS * DAY_MS;
   const unfinished = startsOfUnfinished(store, longAgo);
   for (const id of unfinished) causes.delete(id);
@@ -108,6 +118,7 @@ export async function chooseRemovals(project: Project, now: number): Promise<Rem
       for (const id of await holdersOfLastVersions(store, chain.snapshots, candidates, longAgo)) causes.delete(id);
   };
   await spareLastVersions(having('old', 'expired'));
+  for (const { id } of staleInterims(interims, project.settings.retention_days, now)) causes.set(id, 'old');
   const spare = having('size');
   for (const { id } of spare) causes.delete(id);
   const removals = (versions: OldVersion[]): Removals => ({
@@ -120,6 +131,10 @@ export async function chooseRemovals(project: Project, now: number): Promise<Rem
   const used = diskUsage(store.dir);
   const target = targetSize(project, used);
   if (used <= target) return removals([]);
+  const young = interims.filter(({ id }) => !causes.has(id));
+  const regular = having(undefined).filter((record) => !young.includes(record));
+  for (const { id } of await thinForSize(store, { snapshots: regular, dropped: [] }, young, { target }))
+    causes.set(id, 'size');
 
   const exact = new Set([...unfinished, ...[...starts.values()].flatMap((ids) => ids.slice(0, WHOLE_TURNS))]);
   const whole = [

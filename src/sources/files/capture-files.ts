@@ -53,7 +53,8 @@ export async function captureFiles(run: CaptureRun): Promise<void> {
   const seeds = memory.roots || options.afresh ? undefined : await firstSeeds(project, checkouts);
   const budget = new ScanBudget(project);
   batch.beforePiece = budget.beforePiece;
-  const heard = options.watched ? await project.context.changeFeed?.(project, cache.takeKnown()) : undefined;
+  const edited = options.edited?.map((path) => resolveRaw(root, path));
+  const heard = options.watched ? await project.context.changeFeed?.(project, cache.takeKnown(), edited) : undefined;
   const { changed, sweep } = await findChanges(project, cache, { heard, touched: options.touched, forced });
   for (const [folder, key] of Object.entries(memory.checkouts ?? {})) {
     if (key !== (await checkouts.keyOf(folder))) changed.mark(`${folder}/.git`);
@@ -67,6 +68,7 @@ export async function captureFiles(run: CaptureRun): Promise<void> {
     batch,
     cache,
     changed,
+    isSettled: options.isSettled,
     rebuildable: [],
     onLargeFile(path, size) {
       run.reading = `${fromRaw(relativeRaw(root, path))} (${formatBytes(size)})`;

@@ -55,7 +55,9 @@ export class ScanCache {
   /** For a change feed. Each call tells of what has happened since the last. */
   takeKnown(): KnownFolders {
     const foldersIn = (folder: RawPath): RawPath[] | undefined => this.get(folder)?.folders();
-    const known = { roots: this.memory.roots ?? [], foldersIn, fresh: [...this.#fresh], reloaded: this.#reloaded };
+    const { roots = [] } = this.memory;
+    const files = this.get(roots[0] ?? '')?.facts.summary.files ?? 0;
+    const known = { roots, files, foldersIn, fresh: [...this.#fresh], reloaded: this.#reloaded };
     this.#fresh = new Set();
     this.#reloaded = false;
     return known;

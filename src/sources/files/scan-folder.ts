@@ -16,6 +16,7 @@ export interface Scan extends FileScan {
   cache: { get(folder: RawPath): ScannedFolder | undefined; set(folder: RawPath, scanned: ScannedFolder): void };
   changed: Pick<ChangedPaths, 'namesIn'>;
   number: number;
+  isSettled?(stat: fs.Stats): boolean;
   onLargeFile(path: RawPath, size: number): void;
   /** The rebuildable folders that it has found new or changed. */
   rebuildable: RawPath[];
@@ -81,6 +82,14 @@ export async function scanName(
         ignored: verdict.ignored || undefined,
       };
       return row('d', { entry, ...summary });
+    }
+    if (scan.isSettled && !path.includes('/.git/')) {
+      const isInDatabase = hasSidecar || SIDECAR.test(name);
+      // It keeps its old stamp, and the next scan looks again.
+      if (isInDatabase || !((old && hasStamp(stat, old.stamp)) || scan.isSettled(stat))) {
+        const { stamp = UNSETTLED, item } = (old?.check === 'f' && old) || {};
+        return { name, check: 'f', stamp, item: { ...item, restless: true } };
+      }
     }
     if (stat.size > LARGE_BYTES) scan.onLargeFile(path, stat.size);
     return row(

@@ -3,7 +3,13 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { installedHook, startWatcher, watchStatus } from '../../support/installed-hook.ts';
+import {
+  installedHook,
+  isRunning,
+  startWatcher,
+  startWatcherWithoutProc,
+  watchStatus,
+} from '../../support/installed-hook.ts';
 import {
   edit,
   editCall,
@@ -94,6 +100,32 @@ async function withWatcher(bench, fixture, { project, hook, recipe, file }) {
   return times['one edit'];
 }
 
+/** The watcher with no /proc and no file events, and the hook's script in bash as sh. Syncs are as fast as ever. */
+async function asOnMac(bench, fixture, { project, hook, recipe, file }) {
+  const pid = startWatcherWithoutProc(project);
+  const script = path.join(project.env.CLAWBACK_HOME, 'bin/agent-hook');
+  const inBash = {
+    send: (name, call) =>
+      succeeded(project.exec('bash', ['--posix', script, 'claude'], { input: hook.payload('one', name, call) })),
+  };
+  const asShell = {
+    send: (name, call) => inBash.send(name, { ...call, tool_name: 'Bash', tool_input: { command: 'make' } }),
+  };
+  const contenders = {
+    'one edit': hookAfterEdit(project, inBash, file),
+    'shell call': hookAfterEdit(project, asShell, file),
+  };
+  for (let call = 0; call < 20; call++)
+    for (const { prepare, run } of Object.values(contenders)) [prepare, run].map((part) => part());
+  const times = await interleave({ ...contenders, recipe: recordingAnEdit(recipe, file) }, bench);
+  bench.recordTimes(fixture.name, 'as on macOS', times);
+  const atMost = fixture.large ? 0.5 : fixture.files <= 1000 ? 1.5 : undefined;
+  for (const name of Object.keys(contenders))
+    bench.record(fixture.name, `as on macOS: ${name} / recipe`, ratio(times[name], times.recipe), 'x', { atMost });
+  process.kill(pid, 'SIGTERM');
+  while (isRunning(pid)) await sleep(20);
+}
+
 /** One agent's calls, each an edit of its own file. Returns how long every hook took. */
 async function work({ project, hook }, session, file, count) {
   const times = [];
@@ -176,6 +208,7 @@ export default async function hookSuite(bench) {
     succeeded(project.clawback(['snapshot']));
     await withoutWatcher(bench, fixture, setting);
     if (process.platform === 'linux') {
+      if (project.exec('unshare', ['-rm', 'true']).status === 0) await asOnMac(bench, fixture, setting);
       const pid = startWatcher(project);
       const oneEdit = await withWatcher(bench, fixture, setting);
       smallest ??= { fixture, oneEdit };

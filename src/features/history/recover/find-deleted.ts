@@ -87,7 +87,8 @@ async function deletedIn(
       for (const file of missing.filter(isFree)) files.set(file.path, file);
       // One file, asked for by its name, has no more to be found.
       if (hasContent(files.get(rawPathOf(pattern))?.wanted)) break;
-      floor ||= turnStartAfter(store, record, moment);
+      // An interim snapshot may be from the middle of the deletion.
+      if (!record.interim) floor ||= turnStartAfter(store, record, moment);
     } else if (missing.length > 0) {
       fallback ??= { record, files: missing, isStale: false };
       for (const { path, wanted } of missing) if (wanted?.kind === 'skipped') uncaptured.add(path);
@@ -111,7 +112,7 @@ export async function findDeleted(
   moment?: Moment,
 ): Promise<Deleted | undefined> {
   let fallback: Deleted | undefined;
-  for (const records of snapshotsByMachine(store).values()) {
+  for (const records of snapshotsByMachine(store, { interim: true }).values()) {
     const deleted = await deletedIn(store, records, now, pattern, moment);
     if (deleted?.files.some(({ wanted }) => hasContent(wanted))) return deleted;
     fallback ??= deleted;

@@ -1,0 +1,25 @@
+import { Writable } from 'node:stream';
+import manifest from '../../package.json' with { type: 'json' };
+import type { Context } from '../context/context.ts';
+import { catalog } from './catalog/index.ts';
+import { runAlone } from './run-command.ts';
+import type { CommandCall, CommandOutput } from './start.ts';
+import type { TerminalProcess } from './terminal/terminal.ts';
+
+/** In the watcher, runs a command for the process in which it was typed. Undefined leaves it to that process. */
+export async function runForCaller(body: string, context: Context): Promise<string | undefined> {
+  const { version, argv, colours }: CommandCall = JSON.parse(body);
+  const entry = catalog.flatMap(({ commands }) => commands).find(({ name }) => name === argv[0]);
+  if (version !== manifest.version || !entry) return undefined;
+  const output: CommandOutput = { stdout: '', stderr: '', exitCode: 0 };
+  const [stdout, stderr] = (['stdout', 'stderr'] as const).map((name, index) => {
+    const write = (chunk: Buffer, _: unknown, done: () => void): void => {
+      output[name] += chunk;
+      done();
+    };
+    return Object.assign(new Writable({ write }), { isTTY: colours[index] });
+  });
+  const caller = { stdout, stderr, stdin: { isTTY: false } } as TerminalProcess;
+  await runAlone(`clawback ${entry.name}`, (await entry.load()).default, argv.slice(1), { process: caller, context });
+  return JSON.stringify({ ...output, exitCode: Number(caller.exitCode ?? 0) });
+}
