@@ -1,10 +1,11 @@
 import type { Snapshot } from '../store/snapshot.ts';
+import { databasesSource } from './databases/source.ts';
 import { dataLine } from './description.ts';
 import { filesSource } from './files/source.ts';
 import { gitSource } from './git/source.ts';
 import type { Difference, Source } from './source.ts';
 
-const byName = { files: filesSource, git: gitSource };
+const byName = { files: filesSource, git: gitSource, databases: databasesSource };
 
 type SourceName = keyof typeof byName;
 

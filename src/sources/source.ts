@@ -18,10 +18,24 @@ export interface Difference {
   doubt?: Doubt;
 }
 
+/** A change that was made while no call ran, by where it lies against the changes that are reversed. */
+export interface IdleChange<Change> {
+  when: 'before' | 'between' | 'after';
+  change: Change;
+}
+
 /** What a source is asked to get back to. */
 export type Target<Change> =
   /** Before these changes, which are newest first. Later changes stay, unless they clash and `force` is set. */
-  | { kind: 'reverse'; changes: Change[]; since: string; force?: boolean }
+  | {
+      kind: 'reverse';
+      changes: Change[];
+      since: string;
+      force?: boolean;
+      /** A person sees the plan, or has agreed to it beforehand. */
+      confirmed?: boolean;
+      idleChanges(): Promise<IdleChange<Change>[]>;
+    }
   /**
    * As a snapshot has it. Without `whole`, only the selected files, and what was lost with them. With `files`, the
    * command has chosen those itself.
@@ -33,6 +47,8 @@ export type Target<Change> =
       selection: PathSelection;
       whole: boolean;
       files?: WantedFile[];
+      /** The databases on servers to restore too: all, or by name. */
+      databases?: true | string[];
     }
   /** These files. Without `replace`, only where nothing is. */
   | { kind: 'files'; files: WantedFile[]; replace: boolean };
@@ -66,6 +82,8 @@ export interface Staged {
   /** Every source removes before any writes, so that where the disk ignores case, deleting `A` cannot take `a` along. */
   remove(saveAgain: SaveAgain): Promise<void>;
   write(saveAgain: SaveAgain): Promise<void>;
+  /** Lets go of what staging holds, after a failure. */
+  close?(): Promise<void>;
   /** The project's paths that the capture afterwards must look at. */
   touched: RawPath[];
   /** Holds the result against the plan. Returns what was done of it, and what more was left. */

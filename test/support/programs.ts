@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
 
-function skipOutsideCi(reason) {
+export function skipOutsideCi(reason) {
   if (process.env.CI === 'true') throw new Error(reason);
   return { skip: reason };
 }

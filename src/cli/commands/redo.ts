@@ -14,7 +14,8 @@ export default command({
   examples: ['clawback redo', 'clawback redo --dry-run'],
   async run({ context, options, terminal }) {
     const project = await openProject(context, 'read');
-    const plan = await planRedo(project, options);
+    const confirmed = terminal.interactive || terminal.assumeYes;
+    const plan = await planRedo(project, { force: options.force, confirmed });
     const result = await runPlan(terminal, project, plan, options);
     const original = await conversationLeftBy(project, conversationsOf, plan.basis.request.operation.reverses ?? []);
     if (original) printOriginal(terminal, context, original);

@@ -32,7 +32,8 @@ export default command({
     const since = momentOption('since', options.since);
     const isId = (word: string): boolean => ID.test(word) && !fs.existsSync(path.resolve(context.cwd, word));
     const [ids, paths] = [[...options.turn, ...args.filter(isId)], args.filter((word) => !isId(word))];
-    const selector = { step, ids, session, since, outside, force, paths, except };
+    const confirmed = terminal.interactive || terminal.assumeYes;
+    const selector = { step, ids, session, since, outside, force, paths, except, confirmed };
     let plan = await planUndo(project, selector).catch(async (error) => {
       if (error.kind !== 'conflict') throw error;
       // What clashes may be a host's own rewind that no hook has seen yet.
@@ -43,7 +44,7 @@ export default command({
     });
     if (options.patch) {
       const hunks = await (await import('../terminal/choose-hunks.ts')).chooseHunks(terminal, project, plan);
-      if (!hunks) return { dryRun: options.dryRun, ...summaryOf(plan), files: [], git: [] };
+      if (!hunks) return { dryRun: options.dryRun, ...summaryOf(plan), files: [], git: [], data: [] };
       plan = await (await import('../../engine/restore/plan-hunks.ts')).withOnlyHunks(project, plan, hunks);
     }
     return runPlan(terminal, project, plan, options);

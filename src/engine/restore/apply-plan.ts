@@ -58,6 +58,7 @@ async function carryOut(
   plan: Plan,
   journal: Journal,
   linked: Applied[],
+  staged: Staged[],
 ): Promise<[Applied, OperationRecord]> {
   const { store } = project;
   const { request } = plan.basis;
@@ -65,7 +66,6 @@ async function carryOut(
   const [planned, description] = await confirmPlan(project, writer, plan);
   const { captured: before, extras } = planned.present;
   removeOrphanedFiles(before.summary.drafts);
-  const staged: Staged[] = [];
   for (const [source, work] of planned.work)
     staged.push(await source.stage(work, { project, command, staging: journal.staging }));
 
@@ -138,13 +138,15 @@ export async function applyAndRecord(project: Project, plan: Plan): Promise<[App
   }
   const done = await project.store.withLock(async (writer) => {
     const journal = new Journal(writer);
+    const staged: Staged[] = [];
     // After Ctrl-C, nothing that was staged stays in the project. After a kill, the next capture sees to that.
     const forget = onExit(() => tidyUp(() => journal.staging.tidy(), project.context.warn));
     try {
-      const result = await carryOut(project, writer, plan, journal, linked);
+      const result = await carryOut(project, writer, plan, journal, linked, staged);
       journal.close();
       return result;
     } catch (error) {
+      for (const part of staged) await part.close?.();
       const failure = operationRecord(
         { command, reason, outcome: 'failed', detail: explain(error).message },
         project.redactor,

@@ -1,7 +1,8 @@
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import type { WantedFile } from '../../sources/files/restore/file-action.ts';
 import type { Differences } from '../../sources/index.ts';
-import type { Difference, Target } from '../../sources/source.ts';
+import { sources } from '../../sources/index.ts';
+import type { Difference, IdleChange, Source, Target } from '../../sources/source.ts';
 import { readDescriptor } from '../../store/descriptor.ts';
 import type { PathSelection } from '../../store/path-selection.ts';
 import { selectPaths } from '../../store/path-selection.ts';
@@ -10,6 +11,7 @@ import type { Snapshot } from '../../store/snapshot.ts';
 import { Store } from '../../store/store.ts';
 import type { StepChanges } from '../turns/effect.ts';
 import { effectOf, openerFor } from '../turns/effect.ts';
+import { idleChanges } from '../turns/evidence/idle-changes.ts';
 import type { Moment } from '../turns/spans.ts';
 import { NOW } from '../turns/spans.ts';
 import type { Step } from '../turns/turns.ts';
@@ -29,7 +31,7 @@ export const listedFile = (file: WantedFile): ListedFile => ({ ...file, source: 
 
 /** What a command wants, as plain data. `Target` says what each kind means to a source. */
 export type Goal =
-  | { kind: 'reverse'; steps: StepChanges[]; force?: boolean }
+  | { kind: 'reverse'; steps: StepChanges[]; force?: boolean; confirmed?: boolean }
   | {
       kind: 'restore';
       snapshot: SnapshotAddress;
@@ -39,6 +41,7 @@ export type Goal =
       scope?: string[];
       whole?: boolean;
       files?: ListedFile[];
+      databases?: true | string[];
     }
   | { kind: 'files'; files: ListedFile[]; replace: boolean };
 
@@ -76,24 +79,43 @@ export async function targetsOf(
 ): Promise<(source: keyof Differences) => Target<Difference>> {
   const open = snapshotOpener(project);
   if (goal.kind === 'reverse') {
-    const { steps, force } = goal;
+    const { steps, force, confirmed } = goal;
     const openMoment = (moment: Pick<Moment, 'tree'> & { id?: string }): Promise<Snapshot> =>
       moment.id === NOW ? Promise.resolve(now) : open({ store: project.store.dir, tree: moment.tree });
     const effect = await effectOf(openMoment, steps);
     const since = steps.flatMap(({ shares }) => shares.map(({ from }) => from.at)).sort()[0] ?? '';
-    return (source) => ({ kind: 'reverse', changes: effect[source], since, force });
+    const present: Moment = { id: NOW, at: new Date().toISOString(), kind: 'safety', tree: now.tree };
+    const idle = async (name: keyof Differences): Promise<IdleChange<Difference>[]> => {
+      const source = new Map(sources).get(name) as Source;
+      const diff = async (from: Moment, to: Moment): Promise<Difference[]> =>
+        source.diff(await openMoment(from), await openMoment(to));
+      return idleChanges(
+        project.store,
+        present,
+        steps.flatMap(({ shares }) => shares),
+        diff,
+      );
+    };
+    return (name) => ({
+      kind: 'reverse',
+      changes: effect[name],
+      since,
+      force,
+      confirmed,
+      idleChanges: () => idle(name),
+    });
   }
   const files =
     goal.files && (await Promise.all(goal.files.map(async (file) => ({ ...file, source: await open(file.source) }))));
   if (goal.kind === 'files') return () => ({ ...goal, files: files ?? [] });
-  const { since, whole = false } = goal;
+  const { since, whole = false, databases } = goal;
   const snapshot = await open(goal.snapshot);
   const selection = await selectionOf(goal, snapshot, now);
-  return () => ({ kind: 'restore', snapshot, since, selection, whole, files });
+  return () => ({ kind: 'restore', snapshot, since, selection, whole, files, databases });
 }
 
 /** The goal of taking back what these steps did. */
-export function reversalOf(steps: Step[], force: boolean | undefined): Goal {
+export function reversalOf(steps: Step[], force: boolean | undefined, confirmed?: boolean): Goal {
   const changes = steps.map(({ shares, operation }) => ({
     shares,
     operation: operation && {
@@ -103,5 +125,5 @@ export function reversalOf(steps: Step[], force: boolean | undefined): Goal {
       targets: operation.targets,
     },
   }));
-  return { kind: 'reverse', steps: changes, force };
+  return { kind: 'reverse', steps: changes, force, confirmed };
 }

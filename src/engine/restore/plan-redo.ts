@@ -9,6 +9,7 @@ import { reversalOf } from './goal.ts';
 import { ignoreNotFound, withLinkedPlans } from './linked-plans.ts';
 import { makePlan, momentOf } from './make-plan.ts';
 import type { Plan, RestoreRequest } from './plan.ts';
+import type { UndoOptions } from './plan-undo.ts';
 
 /** The newest undo that no redo has reversed, of `ids` if there are any, then any attempts at the same that were killed before it. */
 function undosToReverse({ timeline }: Store, ids?: string[]): OperationRecord[] {
@@ -26,11 +27,17 @@ function undosToReverse({ timeline }: Store, ids?: string[]): OperationRecord[] 
   return undos;
 }
 
+type RedoOptions = Pick<UndoOptions, 'force' | 'confirmed'>;
+
 const nothingToRedo = (): ClawbackError =>
   new ClawbackError('not_found', 'Nothing to redo: no undo is left to reverse', { hint: 'clawback log' });
 
 /** The plan for this store alone, and what the reversed undo did in others. */
-async function planRedoHere(project: Project, force: boolean | undefined, ids?: string[]): Promise<[Plan, Link[]]> {
+async function planRedoHere(
+  project: Project,
+  { force, confirmed }: RedoOptions,
+  ids?: string[],
+): Promise<[Plan, Link[]]> {
   const { store } = project;
   if (!store.timeline.newest()) throw nothingToRedo();
   const resume = commandLine(project, 'redo');
@@ -57,7 +64,7 @@ async function planRedoHere(project: Project, force: boolean | undefined, ids?: 
     const again =
       isNewest && newest.resume ? newest.resume : commandLine(project, 'undo', '--step', ...(newest.reverses ?? []));
     return {
-      goal: reversalOf(steps, force),
+      goal: reversalOf(steps, force, confirmed),
       operation: { command: 'redo', reason: newest.reason, role: 'redo', reverses, resume },
       reverseCommand: again,
       target: newest.reason,
@@ -67,9 +74,9 @@ async function planRedoHere(project: Project, force: boolean | undefined, ids?: 
 }
 
 /** Works out what reverses the newest undo. Apply it with `applyPlan`. */
-export async function planRedo(project: Project, { force }: { force?: boolean } = {}): Promise<Plan> {
-  const [plan, links] = await planRedoHere(project, force);
+export async function planRedo(project: Project, options: RedoOptions = {}): Promise<Plan> {
+  const [plan, links] = await planRedoHere(project, options);
   return withLinkedPlans(project, plan, links, (other, ids) =>
-    planRedoHere(other, force, ids).then(([there]) => there, ignoreNotFound),
+    planRedoHere(other, options, ids).then(([there]) => there, ignoreNotFound),
   );
 }

@@ -17,6 +17,8 @@ import type { Plan, RestoreRequest } from './plan.ts';
 export interface UndoOptions extends Selector {
   /** Of these files, only these hunks of the plan's diff, counted from 1. Every other file stays. */
   hunks?: Record<string, number[]>;
+  /** A person sees the plan, or has agreed beforehand. Only then is a database restored that others write to. */
+  confirmed?: boolean;
 }
 
 const oneLine = (text: string): string =>
@@ -72,7 +74,7 @@ async function planUndoHere(project: Project, options: UndoOptions): Promise<[Pl
     const isOneStep = options.step || steps.some(({ id }) => options.ids?.includes(id));
     const target = describe(turns, isOneStep);
     return {
-      goal: reversalOf(steps, options.force),
+      goal: reversalOf(steps, options.force, options.confirmed),
       left,
       inPart,
       operation: { command: 'undo', reason: target, role: 'undo', reverses: steps.map(({ id }) => id), resume },

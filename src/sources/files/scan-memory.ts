@@ -1,5 +1,6 @@
 import type { RawPath } from '../../platform/text/raw-path.ts';
 import type { RepositoryState } from '../../store/manifest.ts';
+import type { ConfigurationMemory, DatabaseMemory } from '../databases/memory.ts';
 import type { Row } from './scanned-folder.ts';
 
 /** What git's config says that bears on a scan, and the files that it was read from. */
@@ -54,4 +55,7 @@ export interface ScanMemory {
   configs?: Record<RawPath, ConfigMemory>;
   indexes?: Record<RawPath, IndexMemory>;
   repositories?: Record<RawPath, RepositoryMemory>;
+  configuration?: ConfigurationMemory;
+  /** By id. */
+  databases?: Record<string, DatabaseMemory>;
 }

@@ -16,7 +16,7 @@ export interface IdleChanges {
 /** Further off, a write says little of what was going on during a call. */
 const NEAR_SPANS = 40;
 
-const isIdle = ({ during }: Span): boolean =>
+export const isIdle = ({ during }: Span): boolean =>
   during.every(({ role, until }) => role === undefined || role === 'record' || until !== undefined);
 
 /** Reads what happened between the calls, once, and no further back than is asked for. */

@@ -1,0 +1,134 @@
+import path from 'node:path';
+import { resolveExisting } from '../../../platform/disk/paths.ts';
+import { ENGINES, type NamedDatabase } from '../engines.ts';
+import { type DatabaseAddress, engineNamed, isLoopback, parseDatabaseUrl } from './address.ts';
+import { type ComposeService, composeServices } from './compose.ts';
+import { firstFile } from './framework.ts';
+import { configuredDatabases, type Framework } from './frameworks.ts';
+import { addressInFamily, type Variables, withEnvFiles } from './variables.ts';
+
+type Found = DatabaseAddress & { origin: string };
+
+const ENV_FILES = ['.env.development.local', '.env.dev.local', '.env.local', '.env.development', '.env.dev', '.env'];
+
+const FRAMEWORK_FILES: [Framework, RegExp][] = [
+  ['prisma', /schema\.prisma$/],
+  ['drizzle', /^drizzle\.config/],
+  ['rails', /database\.yml$/],
+  ['django', /^manage\.py$/],
+  ['laravel', /^artisan$/],
+  ['ecto', /dev\.exs$/],
+  ['knex', /^knexfile/],
+  ['alembic', /^alembic\.ini$/],
+];
+
+const USUAL_PORTS: Record<number, string> = { 5432: 'postgres', 3306: 'mysql' };
+
+/** An address with its defaults filled in. Undefined if it names no database that can be told apart. */
+export function nameDatabase(address: DatabaseAddress, origin: string): NamedDatabase | undefined {
+  const { engine, host, unclear } = address;
+  if (unclear || engine === 'other') return undefined;
+  if (engine === 'sqlite') {
+    const name = address.name?.startsWith('/') && resolveExisting(address.name);
+    return name ? { engine, id: `sqlite:/${name}`, name, port: 0, origin } : undefined;
+  }
+  const name = address.name || ENGINES[engine]?.defaultName(address);
+  const port = address.port ?? ENGINES[engine]?.port ?? 0;
+  const place = [isLoopback(host) ? '' : host, port].filter(Boolean).join(':');
+  return name ? { ...address, id: `${engine}:${place}/${name}`, name, port, origin } : undefined;
+}
+
+function inVariables(variables: Variables, folder: string, hasPrisma: boolean): DatabaseAddress[] {
+  // Prisma takes a file's path from its schema's folder, and a test's database is made afresh.
+  const urls = Object.entries(variables).flatMap(([name, value = '']) => {
+    const isUrl =
+      /^(jdbc:)?(postgres|mysql|mariadb|redis|valkey|mongodb|sqlite)[\w+]*:/i.test(value) ||
+      (!hasPrisma && /^file:/.test(value) && /DATABASE|DB/.test(name));
+    return isUrl && !/(^|_)(TEST|SHADOW)(_|$)/.test(name) ? parseDatabaseUrl(value, folder) : [];
+  });
+  const families = (['DB', 'PG', 'POSTGRES', 'MYSQL'] as const).flatMap(
+    (family) => addressInFamily(family, variables, folder) ?? [],
+  );
+  const { REDIS_HOST: host, REDIS_PORT: port, REDIS_DB: name, REDIS_PASSWORD: password } = variables;
+  const redis: DatabaseAddress[] = host
+    ? [
+        {
+          engine: 'redis',
+          host,
+          port: Number(port) || undefined,
+          name,
+          password: password === 'null' ? undefined : password,
+        },
+      ]
+    : [];
+  return [...urls, ...families, ...redis];
+}
+
+function supabase(folder: string): Found[] {
+  const origin = 'supabase/config.toml';
+  const section = firstFile(folder, [origin])
+    ?.text.split(/^\[db\]/m)[1]
+    ?.split(/^\[/m)[0];
+  const port = Number(/^port\s*=\s*(\d+)/m.exec(section ?? '')?.[1] ?? 54322);
+  const account = { name: 'postgres', user: 'supabase_admin', password: 'postgres' };
+  return section === undefined ? [] : [{ engine: 'postgres', host: '127.0.0.1', port, ...account, origin }];
+}
+
+/** Fills in what the application leaves to its container, or to custom. */
+function completed(address: Found, services: ComposeService[]): Found[] {
+  const service = services.find((each) => each.service === address.host);
+  if (service) return [{ ...address, engine: service.engine, host: service.host, port: service.port }];
+  const published = services.find(({ port, engine }) =>
+    address.port ? port === address.port : !address.host && engine === address.engine,
+  );
+  if (published && isLoopback(address.host))
+    return [{ ...address, engine: published.engine, host: address.host ?? published.host, port: published.port }];
+  if (address.engine !== 'other' || address.unclear) return [address];
+  const usual = address.port && USUAL_PORTS[address.port];
+  // Only the one whose server holds the port is ever connected to.
+  return (usual ? [usual] : ['postgres', 'mysql']).map((name) => ({ ...address, engine: engineNamed(name) }));
+}
+
+function inFolder(folder: string, files: string[]): Found[] {
+  const variables = withEnvFiles({}, folder, ENV_FILES);
+  const present = files.filter((name) => firstFile(folder, [name]));
+  const hasPrisma = present.some((name) => name.endsWith('.prisma'));
+  const found = FRAMEWORK_FILES.flatMap(([framework, marker]) => {
+    const origin = present.find((name) => marker.test(name));
+    return origin ? configuredDatabases(framework, { folder, env: {} }).map((address) => ({ ...address, origin })) : [];
+  });
+  const origin = ENV_FILES.find((name) => present.includes(name)) ?? '.env';
+  // Not every loader reads the layers above `.env`.
+  for (const [from, each] of [[origin, variables] as const, ['.env', withEnvFiles({}, folder, ['.env'])] as const])
+    found.push(...inVariables(each, folder, hasPrisma).map((address) => ({ ...address, origin: from })));
+  return [...supabase(folder), ...found];
+}
+
+/** The databases that the files of `configFiles` name. They are read as data, and nothing is run or connected to. */
+export function findDatabases(root: string, folders: Map<string, string[]>): NamedDatabase[] {
+  const fromRoot = (folder: string, file: string): string => path.relative(root, path.join(folder, file));
+  const services = [...folders].flatMap(([folder, files]) => {
+    const compose = files
+      .filter((name) => name.includes('compose'))
+      .sort((a, b) => a.split('.').length - b.split('.').length);
+    return composeServices(folder, compose, withEnvFiles({}, folder, ['.env'])).map((each) => ({
+      ...each,
+      file: fromRoot(folder, each.file),
+    }));
+  });
+  const addresses = [...folders].flatMap(([folder, files]) =>
+    inFolder(folder, files).flatMap((address) =>
+      completed({ ...address, origin: fromRoot(folder, address.origin) }, services),
+    ),
+  );
+  const named = new Map<string, NamedDatabase>();
+  for (const { origin, ...address } of [
+    ...addresses,
+    ...services.map(({ service: _, file, ...each }) => ({ ...each, origin: file })),
+  ]) {
+    const database = nameDatabase(address, origin);
+    const known = database && named.get(database.id);
+    if (database && (!known || (!known.password && database.password))) named.set(database.id, database);
+  }
+  return [...named.values()];
+}

@@ -1,0 +1,44 @@
+import type { DatabaseAddress, DatabaseEngine } from './config/address.ts';
+import type { Driver } from './driver.ts';
+
+/** What is known of a kind of server before its driver is loaded. */
+export interface ServerEngine {
+  port: number;
+  /** The names of the server's processes. */
+  programs: RegExp;
+  /** Where its clients look for a socket, given the folder or the socket that an address names, if any. */
+  sockets(port: number, named?: string): string[];
+  /** The database that its clients use when an address names none. */
+  defaultName(address: DatabaseAddress): string | undefined;
+  /** What it calls a row. */
+  row: string;
+  load(): Promise<Driver>;
+}
+
+export const ENGINES: Partial<Record<DatabaseEngine, ServerEngine>> = {
+  postgres: {
+    port: 5432,
+    programs: /^(postgres|postmaster|\.postgres-wrapp.*)$/,
+    sockets: (port, named) => (named ? [named] : ['/var/run/postgresql', '/tmp']).map((at) => `${at}/.s.PGSQL.${port}`),
+    defaultName: ({ user }) => user,
+    row: 'row',
+    load: async () => (await import('../postgres/driver.ts')).postgresDriver,
+  },
+};
+
+/** A database on a server, as the project's configuration has it. */
+export interface NamedDatabase extends DatabaseAddress {
+  /** `ENGINE:PORT/NAME`, with the host before the port if that is not this machine. */
+  id: string;
+  name: string;
+  port: number;
+  /** What names it: a file of the project, or `db add`. */
+  origin: string;
+}
+
+/** The engine and the database's own name in an id. */
+export function splitId(id: string): { kind: DatabaseEngine; name: string } {
+  return { kind: id.slice(0, id.indexOf(':')) as DatabaseEngine, name: id.slice(id.indexOf('/') + 1) };
+}
+
+export const isNamedBy = (id: string, word: string): boolean => [id, splitId(id).name, splitId(id).kind].includes(word);

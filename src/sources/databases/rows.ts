@@ -1,0 +1,107 @@
+import type { Store } from '../../store/store.ts';
+import type { Table } from './state.ts';
+
+/** Rows, many at a time. Each is a line without its end, with a character for each byte. */
+export type Lines = AsyncIterable<string[]>;
+
+/** How often each line occurs. A table with no primary key can hold one twice. */
+export type LineCounts = Map<string, number>;
+
+export interface RowDelta {
+  removed: LineCounts;
+  added: LineCounts;
+}
+
+/** A table that no snapshot has: its saved rows, with each of the edits applied in turn. */
+export interface WantedTable extends Table {
+  edits?: RowDelta[];
+}
+
+/** The most that a difference may take in memory, with what a map needs for each line. */
+const MOST_DELTA_BYTES = 64 << 20;
+const LINE_OVERHEAD = 100;
+
+export async function* linesIn(chunks: AsyncIterable<Buffer>): Lines {
+  let rest = '';
+  for await (const chunk of chunks) {
+    const lines = chunk.toString('latin1').split('\n');
+    lines[0] = rest + lines[0];
+    rest = lines.pop() ?? '';
+    yield lines;
+  }
+}
+
+export function count(counts: LineCounts, line: string, by = 1): void {
+  const total = (counts.get(line) ?? 0) + by;
+  if (total > 0) counts.set(line, total);
+  else counts.delete(line);
+}
+
+export const total = (counts: LineCounts): number => [...counts.values()].reduce((sum, each) => sum + each, 0);
+
+async function* edited(source: Lines, { removed, added }: RowDelta): Lines {
+  const toRemove = new Map(removed);
+  const stays = (line: string): boolean => {
+    if (!toRemove.has(line)) return true;
+    count(toRemove, line, -1);
+    return false;
+  };
+  for await (const lines of source) yield lines.filter(stays);
+  yield [...added].flatMap(([line, times]) => Array<string>(times).fill(line));
+}
+
+export const linesOf = (store: Store, { rows, edits = [] }: WantedTable): Lines =>
+  edits.reduce(edited, linesIn(store.chunks(rows)));
+
+/** A table's rows in the form in which they were saved. */
+export async function* bytesOf(store: Store, table: WantedTable): AsyncGenerator<Buffer> {
+  if (!table.edits) return yield* store.chunks(table.rows);
+  for await (const lines of linesOf(store, table))
+    if (lines.length > 0) yield Buffer.from(`${lines.join('\n')}\n`, 'latin1');
+}
+
+export const hasSameRows = (a: WantedTable | undefined, b: WantedTable | undefined): boolean =>
+  a === b || (a?.rows.id === b?.rows.id && !a?.edits && !b?.edits);
+
+export function keyOf({ primaryKey }: Table, line: string): string {
+  const fields = line.split('\t');
+  return primaryKey.map((at) => fields[at]).join('\t');
+}
+
+/** A line is a slice of its chunk, and would keep all of that in memory. */
+export const detached = (line: string): string => Buffer.from(line, 'latin1').toString('latin1');
+
+/** Undefined if too much differs to hold. Both sides are read in step, so lines that they share cancel out early. */
+export async function diffRows(from: Lines, to: Lines): Promise<RowDelta | undefined> {
+  const delta: RowDelta = { removed: new Map(), added: new Map() };
+  const sides = [
+    { source: from[Symbol.asyncIterator](), own: delta.removed, other: delta.added },
+    { source: to[Symbol.asyncIterator](), own: delta.added, other: delta.removed },
+  ].map((side) => ({ ...side, lines: [] as string[], at: 0, done: false }));
+  const [left, right] = sides as [(typeof sides)[0], (typeof sides)[0]];
+  let bytes = 0;
+  try {
+    while (bytes <= MOST_DELTA_BYTES) {
+      for (const side of sides) {
+        while (!side.done && side.at === side.lines.length) {
+          const { value = [], done = false } = await side.source.next();
+          Object.assign(side, { lines: value, at: 0, done });
+        }
+      }
+      if (left.done && right.done) return delta;
+      const [a, b] = [left.lines[left.at], right.lines[right.at]];
+      for (const [side, line] of [[left, a] as const, [right, b] as const]) {
+        if (line === undefined) continue;
+        side.at++;
+        if (a === b) continue;
+        const cancels = side.other.has(line);
+        if (cancels) count(side.other, line, -1);
+        else count(side.own, detached(line));
+        bytes += (cancels ? -1 : 1) * (line.length + LINE_OVERHEAD);
+      }
+    }
+    return undefined;
+  } finally {
+    for (const { source } of sides) await source.return?.();
+  }
+}

@@ -1,0 +1,109 @@
+import { ClawbackError } from '../../platform/errors/clawback-error.ts';
+import { digestOf } from '../../platform/text/digest.ts';
+import type { LocalDatabase, PendingRestore } from '../databases/driver.ts';
+import type { WantedTable } from '../databases/rows.ts';
+import { type DatabaseState, NO_DATABASE, type SchemaObject } from '../databases/state.ts';
+import { changeDatabase, lockTables } from './change-database.ts';
+import {
+  type Client,
+  codeOf,
+  connect,
+  connectBeside,
+  LOCK_NOT_AVAILABLE,
+  literal,
+  quoted,
+  select,
+  serverVersion,
+} from './connect.ts';
+import { DATABASE_KEY, publicSchema } from './schema-objects.ts';
+
+type Wanted = DatabaseState<WantedTable>;
+/** Opens a connection that is closed with the restore. */
+type Open = (connecting: Promise<Client>) => Promise<Client>;
+type Commit = PendingRestore['commit'];
+
+const isDatabases = ({ key }: SchemaObject): boolean => /^((OWNER|ACL|COMMENT|SECURITY LABEL) )?DATABASE\b/.test(key);
+
+async function stageChange(open: Open, database: LocalDatabase, now: DatabaseState, wanted: Wanted): Promise<Commit> {
+  const client = await open(connect(database));
+  const last = await changeDatabase(client, database, now, wanted);
+  return async () => void (await client.query(`${last};\nCOMMIT`));
+}
+
+/** No transaction can make a database, so it is filled under another name. The next attempt clears up after a kill. */
+async function stageCreation(open: Open, database: LocalDatabase, wanted: Wanted, draft: string): Promise<Commit> {
+  const beside = await open(connectBeside(database));
+  const statement = wanted.objects.find(({ key }) => key === DATABASE_KEY)?.create ?? '';
+  await beside.query(`DROP DATABASE IF EXISTS ${draft}`);
+  await beside.query(statement.replace(/^CREATE DATABASE ("([^"]|"")*"|\S+)/, `CREATE DATABASE ${draft}`));
+  const client = await open(connect(database, draft));
+  const empty = { ...NO_DATABASE, objects: await publicSchema(client) };
+  const last = await changeDatabase(client, database, empty, {
+    ...wanted,
+    objects: wanted.objects.filter((each) => !isDatabases(each)),
+  });
+  await client.query(`${last};\nCOMMIT`);
+  await client.end();
+  const own = wanted.objects
+    .filter((each) => isDatabases(each) && each.key !== DATABASE_KEY)
+    .map(({ create }) => create);
+  return async () =>
+    void (await beside.query([`ALTER DATABASE ${draft} RENAME TO ${quoted(database.name)};`, ...own].join('\n')));
+}
+
+async function stageRemoval(open: Open, database: LocalDatabase, now: DatabaseState): Promise<Commit> {
+  const [beside, client] = [await open(connectBeside(database)), await open(connect(database))];
+  await client.query('BEGIN');
+  await lockTables(client, database, now, { drop: now.objects, create: [], fill: [] }, await serverVersion(client));
+  return async () => {
+    await client.query(
+      `SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = current_database() AND usename IS NOT NULL AND pid <> pg_backend_pid()`,
+    );
+    await client.end();
+    await beside.query(`DROP DATABASE ${quoted(database.name)}`);
+  };
+}
+
+async function lockError(database: LocalDatabase, cause: unknown): Promise<ClawbackError> {
+  const client = await connect(database);
+  const holders = await select<{ line: string }>(
+    client,
+    `SELECT concat('process ', pid, ' (' || nullif(application_name, '') || ')', ': ' || state) AS line FROM pg_stat_activity
+     WHERE datname = ${literal(database.name)} AND xact_start IS NOT NULL AND application_name <> 'clawback'`,
+  ).finally(() => client.end());
+  return new ClawbackError('busy', 'another session holds a lock on one of its tables', {
+    cause,
+    details: holders.map(({ line }) => line),
+    hint: "End that session's transaction, then run the command again.",
+  });
+}
+
+export async function stageRestore(
+  database: LocalDatabase,
+  now: DatabaseState,
+  wanted: Wanted,
+): Promise<PendingRestore> {
+  const draft = `clawback_restoring_${digestOf(database.name).replace(/\W/g, '').slice(0, 12).toLowerCase()}`;
+  const clients: Client[] = [];
+  const open: Open = async (connecting) => {
+    const client = await connecting;
+    clients.push(client);
+    return client;
+  };
+  async function close(): Promise<void> {
+    const [first, ...others] = clients.splice(0);
+    for (const client of others) await client.end();
+    if (!now.exists) await first?.query(`DROP DATABASE IF EXISTS ${draft}`).catch(() => {});
+    await first?.end();
+  }
+  try {
+    if (!now.exists) return { commit: await stageCreation(open, database, wanted, draft), close };
+    return {
+      commit: await (wanted.exists ? stageChange(open, database, now, wanted) : stageRemoval(open, database, now)),
+      close,
+    };
+  } catch (error) {
+    await close();
+    throw codeOf(error) === LOCK_NOT_AVAILABLE ? await lockError(database, error) : error;
+  }
+}
