@@ -8,11 +8,13 @@ interface Common<Value> {
   help: string;
   /** Marks the changes that can only add protection. Without it, every change in a project's file needs trust. */
   trust?: TrustRule<NoInfer<Value>>;
-  /** Those changes only block more, so they also apply where the user set the key. Elsewhere the user's value is a limit. */
+  /** Those changes only block more, so they also apply where the user set the key. */
   blocksMore?: boolean;
+  /** The user's value is the most, or the least, that a project gets, whatever is approved. `true` is more than `false`. */
+  limit?: 'most' | 'least';
   /** The user's list holds beside the project's, whatever is approved. */
   joined?: boolean;
-  /** Another key that this one can override. Where the user set that, this one needs trust. */
+  /** Another key that this one can override. Where the user set that, it is a limit for this one. */
   lifts?: string;
 }
 
@@ -23,6 +25,7 @@ export interface Setting<Value = unknown> {
   help: string;
   trust?(wanted: Value, held: Value): string | undefined;
   blocksMore?: boolean;
+  limit?: 'most' | 'least';
   joined?: boolean;
   lifts?: string;
   /** What is wrong with a value. The paths are relative to this setting. */

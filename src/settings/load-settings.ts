@@ -39,9 +39,9 @@ export async function inspectSettings({ home, root, stateDir, mainStateDir }: Se
   const user = await readLayer(userFile(home), userCacheFile(home));
   const state = root === undefined ? undefined : stateDir;
   const project = root === undefined ? NOTHING : await readLayer(projectFile(root), state && projectCacheFile(state));
-  const approved = readApprovals(state).settings;
+  const { settings: approved, chosen } = readApprovals(state);
   const previous = state ? readState<Values>(inForceFile(state)) : {};
-  const layers = { user: user.values, project: project.values, approved, previous };
+  const layers = { user: user.values, project: project.values, approved, chosen, previous };
   const own = valuesInForce(layers);
   const isSettled = own.pending.length === 0 && isDeepStrictEqual(own.inForce, previous);
   // A linked worktree starts with no approvals, but may have the very values that its main checkout approved.
@@ -50,10 +50,16 @@ export async function inspectSettings({ home, root, stateDir, mainStateDir }: Se
     isDeepStrictEqual(project.values[key], value) ||
     (isDeepStrictEqual(previous[key], value) &&
       !(key in approved && isDeepStrictEqual(project.values[key], approved[key])));
-  const inherited = readApprovals(isSettled ? undefined : mainStateDir?.()).settings;
-  const shared = Object.entries(inherited).filter(([key, value]) => isInUse(key, value));
+  const inherited = readApprovals(isSettled ? undefined : mainStateDir?.());
+  const shared = Object.entries(inherited.settings).filter(([key, value]) => isInUse(key, value));
   const { inForce, pending } =
-    shared.length > 0 ? valuesInForce({ ...layers, approved: { ...approved, ...Object.fromEntries(shared) } }) : own;
+    shared.length > 0
+      ? valuesInForce({
+          ...layers,
+          approved: { ...approved, ...Object.fromEntries(shared) },
+          chosen: { ...inherited.chosen, ...chosen },
+        })
+      : own;
   if (state && !isDeepStrictEqual(inForce, previous)) await rememberState(inForceFile(state), inForce);
   return {
     settings: withDefaults(layerValues(inForce, user.values)),

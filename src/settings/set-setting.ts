@@ -93,7 +93,11 @@ export async function setSetting(
     const approvals = readApprovals(settingsDir);
     // The file comes first: a kill between the two leaves a change that waits for approval.
     await write(edit);
-    await writeState(approvalsFile(settingsDir), { ...approvals, settings: { ...approvals.settings, [key]: value } });
+    await writeState(approvalsFile(settingsDir), {
+      ...approvals,
+      settings: { ...approvals.settings, [key]: value },
+      chosen: { ...approvals.chosen, [key]: value },
+    });
     await writeState(inForceFile(settingsDir), { ...readState<Values>(inForceFile(settingsDir)), [key]: value });
     // Reading it makes this version the last good one.
     await inspectSettings(placesOf(project));

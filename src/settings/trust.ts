@@ -62,7 +62,8 @@ export async function applyTrust(project: SettingsOwner, plan: TrustPlan): Promi
   await project.store.ensure();
   await withSettingsLock(project.context.home, async () => {
     const { settingsDir } = project;
-    const approvals: Approvals = { settings: plan.values, files: await keepCopies(settingsDir, plan.files) };
+    const { chosen } = readApprovals(settingsDir);
+    const approvals: Approvals = { settings: plan.values, chosen, files: await keepCopies(settingsDir, plan.files) };
     await writeState(approvalsFile(settingsDir), approvals);
     await writeState(inForceFile(settingsDir), plan.values);
     dropOtherCopies(settingsDir, approvals.files);

@@ -185,7 +185,7 @@ test("in the whole schema, a value of the user's own gives way only to one that 
   ]);
 });
 
-test("a project's exclusions join the user's, and what would lift those waits for trust", async (t) => {
+test("a project's exclusions join the user's, and only the user lifts those", async (t) => {
   const project = plainProject(t, { [FILE]: 'exclude_patterns = ["!private/"]\ninclude_patterns = ["private/"]' });
   await setUserSetting(project.context.home, 'exclude_patterns', ['private/']);
   const patterns = async () => {
@@ -193,7 +193,30 @@ test("a project's exclusions join the user's, and what would lift those waits fo
     return [exclude_patterns, include_patterns];
   };
   assert.deepEqual(await patterns(), [['private/'], []]);
-  assert.match(project.warnings.join(), /include_patterns \(overrides your own exclude_patterns\)/);
+  assert.match(project.warnings.join(), /include_patterns \(your own exclude_patterns holds/);
   await trust(project);
+  assert.deepEqual(await patterns(), [['!private/', 'private/'], []]);
+  await setSetting(await open(project), 'include_patterns', ['private/']);
   assert.deepEqual(await patterns(), [['!private/', 'private/'], ['private/']]);
+});
+
+test("the user's limits hold after trust too, and give way to their own config set", async (t) => {
+  const project = plainProject(t, {
+    [FILE]: 'keep_secrets = true\nmax_file_size_mb = 900\nmax_store_gb = 1\nguard.local_only = false',
+  });
+  const own = { keep_secrets: false, max_file_size_mb: 5, max_store_gb: 2, 'guard.local_only': true };
+  for (const [key, value] of Object.entries(own)) await setUserSetting(project.context.home, key, value);
+  const inForce = async () => {
+    const { keep_secrets, max_file_size_mb, max_store_gb, guard } = await settingsOf(project);
+    return [keep_secrets, max_file_size_mb, max_store_gb, guard.local_only];
+  };
+  await trust(project);
+  assert.deepEqual(await inForce(), [false, 5, 1, true]);
+  assert.deepEqual((await planTrust(await open(project))).settings, []);
+  await setSetting(await open(project), 'max_file_size_mb', 50);
+  await trust(project);
+  assert.deepEqual(await inForce(), [false, 50, 1, true]);
+  project.write({ [FILE]: 'max_file_size_mb = 900' });
+  await trust(project);
+  assert.deepEqual(await inForce(), [false, 5, 2, true]);
 });

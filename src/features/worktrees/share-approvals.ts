@@ -18,7 +18,11 @@ export async function shareApprovals({ context, settingsDir }: Project, root: st
   if (!fs.existsSync(approvalsFile(settingsDir))) return;
   const approved = readApprovals(settingsDir);
   const { project: asked } = await inspectSettings({ home: context.home, root });
-  const shared: Approvals = { settings: only(approved.settings, (key) => key in asked), files: {} };
+  const shared: Approvals = {
+    settings: only(approved.settings, (key) => key in asked),
+    chosen: approved.chosen,
+    files: {},
+  };
   // A worktree looks up its main checkout's hooks itself. A copy would miss the uncommitted ones, and each later change.
   for (const [kind, digests] of Object.entries(approved.files).filter(([id]) => id !== hookFiles.id))
     shared.files[kind] = only(digests, (file) => fs.existsSync(path.resolve(root, file)));

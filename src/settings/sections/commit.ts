@@ -20,6 +20,7 @@ export const commit = section({
   main_session_only: toggle({
     default: false,
     help: "Deny a subagent's commits",
+    limit: 'least',
     trust: whenSetTo(false, 'blocks less'),
     blocksMore: true,
   }),

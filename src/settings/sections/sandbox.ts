@@ -9,12 +9,14 @@ export const sandbox = section({
   enabled: toggle({
     default: false,
     help: 'Run the shell parts of every custom command in a sandbox',
+    limit: 'least',
     trust: whenSetTo(false, 'runs commands outside the sandbox'),
     blocksMore: true,
   }),
   network_enabled: toggle({
     default: false,
     help: 'Let the sandbox use the network',
+    limit: 'most',
     trust: whenSetTo(true, 'lets the sandbox use the network'),
     blocksMore: true,
   }),

@@ -19,6 +19,7 @@ export const state = section({
       seal: toggle({
         default: false,
         help: 'Encrypt all that it takes',
+        limit: 'least',
         trust: whenSetTo(false, 'stores state unencrypted'),
         blocksMore: true,
       }),
