@@ -7,6 +7,7 @@ import { followSession } from './steps/follow-session.ts';
 import { holdContext } from './steps/hold-context.ts';
 import { holdForReview } from './steps/hold-for-review.ts';
 import { judgeCall } from './steps/judge-call.ts';
+import { keepGitHooks } from './steps/keep-git-hooks.ts';
 import { briefSession, remindOfRollback, storeLastMessage } from './steps/lessons.ts';
 import { noticeOwnRewind } from './steps/notice-own-rewind.ts';
 import { scanAtStop } from './steps/scan-at-stop.ts';
@@ -23,13 +24,13 @@ const STEPS: Record<HostEvent['type'], PipelineStep[]> = {
     closeLostCalls,
     unlessReading(followSession),
     holdForReview,
-    ...[beginRecording, judgeCall, dropIfDenied].map(unlessReading),
+    ...[keepGitHooks, beginRecording, judgeCall, dropIfDenied].map(unlessReading),
     remindOfRollback,
   ],
   // A request for a review is consumed first, so that no snapshot holds it.
   after_tool: [holdForReview, endRecording],
   tool_failed: [holdForReview, endRecording],
-  stop: [holdForReview, closeLostCalls, scanAtStop, noticeOwnRewind, storeLastMessage, checkpointOnStop],
+  stop: [holdForReview, closeLostCalls, scanAtStop, noticeOwnRewind, storeLastMessage, keepGitHooks, checkpointOnStop],
   session_end: [closeLostCalls],
   before_model: [],
   after_model: [],

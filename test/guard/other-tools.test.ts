@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
 import { installRuntime } from '../../src/platform/runtime/install-runtime.ts';
+import { agent } from '../hosts/agent.ts';
 import { fakeGithubToken } from '../support/fake-keys.ts';
 import { needs } from '../support/programs.ts';
 import { checkout } from '../support/sandbox.ts';
@@ -143,14 +144,29 @@ test('a tool that rewrites its hooks as it runs is shown its own folder', (t) =>
   assert.equal(calls(project), project.at('tools'));
 });
 
-test('when a tool sets core.hooksPath after setup, the next checkpoint says so, and setup makes both run', (t) => {
-  const project = hooked(t);
-  installHusky(project);
-  writeScript(project, '.husky/pre-commit', note('husky'));
-  assert.match(project.clawback(['checkpoint']).stderr, /^WARNING: Git no longer runs clawback's pre-commit/);
+const MENDERS = {
+  'the next checkpoint': (project) => project.clawback(['checkpoint']),
+  "an agent's commit": (project) => agent(project).propose('git add -A && git commit -m "fix: a"'),
+  "the end of an agent's turn": (project) => agent(project).stop(),
+};
+for (const [name, mend] of Object.entries(MENDERS))
+  test(`when a tool sets core.hooksPath after setup, ${name} makes both run`, async (t) => {
+    const project = hooked(t);
+    installHusky(project);
+    await mend(project);
+    writeScript(project, '.husky/pre-commit', note('husky'));
+    assertGuarded(project);
+    assert.equal(calls(project), 'husky');
+  });
+
+test('a push straight after pre-commit installs its pre-push runs both', needs('pre-commit'), (t) => {
+  const project = repository(t, { '.pre-commit-config.yaml': PRE_COMMIT_CONFIG });
   hooksOnly(project);
-  assertGuarded(project);
-  assert.equal(calls(project), 'husky\nhusky');
+  project.sh('git init -q --bare ../remote && git remote add origin ../remote && pre-commit install -t pre-push');
+  assert.equal(push(project).status, 0);
+  assert.equal(calls(project), 'tool');
+  commit(project, { key: fakeGithubToken() }, { flags: ['--no-verify'] });
+  assert.match(Object.values(push(project)).join('\n'), /^BLOCK: /m);
 });
 
 test('the hooks of version 1.0.0 go on working, and setup moves them over', async (t) => {

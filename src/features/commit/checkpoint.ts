@@ -16,6 +16,7 @@ import { withPrivateIndex } from '../repository/private-index.ts';
 import { commitNamed, type Repository, repositoryAt, shortHash } from '../repository/repository.ts';
 import { listWorkingChanges } from '../repository/working-changes.ts';
 import { tellFreshClone } from '../setup/fresh-clone.ts';
+import { reviveHooks } from '../setup/revive-hooks.ts';
 import { setAsidePartlyStaged } from './partly-staged.ts';
 import { stageGuarded } from './stage-guarded.ts';
 
@@ -76,6 +77,7 @@ async function commitAll(
   return withPrivateIndex(repository, {}, async (index) => {
     const { staged, leftOut } = await stageGuarded(index, working, settings);
     made.leftOut = [...partly, ...leftOut];
+    await reviveHooks(repository, context);
     if (staged.length === 0) {
       const head = await commitNamed(repository, 'HEAD');
       Object.assign(made, { status: 'unchanged', hash: head && (await shortHash(repository, head)) });
@@ -84,7 +86,7 @@ async function commitAll(
     const files = (await stagedFiles(index)).map(({ file }) => file);
     const { id, hash, hookOutput, indexWarning } = await index.commit(made.subject);
     if (indexWarning) context.warn(indexWarning);
-    await tellFreshClone(repository, context);
+    tellFreshClone(repository, context);
     Object.assign(made, { status: 'committed', hash, files, hookOutput });
     return id;
   });

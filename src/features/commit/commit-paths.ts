@@ -12,6 +12,7 @@ import type { Repository } from '../repository/repository.ts';
 import { requireRepository } from '../repository/require-repository.ts';
 import { findValidation, runCheck, type Validation } from '../repository/run-validate.ts';
 import { tellFreshClone } from '../setup/fresh-clone.ts';
+import { reviveHooks } from '../setup/revive-hooks.ts';
 import { checkedMessage } from './checked-message.ts';
 import { type NamedCheck, namedChecks } from './named-checks.ts';
 import { type CommitPlan, type CommitSelection, guardRefusal, nothingToCommit, planCommit } from './plan-commit.ts';
@@ -113,7 +114,8 @@ async function commitUnderLock(
       const { id, hash, hookOutput, indexWarning } = await index.commit(message);
       findings.commit = id;
       if (indexWarning) project.context.warn(indexWarning);
-      await tellFreshClone(repository, project.context);
+      await reviveHooks(repository, project.context);
+      tellFreshClone(repository, project.context);
       const push = plan.target ? await pushBranch(repository, project.context, plan.target, id) : null;
       if (push && push.status !== 'pushed') Object.assign(findings, { outcome: 'partial', detail: 'not pushed' });
       return { ...planned, dryRun: false, commit: id, hash, message, files, validation, push, hookOutput };

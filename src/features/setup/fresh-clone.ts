@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import type { Observer } from '../../context/context.ts';
 import type { Repository } from '../repository/repository.ts';
 import { textAt } from './edit-file.ts';
-import { hasHooks, inspectHooks, toldFile } from './hooks-folder.ts';
+import { hasHooks, toldFile } from './hooks-folder.ts';
 import { blockIn, MARKDOWN_MARKERS } from './marked-block.ts';
 
 export const INSTRUCTION_FILES = [
@@ -14,14 +14,9 @@ export const INSTRUCTION_FILES = [
 export const markedInstructions = (root: string): string | undefined =>
   INSTRUCTION_FILES.find((name) => blockIn(textAt(root, name), MARKDOWN_MARKERS));
 
-/**
- * Git runs nothing of clawback's in a fresh clone, or once another tool has set `core.hooksPath`. So clawback's own
- * commit is the first chance to say so.
- */
-export async function tellFreshClone(repository: Repository, { warn }: Pick<Observer, 'warn'>): Promise<void> {
+/** Git runs nothing of clawback's in a fresh clone, so clawback's own commit is the first chance to say so. */
+export function tellFreshClone(repository: Repository, { warn }: Pick<Observer, 'warn'>): void {
   try {
-    const { stopped } = await inspectHooks(repository);
-    if (stopped.length > 0) warn(`Git no longer runs clawback's ${stopped.join(', ')}. To mend that: clawback setup`);
     if (hasHooks(repository) || !markedInstructions(repository.root)) return;
     fs.writeFileSync(toldFile(repository), '', { flag: 'wx' });
     warn('This project checks commits with clawback, which is not set up in this clone. To set it up: clawback setup');

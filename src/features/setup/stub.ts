@@ -11,6 +11,9 @@ const PADDING = ' '.repeat(1024);
 /** A redirection that fails keeps the command before it from running. */
 const NOT_RUN = '2>/dev/null </dev/null/not-run';
 
+/** The first pre-push hook of Git LFS, which it writes over too. Unlike a blank one, the pre-commit tool can run it. */
+const EARLY_LFS_HOOK = `${SHEBANG}git lfs pre-push "$@"`;
+
 /** Empty unless there is a file, or a link to one. */
 export const scriptAt = (file: string): string =>
   fs.existsSync(file) && fs.statSync(file).isFile() ? fs.readFileSync(file, 'latin1') : '';
@@ -37,10 +40,11 @@ interface Stub {
 }
 
 /** What lets `git lfs install` succeed wherever it would without clawback. */
-function firstLines({ file, name, displaced }: Stub): string {
+function firstLines({ name, displaced }: Stub): string {
   if (isLfsHook(displaced)) return `${displaced.trimEnd()}${PADDING}${NOT_RUN}\n`;
-  // Git gives a script with no #! line to sh. The pre-commit tool does not.
-  return LFS_HOOKS.includes(name) && !displaced && path.basename(file) === name ? `${PADDING}\n` : SHEBANG;
+  if (displaced || !LFS_HOOKS.includes(name)) return SHEBANG;
+  // Git gives a script with no #! line to sh.
+  return name === 'pre-push' ? `${EARLY_LFS_HOOK}${PADDING}${NOT_RUN}\n` : `${PADDING}\n`;
 }
 
 /** The lines that someone has added to a stub. */
