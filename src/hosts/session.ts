@@ -34,6 +34,8 @@ export interface SessionState {
   waiting?: { calls: number; since: number; lastAt: number; bytes: number; newest?: string };
   /** Why snapshots fail, as the person was last told. */
   toldOfFailure?: string;
+  /** The unsaved paths of whose change the agent has been told. */
+  toldOfUnsaved?: string[];
   /** For the user's hooks: when the turn began, how far each transcript's tokens are counted, and what keeps failing. */
   promptedAt?: number;
   counted?: Record<string, number>;

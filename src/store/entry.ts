@@ -47,7 +47,7 @@ export interface SkippedEntry {
   kind: 'skipped';
   reason: SkipReason;
   folder?: boolean;
-  /** Kept for files that are left out for their size, so that a change to them shows. */
+  /** Kept for what would be missed, so that a change to it shows. A folder's sum up the names nearest its top. */
   size?: number;
   modified?: number;
   detail?: string;

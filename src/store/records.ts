@@ -30,6 +30,8 @@ export interface SnapshotRecord {
   bytes: number;
   /** How many paths could not be read. Absent when there are none. */
   unreadable?: number;
+  /** How many paths it does not hold, apart from what nobody would miss. Absent when there are none. */
+  unsaved?: number;
   /** The project's branch and commit at the time. */
   branch?: string;
   head?: string;

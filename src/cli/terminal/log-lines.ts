@@ -22,6 +22,7 @@ function alertSpans(alerts: Alert[], { deleted }: Diffstat): TextSpan[] {
     failed: 'FAILED',
     blocked: 'BLOCKED',
     damaged: 'DAMAGED IN THE STORE',
+    unsaved: 'CANNOT BE UNDONE',
   };
   return alerts.map((alert): TextSpan => ['red', `  ${words[alert]}`]);
 }
@@ -71,6 +72,7 @@ export function printTurn(terminal: Terminal, turn: LogTurn, allSteps: boolean):
   );
   terminal.out('    ', ['bold', clip(titleOf(turn), room)]);
   if (stat.files > 0 && !allSteps) terminal.out('    ', ['dim', clip(stat.paths.join(', '), room)]);
+  if (turn.unsaved.length > 0) terminal.out('    ', ['red', 'not saved: '], clip(turn.unsaved.join(', '), room - 11));
   for (const line of git.slice(0, GIT_LINES)) terminal.out('    ', ['cyan', 'git: '], clip(line, room - 5));
   if (git.length > GIT_LINES) terminal.out('    ', ['cyan', 'git: '], `… and ${git.length - GIT_LINES} more`);
   for (const line of data.slice(0, DATA_LINES)) terminal.out('    ', ['cyan', clip(line, room)]);

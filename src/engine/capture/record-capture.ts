@@ -45,6 +45,7 @@ function addCommit(batch: ObjectBatch, captured: Capture, facts: SnapshotFacts):
     files: captured.summary.files ?? 0,
     bytes: captured.summary.bytes ?? 0,
     unreadable: captured.summary.unreadable,
+    unsaved: captured.summary.unsaved,
     branch: branch && fromRaw(branch),
     head: repository && headCommit(repository),
     ...facts,

@@ -65,7 +65,7 @@ async function carryOut(
   const { command, reason } = request.operation;
   const [planned, description] = await confirmPlan(project, writer, plan);
   const { captured: before, extras } = planned.present;
-  removeOrphanedFiles(before.summary.drafts);
+  removeOrphanedFiles(before.summary.temporaryFiles);
   for (const [source, work] of planned.work)
     staged.push(await source.stage(work, { project, command, staging: journal.staging }));
 

@@ -14,12 +14,13 @@ import type { InterimVersion } from './interim-versions.ts';
 import { interimVersions } from './interim-versions.ts';
 import type { ListOptions } from './list-snapshots.ts';
 import { lastGap, loggedTurns, startOf, withTouchingSteps } from './logged-turns.ts';
+import { unsavedIn } from './unsaved-changes.ts';
 
 /** This many files, deleted by one step or one turn. */
 const MASS_DELETION = 10;
 
-/** What should catch the eye. `damaged`: the store cannot say what changed. */
-export type Alert = 'mass_deletion' | 'repository_lost' | 'failed' | 'blocked' | 'damaged';
+/** What should catch the eye. `damaged`: the store cannot say what changed. `unsaved`: what no snapshot holds was harmed. */
+export type Alert = 'mass_deletion' | 'repository_lost' | 'failed' | 'blocked' | 'damaged' | 'unsaved';
 
 interface Logged {
   /** What `show` takes, and `undo --turn` or `undo --step`. */
@@ -30,6 +31,8 @@ interface Logged {
   /** The same for databases, and all else that is no file. */
   data: string[];
   alerts: Alert[];
+  /** The paths that it changed or deleted, and that no snapshot holds. */
+  unsaved: string[];
   /** All that it changed has been reversed. */
   undone: boolean;
   /** Null where there is nothing to reverse. */
@@ -94,21 +97,23 @@ async function summarize(
   const counted = await unlessDamaged(diffstat(store, effect.files));
   const stat = counted ?? (await diffstat(store, []));
   const ended = (outcome: Outcome): boolean => steps.some(({ operation }) => operation?.outcome === outcome);
+  const isOwned = steps.some(({ operation }) => operation);
+  const unsaved = unsavedIn(effect.files.filter(({ after }) => isOwned || !after)).map(({ path }) => path);
   const raised: Record<Alert, boolean> = {
     mass_deletion: stat.deleted >= MASS_DELETION,
     repository_lost: effect.git.some(({ lost }) => lost),
     failed: ended('failed'),
     blocked: ended('blocked'),
     damaged: !whole || !counted,
+    unsaved: unsaved.length > 0,
   };
   const alerts = (Object.keys(raised) as Alert[]).filter((alert) => raised[alert]);
   const standsOut = selection ? raised.damaged : alerts.length > 0 || steps.some(({ operation }) => operation?.linked);
-  const isOwned = steps.some(({ operation }) => operation);
   if (!standsOut && !changedSomething(effect, isOwned) && steps.length === 1) return undefined;
   const shares = steps.flatMap((step) => step.shares);
   const undone = shares.length > 0 && shares.every((share) => share.undone);
   const data = (await unlessDamaged(dataLines(effect))) ?? [];
-  return { stat, git: describeMoves(effect.git.toReversed()), data, alerts, undone };
+  return { stat, git: describeMoves(effect.git.toReversed()), data, alerts, unsaved, undone };
 }
 
 /** A turn as `log` shows it, held to the steps that `wanted` picks. Undefined if none of them is worth showing. */
@@ -145,7 +150,7 @@ export async function logTurn(
   const total = steps.length > 1 ? await summarize(project, open, kept, selection) : steps[0];
   if (!total) return undefined;
   const { id, kind, at, title, actor } = turn;
-  const { stat, git, data, undone } = total;
+  const { stat, git, data, unsaved, undone } = total;
   const alerts = [...new Set([total, ...steps].flatMap((part) => part.alerts))];
   const isWhole = selection ? kept.length === turn.steps.length : turn.steps.every(wanted);
   const undoCommand = undoCommandFor(project, turn, kept, isWhole);
@@ -162,6 +167,7 @@ export async function logTurn(
     git,
     data,
     alerts,
+    unsaved,
     undone,
     undoCommand,
     steps,

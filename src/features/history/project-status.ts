@@ -8,6 +8,7 @@ import { localDateTime } from '../../platform/text/time.ts';
 import { diffFiles } from '../../sources/files/diff-files.ts';
 import { diffRepositories } from '../../sources/git/diff-git.ts';
 import { budgetOf } from '../../store/budget.ts';
+import { unlessDamaged } from '../../store/objects.ts';
 import { type CaptureProgress, readProgress } from '../../store/progress.ts';
 import type { Project } from '../../store/project.ts';
 import type { SnapshotRecord } from '../../store/records.ts';
@@ -17,6 +18,7 @@ import { seemsSound } from '../../store/snapshot-damage.ts';
 import { describeMoves, isFileChange, lookAtProject } from './compare.ts';
 import { type SnapshotInfo, snapshotInfo } from './list-snapshots.ts';
 import { skippedIn } from './show.ts';
+import { recentUnsavedChanges } from './unsaved-changes.ts';
 
 /** Looking further back than this for a sound snapshot is `verify`'s work. */
 const LOOK_BACK = 50;
@@ -83,6 +85,8 @@ export async function projectStatus(project: Project): Promise<ProjectStatus> {
     warnings.push(
       `The store's disk has only ${formatBytes(free)} free, so changed files may not be saved. Free some space.`,
     );
+  for (const { turn, path, why } of (await unlessDamaged(recentUnsavedChanges(store))) ?? [])
+    warnings.push(`The turn ${turn} changed, moved or deleted ${path}, which cannot be undone (${why}).`);
   try {
     const now = await lookAtProject(project);
     status.unprotected = await skippedIn(now);

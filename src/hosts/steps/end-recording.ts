@@ -1,4 +1,5 @@
 import { startUpkeepIfDue } from '../../features/retention/start-upkeep.ts';
+import { readOpenCalls } from '../../store/open-calls.ts';
 import { actorOf, callText } from '../actor.ts';
 import type { HookRun } from '../hook-run.ts';
 import { markRecorded } from '../marks.ts';
@@ -22,11 +23,20 @@ export async function endRecording(run: HookRun): Promise<void> {
     const { endCall } = await import('../../engine/capture/tool-call.ts');
     const outcome = event.type === 'after_tool' ? 'ok' : 'failed';
     run.unfinished = { root: project.root, reason: `after a call of ${event.host}`, outside: [] };
-    await endCall(project, { key, actor: actorOf(event), command: callText(event.call) }, { outcome }).finally(() => {
+    const { store } = project;
+    const call = readOpenCalls(store).find((open) => open.key === key && isOfSession(open, event));
+    const after = await endCall(
+      project,
+      { key, actor: actorOf(event), command: callText(event.call) },
+      { outcome },
+    ).finally(() => {
       run.unfinished = undefined;
     });
     markRecorded(run.context, event.host, project.root);
-    await startUpkeepIfDue(run.context, project.store);
+    const before = call && call.before !== after.id ? store.timeline.find(call.before) : undefined;
+    if (call && before?.unsaved)
+      await (await import('../tell-of-unsaved.ts')).tellOfUnsaved(run, store, call, [before, after]);
+    await startUpkeepIfDue(run.context, store);
   }
 }
 

@@ -12,6 +12,7 @@ import { findChanges } from './find-changes.ts';
 import { gitDirRules } from './git-dir-rules.ts';
 import { renewStamps } from './git-sweep.ts';
 import { InnerRepositories } from './inner-repositories.ts';
+import { FolderMeasurer } from './measure-unsaved.ts';
 import { UnreadableFile } from './read-content.ts';
 import type { RulesFor } from './rules.ts';
 import { ScanBudget } from './scan-budget.ts';
@@ -69,6 +70,7 @@ export async function captureFiles(run: CaptureRun): Promise<void> {
     cache,
     changed,
     isSettled: options.isSettled,
+    measurer: new FolderMeasurer(),
     rebuildable: [],
     onLargeFile(path, size) {
       run.reading = `${fromRaw(relativeRaw(root, path))} (${formatBytes(size)})`;
@@ -123,8 +125,16 @@ export async function captureFiles(run: CaptureRun): Promise<void> {
     content.manifest.excludes.push([relativeRaw(root, at), (await checkouts.at(at)).excludes]);
     memory.checkouts[at] = await checkouts.keyOf(at);
   }
-  const { missed, unreadable, notable } = sumUp([files, ...gitFiles.items.values()]);
-  run.summary = { files: files.files, bytes: files.bytes, drafts: files.drafts, missed, unreadable, notable };
+  const { missed, unreadable, unsaved, notable } = sumUp([files, ...gitFiles.items.values()]);
+  run.summary = {
+    files: files.files,
+    bytes: files.bytes,
+    temporaryFiles: files.temporaryFiles,
+    missed,
+    unreadable,
+    unsaved,
+    notable,
+  };
   run.gitDirs = gitFiles.dirs;
 
   Object.assign(memory, { roots, forced, seeded: memory.seeded ?? Boolean(seeds) });

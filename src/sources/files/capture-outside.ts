@@ -102,7 +102,7 @@ export async function captureOutside(
     const changed = new ChangedPaths(cache);
     if (isCached && known[path]?.check === 'd') {
       changed.sweep(path);
-      changed.markFlagged(path, 'restless');
+      changed.markFlagged(path, 'alwaysCheck');
     }
     if (files.standIn) changed.mark(files.standIn.path);
     const scan: Scan = { ...files, changed, cache: isCached ? cache : new Map() };

@@ -55,14 +55,14 @@ export class ChangedPaths {
     return scanned.length;
   }
 
-  /** Marks what can change unseen: by a sweep if `restless`, by a watcher if `linked`. */
-  markFlagged(folder: RawPath, flag: keyof Pick<Summary, 'restless' | 'linked'>): void {
+  /** Marks what can change unseen: by a sweep if `alwaysCheck`, by a watcher if `linked`. */
+  markFlagged(folder: RawPath, flag: keyof Pick<Summary, 'alwaysCheck' | 'linked'>): void {
     const scanned = this.#cache.get(folder);
     if (!scanned?.facts.summary[flag]) return;
     for (const { name, check, stamp, item } of scanned.rows()) {
       const path = `${folder}/${name}`;
       if (item[flag] && check === 'd') this.markFlagged(path, flag);
-      else if (item[flag] && (flag === 'restless' || !hasStamp(peek(path), stamp))) this.mark(path);
+      else if (item[flag] && (flag === 'alwaysCheck' || !hasStamp(peek(path), stamp))) this.mark(path);
     }
   }
 }

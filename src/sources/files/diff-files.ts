@@ -15,6 +15,19 @@ export interface FileDifference extends PathChange {
   /** The snapshot that `before` is from. */
   from: Snapshot;
   doubt?: Doubt;
+  /** It changed or deleted something that was not saved. */
+  unsaved?: boolean;
+}
+
+const MISSED = new Set<SkipReason>(['excluded', 'too_large', 'ignored_limit', 'no_room', 'secret', 'unreadable']);
+
+/** False where the thing has only come into sight, or where its size and time were not recorded. */
+export async function harmsUnsaved({ before, after }: PathChange, { store }: Snapshot): Promise<boolean> {
+  if (before?.kind !== 'skipped' || !MISSED.has(before.reason)) return false;
+  if (before.size === undefined) return !after && before.reason !== 'excluded';
+  if (after?.kind === 'skipped') return after.size !== undefined && after.reason !== 'dropped';
+  if (after?.kind === 'file' && !before.folder) return (await store.sizes([after])).get(after.id) !== before.size;
+  return !(after?.kind === 'folder' && before.folder);
 }
 
 /** The project's files that differ, with each `.git` that is a file or a link, but nothing of a git directory. */
@@ -38,7 +51,8 @@ export async function combineFileChanges(changes: FileDifference[]): Promise<Fil
     const { path, before, after, from, doubt } = change;
     const later = oldest.get(path);
     if (later && (await isSameOnDisk(from.store, later.before, from.store, after))) {
-      Object.assign(later, { before, from, doubt: later.doubt ?? doubt });
+      const unsaved = before?.kind === 'skipped' && (later.unsaved || change.unsaved);
+      Object.assign(later, { before, from, doubt: later.doubt ?? doubt, unsaved });
     } else {
       oldest.set(path, change);
       joined.push(change);
@@ -57,8 +71,9 @@ export async function combineFileChanges(changes: FileDifference[]): Promise<Fil
  * Going in or out of the snapshots' sight is no change. Losing what was never captured is one, so that `undo` says so,
  * and does not reverse an older turn in its place.
  */
-export function fileChangeMatters({ path, before, after }: FileDifference, isOwned: boolean): boolean {
+export function fileChangeMatters({ path, before, after, unsaved }: FileDifference, isOwned: boolean): boolean {
   if (path === REVIEW_REQUEST) return false;
+  if (isOwned && (unsaved || (!before && after?.kind === 'skipped' && after.size !== undefined))) return true;
   // A version that is out of the store for its size is still a link between the steps around it.
   if (
     before?.kind === 'skipped'
@@ -71,5 +86,5 @@ export function fileChangeMatters({ path, before, after }: FileDifference, isOwn
     return after?.kind !== 'skipped' || (before !== undefined && after.reason === 'too_large');
   if (before.reason === 'rebuildable') return !after && Boolean(before.folder);
   if (before.reason === 'vanished' || before.reason === 'special' || before.reason === 'excluded') return false;
-  return !after || (isOwned && after.kind === 'skipped' && before.size !== undefined);
+  return !after;
 }

@@ -33,7 +33,7 @@ export async function findChanges(
   for (const folder of roots) {
     if (!heard && folder !== root) changed.sweep(folder);
     else if (named) changed.markFlagged(folder, 'linked');
-    changed.markFlagged(folder, 'restless');
+    changed.markFlagged(folder, 'alwaysCheck');
   }
   const paths = new Set(named?.map((path) => resolveRaw(root, path)));
   for (const path of [...paths, ...forced, ...(cache.memory.forced ?? [])]) changed.mark(path);

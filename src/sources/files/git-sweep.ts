@@ -103,10 +103,10 @@ export function renewStamps(project: Project, cache: ScanCache, looked: number, 
   entries.sort((a, b) => (a.path < b.path ? -1 : 1));
   const owner = fs.statSync(project.root);
   const bytes = encodeIndexFile(entries, store.objects.format, ({ stamp }) => stamp && statBytes(stamp, owner));
-  const draft = store.scratchPath();
-  fs.writeFileSync(draft, bytes, { mode: 0o600 });
+  const temporary = store.scratchPath();
+  fs.writeFileSync(temporary, bytes, { mode: 0o600 });
   makePrivateFolder(store.cacheDir);
-  fs.renameSync(draft, indexFile(project));
+  fs.renameSync(temporary, indexFile(project));
   cache.memory.stamps = {
     scan: scans,
     at: sweptAt,

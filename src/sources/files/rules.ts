@@ -9,6 +9,8 @@ export interface PathVerdict {
   /** It is a `.git`, or a git directory inside another. */
   gitPath?: boolean;
   skip?: SkipReason;
+  /** It is skipped, and somebody would miss it, so its size and time are recorded. */
+  isMeasured?: boolean;
   ignored?: boolean;
   sealed?: boolean;
   /** Sealed if it turns out to hold a URL with a password or token. */

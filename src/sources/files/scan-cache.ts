@@ -10,7 +10,7 @@ import type { ScanMemory } from './scan-memory.ts';
 import { ScannedFolder } from './scanned-folder.ts';
 
 /** Part of every checksum, so that a cache in another layout reads as damaged, and is made anew. */
-const LAYOUT = 'clawback scan 6';
+const LAYOUT = 'clawback scan 7';
 /** The lengths of a frame's memory and of its folders, then a SHA-1 of both. */
 const FRAME_HEAD = 28;
 const SLACK_BYTES = 1 << 20;
@@ -129,10 +129,10 @@ export class ScanCache {
     frame.writeUInt32LE(json.length, 0);
     frame.writeUInt32LE(frame.length - FRAME_HEAD - json.length, 4);
     if (whole) {
-      const draft = store.scratchPath();
-      fs.writeFileSync(draft, frame, { mode: 0o600 });
+      const temporary = store.scratchPath();
+      fs.writeFileSync(temporary, frame, { mode: 0o600 });
       makePrivateFolder(store.cacheDir);
-      fs.renameSync(draft, this.#file);
+      fs.renameSync(temporary, this.#file);
       // Read back from the frame, which lets go of all the older buffers.
       const reloaded = this.#reloaded;
       this.clear();

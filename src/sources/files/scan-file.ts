@@ -45,8 +45,9 @@ export function skippedItem(path: RawPath, facts: Omit<SkippedEntry, 'kind'>): I
   const { reason } = facts;
   const item: Item = { entry: { kind: 'skipped', ...facts } };
   if (EXPECTED.has(reason)) Object.assign(item, { missed: 1, notable: [[path, reason]] });
+  if (facts.size !== undefined || EXPECTED.has(reason)) item.unsaved = 1;
   if (reason === 'unreadable') item.unreadable = 1;
-  if (reason === 'unreadable' || reason === 'vanished' || reason === 'no_room') item.restless = true;
+  if (reason === 'unreadable' || reason === 'vanished' || reason === 'no_room') item.alwaysCheck = true;
   // No watcher is in it, and the loss of its `.git` makes it part of this project.
   if (reason === 'worktree') item.linked = true;
   return item;
@@ -152,7 +153,7 @@ export async function scanFile(scan: FileScan, found: FoundFile): Promise<Item> 
     ...share,
     kept: share.wanted,
     notable: verdict.sealed && !verdict.suspect ? [[path, 'sealed']] : undefined,
-    restless: database,
+    alwaysCheck: database,
     linked: stat.nlink > 1 || undefined,
     databaseStamp: database && stamp,
   };

@@ -6,6 +6,7 @@ import type { Entry, FolderEntry } from '../../store/entry.ts';
 import { writeFolder } from '../../store/folder-codec.ts';
 import { SIDECAR_SUFFIXES } from '../sqlite/database-file.ts';
 import type { ChangedPaths } from './changed-paths.ts';
+import { type FolderMeasurer, measureFile } from './measure-unsaved.ts';
 import { belongsToSqlite, fromProject, UnreadableFile } from './read-content.ts';
 import type { Rules, RulesFor } from './rules.ts';
 import { type FileScan, scanFile, skippedItem } from './scan-file.ts';
@@ -16,6 +17,7 @@ export interface Scan extends FileScan {
   cache: { get(folder: RawPath): ScannedFolder | undefined; set(folder: RawPath, scanned: ScannedFolder): void };
   changed: Pick<ChangedPaths, 'namesIn'>;
   number: number;
+  measurer: FolderMeasurer;
   isSettled?(stat: fs.Stats): boolean;
   onLargeFile(path: RawPath, size: number): void;
   /** The rebuildable folders that it has found new or changed. */
@@ -48,15 +50,17 @@ export async function scanName(
     await nextTurn();
   }
   let isFolder: boolean | undefined;
+  let measure = {};
   try {
     const stat = fromProject(() => fs.lstatSync(onDisk(path)));
     isFolder = stat.isDirectory();
+    if (stat.isFile()) measure = measureFile(stat);
     const verdict = rules.judge(name, isFolder);
     const row = (check: FolderCheck, item: Item): Row => {
       if (verdict.askedIndex) item.askedIndex = true;
       return { name, check, item, stamp: check === 'f' ? stampOf(stat, lookedAt) : [0, 0, Number(isFolder), stat.ino] };
     };
-    if (verdict.omit && !isFolder && isTemporary(name)) return row('-', { drafts: [path] });
+    if (verdict.omit && !isFolder && isTemporary(name)) return row('-', { temporaryFiles: [path] });
     if (verdict.omit) return row('-', verdict.gitPath ? { gitPaths: [path] } : {});
     // Python leaves one in every folder, too many to look at each time.
     if (verdict.skip === 'rebuildable' && isFolder && name !== '__pycache__') {
@@ -64,6 +68,11 @@ export async function scanName(
       // Its stamp tells when the proof may have gone, or a repository come.
       const item = skippedItem(path, { reason: verdict.skip, folder: true });
       return row('f', { ...item, linked: true, rebuildable: [path] });
+    }
+    if (verdict.skip && verdict.isMeasured) {
+      if (scan.isSettled && old?.item.unsaved) return { ...old, item: { ...old.item, alwaysCheck: true } };
+      const facts = isFolder ? { folder: true, ...scan.measurer.measure(path) } : measureFile(stat);
+      return row('f', { ...skippedItem(path, { reason: verdict.skip, ...facts }), alwaysCheck: isFolder || undefined });
     }
     if (verdict.skip) {
       return row(
@@ -88,7 +97,7 @@ export async function scanName(
       // It keeps its old stamp, and the next scan looks again.
       if (isInDatabase || !((old && hasStamp(stat, old.stamp)) || scan.isSettled(stat))) {
         const { stamp = UNSETTLED, item } = (old?.check === 'f' && old) || {};
-        return { name, check: 'f', stamp, item: { ...item, restless: true } };
+        return { name, check: 'f', stamp, item: { ...item, alwaysCheck: true } };
       }
     }
     if (stat.size > LARGE_BYTES) scan.onLargeFile(path, stat.size);
@@ -101,7 +110,7 @@ export async function scanName(
     const facts =
       error.message === 'ENOENT'
         ? ({ reason: 'vanished' } as const)
-        : ({ reason: 'unreadable', detail: error.message } as const);
+        : ({ reason: 'unreadable', detail: error.message, ...measure } as const);
     return { name, check: 'f', stamp: UNSETTLED, item: skippedItem(path, { ...facts, folder: isFolder || undefined }) };
   }
 }

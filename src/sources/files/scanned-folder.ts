@@ -9,6 +9,8 @@ export interface Summary {
   /** Files that a user would expect in a snapshot, and that are not in it. Of those, how many could not be read. */
   missed?: number;
   unreadable?: number;
+  /** Those, and all else that was left out and would be missed. */
+  unsaved?: number;
   /** Bytes of ignored and large files that ask for room, and that got it. */
   wanted?: number;
   kept?: number;
@@ -17,11 +19,11 @@ export interface Summary {
   /** The folders that were left out as rebuildable, and might come to hold a repository. */
   rebuildable?: RawPath[];
   /** clawback's own temporary files. */
-  drafts?: RawPath[];
+  temporaryFiles?: RawPath[];
   /** The first few paths that are worth a word to the user. */
   notable?: [RawPath, SkipReason | 'sealed'][];
   /** Something here can change without a change to its stamp, so every scan looks at it. */
-  restless?: boolean;
+  alwaysCheck?: boolean;
   /** Something here can change without a word to a watcher: it has another hard link, or is a folder that is not entered. */
   linked?: boolean;
   /** The verdict on something here depended on whether git tracks it. */
@@ -56,9 +58,9 @@ export interface FolderFacts {
   summary: Summary;
 }
 
-const COUNTS = ['files', 'bytes', 'missed', 'unreadable', 'wanted', 'kept'] as const;
-const FLAGS = ['restless', 'linked', 'askedIndex'] as const;
-const LISTS = ['gitPaths', 'rebuildable', 'drafts'] as const;
+const COUNTS = ['files', 'bytes', 'missed', 'unreadable', 'unsaved', 'wanted', 'kept'] as const;
+const FLAGS = ['alwaysCheck', 'linked', 'askedIndex'] as const;
+const LISTS = ['gitPaths', 'rebuildable', 'temporaryFiles'] as const;
 const NOTABLE_LIMIT = 50;
 
 export function sumUp(parts: Iterable<Summary>): Summary {

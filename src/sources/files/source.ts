@@ -6,7 +6,7 @@ import type { Remarks } from '../description.ts';
 import type { Source, Target, Work } from '../source.ts';
 import { captureFiles } from './capture-files.ts';
 import type { FileDifference } from './diff-files.ts';
-import { combineFileChanges, diffFiles, fileChangeMatters } from './diff-files.ts';
+import { combineFileChanges, diffFiles, fileChangeMatters, harmsUnsaved } from './diff-files.ts';
 import { describeAction } from './restore/file-action.ts';
 
 export interface FileWork extends Work, Partial<Remarks> {}
@@ -28,7 +28,10 @@ export const filesSource: Source<FileDifference, FileWork> = {
   matters: fileChangeMatters,
 
   async diff(from, to) {
-    return [...(await diffFiles(from, to)), ...(await diffOutside(from, to))].map((change) => ({ ...change, from }));
+    const changes: FileDifference[] = [];
+    for (const change of [...(await diffFiles(from, to)), ...(await diffOutside(from, to))])
+      changes.push({ ...change, from, unsaved: change.before?.kind === 'skipped' && (await harmsUnsaved(change, to)) });
+    return changes;
   },
 
   async plan(target, { project, now, leaving }) {

@@ -121,7 +121,8 @@ export function workTreeRules(
         const rebuildable = standing.rebuildable || (matched && isRebuildable(path, isFolder));
         const isOutput = rebuildable && ownIgnored && !options.leadsToRepository(path);
         const leftOut = excluded ? 'excluded' : isOutput && 'rebuildable';
-        if (leftOut && !wanted && !(isFolder && onTheWay.has(path))) return { skip: leftOut, askedIndex };
+        if (leftOut && !wanted && !(isFolder && onTheWay.has(path)))
+          return { skip: leftOut, askedIndex, isMeasured: !rebuildable && !isRebuildable(path, isFolder) };
         if (isFolder) {
           if (isLinkedWorktree(onDisk(`${path}/.git`))) return { skip: 'worktree' };
           // A submodule is tracked as one entry, and no rule out here reaches into it.
@@ -135,7 +136,9 @@ export function workTreeRules(
           return { ignored, askedIndex, enter: rulesIn(path, scope, inner, key) };
         }
         if (secret && !isEntry)
-          return settings.keep_secrets ? { ignored, askedIndex, sealed: true } : { skip: 'secret', askedIndex };
+          return settings.keep_secrets
+            ? { ignored, askedIndex, sealed: true }
+            : { skip: 'secret', askedIndex, isMeasured: true };
         return { ignored, askedIndex, budgeted: ignored && !wanted };
       }
 

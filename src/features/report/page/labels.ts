@@ -30,6 +30,7 @@ export function alertText(alert: Alert, { stat }: LabelPart): string {
     failed: 'failed',
     blocked: 'blocked',
     damaged: 'store damaged',
+    unsaved: 'changed what was not saved',
   };
   return texts[alert];
 }

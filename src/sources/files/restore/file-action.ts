@@ -15,6 +15,8 @@ export interface WantedFile {
   merged?: boolean;
   /** It is still as the step that is being reversed left it. */
   isAsLeft?: boolean;
+  /** The step that is being reversed harmed it, and no snapshot holds it. */
+  unsaved?: boolean;
   doubt?: Doubt;
 }
 

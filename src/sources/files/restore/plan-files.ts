@@ -30,13 +30,15 @@ export function pathsToForce(files: WantedFile[]): RawPath[] {
   return forced.map(({ path }) => path);
 }
 
+const isQuiet = ({ reason, size }: SkippedEntry): boolean => QUIET.has(reason) && size === undefined;
+
 function whyNotBack(project: Project, { path, now }: WantedFile, wanted: SkippedEntry): string | undefined {
   if (wanted.reason === 'worktree') {
     return now
       ? undefined
       : `a linked worktree, which has its own snapshots: clawback -C ${shellWord(placeOf(project, path))} undo`;
   }
-  if (QUIET.has(wanted.reason) && (now || !wanted.folder)) return undefined;
+  if (isQuiet(wanted) && (now || !wanted.folder)) return undefined;
   return `not captured (${describeSkip(wanted)}), so it ${now ? 'stays as it is' : 'cannot come back'}`;
 }
 
@@ -95,13 +97,12 @@ export async function planFiles(
     if (isBlocked(path) || (await isSameOnDisk(now.store, present, source.store, wanted))) continue;
     if (wanted?.kind === 'skipped') {
       const why = whyNotBack(project, file, wanted);
-      if (why) leave(path, wanted, why, FAILED.has(wanted.reason));
+      if (why) leave(path, wanted, why, FAILED.has(wanted.reason) || file.unsaved === true);
     } else if (present?.kind === 'skipped' && isRunaway(project, file, present)) {
       actions.set(path, { ...file, now: undefined, wanted, runaway: present });
     } else if (present?.kind === 'skipped') {
       const why = `left alone, since no snapshot can hold what is there now (${describeSkip(present)})`;
-      if (wanted || !QUIET.has(present.reason))
-        leave(path, present, why, wanted !== undefined || FAILED.has(present.reason));
+      if (wanted || !isQuiet(present)) leave(path, present, why, wanted !== undefined || FAILED.has(present.reason));
     } else {
       actions.set(path, { ...file, now: present, wanted });
       if (wanted) await addFolders(file);

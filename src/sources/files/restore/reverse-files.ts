@@ -73,6 +73,7 @@ export async function reverseFiles(now: Snapshot, moves: FileDifference[], force
       merged: merged || earlier?.merged,
       isAsLeft: earlier ? earlier.isAsLeft : isSameEntry(present, move.after),
       doubt: doubt ?? earlier?.doubt,
+      unsaved: move.unsaved || earlier?.unsaved,
     });
     // The step took a folder out of sight, so what it did inside is not known. What was there comes back.
     if (move.after?.kind !== 'skipped' || wanted?.kind !== 'folder') continue;
