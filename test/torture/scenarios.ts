@@ -70,11 +70,15 @@ async function snapshot(world) {
       if (!/WARNING.*git/.test(stderr))
         assert.deepEqual(await gitOf(record), await gitOf(next), 'its git state is wrong');
     },
-    async recover({ stdout }) {
+    async recover({ stdout, stderr }) {
       assert.deepEqual(world.files(), files, 'a snapshot changed the project');
       const printed = /^chk_\w+$/m.exec(stdout)?.[0];
-      if (printed && !/unreadable|could not be read/.test(stdout))
-        assert.ok((await world.open()).store.timeline.find(printed));
+      if (printed) {
+        const { store } = await world.open();
+        const held = await filesOf(store, store.timeline.find(printed));
+        assert.deepEqual({ ...files, ...held }, files, 'a partial snapshot holds a wrong file');
+        if (Object.keys(files).some((name) => !held[name])) assert.match(stderr, /Not captured: /);
+      }
       await world.snapshot();
     },
   };
@@ -98,6 +102,8 @@ async function restore(world) {
         // It names a file that the restore could not read, and so left alone.
         const outcomes = status === 3 ? ['ok', 'partial'] : ['ok'];
         if (JSON.stringify(world.files()) !== JSON.stringify(damaged)) await world.apply(planUndo, {}, outcomes);
+        // With nothing to undo, it still takes a next command to clear away what was staged.
+        else await world.snapshot();
         return assert.deepEqual(world.files(), damaged, 'undo did not reverse the interrupted restore');
       }
       await world.apply(planRestore, { target: target.id, git });

@@ -17,11 +17,13 @@ export async function clean(world) {
   world.commit();
   if (random.below(3) === 0) world.editLarge();
   const expired = await world.snapshot({ expires: new Date(0) });
+  // The last snapshot that holds a deleted file or a dropped commit stays, expired or not. So this one follows it.
+  project.write({ 'a.txt': random.text() });
+  await world.snapshot();
   // The store is then left as the only holder of a commit.
   const shape = random.pick(['plain', 'repacked']);
   if (shape === 'repacked')
     project.sh('git reset -q HEAD~1; git reflog expire --expire-unreachable=now HEAD main; git gc -q --prune=now');
-  // No file is deleted, since its last version would keep the snapshot.
   project.write({ 'a.txt': random.text() });
   await world.snapshot();
   async function done() {

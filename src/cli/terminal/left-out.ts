@@ -3,13 +3,14 @@ import type { Terminal } from './terminal.ts';
 
 const SHOWN = 10;
 
-/** Names what a snapshot missed. A file that could not be read makes the exit status 3; one left out by a setting does not. */
+/** Nobody chose to leave these out. */
+const isFailure = ({ reason }: LeftOut): boolean => reason === 'unreadable' || reason === 'no_room';
+
+/** Names what a snapshot missed. A file that could not be read, or found no room, makes the exit status 3. */
 export function reportLeftOut(terminal: Terminal, leftOut: LeftOut[], missed = leftOut.length): void {
-  const unreadableFirst = leftOut.toSorted(
-    (a, b) => Number(b.reason === 'unreadable') - Number(a.reason === 'unreadable'),
-  );
-  for (const { path, why } of unreadableFirst.slice(0, SHOWN)) terminal.warn(`Not captured: ${path} (${why})`);
+  const failuresFirst = leftOut.toSorted((a, b) => Number(isFailure(b)) - Number(isFailure(a)));
+  for (const { path, why } of failuresFirst.slice(0, SHOWN)) terminal.warn(`Not captured: ${path} (${why})`);
   if (missed > SHOWN)
     terminal.warn(`${missed - SHOWN} more are not captured. See them with: clawback status --unprotected`);
-  if (unreadableFirst[0]?.reason === 'unreadable') terminal.markPartial();
+  if (leftOut.some(isFailure)) terminal.markPartial();
 }
