@@ -59,9 +59,10 @@ function noteOn(entry: Entry, mode: TreeItem['mode'] | undefined): Note | undefi
 export function writeFolder(
   batch: ObjectBatch,
   listing: Iterable<[RawPath, Entry]>,
+  otherRecords: TreeItem[] = [],
 ): Pick<FolderEntry, 'id' | 'records'> {
   const items: TreeItem[] = [];
-  const records: TreeItem[] = [];
+  const records = [...otherRecords];
   const notes: [RawPath, Note][] = [];
   for (const [name, entry] of listing) {
     const mode = treeMode(entry);

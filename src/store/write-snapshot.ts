@@ -34,12 +34,15 @@ export function writeSnapshotTree(
     mode: '100644',
     id: batch.add('blob', rawBytes(`${JSON.stringify(value, null, 1)}\n`)),
   });
-  const byPath = (entries: Map<RawPath, Entry | undefined>, files: string, records: string): TreeItem[] => {
+  const byPath = (entries: Map<RawPath, Entry | undefined>, files: string, records: string, more: TreeItem[] = []) => {
     const named = [...entries].flatMap(([at, entry]): [RawPath, Entry][] => (entry ? [[pathAsName(at), entry]] : []));
-    const written = named.length > 0 ? writeFolder(batch, named) : undefined;
+    const written = named.length + more.length > 0 ? writeFolder(batch, named, more) : undefined;
     return folders({ [files]: written?.id, [records]: written?.records });
   };
   const indexes = folders(Object.fromEntries([...content.indexes].map(([dir, id]) => [pathAsName(dir), id])));
+  const sources = byPath(content.sources, PARTS.sources, PARTS.sourceRecords);
+  // The upkeep of an installed 1.0.0 hook deletes each sealed file that no tree of records of format 1 leads to.
+  const sourceRecords = sources.filter(({ name }) => name === PARTS.sourceRecords);
   const items = [
     json(PARTS.manifest, content.manifest),
     ...folders({
@@ -47,8 +50,8 @@ export function writeSnapshotTree(
       [PARTS.records]: content.root?.records,
       [PARTS.gitIndex]: indexes.length > 0 ? tree(indexes) : undefined,
     }),
-    ...byPath(content.git, PARTS.gitFiles, PARTS.gitRecords),
-    ...byPath(content.sources, PARTS.sources, PARTS.sourceRecords),
+    ...byPath(content.git, PARTS.gitFiles, PARTS.gitRecords, sourceRecords),
+    ...sources,
   ];
   const inside = tree(items);
   if (content.outside.size === 0) return { tree: inside };

@@ -10,7 +10,14 @@ import { snapshotNow } from '../../src/features/policy/losses/snapshot-now.ts';
 import { repairRecords } from '../../src/features/repair/repair-store.ts';
 import { applyClean, planClean } from '../../src/features/retention/clean.ts';
 import { pinSnapshot } from '../../src/features/retention/pin.ts';
+import { Reach } from '../../src/features/retention/reach.ts';
+import { contentOf } from '../../src/store/content/content.ts';
+import { addContent } from '../../src/store/content/write-content.ts';
+import { writeFolder } from '../../src/store/folder-codec.ts';
+import { ObjectBatch } from '../../src/store/object-batch.ts';
 import { recordOperation } from '../../src/store/record-operation.ts';
+import { openSnapshot } from '../../src/store/snapshot.ts';
+import { writeSnapshotTree } from '../../src/store/write-snapshot.ts';
 import { configure } from '../support/recovery.ts';
 import { gitProject, plainProject } from '../support/sandbox.ts';
 import { deleteObject } from '../support/stored-objects.ts';
@@ -214,4 +221,20 @@ test('a gap outlasts the repair of its line', async (t) => {
   assert.equal(timeline.find(next), undefined);
   await repairRecords(project);
   assert.ok(timeline.find(next).gap);
+});
+
+test("a source's sealed content is found from the trees of records that the upkeep of 1.0.0 reads", async (t) => {
+  const project = await open(plainProject(t, { a: 'one' }));
+  const { store } = project;
+  const { record } = await takeSnapshot(project);
+  const batch = new ObjectBatch(store);
+  const rows = await addContent(batch, Buffer.from('rows'), { sealed: true });
+  const tables = writeFolder(batch, [['users', { kind: 'file', mode: 0o600, ...contentOf(rows) }]]);
+  const sources = new Map([['databases', { kind: 'folder', mode: 0o755, ...tables }]]);
+  const { tree } = writeSnapshotTree(batch, { ...(await openSnapshot(store, record)), sources });
+  await batch.commit();
+  const found = await store.git.query(['grep', '-l', rows.id, tree, '--', 'records', 'git-records', 'outside-records']);
+  assert.match(found ?? '', /notes\.json$/);
+  assert.ok((await new Reach(store).add([{ tree }])).includes(rows.id));
+  assert.deepEqual((await openSnapshot(store, { tree })).git, new Map());
 });

@@ -10,7 +10,7 @@ import type { Store } from '../../store/store.ts';
 
 export type Top = Pick<SnapshotRecord, 'tree'> & Partial<Pick<SnapshotRecord, 'commit'>>;
 
-const RECORDS = new Set<string>([PARTS.records, PARTS.gitRecords, PARTS.outsideRecords, PARTS.sourceRecords]);
+const RECORDS = new Set<string>([PARTS.records, PARTS.gitRecords, PARTS.outsideRecords]);
 
 /** All that some snapshots' trees hold. A tree that cannot be read is an error: what lies below it must not be freed. */
 export class Reach {
