@@ -54,6 +54,18 @@ test('builds that churn cost no snapshot, nor a hand-made file that went with th
   await assertSound(project);
 });
 
+test('a deleted ignored file outlasts old builds, also if its mode was changed before', async (t) => {
+  const folder = plainProject(t, { '.gitignore': '*.bin\n', 'model.bin': randomBytes(MB) });
+  const project = await withBudget(folder, 5);
+  const turn = prompt(folder);
+  await turn.run('chmod 600 model.bin');
+  await turn.run('rm model.bin');
+  for (let build = 0; build < 10; build++) await turn.run(() => folder.write({ 'app.bin': randomBytes(MB / 2) }));
+  await turns(folder, project, 4);
+  const { dropped } = await clean(project);
+  assert.deepEqual([...new Set(dropped.map(({ path }) => path))], ['app.bin']);
+});
+
 test('a long turn loses the versions of a large file from its middle, and can still be undone', async (t) => {
   const folder = plainProject(t, { picture: randomBytes(MB), lost: randomBytes(MB) });
   const project = await withBudget(folder, 4.5);

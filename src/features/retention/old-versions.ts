@@ -66,8 +66,11 @@ export async function oldVersions(
   const isWork = ({ entry, size, isLast }: OldVersion): boolean => !entry.ignored && (isLast || !isLarge(size));
   const needed = new Set(all.flat().flatMap((version) => (isWork(version) ? version.entry.id : [])));
   const weight = ({ size, snapshots }: OldVersion): number => Math.round(Math.log2(1 + size / snapshots));
+  // A version goes from all its snapshots at once, so if it was ever a file's last, it is so in each.
+  const last = new Set(all.flat().flatMap(({ entry, isLast }) => (isLast ? entry.id : [])));
   return all
     .flat()
+    .map((version) => ({ ...version, isLast: last.has(version.entry.id) }))
     .filter(({ entry: { id } }) => !needed.has(id) && !reach.objects.has(id))
     .sort((a, b) => rank(a) - rank(b) || weight(b) - weight(a) || a.since.localeCompare(b.since));
 }
