@@ -31,6 +31,8 @@ export type Target<Change> =
       kind: 'reverse';
       changes: Change[];
       since: string;
+      /** When the first step began. The snapshot before it, which is of `since`, can be much older. */
+      began: string;
       force?: boolean;
       /** A person sees the plan, or has agreed to it beforehand. */
       confirmed?: boolean;

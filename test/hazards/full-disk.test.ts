@@ -96,6 +96,7 @@ test('the store leaves the floor free, names what did not fit, and can be cleane
   if (!disk) return;
   const runs = Array.from({ length: 5 }, () => project.write({ data: randomBytes(700_000) }) && clawback('snapshot'));
   assert.match(runs.at(-1).stderr, /Not captured: data \(no room/);
+  assert.deepEqual([runs[0].status, runs.at(-1).status], [0, 3]);
   assert.ok(free() > 300_000);
   disk.fill();
   const { status, stderr } = clawback('clean', lastLine(runs[0]), lastLine(runs[1]), '--yes');
@@ -122,6 +123,26 @@ for (const [apart, runaway] of [
     assert.equal(status, 0, stdout + stderr);
     assert.equal(/goes for good/.test(stdout + stderr), !apart);
     assert.deepEqual(treeOf(project), before);
+  });
+}
+
+for (const [how, from, command] of [
+  ['moved in from outside', '../only-copy', 'mv ../only-copy kept'],
+  ['moved in and added to', '../only-copy', 'mv ../only-copy kept; echo >> kept'],
+  ['renamed', 'only-copy', 'mv only-copy kept'],
+  ['packed, and then deleted', 'only-copy', 'cat only-copy > kept; rm only-copy'],
+]) {
+  test(`on a full disk, undo keeps an unsaved file that the turn ${how}`, async (t) => {
+    const { disk, project, clawback, free } = (await onSmallDisk(t, { a: 'one' })) ?? {};
+    if (!project) return;
+    clawback('snapshot');
+    const bytes = randomBytes(250_000);
+    project.write({ [from]: bytes });
+    fs.writeFileSync(disk.seen(`${disk.root}/other`), Buffer.alloc(free() - 400_000));
+    clawback('run', '--', 'sh', '-c', `echo spoilt > a; ${command}; yes >> ../other; true`);
+    const { status, stdout, stderr } = clawback('undo');
+    assert.equal(status, 3, stdout + stderr);
+    assert.deepEqual(fs.readFileSync(project.at('kept')).subarray(0, bytes.length), bytes);
   });
 }
 

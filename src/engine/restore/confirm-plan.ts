@@ -67,7 +67,9 @@ export async function confirmPlan(project: Project, writer: StoreWriter, plan: P
     if (missing.length > 0)
       throw damagedError('it cannot hold the files that would be replaced, so nothing was changed', missing);
   }
-  if (planned.present.captured.tree === captured.tree) return [planned, own];
+  // Whether a file goes for good hangs on the disk's free space too.
+  const isAsShown = planned.present.captured.tree === captured.tree && !actionsOf(planned).some((each) => each.runaway);
+  if (isAsShown) return [planned, own];
   const description = await describePlanned(project, request, planned);
   refuseNewSteps(own, description);
   return [planned, description];

@@ -100,6 +100,7 @@ export async function targetsOf(
       kind: 'reverse',
       changes: effect[name],
       since,
+      began: steps.map(({ operation }) => operation?.at ?? since).sort()[0] ?? since,
       force,
       confirmed,
       idleChanges: () => idle(name),
@@ -119,6 +120,7 @@ export function reversalOf(steps: Step[], force: boolean | undefined, confirmed?
   const changes = steps.map(({ shares, operation }) => ({
     shares,
     operation: operation && {
+      at: operation.at,
       files: operation.files,
       uncertain: operation.uncertain,
       reason: operation.reason,

@@ -28,7 +28,7 @@ export type Effect = Differences;
 
 /** The part of a step that says what it changed. */
 export type StepChanges = Pick<Step, 'shares'> & {
-  operation?: Pick<OperationRecord, 'files' | 'uncertain' | 'reason' | 'targets'>;
+  operation?: Pick<OperationRecord, 'at' | 'files' | 'uncertain' | 'reason' | 'targets'>;
 };
 
 /** How sure it is that a step made a change: `false` if it did not, and undefined beyond doubt. */

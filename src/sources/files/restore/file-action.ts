@@ -11,6 +11,8 @@ export interface WantedFile {
   wanted: Entry | undefined;
   /** Its store has the wanted content, and it says what the folders above were like. */
   source: Snapshot;
+  /** Set if only the steps that are being reversed wrote it, and they lost nothing else: when they began, in ms. */
+  writtenSince?: number;
   /** The wanted content is a merge with later changes. */
   merged?: boolean;
   /** It is still as the step that is being reversed left it. */

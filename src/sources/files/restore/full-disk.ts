@@ -8,12 +8,28 @@ import type { SkippedEntry } from '../../../store/entry.ts';
 import { hasContent } from '../../../store/entry.ts';
 import { damagedError } from '../../../store/objects.ts';
 import type { Project } from '../../../store/project.ts';
+import type { FileDifference } from '../diff-files.ts';
 import { belongsToSqlite } from '../read-content.ts';
-import { peek } from '../stamp.ts';
+import { FINE_TICK_MS, peek } from '../stamp.ts';
 import type { FileAction, WantedFile } from './file-action.ts';
 import { ChangedMeanwhile } from './replace-safely.ts';
 
 const BLOCK_BYTES = 4096;
+
+/**
+ * Marks the unsaved files that hold nothing but what these changes wrote. None does if they also took away something
+ * unsaved, since it may be that thing, moved or packed.
+ */
+export function withOutputMarked(
+  files: WantedFile[],
+  { changes, began }: { changes: FileDifference[]; began: string },
+): WantedFile[] {
+  if (changes.some(({ before }) => before?.kind === 'skipped' && before.reason !== 'rebuildable')) return files;
+  // Two changes to one path are joined, unless someone else wrote to it between them.
+  const isOutput = ({ path, now, doubt }: WantedFile): boolean =>
+    now?.kind === 'skipped' && !doubt && changes.filter((change) => change.path === path).length === 1;
+  return files.map((file) => (isOutput(file) ? { ...file, writtenSince: Date.parse(began) - FINE_TICK_MS } : file));
+}
 
 /**
  * Whether the step that is being reversed filled the disk with a file that there was no room to save. Unless that
@@ -21,13 +37,17 @@ const BLOCK_BYTES = 4096;
  */
 export function isRunaway(
   { root }: Project,
-  { path, isAsLeft }: WantedFile,
+  { path, wanted, isAsLeft, writtenSince }: WantedFile,
   { reason, size = 0 }: SkippedEntry,
 ): boolean {
-  if (reason !== 'no_room' || !isAsLeft || path.startsWith('/')) return false;
+  if (reason !== 'no_room' || !isAsLeft || !writtenSince || path.startsWith('/')) return false;
   const disk = diskSpace(root);
   const floor = floorOf(disk.size);
-  return disk.free < floor && size >= floor && !belongsToSqlite(onDisk(resolveRaw(toRaw(root), path)));
+  const place = resolveRaw(toRaw(root), path);
+  const stat = peek(place);
+  if (!stat || disk.free >= floor || size < floor || belongsToSqlite(onDisk(place))) return false;
+  // A file that was moved here keeps its times. A disk that records no birth gives 0.
+  return stat.mtimeMs >= writtenSince && (hasContent(wanted) || (stat.birthtimeMs || stat.mtimeMs) >= writtenSince);
 }
 
 export const runawayNotes = (actions: FileAction[]): string[] =>

@@ -9,6 +9,7 @@ import type { Target } from '../../source.ts';
 import type { FileDifference } from '../diff-files.ts';
 import { diffFiles } from '../diff-files.ts';
 import type { WantedFile } from './file-action.ts';
+import { withOutputMarked } from './full-disk.ts';
 import { ignoredIn } from './ignored-in.ts';
 import { isOwnNote } from './own-notes.ts';
 import { reverseFiles } from './reverse-files.ts';
@@ -70,5 +71,6 @@ async function asListed(listed: WantedFile[], replace: boolean, now: Snapshot): 
 export async function wantedFiles(target: Target<FileDifference>, now: Snapshot): Promise<WantedFiles> {
   if (target.kind === 'restore') return target.files ? asListed(target.files, true, now) : asInSnapshot(target, now);
   if (target.kind === 'files') return asListed(target.files, target.replace, now);
-  return reverseFiles(now, target.changes, target.force);
+  const reversal = await reverseFiles(now, target.changes, target.force);
+  return { ...reversal, files: withOutputMarked(reversal.files, target) };
 }
