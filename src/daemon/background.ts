@@ -1,6 +1,7 @@
 import path from 'node:path';
 import type { Context } from '../context/context.ts';
 import { type BackgroundSnapshot, snapshotInBackground } from '../engine/capture/background-snapshot.ts';
+import { endCall } from '../engine/capture/tool-call.ts';
 import { makePrivateFolder } from '../platform/disk/durable.ts';
 import { acquireLock } from '../platform/disk/folder-lock.ts';
 import { digestOf } from '../platform/text/digest.ts';
@@ -31,9 +32,12 @@ async function unlessRunning<T>(context: Context, name: string, work: () => Prom
 }
 
 export function saveInBackground(context: Context, snapshot: BackgroundSnapshot): Promise<void> {
-  return unlessRunning(context, `save ${snapshot.root}`, async () =>
-    snapshotInBackground(await openProject({ ...context, cwd: snapshot.root }), snapshot),
-  );
+  const { root, ends } = snapshot;
+  return unlessRunning(context, `save ${root} ${ends?.key}`, async () => {
+    const project = await openProject({ ...context, cwd: root });
+    if (ends) await endCall(project, { ...ends, command: 'a call that ended earlier' }, { outcome: ends.outcome });
+    else await snapshotInBackground(project, snapshot);
+  });
 }
 
 export async function doLeftWork(context: Context, { watch, snapshot }: LeftWork): Promise<void> {

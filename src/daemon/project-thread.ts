@@ -42,7 +42,9 @@ export function serveProject(port: MessagePort, { home, root }: ThreadSetup, run
     deadline: number,
   ): Promise<string | undefined> {
     const context = createContext({ cwd, env: { ...env, CLAWBACK_HOME: home }, changeFeed: projects.feed });
-    const inBackground = (snapshot: BackgroundSnapshot): void => track(saveInBackground(context, snapshot));
+    const save = (snapshot: BackgroundSnapshot): void => track(saveInBackground(context, snapshot));
+    // In this process, the end of a call goes on being recorded after the answer.
+    const inBackground = (snapshot: BackgroundSnapshot): void => (snapshot.ends ? undefined : save(snapshot));
     interim.use(context);
     if (verb === 'command') return runCommand(body, context);
     if (verb === 'hook') {
@@ -53,7 +55,7 @@ export function serveProject(port: MessagePort, { home, root }: ThreadSetup, run
       return exitCode === 0 ? stdout.trimEnd() : undefined;
     }
     const { snapshot }: LeftWork = JSON.parse(body);
-    if (snapshot) inBackground(snapshot);
+    if (snapshot) save(snapshot);
     // Twice: the first finds the folders, and the second has them watched.
     else for (let round = 0; round < 2; round++) await interim.save();
     return '';

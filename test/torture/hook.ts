@@ -14,6 +14,7 @@ export async function writeAsAgent(world, session, name) {
     const { child, done } = project.start(hookScript(project.context), ['claude']);
     child.stdin.end(JSON.stringify({ session_id: session, cwd: project.root, hook_event_name: event, ...call }));
     const { status, stdout, stderr } = await done;
+    if (stdout.includes('clawback held this call')) return send(event);
     assert.deepEqual([status, stdout, stderr], [0, '', '']);
   };
   await send('PreToolUse');

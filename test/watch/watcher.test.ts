@@ -13,6 +13,7 @@ import {
   withoutProc,
 } from '../support/installed-hook.ts';
 import { needsMounts } from '../support/programs.ts';
+import { configure } from '../support/recovery.ts';
 import { gitProject, sandbox } from '../support/sandbox.ts';
 import { onLinux, until } from './support.ts';
 
@@ -110,6 +111,31 @@ test("time that went to a watcher which failed is taken from the hook's own", as
     project.exec(launcher, ['agent-hook', 'claude', '52'], { input, timeout: 30_000 }),
   );
   assert.equal(verdictIn(stdout), 'deny');
+});
+
+test('with no watcher, the first copy and the end of a late call are left to a process of their own', async (t) => {
+  const project = gitProject(t, { a: 'one\n' });
+  const hook = installedHook(project);
+  configure(project, 'watcher = false');
+  const { store } = await openProject(project.context);
+  const hasEnded = () =>
+    !fs.readdirSync(path.join(project.env.CLAWBACK_HOME, 'watch')).some((name) => name.startsWith('doing-'));
+  hook.send('SessionStart', {}, { env: BACKGROUND });
+  await until(() => store.timeline.newest() && hasEnded());
+
+  const call = { tool_name: 'Bash', tool_input: { command: 'make' }, tool_use_id: 'late' };
+  hook.send('PreToolUse', call);
+  project.write({ a: 'two\n' });
+  const launcher = path.join(project.env.CLAWBACK_HOME, 'bin/clawback');
+  const input = hook.payload('one', 'PostToolUse', call);
+  await store.withLock(async () => project.exec(launcher, ['agent-hook', 'claude', '52'], { input, env: BACKGROUND }));
+  await until(
+    () =>
+      [...store.timeline.operations()].some(({ actor, outcome }) => actor?.call === 'late' && outcome === 'ok') &&
+      hasEnded(),
+  );
+  assert.equal(watcherPid(project), undefined);
+  undoes(project, 'a', 'one\n');
 });
 
 test("the watcher answers the command too, under any path, with the caller's environment", (t) => {

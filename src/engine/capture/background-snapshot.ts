@@ -3,7 +3,7 @@ import path from 'node:path';
 import { readJsonIfSound } from '../../platform/disk/read.ts';
 import type { RawPath } from '../../platform/text/raw-path.ts';
 import type { Project } from '../../store/project.ts';
-import type { SnapshotRecord } from '../../store/records.ts';
+import type { Actor, SnapshotRecord } from '../../store/records.ts';
 import type { StoreWriter } from '../../store/store.ts';
 import { captureAndRecord } from './record-capture.ts';
 
@@ -18,6 +18,8 @@ export interface BackgroundSnapshot {
   reason: string;
   /** The absolute paths outside the project that a held call names. */
   outside: RawPath[];
+  /** The call whose end it records. */
+  ends?: { key: string; actor: Actor; outcome: 'ok' | 'failed' };
 }
 
 interface SlowSnapshot {

@@ -3,9 +3,11 @@ import { Checkouts } from '../../sources/files/checkouts.ts';
 import { openScanCache } from '../../sources/files/scan-caches.ts';
 import { sources } from '../../sources/index.ts';
 import { ObjectBatch } from '../../store/object-batch.ts';
+import { unlessDamaged } from '../../store/objects.ts';
 import { publishProgress } from '../../store/progress.ts';
 import type { Project } from '../../store/project.ts';
 import type { SnapshotRecord } from '../../store/records.ts';
+import { openSnapshot } from '../../store/snapshot.ts';
 import type { StoreWriter } from '../../store/store.ts';
 import type { SnapshotContent } from '../../store/write-snapshot.ts';
 import { writeSnapshotTree } from '../../store/write-snapshot.ts';
@@ -50,7 +52,14 @@ export async function capture(
   };
   const endProgress = publishProgress(store, () => ({ bytes: batch.bytes, reading: run.reading }));
   try {
-    for (const [, source] of sources) await source.capture(run);
+    // An interim snapshot is for files. Databases and the like stay as the last capture had them.
+    const tree = options.isSettled && store.cachedTree();
+    const last = tree ? await unlessDamaged(openSnapshot(store, { tree })) : undefined;
+    for (const [name, entry] of last?.sources ?? []) content.sources.set(name, entry);
+    for (const [name, source] of sources) {
+      run.reading = name === 'files' ? undefined : name;
+      if (!last || name === 'files' || name === 'git') await source.capture(run);
+    }
     const top = writeSnapshotTree(batch, content);
     const captured = { ...top, root: content.root, manifest: content.manifest, summary: run.summary };
     addLast?.(batch, captured);

@@ -22,7 +22,12 @@ export async function endRecording(run: HookRun): Promise<void> {
   for (const project of projects) {
     const { endCall } = await import('../../engine/capture/tool-call.ts');
     const outcome = event.type === 'after_tool' ? 'ok' : 'failed';
-    run.unfinished = { root: project.root, reason: `after a call of ${event.host}`, outside: [] };
+    run.unfinished = {
+      root: project.root,
+      reason: `after a call of ${event.host}`,
+      outside: [],
+      ends: { key, actor: actorOf(event), outcome },
+    };
     const { store } = project;
     const call = readOpenCalls(store).find((open) => open.key === key && isOfSession(open, event));
     const after = await endCall(
