@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { applyInstall, planInstall } from '../../src/hosts/install/install.ts';
 import { gitProject } from '../support/sandbox.ts';
+import { agent } from './agent.ts';
 
 /** Loads both installed plugins as their hosts do, offers each a command, and prints what they made of it. */
 const HOSTS = `
@@ -30,4 +31,14 @@ test('the opencode and OpenClaw plugins pass a denial on, and block nothing when
   assert.equal(run(), 'clawback blocked\nclawback blocked\n');
   project.sh('rm -r "$CLAWBACK_HOME"');
   assert.equal(run(), 'runs\nruns\n');
+});
+
+test("an agent may run the installed skill's scripts, whose launcher is judged by its name", async (t) => {
+  const project = gitProject(t, { 'a.txt': 'one' });
+  await applyInstall(project.context, planInstall(project.context, ['claude']));
+  const claude = agent(project);
+  const launcher = `${project.env.CLAWBACK_HOME}/bin/clawback`;
+  for (const command of ['sh ~/.claude/skills/clawback/scripts/undo.sh', `${launcher} log`])
+    assert.equal(await claude.propose(command), undefined);
+  assert.match(await claude.propose(`${launcher} uninstall`), /lift-protection/);
 });

@@ -7,7 +7,8 @@ import type { Unwrap } from './inner.ts';
 
 const MOST_BYTES = 1 << 16;
 /** Installed programs and generated launchers are judged by their names, as any tool is. */
-const INSTALLED = /^\/(usr|s?bin|opt\/homebrew|nix|snap)\/|\/node_modules\/|\/(gradlew|mvnw|configure|activate|sail)$/;
+const INSTALLED =
+  /^\/(usr|s?bin|opt\/homebrew|nix|snap)\/|\/node_modules\/|\/(gradlew|mvnw|configure|activate|sail|bin\/clawback)$/;
 
 function scriptText(word: Word, call: Call): Word | undefined {
   const file = fileNamed(word, call);
