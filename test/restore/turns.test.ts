@@ -301,3 +301,13 @@ test('a call that deletes the folder and makes a new one in its place is still n
   await snapshot(project);
   await assert.rejects(undo(project), { hint: /^clawback restore chk_/ });
 });
+
+test('a file that also grew before the last snapshot by hand is still undone', async (t) => {
+  const project = gitProject(t, { a: '1\n' });
+  for (const line of ['2', '3']) {
+    await snapshot(project);
+    project.sh(`echo ${line} >>a`);
+  }
+  await undo(project);
+  assert.equal(project.read('a'), '1\n2\n');
+});

@@ -98,6 +98,8 @@ export class Attribution {
     const isNamed = operation ? namedBy(operation, this.#project.root) : () => false;
     const evidence = { ...(await this.#idle.around(step)), isNamed, live: this.#live, now: this.#now };
     const others = new Set(await othersChanges(changes, evidence));
+    // Outside changes are all made while no call runs, so that alone cannot take the whole step away.
+    if (!operation && changes.every(({ path }) => others.has(path))) others.clear();
     const rest = changes.filter(({ path }) => !others.has(path));
     const busy = force ? [] : await busyFiles(rest, evidence);
     const late = force ? [] : this.#afterItsTime(step, rest, evidence);
