@@ -7,6 +7,7 @@ export default {
     ...Object.values(programs),
     REPORT_PAGE,
     'src/cli/dev.ts',
+    'src/cli/start.ts',
     'src/cli/load-chunk.ts',
     'test/**/*.test.ts',
     'test/bench/suites/*.ts',

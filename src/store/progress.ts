@@ -1,11 +1,13 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { isAlive, ownIdentity, type ProcessIdentity } from '../platform/disk/process-identity.ts';
 import { readJsonIfSound } from '../platform/disk/read.ts';
 import { tidyUp } from '../platform/disk/tidy-up.ts';
 import { formatBytes } from '../platform/text/format.ts';
 
 const EVERY_MS = 1000;
+const POLL_MS = 25;
 
 /** How far a capture has come. */
 export interface CaptureProgress {
@@ -39,6 +41,14 @@ export function publishProgress(store: { dir: string }, now: () => Omit<CaptureP
 export function readProgress(store: { dir: string }): CaptureProgress | undefined {
   const { owner, ...progress } = readJsonIfSound<CaptureProgress & { owner?: ProcessIdentity }>(fileOf(store)) ?? {};
   return owner && isAlive(owner) ? (progress as CaptureProgress) : undefined;
+}
+
+/** The same, but a capture that has only just begun is given the time to show itself, or to end. */
+export async function awaitProgress(store: { dir: string }): Promise<CaptureProgress | undefined> {
+  const isLocked = (): boolean => fs.existsSync(path.join(store.dir, 'lock'));
+  for (let waited = 0; waited < 2 * EVERY_MS && isLocked() && !readProgress(store); waited += POLL_MS)
+    await sleep(POLL_MS);
+  return readProgress(store);
 }
 
 export function describeProgress({ startedAt, bytes, reading }: CaptureProgress): string {

@@ -9,7 +9,7 @@ import { diffFiles } from '../../sources/files/diff-files.ts';
 import { diffRepositories } from '../../sources/git/diff-git.ts';
 import { budgetOf } from '../../store/budget.ts';
 import { unlessDamaged } from '../../store/objects.ts';
-import { type CaptureProgress, readProgress } from '../../store/progress.ts';
+import { awaitProgress, type CaptureProgress } from '../../store/progress.ts';
 import type { Project } from '../../store/project.ts';
 import type { SnapshotRecord } from '../../store/records.ts';
 import { noSnapshotsError } from '../../store/resolve-snapshot.ts';
@@ -66,7 +66,7 @@ export async function projectStatus(project: Project): Promise<ProjectStatus> {
     unprotected: [],
     warnings,
   };
-  status.saving = readProgress(store);
+  status.saving = await awaitProgress(store);
   if (status.saving) return status;
   if (!store.timeline.newest()) {
     const { message, details, hint } = noSnapshotsError(project);

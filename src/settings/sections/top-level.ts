@@ -79,6 +79,6 @@ export const topLevel = {
   }),
   watcher: toggle({
     default: true,
-    help: 'Use a resident watcher to make snapshots faster',
+    help: 'Use a resident watcher to make snapshots faster, and to save files between tool calls',
   }),
 };

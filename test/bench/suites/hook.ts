@@ -11,6 +11,7 @@ import {
   watchStatus,
 } from '../../support/installed-hook.ts';
 import {
+  clawback,
   edit,
   editCall,
   filesToEdit,
@@ -84,6 +85,7 @@ async function withWatcher(bench, fixture, { project, hook, recipe, file }) {
     'one edit': afterEdit,
     'nothing changed': unchanged,
     'read-only call': { run: () => hook.send('PreToolUse', read) },
+    'snapshot by hand': recordingAnEdit(clawback(project), file),
   };
   const times = await interleave(
     { ...contenders, recipe: recordingAnEdit(recipe, file), ...floors(project) },
@@ -97,6 +99,12 @@ async function withWatcher(bench, fixture, { project, hook, recipe, file }) {
       atMost: 0.5,
     });
   }
+  bench.record(
+    fixture.name,
+    'watcher: snapshot by hand / bare Node',
+    ratio(times['snapshot by hand'], times['bare Node']),
+    'x',
+  );
   return times['one edit'];
 }
 
