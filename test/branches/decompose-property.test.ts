@@ -107,7 +107,7 @@ test('random diffs, split by random plans, end in the same tree', async (t) => {
     const diff = await readBranch(project.context, { branch, base });
     for (const { type } of diff.hunks) types.add(type);
 
-    const guessed = groupHunks(diff.hunks, new Map()).map(({ clues }) => clues.map(({ hunk }) => hunk.id));
+    const guessed = groupHunks(diff.hunks, new Map()).map(({ changes }) => changes.map(({ hunk }) => hunk.id));
     checkPlan(
       diff.hunks,
       guessed.map((hunks) => ({ subject: 'guess', hunks })),

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
 import { stageGuarded } from '../../src/features/commit/stage-guarded.ts';
+import { KnownValues } from '../../src/features/guard/known-values.ts';
 import { findCommitObstacle } from '../../src/features/repository/obstacles.ts';
 import { withPrivateIndex } from '../../src/features/repository/private-index.ts';
 import { repositoryAt } from '../../src/features/repository/repository.ts';
@@ -14,7 +15,10 @@ const open = (project) => repositoryAt(project.root, project.env);
 
 function commitAll(project, settings = {}) {
   return withPrivateIndex(open(project), {}, async (index) => {
-    const { leftOut } = await stageGuarded(index, await listWorkingChanges(open(project)), withDefaults(settings));
+    const { leftOut } = await stageGuarded(index, await listWorkingChanges(open(project)), {
+      ...withDefaults(settings),
+      known: new KnownValues(open(project)),
+    });
     await index.commit('all');
     return leftOut.map(({ rule, path }) => `${rule} ${path}`).sort();
   });
@@ -100,8 +104,8 @@ test('the next commit mends an index that a kill left behind its commit', async 
   project.write({ a: '2', '.git/hooks/post-commit': '#!/bin/sh\nkill -9 "$VICTIM"' });
   project.sh('chmod +x .git/hooks/post-commit');
   const script = `
-    import { withPrivateIndex } from './src/commit/private-index.ts';
-    import { repositoryAt } from './src/commit/repository.ts';
+    import { withPrivateIndex } from './src/features/repository/private-index.ts';
+    import { repositoryAt } from './src/features/repository/repository.ts';
     const repository = repositoryAt(process.argv[1], { ...process.env, VICTIM: String(process.pid) });
     await withPrivateIndex(repository, {}, (index) => index.add(['a']).then(() => index.commit('two')));`;
   const args = ['--import', 'tsx', '--input-type=module', '-e', script, project.root];

@@ -75,7 +75,7 @@ test('the picker says which snapshots came from another machine', needs('tmux'),
   there.clawback(['snapshot', 'theirs']);
   here.clawback(['snapshot', 'mine']);
   const machine = await pull(there, here);
-  await inTerminal(here, [120, 24], async ({ see }) => {
+  await inTerminal(here, 'restore', [120, 24], async ({ see }) => {
     const rows = (await see(/1 of 2.*theirs/s)).split('\n').slice(1, 3);
     assert.deepEqual(
       rows.map((row) => row.split('  ').at(-1)),

@@ -55,6 +55,9 @@ export const lines = (...all) => `${all.join('\n')}\n`;
 export async function damage(project, id, name) {
   const { store } = await opened(project);
   const entry = await (await openSnapshot(store, store.timeline.find(id))).entryAt(name);
+  // So that this one object can be hurt alone.
+  project.sh(`cd ${store.dir} && mv objects/pack packs && mkdir objects/pack
+    for pack in packs/*.pack; do git --git-dir=. unpack-objects -q < $pack; done; rm -rf packs`);
   const file = path.join(store.dir, 'objects', entry.id.slice(0, 2), entry.id.slice(2));
   fs.chmodSync(file, 0o600);
   fs.writeFileSync(file, 'rubbish');

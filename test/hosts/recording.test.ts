@@ -29,7 +29,8 @@ for (const host of HOST_NAMES) {
       // These two carry the lessons.
       if (type !== 'session_start' && type !== 'prompt') assert.deepEqual(answer, silence);
       if (type !== 'before_tool' || call.kind === 'read' || /^(ls|cd) |CASE_DENY/.test(call.command)) continue;
-      for (const file of [...call.files, 'a.txt']) fs.appendFileSync(project.at(file), `${call.id}\n`);
+      for (const file of call.kind === 'edit' && call.files.length > 0 ? call.files : [...call.files, 'a.txt'])
+        fs.appendFileSync(project.at(file), `${call.id}\n`);
     }
     assert.deepEqual(errorsOf(project), []);
     assert.match(undo(project), /MAIN_TASK/);
