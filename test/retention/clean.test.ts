@@ -20,7 +20,7 @@ import { openSnapshot } from '../../src/store/snapshot.ts';
 import { writeSnapshotTree } from '../../src/store/write-snapshot.ts';
 import { configure } from '../support/recovery.ts';
 import { gitProject, plainProject } from '../support/sandbox.ts';
-import { deleteObject } from '../support/stored-objects.ts';
+import { deleteObject, findStored } from '../support/stored-objects.ts';
 import { assertSound, clean, holds, idsOf, inDays, open, run, step, turns } from './support.ts';
 
 const snapshot = async (project, options) => (await takeSnapshot(project, options)).record.id;
@@ -238,3 +238,35 @@ test("a source's sealed content is found from the trees of records that the upke
   assert.ok((await new Reach(store).add([{ tree }])).includes(rows.id));
   assert.deepEqual((await openSnapshot(store, { tree })).git, new Map());
 });
+
+for (const [what, harm] of [
+  ['lost', (index) => fs.rmSync(index)],
+  ['damaged', (index) => fs.writeFileSync(index, fs.readFileSync(index).fill(0, 1040, 1044))],
+]) {
+  test(`a clean-up keeps a pack of pieces whose index is ${what}`, async (t) => {
+    const bytes = randomBytes(5 << 20);
+    const project = await open(plainProject(t, { large: bytes }));
+    const { store } = project;
+    // A pack is cut at a size, so the pieces of a very large file lie apart from the trees that name them.
+    const batch = new ObjectBatch(store);
+    await store.withLock(async () => {
+      const { id } = await addContent(batch, bytes);
+      await batch.commit();
+      const { pack } = findStored(store, id);
+      const objects = await store.git.lines(['cat-file', '--batch-all-objects', '--batch-check']);
+      const input = objects.flatMap((line) => (line.includes(' blob ') ? `${line.split(' ')[0]}\n` : [])).join('');
+      await store.git.run(['pack-objects', '--quiet', path.join(path.dirname(pack), 'pack')], { input });
+      for (const file of [pack.replace(/pack$/, 'idx'), pack]) fs.rmSync(file);
+    });
+    const folder = path.join(store.objects.dir, 'pack');
+    const index = path.join(
+      folder,
+      fs.readdirSync(folder).find((name) => name.endsWith('.idx')),
+    );
+    await snapshot(project);
+    fs.chmodSync(index, 0o600);
+    harm(index);
+    await clean(project);
+    await assertSound(project);
+  });
+}

@@ -1,14 +1,13 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { ensureBareRepository } from '../../git/bare-repository.ts';
 import { isSoundObjectFile, objectFilesIn } from '../../git/object-files.ts';
 import { idBytes, type ObjectFormat, objectFormatOf } from '../../git/object-format.ts';
-import { type Git, gitFailure, isolatedGit } from '../../git/run-git.ts';
-import { syncAll, syncPath } from '../../platform/disk/durable.ts';
-import { listIfPresent } from '../../platform/disk/read.ts';
+import { gitFailure } from '../../git/run-git.ts';
+import { syncAll } from '../../platform/disk/durable.ts';
 import { borrowedDirs } from '../../store/borrowed.ts';
 import { Objects } from '../../store/objects.ts';
+import { emptyRepository, moveIn, packsWithoutIndex, rebuildIndex } from '../../store/rebuild-index.ts';
 import type { Store, StoreWriter } from '../../store/store.ts';
 import { keepAside } from './keep-aside.ts';
 
@@ -37,28 +36,6 @@ export async function damagedObjectFiles(
     }
   }
   return damaged;
-}
-
-async function moveIn(draft: string, place: string): Promise<void> {
-  await syncPath(draft);
-  fs.renameSync(draft, place);
-  await syncPath(path.dirname(place));
-}
-
-/** An empty repository, since git in the damaged one would read from the very files that are being repaired. */
-async function emptyRepository(store: Store, format: ObjectFormat): Promise<[dir: string, git: Git]> {
-  const dir = store.scratchPath();
-  await ensureBareRepository(dir, format);
-  return [dir, isolatedGit(dir, store.context.env)];
-}
-
-/** An index says nothing that its pack does not. */
-async function rebuildIndex(store: Store, dir: string, stem: string): Promise<boolean> {
-  const draft = `${store.scratchPath()}.idx`;
-  const [, git] = await emptyRepository(store, objectFormatOf(dir));
-  if ((await git.query(['index-pack', '-o', draft, `${stem}.pack`])) === undefined) return false;
-  await moveIn(draft, `${stem}.idx`);
-  return true;
 }
 
 /** A copy of a damaged pack that git will open: it refuses one whose first or last bytes disagree with the index. */
@@ -111,13 +88,9 @@ async function repairPack(store: Store, dir: string, stem: string): Promise<void
  */
 export async function repairObjects(writer: StoreWriter): Promise<void> {
   const { store } = writer;
-  for (const dir of [store.dir, ...borrowedDirs(store)]) {
-    const folder = path.join(dir, 'objects/pack');
-    const stems = listIfPresent(folder).flatMap((name) =>
-      name.endsWith('.pack') ? path.join(folder, name.slice(0, -'.pack'.length)) : [],
-    );
-    for (const stem of stems) if (!fs.existsSync(`${stem}.idx`)) await rebuildIndex(store, dir, stem);
-  }
+  for (const dir of [store.dir, ...borrowedDirs(store)])
+    for (const stem of await packsWithoutIndex(dir))
+      if (!fs.existsSync(`${stem}.idx`)) await rebuildIndex(store, dir, stem);
   const damaged = await damagedObjectFiles(store);
   const packs = new Map(
     damaged.flatMap(({ dir, name, file }) => (name.startsWith('pack/') ? [[file.replace(/\.\w+$/, ''), dir]] : [])),

@@ -7,6 +7,7 @@ import { isOrphaned } from '../../platform/disk/temporary.ts';
 import { borrowedDirs } from '../../store/borrowed.ts';
 import { budgetOf, targetSize } from '../../store/budget.ts';
 import type { Project } from '../../store/project.ts';
+import { packsWithoutIndex, rebuildIndex } from '../../store/rebuild-index.ts';
 import { type OperationFacts, operationRecord } from '../../store/record-operation.ts';
 import type { SnapshotRecord } from '../../store/records.ts';
 import { findDamage } from '../../store/snapshot-damage.ts';
@@ -40,6 +41,15 @@ async function dropDamagedCache(store: Store): Promise<void> {
     await store.withLock(async (writer) => writer.dropCache());
 }
 
+/** No tree shows that a pack of pieces has lost its index, so it would pass for a killed run's remains, or for unused. */
+async function rebuildLostIndexes(store: Store): Promise<void> {
+  if ((await packsWithoutIndex(store.dir)).length === 0) return;
+  await store.withLock(async () => {
+    for (const stem of await packsWithoutIndex(store.dir)) await rebuildIndex(store, store.dir, stem);
+    store.objects.refresh();
+  });
+}
+
 function clearDrafts(folder: string): void {
   for (const name of listIfPresent(folder)) if (isOrphaned(name)) fs.rmSync(path.join(folder, name), { force: true });
 }
@@ -57,6 +67,7 @@ export async function freeSpace(
 ): Promise<Reach> {
   const { store } = project;
   const { git, objects, timeline } = store;
+  await rebuildLostIndexes(store);
   await dropDamagedCache(store);
   const [files, sealed] = [objectFilesIn(objects.dir), listIfPresent(store.sealed.dir)];
   const reach = new Reach(store);
