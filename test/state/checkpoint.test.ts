@@ -14,6 +14,7 @@ import { sql } from '../support/database.ts';
 import { fakeGithubToken } from '../support/fake-keys.ts';
 import { needs } from '../support/programs.ts';
 import { checkout } from '../support/sandbox.ts';
+import { findStored } from '../support/stored-objects.ts';
 import { agent, filesBelow, storedText, storeOf } from './agent.ts';
 
 const holding = (ops, text) => filesBelow(ops.root).filter((file) => fs.readFileSync(file).includes(text));
@@ -315,4 +316,22 @@ test('no clean-up but a prune removes a checkpoint, and only a purge its store',
   );
   assert.match(run('uninstall', '--purge', '--yes'), /Deleted the snapshots of runtime state/);
   assert.equal(storeOf(project), undefined);
+});
+
+test('once verify has found a rotten piece, the next checkpoint writes it anew', async (t) => {
+  const { project, checkpoint } = agent(t, { large: randomBytes(5 << 20) });
+  await checkpoint();
+  const store = storeOf(project);
+  const listed = await store.git.lines(['cat-file', '--batch-all-objects', '--batch-check']);
+  const [piece] = listed.map((line) => line.split(' ')).find(([, , size]) => size > 20_000);
+  const { pack, offset } = findStored(store, piece);
+  const bytes = fs.readFileSync(pack);
+  bytes[offset + 1000] ^= 1;
+  fs.chmodSync(pack, 0o600);
+  fs.writeFileSync(pack, bytes);
+  // Rot leaves a file's time as it was.
+  fs.utimesSync(pack, 1, 1);
+  assert.equal((await verifyState(project.context))[0].ok, false);
+  const { id } = await checkpoint();
+  assert.equal((await verifyState(project.context, [id]))[0].ok, true);
 });

@@ -29,7 +29,8 @@ export async function capture(
   await tidyAfterKill(writer);
   const cache = await openScanCache(project, options.afresh ?? false);
   const { memory } = cache;
-  const batch = new ObjectBatch(store, options);
+  // A cache is dropped when damage is found, so without one no stored piece is taken on trust.
+  const batch = new ObjectBatch(store, { afresh: !memory.roots });
   const checkouts = new Checkouts(project, memory, batch);
   const content: SnapshotContent = {
     manifest: { mode: undefined, excludes: [], repositories: [] },
