@@ -65,3 +65,21 @@ test(
     assert.equal((await restore(sealed, { to: to.root })).complete, true);
   },
 );
+
+test("1.0.0's checkpoints outlive ops-state once another has been taken", needs('sqlite3', 'tar'), async (t) => {
+  const { project, state, ops, checkpoint, restore, sealed, plain } = released(t);
+  state.write({ a: 'one' });
+  await checkpoint();
+  fs.rmSync(ops.root, { recursive: true });
+  for (const id of [plain, sealed]) {
+    const to = project.box.folder(id + PLACE);
+    assert.equal((await restore(id, { to: project.box.folder(id).root })).complete, true);
+    assert.equal(to.sh('cat link .env; ls empty'), 'hello\nNAME=plain');
+    assert.equal(sql(to, 'memory.db', 'SELECT count(*) FROM t'), '2');
+  }
+  assert.doesNotMatch(storedText(project), /NAME=plain/);
+  assert.deepEqual(
+    (await verifyState(project.context)).map(({ ok }) => ok),
+    [true, true, true],
+  );
+});

@@ -20,6 +20,7 @@ import { survey, withChecksums } from './capture/survey.ts';
 import { hasContent, isSealed, outermost, SPECIAL, type StateEntry, skippedOf, totalSize } from './format/entries.ts';
 import { fileOf, newStateId } from './format/places.ts';
 import { makeFolders, refuseUnfitFolder, setUp } from './init-ops-state.ts';
+import { copyOlderToStore } from './older/copy-to-store.ts';
 import { commitRecords, refuseRemotes } from './repository/commit-records.ts';
 import {
   commandFor,
@@ -180,6 +181,7 @@ export async function checkpointState(
     const { text, entries, addedBytes } = await (manifestOnly ? listOnly : saveInStore)(ops, project, selection, draft);
     const manifest = await writeRecords(ops, draft.id, text, entries);
     const committed = await commitRecords(ops, `chore: state checkpoint ${draft.id}\n\n${manifest.name}`);
+    if (!manifestOnly) await copyOlderToStore(ops, project);
     await packIfDue(project);
     const { id, name, createdAt, fields } = manifest;
     const summary = summarise(ops, options, selection, entries);

@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import type { Context } from '../../../context/context.ts';
 import type { Sealer } from '../../../secrets/seal.ts';
 import { openSealer } from '../../../secrets/seal.ts';
+import type { ByteSource } from '../../../store/content/content.ts';
 import { SEALED } from './entries.ts';
 
 const sealerOf = ({ home, warn }: Context): Promise<Sealer> => openSealer(home, warn);
@@ -16,8 +17,8 @@ export async function checksumFrom(context: Context, sha256: Buffer, sealed: boo
   return sealed ? SEALED + (await sealerOf(context)).startName().update(sha256).digest('hex') : sha256.toString('hex');
 }
 
-export function checksumOf(context: Context, chunks: Iterable<Buffer>, sealed: boolean): Promise<string> {
+export async function checksumOf(context: Context, chunks: ByteSource, sealed: boolean): Promise<string> {
   const hash = createHash('sha256');
-  for (const chunk of chunks) hash.update(chunk);
+  for await (const chunk of chunks) hash.update(chunk);
   return checksumFrom(context, hash.digest(), sealed);
 }

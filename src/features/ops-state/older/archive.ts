@@ -1,10 +1,8 @@
-import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { createGunzip } from 'node:zlib';
 import { extract, type Header } from 'tar-stream';
-import { chunksOf } from '../../../platform/disk/read.ts';
 import { removeScratch } from '../../../platform/disk/tidy-up.ts';
 import { ClawbackError } from '../../../platform/errors/clawback-error.ts';
 import { errorMessage } from '../../../platform/errors/system-error.ts';
@@ -13,6 +11,7 @@ import { copyDatabase } from '../../../sources/sqlite/copy-database.ts';
 import { SIDECAR_SUFFIXES } from '../../../sources/sqlite/database-file.ts';
 import { readHeader } from '../../../sources/sqlite/header.ts';
 import { findDamage } from '../../../sources/sqlite/inspect-copy.ts';
+import { checksumOf } from '../format/checksum.ts';
 import { byPath, type Contents, entryOf, SPECIAL, type StateEntry } from '../format/entries.ts';
 import { damaged, escapeError, recordedChecksum, type StateManifest } from '../format/manifest.ts';
 import { fileOf, relativeFileOf } from '../format/places.ts';
@@ -22,17 +21,6 @@ import type { OpsState } from '../repository/ops-state.ts';
 
 /** Members are unpacked under names of our own, so no name in an archive is ever used as a path. */
 type Unpacked = Map<RawPath, StateEntry & { copy?: string }>;
-
-function hashFile(file: string): string {
-  const hash = createHash('sha256');
-  const descriptor = fs.openSync(file, 'r');
-  try {
-    for (const bytes of chunksOf(descriptor, fs.fstatSync(descriptor).size)) hash.update(bytes);
-  } finally {
-    fs.closeSync(descriptor);
-  }
-  return hash.digest('hex');
-}
 
 /** Where a member belongs. Undefined for one that is not part of an item. */
 function placeOf({ id, items }: StateManifest, member: RawPath): RawPath | undefined {
@@ -123,14 +111,15 @@ export async function openArchive(ops: OpsState, manifest: StateManifest): Promi
   }
   if (!fs.existsSync(fileOf(ops, id, 'tar.gz'))) throw damaged(id, `${archive} is missing`);
   const checksum = recordedChecksum(ops, id);
-  if (hashFile(fileOf(ops, id, 'tar.gz')) !== checksum) throw damaged(id, `checksum mismatch in ${archive}`);
+  const hashFile = (file: string): Promise<string> => checksumOf(ops.context, fs.createReadStream(file), false);
+  if ((await hashFile(fileOf(ops, id, 'tar.gz'))) !== checksum) throw damaged(id, `checksum mismatch in ${archive}`);
 
   const unpacked = await unpack(ops, manifest);
   const lost = items.find((item) => !unpacked.has(item.path));
   if (lost) throw damaged(id, `its archive lacks ${fromRaw(lost.path)}`);
   await recoverDatabases(ops, unpacked);
   for (const entry of unpacked.values()) {
-    if (entry.copy) Object.assign(entry, { size: fs.statSync(entry.copy).size, digest: hashFile(entry.copy) });
+    if (entry.copy) Object.assign(entry, { size: fs.statSync(entry.copy).size, digest: await hashFile(entry.copy) });
   }
   return {
     entries: [...unpacked.values()].sort(byPath),

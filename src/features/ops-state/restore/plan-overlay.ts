@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto';
 import type { ListedFile } from '../../../engine/restore/goal.ts';
 import { listedFile } from '../../../engine/restore/goal.ts';
 import { makePlan } from '../../../engine/restore/make-plan.ts';
@@ -9,10 +8,12 @@ import type { RawPath } from '../../../platform/text/raw-path.ts';
 import { ancestorsOf, fromRaw } from '../../../platform/text/raw-path.ts';
 import type { Entry } from '../../../store/entry.ts';
 import { hasContent } from '../../../store/entry.ts';
+import { unlessDamaged } from '../../../store/objects.ts';
 import type { Project } from '../../../store/project.ts';
 import { isSameOnDisk } from '../../../store/same-content.ts';
+import { openSnapshot } from '../../../store/snapshot.ts';
 import type { Store } from '../../../store/store.ts';
-import { checksumFrom } from '../format/checksum.ts';
+import { checksumOf } from '../format/checksum.ts';
 import type { Contents, StateEntry } from '../format/entries.ts';
 import { isSealed, skippedOf } from '../format/entries.ts';
 import type { StateManifest } from '../format/manifest.ts';
@@ -47,9 +48,7 @@ async function isAsMade(
 ): Promise<boolean> {
   if (now.kind === 'folder' || detail === 'dir') return now.kind === 'folder' && detail === 'dir';
   if (stored || !hasContent(now)) return isSameOnDisk(store, stored, store, now);
-  const hash = createHash('sha256');
-  await store.stream(now, (chunk) => hash.update(chunk));
-  return (await checksumFrom(context, hash.digest(), isSealed(digest))) === digest;
+  return (await unlessDamaged(checksumOf(context, store.chunks(now), isSealed(digest)))) === digest;
 }
 
 /** Checks a checkpoint, and has the engine plan to lay it over what is there. The caller holds the lock. */
@@ -68,7 +67,7 @@ export async function planOverlay(
   }
   const contents = await openCheckpoint(ops, project, manifest);
   const { targets, places } = placeEntries(ops, manifest, contents, options);
-  const source = await wantedSnapshot(ops, project, { id, contents, targets, places });
+  const source = await openSnapshot(store, await wantedSnapshot(ops, project, { id, contents, targets, places }));
   const flags = [
     ...(options.only ?? []).flatMap((each) => ['--only', each]),
     ...(options.to === undefined ? [] : ['--to', givenPath(ops.context, options.to)]),

@@ -1,3 +1,4 @@
+import type { Capture } from '../../../engine/capture/capture.ts';
 import { plural } from '../../../platform/text/format.ts';
 import type { RawPath } from '../../../platform/text/raw-path.ts';
 import { foldersAbove, fromRaw, nameOf, parentOf, rawBytes } from '../../../platform/text/raw-path.ts';
@@ -11,12 +12,10 @@ import type { Place } from '../../../store/manifest.ts';
 import { ObjectBatch } from '../../../store/object-batch.ts';
 import { unlessDamaged } from '../../../store/objects.ts';
 import type { Project } from '../../../store/project.ts';
-import type { Snapshot } from '../../../store/snapshot.ts';
-import { openSnapshot } from '../../../store/snapshot.ts';
 import { writeSnapshotTree } from '../../../store/write-snapshot.ts';
 import { CREDENTIALS } from '../capture/profiles.ts';
 import type { Contents, StateEntry } from '../format/entries.ts';
-import { hasContent, isSealed } from '../format/entries.ts';
+import { hasContent, isSealed, SPECIAL } from '../format/entries.ts';
 import { damaged } from '../format/manifest.ts';
 import { findMismatches } from '../open-checkpoint.ts';
 import type { OpsState } from '../repository/ops-state.ts';
@@ -31,6 +30,12 @@ async function bringIn(
 ): Promise<Entry | undefined> {
   const { kind, path, mode, modifiedMs, digest, detail } = entry;
   if (kind === 'dir') return { kind: 'folder', id: '', mode };
+  if (kind === 'skipped')
+    return {
+      kind,
+      reason: detail === SPECIAL ? 'special' : 'unreadable',
+      detail: /\((.*)\)$/.exec(fromRaw(detail))?.[1],
+    };
   if (!hasContent(entry)) return { kind: 'link', id: batch.add('blob', rawBytes(detail)) };
   const { sealed, suspect } = outsideRules(project, { path, seal: CREDENTIALS }, true).judge(nameOf(path), false);
   const content = await unlessDamaged(
@@ -74,9 +79,9 @@ export async function wantedSnapshot(
   ops: OpsState,
   project: Project,
   { id, contents, targets, places }: { id: string; contents: Contents; targets: StateTarget[]; places: Place[] },
-): Promise<Snapshot> {
+): Promise<Capture> {
   const { store } = project;
-  const present = targets.filter(({ entry }) => entry.kind !== 'absent' && entry.kind !== 'skipped');
+  const present = targets.filter(({ entry }) => entry.kind !== 'absent');
   const mismatches = await findMismatches(
     ops,
     contents,
@@ -93,7 +98,7 @@ export async function wantedSnapshot(
     if (mismatches.length > 0)
       throw damaged(id, `checksum mismatch in ${plural(mismatches.length, 'file')}`, mismatches.slice(0, 20));
     const outside = writePlaces(batch, places, wanted);
-    const manifest = { excludes: [], repositories: [] };
+    const manifest = { excludes: [], repositories: [], places };
     const top = writeSnapshotTree(batch, {
       manifest,
       root: undefined,
@@ -103,6 +108,6 @@ export async function wantedSnapshot(
       outside,
     });
     await batch.commit();
-    return openSnapshot(store, top);
+    return { ...top, manifest, root: undefined, summary: {} };
   });
 }
