@@ -5,17 +5,9 @@ import { readFolder } from './folder-codec.ts';
 import { type Manifest, nameAsPath, PARTS } from './manifest.ts';
 import type { SnapshotRecord } from './records.ts';
 import type { Store } from './store.ts';
+import type { SnapshotContent } from './write-snapshot.ts';
 
 const LISTINGS_HELD = 4096;
-
-interface Parts {
-  manifest: Manifest;
-  root: FolderEntry | undefined;
-  git: Listing;
-  indexes: Map<RawPath, string>;
-  outside: Map<RawPath, Entry | undefined>;
-  sources: Listing;
-}
 
 /**
  * A snapshot, open for reading. One kind of path reaches all that it holds: relative for the project's files and its
@@ -40,7 +32,7 @@ export class Snapshot {
   /** Spares each lookup the walk from the top. */
   readonly #parents = new Map<RawPath, Promise<Entry | undefined>>();
 
-  constructor(store: Store, tree: string, parts: Parts) {
+  constructor(store: Store, tree: string, parts: SnapshotContent) {
     this.store = store;
     this.tree = tree;
     this.manifest = parts.manifest;

@@ -1,9 +1,9 @@
-import { spawn } from 'node:child_process';
 import path from 'node:path';
 import { makePrivateFolder } from '../../platform/disk/durable.ts';
 import { isInside } from '../../platform/disk/paths.ts';
 import { lstatIfPresent } from '../../platform/disk/read.ts';
 import { recentProcesses } from '../../platform/runtime/recent-processes.ts';
+import { startInBackground } from '../../platform/runtime/start-program.ts';
 import type { OpenCall } from '../../store/open-calls.ts';
 import type { Project } from '../../store/project.ts';
 import type { Store } from '../../store/store.ts';
@@ -38,9 +38,7 @@ export async function leftSomethingRunning({ root, store, context }: Project, ca
   const note = endNote(store, call.id);
   makePrivateFolder(path.dirname(note));
   const args = ['-c', NOTE_END, 'clawback', note, ...left.map(({ pid }) => String(pid))];
-  spawn('/bin/sh', args, { cwd: '/', env, detached: true, stdio: 'ignore' })
-    .on('error', () => {})
-    .unref();
+  startInBackground('/bin/sh', args, { cwd: '/', env });
   return true;
 }
 

@@ -1,11 +1,10 @@
-import { execFile } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
-import { promisify } from 'node:util';
 import { isInside } from '../../platform/disk/paths.ts';
 import { listIfPresent } from '../../platform/disk/read.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { packageRoot, readTemplate } from '../../platform/package-root.ts';
+import { runProgram } from '../../platform/runtime/run-program.ts';
 import type { Project } from '../../store/project.ts';
 import type { Repository } from '../repository/repository.ts';
 import { linkNeighbours } from './displaced-hooks.ts';
@@ -33,9 +32,10 @@ async function activeHusky(repository: Repository): Promise<string | undefined> 
 async function runHusky({ context }: Project, repository: Repository): Promise<void> {
   const installer = path.join(packageRoot(), 'dist/husky/bin.js');
   const env = { ...context.env, HUSKY: undefined };
-  const { stdout } = await promisify(execFile)(process.execPath, [installer], { cwd: repository.root, env });
-  // It exits with 0 whatever happens.
-  if (stdout) throw new ClawbackError('refused', `husky says: ${stdout.trim()}`, { hint: 'clawback setup' });
+  const { code, stdout, stderr } = await runProgram(process.execPath, [installer], { cwd: repository.root, env });
+  // It exits with 0 when it refuses, too.
+  if (stdout || code !== 0)
+    throw new ClawbackError('refused', `husky says: ${(stdout || stderr).trim()}`, { hint: 'clawback setup' });
   await installHooks(repository, context);
   // husky would switch off what is in .git/hooks.
   linkNeighbours(repository);
