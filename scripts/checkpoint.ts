@@ -55,7 +55,8 @@ export default script(import.meta.url, {
   description:
     'Secrets, logs, caches, dependencies and large binaries stay out of the commit, and are named. The last line is ' +
     "what `rollback` takes: the commit's hash, or the snapshot's id where there is no commit. If a commit cannot be " +
-    'made, the snapshot still stands, and the exit status is 3.',
+    'made, the snapshot still stands, and the exit status is 3. `checkpoint list` lists the checkpoints, and ' +
+    '`checkpoint restore ID` returns to one. Neither commits.',
   changes: true,
   options: { wait: value('SECONDS', 'How long to wait for each owner of the commit lock (default: 60)') },
   examples: ['clawback checkpoint "before the update"', 'clawback checkpoint --dry-run'],

@@ -21,7 +21,7 @@ function spellOut(word: string | undefined): string | undefined {
 /** People type `checkpoint list` and `checkpoint restore ID`, and mean no reason for a commit by it. */
 function readCheckpointVerb(argv: string[], position: number): void {
   const verb = commandPosition(argv, position + 1);
-  const word = argv[verb];
+  const word = argv[verb] === 'ls' ? 'list' : argv[verb];
   if ((word !== 'list' && word !== 'restore') || argv.slice(position, verb).includes('--')) return;
   if (word === 'restore' && commandPosition(argv, verb + 1) >= argv.length && !argv.includes('--help')) {
     throw new ClawbackError('usage', 'Name the checkpoint to restore', { hint: 'clawback checkpoint list' });

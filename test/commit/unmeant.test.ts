@@ -30,7 +30,7 @@ test('checkpoint list and checkpoint restore list and restore, and commit nothin
   const project = gitProject(t, { a: '1' }).write({ a: 'good' });
   const id = project.clawback(['checkpoint', 'before the update']).stdout.trim().split('\n').at(-1);
   project.write({ a: 'bad' });
-  assert.match(project.clawback(['checkpoint', 'list']).stdout, /before the update/);
+  for (const verb of ['list', 'ls']) assert.match(project.clawback(['checkpoint', verb]).stdout, /before the update/);
   assert.match(project.clawback(['checkpoint', 'restore']).stderr, /^ERROR: Name the checkpoint/);
   assert.equal(project.clawback(['checkpoint', '--yes', 'restore', id]).status, 0);
   assert.deepEqual([project.read('a'), project.git('rev-parse --short HEAD')], ['good', id]);
