@@ -9,6 +9,7 @@ import {
 } from './rule.ts';
 
 const GAP = String.raw`\s{0,80}`;
+const ARGUMENT = String.raw`${GAP}(?:"[^"\n]{0,256}"|'[^'\n]{0,256}'|[\w$.>-]{1,64}),`;
 const XML_TEXT = String.raw`${GAP}(?:<!\[CDATA\[)?(?<value>[^\s<>]{1,4096}?)(?=(?:\]\]>)?${GAP}</)`;
 
 /** In these formats a value is always literal text, and never a variable's name, whether or not it is quoted. */
@@ -55,6 +56,14 @@ export const CONFIG_RULES: SecretRule[] = [
   ),
   // <add key="ApiKey" value="…"/>, and a list of `name:` and `value:` in YAML or JSON
   ifTelling(literal('named-secret', /value/i, String.raw`${SECRET_NAME}["']?,?\s{1,80}"?value"? ?[=:] ?${VALUE}`)),
+  // setPassword("…"), and what follows the user in new PDO(dsn, user, "…"), getConnection(url, user, "…") or login(user, "…")
+  ifTelling(
+    literal(
+      'connection-password',
+      /password\(|PDO|mysql|getConnection|login\(/i,
+      String.raw`(?:\b(?:set|with)_?\w{0,16}password\(|\b(?:PDO|mysqli|mysqli?_p?connect|getConnection) ?\((?:${ARGUMENT}){2}|[.>]login\(${ARGUMENT})(?<password>)${GAP}${QUOTED_VALUE}`,
+    ),
+  ),
   literal('connection-password', /;\s?pwd ?=/i, String.raw`; ?(?<password>pwd) ?= ?\{?(?<value>[^\s;"'}]{1,256})`),
   // user:…@tcp(host) in Go, and jdbc:oracle:thin:user/…@host
   literal(

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { isSecretPath } from './secret-names.ts';
+import { mayHoldSecrets } from './secret-names.ts';
 
 const NOT_THE_PROJECTS = /^(?:\.git|node_modules|\.?venv|site-packages|__pycache__|\.cache|\.tox|vendor|target)$/;
 
@@ -20,7 +20,7 @@ export function findSecretFiles(root: string, maxFolders: number): string[] {
     for (const entry of entriesOf(path.join(root, folder))) {
       const file = folder + entry.name;
       if (!entry.isDirectory()) {
-        if (isSecretPath(file)) files.push(file);
+        if (mayHoldSecrets(file)) files.push(file);
       } else if (folders.length < maxFolders && !NOT_THE_PROJECTS.test(entry.name)) folders.push(`${file}/`);
     }
   }

@@ -5,8 +5,8 @@ import { fromCheckedJson, toCheckedJson } from '../platform/text/checked-json.ts
 import { decodeTextFile } from '../platform/text/text-file.ts';
 import { isEncryptedFile } from './encrypted.ts';
 import { findSecretFiles } from './find-secret-files.ts';
-import { isTestPath } from './secret-names.ts';
-import { secretValuesIn } from './secret-values.ts';
+import { isSecretPath, isTestPath } from './secret-names.ts';
+import { valuesToKnow } from './secret-values.ts';
 import { type Fingerprint, type KnownSpan, ValueIndex } from './value-index.ts';
 
 interface Saved {
@@ -99,7 +99,7 @@ export class KnownSecrets {
     if (bytes.length > MAX_FILE_BYTES || isTestKey || isEncryptedFile(bytes)) return;
     const { text } = decodeTextFile(bytes);
     if (text.includes('\0')) return;
-    for (const value of secretValuesIn(text)) if (this.#index().add(value, file)) this.#isSaved = false;
+    for (const value of valuesToKnow(file, text)) if (this.#index().add(value, file)) this.#isSaved = false;
   }
 
   /** The secret files that hold exactly these bytes now. */
@@ -107,6 +107,7 @@ export class KnownSecrets {
     this.#index();
     const isEqual = (file: string): boolean =>
       this.#sizes.get(file) === bytes.length &&
+      isSecretPath(file) &&
       attempt(() => fs.readFileSync(path.join(this.#root, file)).equals(bytes)) === true;
     return [...this.#files.keys()].filter(isEqual);
   }

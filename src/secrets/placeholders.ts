@@ -26,6 +26,9 @@ export function isPlaceholder(value: string): boolean {
   return isReference(value) || FILLER.test(value) || STAND_IN.test(value) || STOCK_PASSWORD.test(value);
 }
 
+/** A stock password that someone dressed up to get it accepted, such as `Admin123!`, and so may really use. */
+export const isWeakPassword = (value: string): boolean => STOCK_PASSWORD.test(value) && MIXED.test(value);
+
 /** A value that someone typed for a test or a demonstration, such as `test-token-1` or `0123456789abcdef`. */
 export function isMadeUp(value: string): boolean {
   if (COUNTED.test(value)) return true;

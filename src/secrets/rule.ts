@@ -28,9 +28,11 @@ const KEY_NAME =
 /** The end of a name that says that its value is secret. The group `password` is set where a person chose it. */
 export const SECRET_NAME = `(?:(?<password>${PASSWORD_NAME})|${KEY_NAME})`;
 export const NAMES_A_SECRET = /pass|pwd|secret|token|credential|key|salt|masterauth/i;
+/** Python's `b'…'` and `r'…'`, and C#'s `@"…"`. */
+const STRING_PREFIX = '(?:[bru@]|br|rb)?';
 /** Up to its closing quote if it has an opening one, and else to the end of the word. */
-export const VALUE = String.raw`(?<quote>\\?["'\x60])?(?<value>(?<=")[^"\\\n]{1,4096}|(?<=')[^'\\\n]{1,4096}|[^\s"'\x60\\,;&]{1,4096})`;
-export const QUOTED_VALUE = String.raw`(?<quote>["'])(?<value>(?<=")[^"\\\n]{1,4096}|(?<=')[^'\\\n]{1,4096})`;
+export const VALUE = String.raw`(?:${STRING_PREFIX}(?<quote>\\?["'\x60]))?(?<value>(?<=")[^"\\\n]{1,4096}|(?<=')[^'\\\n]{1,4096}|[^\s"'\x60\\,;&]{1,4096})`;
+export const QUOTED_VALUE = String.raw`${STRING_PREFIX}(?<quote>["'])(?<value>(?<=")[^"\\\n]{1,4096}|(?<=')[^'\\\n]{1,4096})`;
 
 const NO_VALUE = /^(?:true|false|null|nil|none|undefined|string|\d{1,5}|[=>].*)$/i;
 const CODE = /^[&*]?[A-Za-z_$][\w$]*(?:[.([<?]|->|::|[)\]}!]+$)/;

@@ -52,6 +52,10 @@ function isFixture(rule: string, value: string, before: string): boolean {
   return SESSION_TOKEN.test(before) || !looksGenerated(value);
 }
 
+/** A lock file gives each package's digest after its name, which may end in `Token`. */
+const isLockedDigest = (file: string, value: string): boolean =>
+  /[.-]lock(?:\.\w+)?$|\.lockfile$/.test(file) && /^(?:[\da-f]{40}|[\da-f]{64})$/.test(value);
+
 /** A URL may list several hosts, each with a login of its own. */
 const passwordsIn = (value: string): string[] => value.split(/@[^,]*,[^:]*:/);
 
@@ -132,7 +136,9 @@ export function findSecretSpans(text: string, file = ''): SecretSpan[] {
       const end = match.index + match[0].length;
       if (passes?.(value, parts)) continue;
       const start = end - value.length;
-      const isMadeUp = isTest && isFixture(name, value, text.slice(Math.max(0, start - 60), start));
+      const isMadeUp =
+        (isTest && isFixture(name, value, text.slice(Math.max(0, start - 60), start))) ||
+        (name === 'assigned-secret' && isLockedDigest(file, value));
       spans.push({ rule: name, start, end, certain: !isMadeUp && certain(value, parts) });
     }
   }

@@ -19,12 +19,15 @@ const SECRET_NAME = new RegExp(
   'i',
 );
 
+/** Where frameworks keep their passwords, among settings that are no secret. */
+const SETTINGS_FILE =
+  /(?:^|\/)(?:wp-config\.php|(?:database|parameters)\.(?:ya?ml|php)|(?:application|appsettings)(?:[.-]\w+)?\.(?:properties|ya?ml|json)|(?:[\w-]+[._-])?(?:local|override)(?:[._-]?settings)?\.(?:json|ya?ml|toml|ini|properties|php|py)|config\.(?:json|ya?ml|toml|ini|php))$/i;
 const SECRET_PLACE = /(^|\/)(\.?(secrets|credentials)\/[^/]+|\.(ssh|gnupg)\/.+|\.kube\/config|\.docker\/config\.json)$/;
 
 /** What editors and people add to the name of a copy. */
 const BACKUP = /^#|(?:[~#]|\.(?:bak|backup|old|orig|save|copy)\d*| copy(?: \d+)?| \(\d+\)|\.~\d+~)$/gi;
 const TEST_PLACE =
-  /(?:^|\/)(?:tests?|specs?|__(?:tests|fixtures|mocks|snapshots)__|fixtures?|test[-_]?data|cassettes)\/|(?:^|[/._-])(?:tests?|spec)\.\w+$|(?:^|\/)test_[^/]+$|[a-z]Tests?\.\w+$/;
+  /(?:^|\/)(?:tests?|specs?|__(?:tests|fixtures|mocks|snapshots)__|fixtures?|test[-_]?data|cassettes)\/|(?:^|[/._-])(?:tests?|spec)\.\w+$|(?:^|\/)\.env\.test(?:ing)?$|(?:^|\/)test_[^/]+$|[a-z]Tests?\.\w+$/;
 
 export const isTestPath = (file: string): boolean => TEST_PLACE.test(file);
 
@@ -37,3 +40,7 @@ export function isSecretPath(file: string): boolean {
   if (!SECRET_NAME.test(name.replace(BACKUP, '')) && !SECRET_PLACE.test(file)) return false;
   return !TEMPLATE.test(name) && !SOURCE_OR_PROSE.test(name) && !/\.pub$|^\.git(keep|ignore)$/.test(name);
 }
+
+/** Whether the passwords and keys in a file are worth knowing, to recognise them elsewhere. */
+export const mayHoldSecrets = (file: string): boolean =>
+  isSecretPath(file) || (SETTINGS_FILE.test(file) && !isTestPath(file));

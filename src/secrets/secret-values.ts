@@ -1,7 +1,8 @@
 import { unescape as unescapeUrl } from 'node:querystring';
 import { isEncryptedValue, withoutCiphertext } from './encrypted.ts';
-import { isMadeUp, isPlaceholder, looksGenerated, looksLikePassword } from './placeholders.ts';
+import { isMadeUp, isPlaceholder, isWeakPassword, looksGenerated, looksLikePassword } from './placeholders.ts';
 import { findSecretSpans } from './rules.ts';
+import { isSecretPath } from './secret-names.ts';
 
 export interface SecretValue {
   value: string;
@@ -15,7 +16,14 @@ const MAX_VALUE_LENGTH = 4096;
 
 // One pattern for dotenv, shell, INI, TOML, YAML, JSON and properties, since a file such as `credentials` can be any.
 const PAIR =
-  /(?<![\w.-])([\w.-]{1,128})["']?[ \t]*[:=](?!\/\/)[ \t]*(?:"((?:[^"\\\n]|\\.)*)"|'([^'\n]*)'|([^\s"'{[][^\n]*?)(?=[ \t]+#|$))/gm;
+  /(?<![\w.-])([\w.-]{1,128})["']?[ \t]*[:=](?!\/\/)[ \t]*(?:"((?:[^"\\\n]|\\.)*)"|'([^'\n]*)'|`([^`\n]*)`|([^\s"'{[][^\n]*?)(?=[ \t]+#|$))/gm;
+/** A value in quotes that goes on over several lines, and the first line of a block in YAML. */
+const LONG_VALUES = [
+  /(?<![\w.-])(?<name>[\w.-]{1,128})[ \t]*=[ \t]*(?<quote>"{3}|'{3}|["'`])(?<lines>(?:(?!\k<quote>)[\s\S]){1,16384})\k<quote>/g,
+  /(?<![\w.-])(?<name>[\w.-]{1,128}): [|>][+-]?\n(?<lines>.*\n?)/g,
+];
+/** Where one reader or another ends a bare value: at a `#`, or before the next assignment of a shell's line. */
+const EARLY_END = /#|[ \t;]+(?:export )?(?=[A-Z_][A-Z\d_]*=)/;
 const OTHER_PASSWORDS = [
   /\bpassword[ \t]+([^\s=:]\S*)/g, // .netrc
   /^[^\s:]+:(?:\d+|\*):[^\s:]+:[^\s:]+:(.+)$/gm, // .pgpass
@@ -27,6 +35,9 @@ const PUBLIC_BLOCK = /-----BEGIN [A-Z ]{0,16}(?:CERTIFICATE|PUBLIC KEY|PARAMETER
 
 const SECRET_NAME =
   /pass|pwd|secret|token|credential|key|auth(?!or)|salt|pepper|signature|private|mnemonic|seed|cookie|(?:^|[_.-])(?:pw|pin|pat)$/i;
+/** Of those, the names that hold the secret itself. `AUTH_DRIVER` and `COOKIE_SAMESITE` only say how one is used. */
+const HOLDS_SECRET =
+  /(?:pass(?:w(?:or)?d|phrase|code)?|pwd|secret|mnemonic)s?(?![a-z])|(?:token|credential|key|auth|salt|pepper|signature|seed|cookie|pw|pin|pat)s?(?:[_.-]?(?:\d+|prod\w*|live|old|new))?$/i;
 const SETTING_NAME =
   /(?:host(?:name)?|port|ur[il]|endpoint|domain|origins?|env|region|zone|name|model|path|dir|file|version|level|mode|type|driver|provider|connection|bucket|database|db|user|locale|prefix|algorithm|method|registry|scopes?|ttl|timeout|expir\w*|id|arn|sha\d*|hash|commit)$/i;
 const PUBLIC_NAME = /public|publishable|anon|site_?key|^(?:VITE|REACT_APP)_/i;
@@ -41,17 +52,31 @@ function* judged(name: string, value: string): Generator<SecretValue> {
     for (const part of value.replace(/^.*?:\/\/[^/]*/, '').match(URL_PART) ?? []) {
       if (looksGenerated(part)) yield { value: part, certain: /hook|token|key|secret/i.test(name + value) };
     }
-  } else if (SECRET_NAME.test(name) && !isSetting) {
+  } else if (SECRET_NAME.test(name) && !isSetting && (HOLDS_SECRET.test(name) || !WORDS.test(value))) {
+    const isTelling = HOLDS_SECRET.test(name) || looksGenerated(value) || looksLikePassword(value);
     if (!/^[.~]*\/[\w.-]+\/[\w./-]*$/.test(value) || looksGenerated(value))
-      yield { value, certain: value.length >= 8 && !WORDS.test(value) };
+      yield { value, certain: isTelling && value.length >= 8 && !WORDS.test(value) };
   } else if (looksGenerated(value) && !/\s/.test(value)) yield { value, certain: !isSetting };
+  // `PASSWORD_DB` is named like a setting too.
+  else if (HOLDS_SECRET.test(name) && looksLikePassword(value) && !ORDINARY.test(value))
+    yield { value, certain: false };
   else if (!isSetting && value.length >= 8 && !ORDINARY.test(value)) yield { value, certain: looksLikePassword(value) };
 }
 
-function* candidates(text: string): Generator<SecretValue> {
-  for (const [, name = '', double, single, bare] of text.matchAll(PAIR)) {
-    yield* judged(name, double ?? single ?? bare?.trimEnd() ?? '');
+function* assigned(text: string): Generator<SecretValue> {
+  for (const [, name = '', double, single, ticked, bare] of text.matchAll(PAIR)) {
+    yield* judged(name, double ?? single ?? ticked ?? bare?.trimEnd() ?? '');
     if (double?.includes('\\')) yield* judged(name, double.replace(/\\(["\\/$])/g, '$1'));
+  }
+}
+
+function* candidates(text: string): Generator<SecretValue> {
+  yield* assigned(text);
+  // Only a guess at where the value ends, so it stops no commit.
+  for (const { value } of assigned(text.split(EARLY_END).join('\n'))) yield { value, certain: false };
+  for (const { groups: { name = '', lines = '' } = {} } of LONG_VALUES.flatMap((each) => [...text.matchAll(each)])) {
+    if (!lines.includes('\n')) continue;
+    for (const line of lines.split('\n')) if (/^[^\s"']+$/.test(line.trim())) yield* judged(name, line.trim());
   }
   for (const pattern of OTHER_PASSWORDS)
     for (const [, value = ''] of text.matchAll(pattern)) yield* judged('pw', value);
@@ -68,13 +93,27 @@ export function secretValuesIn(text: string): SecretValue[] {
     if (
       value.length < MIN_VALUE_LENGTH ||
       value.length > MAX_VALUE_LENGTH ||
-      isPlaceholder(value) ||
+      (isPlaceholder(value) && !isWeakPassword(value)) ||
       isEncryptedValue(value)
     )
       continue;
-    found.set(value, (certain && !isMadeUp(value)) || found.get(value) === true);
+    found.set(value, (certain && !isMadeUp(value) && !isPlaceholder(value)) || found.get(value) === true);
   }
   return [...found].map(([value, certain]) => ({ value, certain }));
+}
+
+/** The values worth knowing in a file that is a secret file, or one of an application's settings with a password among them. */
+export function valuesToKnow(file: string, text: string): SecretValue[] {
+  if (!isSecretPath(file)) {
+    const spans = findSecretSpans(text, file).filter(({ certain }) => certain);
+    return spans
+      .map(({ start, end }) => ({ value: text.slice(start, end), certain: true }))
+      .filter(({ value }) => value.length >= MIN_VALUE_LENGTH && value.length <= MAX_VALUE_LENGTH);
+  }
+  // In a file of variables, a word by itself names one.
+  return secretValuesIn(
+    /\.env\b[^/]*$/.test(file) ? text.replace(/^[A-Za-z_]+$/gm, (word) => (looksGenerated(word) ? word : '')) : text,
+  );
 }
 
 /** A value as it is, and as it is written in JSON, in a URL and in base64. */

@@ -40,6 +40,13 @@ const FORMATS = [
   'ENV DB_PASSWORD §',
   "auth: { user: 'shop', pass: '§' }",
   'APP_KEY=base64:§',
+  "app.secret_key = b'§'",
+  'var password = @"§";',
+  "new PDO('mysql:host=db;dbname=shop', $user, '§');",
+  "mysqli_connect('db', 'shop', '§', 'shop');",
+  'DriverManager.getConnection(url,\n  "shop", "§");',
+  'source.setPassword("§");',
+  'smtp.login("shop", "§")',
   '<machineKey validationKey="§" />',
 ];
 
@@ -114,4 +121,11 @@ test("only a session's token and a typed password pass for being in a test", asy
     [`{"access_token": "${fakeGithubToken()}"}`, 'tests/a.py'],
   ])
     assert.equal((await rulesIn(text, file)).length, 1, `${file}: ${text}`);
+});
+
+test("a package's digest in a lock file passes, and a login there does not", async () => {
+  const digest = noise(40, 'pod', '0123456789abcdef');
+  assert.deepEqual(await rulesIn(`  SimpleToken: ${digest}`, 'ios/Podfile.lock'), []);
+  assert.deepEqual(await rulesIn(`  SimpleToken: ${digest}`, 'ios/keys.yml'), ['assigned-secret']);
+  assert.deepEqual(await rulesIn(`remote: https://ci:${digest}@gems.test/`, 'Gemfile.lock'), ['url-password']);
 });
