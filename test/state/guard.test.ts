@@ -94,3 +94,10 @@ test("an older ops-state is upgraded: the user's hook goes on, and archives beco
   assert.match(ops.read('.gitignore'), /^snapshots\/\r\nmine\r\n.*\/backups\/\r\n/s);
   assert.equal(commit(ops, '--allow-empty').stderr, 'mine ran\n');
 });
+
+test('an ops-state .gitignore in UTF-16 is saved so that git reads it', (t) => {
+  const { ops, run } = agent(t);
+  ops.write({ '.gitignore': Buffer.from('\ufeffmine\r\n', 'utf16le') });
+  run('init-ops-state');
+  assert.equal(ops.git('check-ignore mine snapshots/a'), 'mine\nsnapshots/a');
+});

@@ -9,6 +9,7 @@ import { isTemporary } from '../../platform/disk/temporary.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { readTemplate } from '../../platform/package-root.ts';
 import { decodeTextFile } from '../../platform/text/text-file.ts';
+import { encodeFor } from '../setup/edit-file.ts';
 import { updateIndex } from './format/checkpoint-index.ts';
 import { commitRecords, refuseRemotes } from './repository/commit-records.ts';
 import { installOpsStateGuard } from './repository/install-guard.ts';
@@ -50,12 +51,15 @@ export function makeFolders({ dir }: OpsState): void {
 
 async function ignorePayloads({ dir }: OpsState): Promise<void> {
   const file = path.join(dir, '.gitignore');
-  const { text, encode } = decodeTextFile(readIfPresent(file) ?? Buffer.alloc(0));
+  const before = readIfPresent(file) ?? Buffer.alloc(0);
+  const found = decodeTextFile(before);
+  const { text } = found;
   const present = text.split('\n').map((line) => line.replace(/^\//, ''));
   const wanted = readTemplate('ops-state/gitignore').trimEnd().split('\n');
   const missing = wanted.filter((line) => !present.includes(line.replace(/^\//, '')));
-  if (missing.length > 0)
-    await writeAtomically(file, encode(`${text.replace(/[^\n]$/, '$&\n')}${missing.join('\n')}\n`));
+  const edited = missing.length > 0 ? `${text.replace(/[^\n]$/, '$&\n')}${missing.join('\n')}\n` : text;
+  const after = encodeFor('git', found, edited);
+  if (!after.equals(before)) await writeAtomically(file, after);
 }
 
 /** Makes whatever is missing, and returns the guard's hook. The caller holds the lock. */

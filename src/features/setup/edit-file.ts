@@ -32,7 +32,7 @@ export function removeFile(root: string, name: string): void {
 type FileReader = 'utf8' | 'git' | 'sh';
 
 /** The text as the file had it, unless its reader would then not understand it. */
-function encodeFor(reader: FileReader | undefined, { encode }: TextFile, text: string): Buffer {
+export function encodeFor(reader: FileReader | undefined, { encode }: TextFile, text: string): Buffer {
   const bytes = encode(text);
   if (!reader) return bytes;
   if (bytes.includes(0)) return Buffer.from(text);
