@@ -258,7 +258,12 @@ test('notes keep what was added since and get back what was cut, on disk and in 
       'memory/2026-01-02.md': 'whole',
     });
     const name = target === 'checkpoint' ? lastLine(project.clawback(['checkpoint'])) : target;
-    project.write({ a: 'bad', 'MEMORY.md': 'two\r\nthree\r\n', 'memory/2026-01-03.md': 'new\n' });
+    project.write({
+      a: 'bad',
+      'MEMORY.md': 'two\r\nthree\r\n',
+      'memory/2026-01-03.md': 'new\n',
+      'memory/people.md': 'by topic\n',
+    });
     project.sh('rm memory/2026-01-02.md; git add -A; git commit -qm "feat: break it"');
     project.write({ 'memory/2026-01-01.md': 'first\nsecond\n', 'memory/2026-01-04-call.md': 'untracked\n' });
     await rollback(project, name);
@@ -268,6 +273,7 @@ test('notes keep what was added since and get back what was cut, on disk and in 
       ),
       ['good', 'one\r\ntwo\r\nthree\r\n', 'first\nsecond\n', 'whole', 'new\n', 'untracked\n'],
     );
+    assert.equal(project.read('memory/people.md'), 'by topic\n');
     assert.equal(project.git('status --porcelain'), '?? memory/2026-01-04-call.md');
   }
 });

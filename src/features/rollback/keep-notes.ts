@@ -6,9 +6,9 @@ import { addContent } from '../../store/content/write-content.ts';
 import { ObjectBatch } from '../../store/object-batch.ts';
 import type { Store } from '../../store/store.ts';
 
-/** An agent's long-term memory and its daily logs. */
+/** An agent's long-term memory, its daily logs, and its notes by topic beside them. */
 export const isMemoryNote = (path: RawPath): boolean =>
-  /(?:^|\/)(?:MEMORY\.md|memory\/\d{4}-\d\d-\d\d[^/]*\.md)$/.test(path);
+  /(?:^|\/)(?:MEMORY\.md|memory\/\d{4}-\d\d-\d\d[^/]*\.md)$|^memory\/.+\.md$/.test(path);
 
 const linesOf = (text: string): string[] => (text ? text.replace(/\n$/, '').split('\n') : []);
 
