@@ -116,11 +116,19 @@ export function valuesToKnow(file: string, text: string): SecretValue[] {
   );
 }
 
-/** A value as it is, and as it is written in JSON, in a URL and in base64. */
+/** A value as it is, and as it is written in JSON, in a URL, in base64, and with its accents composed or not. */
 export function spellingsOf(value: string): Set<string> {
   const bytes = Buffer.from(value);
   const inUrl = encodeURIComponent(bytes.toString());
   // The last few characters of base64 depend on what follows, such as the line end that `echo` adds.
   const base64 = bytes.toString('base64').slice(0, Math.floor((bytes.length * 4) / 3));
-  return new Set([value, JSON.stringify(value).slice(1, -1), inUrl, unescapeUrl(value), base64]);
+  return new Set([
+    value,
+    JSON.stringify(value).slice(1, -1),
+    inUrl,
+    unescapeUrl(value),
+    base64,
+    value.normalize('NFC'),
+    value.normalize('NFD'),
+  ]);
 }

@@ -73,13 +73,16 @@ test('a label from before its value came into a secret file is masked when it is
 });
 
 test('a value is known however its file quotes or ends it, and ordinary words beside it are not', async (t) => {
-  const project = gitProject(t).write({
+  const project = gitProject(t, { '.gitignore': 'config/\n' });
+  await takeSnapshot(await open(project));
+  project.write({
     '.env': [
       'MAIL_PASS=`tulips-in-may`',
       'SIGNING_SECRET="first-half-9\nsecond-half-9"',
       'export PORT=1; export API_PASS=rainy-day',
       'FTP_PASS=low-tide#the old one',
       'PASSWORD_DB=Wint3r-Garden',
+      'SHOP_PASS=gro\u0308sser',
       'ROOT_PASSWORD=Admin123!',
       ...['COOKIE_SAMESITE=strict', 'AUTH_STRATEGY=database', 'KEYBOARD=german', 'DISPLAY'],
     ].join('\n'),
@@ -88,9 +91,10 @@ test('a value is known however its file quotes or ends it, and ordinary words be
     'config/database.yml': 'adapter: postgresql\npassword: Blu3-Kangaroo\n', // clawback:allow
     'wp-config.php': "<?php define('DB_PASSWORD', 'R3d-Wombat');", // clawback:allow
   });
+  await takeSnapshot(await open(project));
   const { redactor } = await open(project);
   const values = `tulips-in-may first-half-9 second-half-9 rainy-day low-tide Wint3r-Garden Admin123! folded-away sunshine
-    Blu3-Kangaroo R3d-Wombat`;
+    gr\u00f6sser Blu3-Kangaroo R3d-Wombat`;
   for (const value of values.split(/\s+/)) assert.equal(redactor.text(`try ${value}, twice`), 'try [masked], twice');
   const plain = 'a strict german database on postgresql, and DISPLAY';
   assert.equal(redactor.text(plain), plain);

@@ -3,7 +3,7 @@ import { isTemporary } from '../../platform/disk/temporary.ts';
 import { digestOf } from '../../platform/text/digest.ts';
 import { IgnoreStack } from '../../platform/text/ignore-stack.ts';
 import { below, foldersAbove, fromRaw, onDisk, type RawPath, toRaw } from '../../platform/text/raw-path.ts';
-import { isSecretPath } from '../../secrets/secret-names.ts';
+import { isSecretPath, mayHoldSecrets } from '../../secrets/secret-names.ts';
 import { isLinkedWorktree } from '../../store/find-project.ts';
 import { globBase } from '../../store/path-selection.ts';
 import type { Project } from '../../store/project.ts';
@@ -109,7 +109,8 @@ export function workTreeRules(
         if (isTemporary(name) || path === home || scope.gitDirs.includes(path)) return { omit: true };
         const matched = standing.matched || scope.ignores.matches(path, isFolder);
         const secret = !isFolder && isSecretPath(below(root, path));
-        if (secret) store.secrets.watch(fromRaw(below(root, path)));
+        if (secret || (matched && !isFolder && mayHoldSecrets(below(root, path))))
+          store.secrets.watch(fromRaw(below(root, path)));
         const askedIndex = matched || secret;
         const index = askedIndex ? scope.index() : undefined;
         const inCheckout = below(scope.workTree, path);
