@@ -68,6 +68,7 @@ test('a pulled snapshot writes nothing outside the project, and brings no hook o
       ]),
       indexes: new Map([...snapshot.indexes, ['nested/.git', tree]]),
       outside: new Map([[outside.at('file'), file('out')]]),
+      sources: new Map(),
     };
   });
   const { snapshots } = await pullMirror(await open(receiver), remote);
