@@ -69,7 +69,7 @@ export const CONFIG_RULES: SecretRule[] = [
   literal(
     'connection-password',
     /@tcp\(|jdbc:oracle/,
-    String.raw`(?:\w:|:thin:\w{1,64}/)(?<password>)(?<value>[^\s:"'/]{1,256})(?=@tcp\(|(?<=:thin:\S{1,320})@)`,
+    String.raw`(?:\w:|:thin:\w{1,64}/)(?<password>)(?<value>[^\s:"'/]{1,256})(?=@tcp\(|(?<=:thin:\S{1,320})@)`, // clawback:allow
   ),
   literal(
     'sql-password',
