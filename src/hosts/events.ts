@@ -1,4 +1,4 @@
-export type Fields = Record<string, unknown>;
+import type { Fields } from '../platform/text/json-values.ts';
 
 /**
  * A `read` changes no file itself: starting a subagent is one, since the subagent's calls are reported apart.

@@ -1,8 +1,8 @@
 import type { Context } from '../context/context.ts';
 import type { BackgroundSnapshot } from '../engine/capture/background-snapshot.ts';
 import { errorMessage } from '../platform/errors/system-error.ts';
+import type { Fields } from '../platform/text/json-values.ts';
 import type { Project } from '../store/project.ts';
-import type { Fields } from './events.ts';
 import type { Fault } from './faults.ts';
 import { HookRun } from './hook-run.ts';
 import type { Host } from './host.ts';

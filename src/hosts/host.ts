@@ -1,6 +1,6 @@
 import type { Context } from '../context/context.ts';
 import type { Conversations } from '../features/rewind/conversations.ts';
-import type { Fields } from './events.ts';
+import type { Fields } from '../platform/text/json-values.ts';
 import type { JsonText } from './install/json-text.ts';
 import type { Adapter } from './payloads/adapter.ts';
 

@@ -1,4 +1,4 @@
-import { asJson, isTable, type Table } from '../platform/text/json-values.ts';
+import { asJson, type Fields, isTable } from '../platform/text/json-values.ts';
 import type { Section } from './define.ts';
 import { schema } from './sections/index.ts';
 import { childOf, eachSetting, type Values } from './settings.ts';
@@ -13,7 +13,7 @@ export function nearestSetting(key: string): string | undefined {
 }
 
 async function collect(
-  table: Table,
+  table: Fields,
   parent: Section,
   above: string[],
   values: Values,

@@ -1,5 +1,5 @@
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
-import { isTable, type Table } from '../../platform/text/json-values.ts';
+import { type Fields, isTable } from '../../platform/text/json-values.ts';
 import type { Engine, EngineMetadata, EngineSetup } from './engine.ts';
 import { webAddress } from './http.ts';
 import { providerFetch } from './provider-fetch.ts';
@@ -25,7 +25,7 @@ export interface Provider {
   connect(model: string, connection: ProviderConnection): Promise<SdkModel>;
 }
 
-function merge(body: Table, extra: Table): Table {
+function merge(body: Fields, extra: Fields): Fields {
   const merged = Object.entries(extra).map(([key, value]) => {
     const own = body[key];
     return [key, isTable(own) && isTable(value) ? merge(own, value) : value];

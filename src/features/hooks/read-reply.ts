@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { isTable, type Table } from '../../platform/text/json-values.ts';
+import { type Fields, isTable } from '../../platform/text/json-values.ts';
 import { CHANGEABLE, type HookType } from './events.ts';
 
 const FIELDS = ['stop', 'data', 'retry', 'delay_ms'];
@@ -8,11 +8,11 @@ const MAX_DELAY_MS = 30_000;
 
 interface ParsedReply {
   stop?: string;
-  changes?: Table;
+  changes?: Fields;
   retryAfterMs?: number;
 }
 
-function changesIn(type: HookType, before: Table, data: unknown): Table | undefined {
+function changesIn(type: HookType, before: Fields, data: unknown): Fields | undefined {
   if (!isTable(data)) throw new Error('its "data" is not an object');
   const allowed: string[] = CHANGEABLE[type];
   // A hook may hand back all that it was given.
@@ -41,7 +41,7 @@ export function readReply(type: HookType, before: object, reply: unknown): Parse
   if (unknown) throw new Error(`its reply has "${unknown}", which is not one of ${FIELDS.join(', ')}`);
   if (retry && type !== 'error_recovery') throw new Error('only error_recovery can ask for a retry');
   return {
-    changes: data === undefined || data === null ? undefined : changesIn(type, before as Table, data),
+    changes: data === undefined || data === null ? undefined : changesIn(type, before as Fields, data),
     retryAfterMs: retry ? Math.min(Math.max(Number(delay) || 0, 0), MAX_DELAY_MS) : undefined,
   };
 }

@@ -9,7 +9,7 @@ import type { Reach } from './reach.ts';
 const LARGE_PACK_BYTES = 16 << 20;
 const ROUND_BYTES = 128 << 20;
 
-interface Pack {
+interface PackToRewrite {
   files: string[];
   /** The most that what is still needed of it can take. */
   bytes: number;
@@ -17,7 +17,7 @@ interface Pack {
   unused: number;
 }
 
-function packsAmong({ dir, format }: Objects, files: string[], reach: Reach): Pack[] {
+function packsAmong({ dir, format }: Objects, files: string[], reach: Reach): PackToRewrite[] {
   const byStem = new Map<string, string[]>();
   for (const name of files)
     byStem.set(name.replace(/\.\w+$/, ''), [...(byStem.get(name.replace(/\.\w+$/, '')) ?? []), name]);
@@ -44,7 +44,7 @@ export function packRounds(
       ({ bytes, unused }) => unused > waste || (bytes < LARGE_PACK_BYTES && (unused > 0 || bytes < roundBytes / 2)),
     )
     .sort((a, b) => Number(b.unused > 0) - Number(a.unused > 0) || a.bytes - b.bytes);
-  const rounds: Omit<Pack, 'unused'>[] = [];
+  const rounds: Omit<PackToRewrite, 'unused'>[] = [];
   for (const pack of packs) {
     const last = rounds.at(-1);
     if (!last || last.bytes + pack.bytes > roundBytes) rounds.push(pack);

@@ -7,7 +7,7 @@ import { checkoutAround } from '../mirror/safe-paths.ts';
 import type { SnapshotEdit } from './rewrite-snapshot.ts';
 
 /** What is to stand in place of a path, with all below it, if it is withheld. */
-type Mark = (path: RawPath, entry: Entry) => Promise<SkippedEntry | undefined> | SkippedEntry | undefined;
+type Withhold = (path: RawPath, entry: Entry) => Promise<SkippedEntry | undefined> | SkippedEntry | undefined;
 
 interface Rest {
   ids: Pick<FolderEntry, 'id' | 'records'>;
@@ -15,7 +15,7 @@ interface Rest {
 }
 
 /** Marks paths as skipped, and takes out the repositories in them. A snapshot that has none of them is left as it is. */
-export function withholdEdit(markOf: Mark): SnapshotEdit {
+export function withholdEdit(markOf: Withhold): SnapshotEdit {
   const known = new Map<string, Rest>();
 
   async function restOf(snapshot: Snapshot, batch: ObjectBatch, at: RawPath, folder: FolderEntry): Promise<Rest> {

@@ -1,4 +1,5 @@
-import type { Fields, HostEvent, HostReply } from '../events.ts';
+import type { Fields } from '../../platform/text/json-values.ts';
+import type { HostEvent, HostReply } from '../events.ts';
 import type { Adapter, RawEventDetails } from '../payloads/adapter.ts';
 import { contextWithPrompt, number, text, unlessEmpty } from '../payloads/fields.ts';
 

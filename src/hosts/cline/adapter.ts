@@ -1,5 +1,6 @@
 import { shellWord } from '../../platform/text/format.ts';
-import type { Fields, HostToolCall } from '../events.ts';
+import type { Fields } from '../../platform/text/json-values.ts';
+import type { HostToolCall } from '../events.ts';
 import type { Adapter } from '../payloads/adapter.ts';
 import {
   contextWithPrompt,

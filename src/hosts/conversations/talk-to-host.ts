@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { ForkRequest } from '../../features/rewind/conversations.ts';
 import { findProgram } from '../../platform/disk/find-program.ts';
 import { awaitProgram, describeFailure } from '../../platform/runtime/run-program.ts';
-import type { Fields } from '../events.ts';
+import type { Fields } from '../../platform/text/json-values.ts';
 import { fields, text } from '../payloads/fields.ts';
 import { parseRecord } from './transcript.ts';
 

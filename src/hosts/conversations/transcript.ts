@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import type { TranscriptPrompt } from '../../features/rewind/conversations.ts';
-import type { Fields } from '../events.ts';
+import type { Fields } from '../../platform/text/json-values.ts';
 import { fields, items, text } from '../payloads/fields.ts';
 
 export function parseRecord(line: string): Fields {

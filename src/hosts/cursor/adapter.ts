@@ -1,4 +1,4 @@
-import type { Fields } from '../events.ts';
+import type { Fields } from '../../platform/text/json-values.ts';
 import type { Adapter } from '../payloads/adapter.ts';
 import { items, number, paragraphs, resultText, text } from '../payloads/fields.ts';
 

@@ -1,4 +1,4 @@
-import type { Fields } from '../events.ts';
+import type { Fields } from '../../platform/text/json-values.ts';
 import type { ModelFormat } from '../payloads/adapter.ts';
 import { fields, items, number, text } from '../payloads/fields.ts';
 

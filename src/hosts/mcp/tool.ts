@@ -11,7 +11,7 @@ import { openProject, type Project } from '../../store/project.ts';
 import { redactorOf } from '../../store/project-secrets.ts';
 
 /** Opens the project of the call, or the one at `folder`. */
-export type Open = (purpose?: Purpose, folder?: string) => Promise<Project>;
+export type OpenProject = (purpose?: Purpose, folder?: string) => Promise<Project>;
 
 interface Tool<Shape extends z.ZodRawShape> {
   name: string;
@@ -19,7 +19,7 @@ interface Tool<Shape extends z.ZodRawShape> {
   description: string;
   input: Shape;
   effect: 'reads' | 'records' | 'changes';
-  run(args: z.infer<z.ZodObject<Shape>>, open: Open): Promise<object>;
+  run(args: z.infer<z.ZodObject<Shape>>, open: OpenProject): Promise<object>;
 }
 
 export type AddTool = (server: McpServer, context: Context) => void;
@@ -57,7 +57,7 @@ export function tool<Shape extends z.ZodRawShape>({
       const warnings: string[] = [];
       const warn = (message: string): void => void (warnings.includes(message) || warnings.push(message));
       // Opened for each call, since the folder and its settings change while the server runs.
-      const open: Open = (purpose = 'read', at = String(project ?? '.')) =>
+      const open: OpenProject = (purpose = 'read', at = String(project ?? '.')) =>
         openProject(createContext({ cwd: path.resolve(cwd, at), env, warn, lifecycle }), purpose);
       const redactor = redactorOf({ cwd: path.resolve(cwd, String(project ?? '.')), env });
       try {

@@ -9,7 +9,7 @@ import { digestOf } from '../../platform/text/digest.ts';
 import { hasContent } from '../../store/entry.ts';
 import type { Project } from '../../store/project.ts';
 import { MOST_FILES, showPatches } from './patch-text.ts';
-import type { Open } from './tool.ts';
+import type { OpenProject } from './tool.ts';
 
 const MOST_PLANS = 20;
 
@@ -52,7 +52,7 @@ export class TwoCalls {
     this.#tool = tool;
   }
 
-  async plan(open: Open, planner: Planner): Promise<object> {
+  async plan(open: OpenProject, planner: Planner): Promise<object> {
     const project = await open();
     const plan = await planner(project);
     const planId = `plan_${randomBytes(5).toString('hex')}`;
@@ -73,7 +73,7 @@ export class TwoCalls {
     };
   }
 
-  async apply(open: Open, planId: string): Promise<object> {
+  async apply(open: OpenProject, planId: string): Promise<object> {
     const hint = `Call ${this.#tool} without apply, for a new plan.`;
     const shown = this.#shown.get(planId);
     if (!shown)

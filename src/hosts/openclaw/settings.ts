@@ -1,4 +1,4 @@
-import type { Fields } from '../events.ts';
+import type { Fields } from '../../platform/text/json-values.ts';
 import type { HostSettings } from '../host.ts';
 import { fields, items } from '../payloads/fields.ts';
 

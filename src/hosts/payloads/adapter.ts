@@ -1,6 +1,7 @@
 import type { TokenUsage } from '../../features/hooks/events.ts';
 import type { Environment } from '../../git/environment.ts';
-import type { EventDetails, Fields, HostEvent, HostReply, ToolKind } from '../events.ts';
+import type { Fields } from '../../platform/text/json-values.ts';
+import type { EventDetails, HostEvent, HostReply, ToolKind } from '../events.ts';
 
 /** What a host's tools do, by name. Any tool that is not listed may write. */
 export type Tools = Record<Exclude<ToolKind, 'other'>, string[]>;

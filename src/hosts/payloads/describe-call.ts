@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import path from 'node:path';
-import type { Fields, HostToolCall, ToolKind } from '../events.ts';
+import type { Fields } from '../../platform/text/json-values.ts';
+import type { HostToolCall, ToolKind } from '../events.ts';
 import type { RawCall, Tools } from './adapter.ts';
 import { fields, items, text } from './fields.ts';
 

@@ -1,4 +1,5 @@
-import type { Fields, HostReply } from '../events.ts';
+import type { Fields } from '../../platform/text/json-values.ts';
+import type { HostReply } from '../events.ts';
 
 // Hosts add and change fields between versions, so nothing in a payload is taken to have a shape.
 

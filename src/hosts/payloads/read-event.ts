@@ -1,6 +1,7 @@
 import path from 'node:path';
 import type { Context } from '../../context/context.ts';
-import type { Fields, HostEvent, HostToolCall } from '../events.ts';
+import type { Fields } from '../../platform/text/json-values.ts';
+import type { HostEvent, HostToolCall } from '../events.ts';
 import type { Host } from '../host.ts';
 import { hostNamed } from '../index.ts';
 import { describeCall } from './describe-call.ts';

@@ -1,4 +1,4 @@
-import type { Fields } from '../events.ts';
+import type { Fields } from '../../platform/text/json-values.ts';
 
 export const MAX_PAYLOAD_BYTES = 256 << 20;
 const END_BYTES = 64 << 10;

@@ -5,7 +5,7 @@ import { runHooks } from '../../features/hooks/run-hooks.ts';
 import { describeStop } from '../../features/hooks/stopped-error.ts';
 import { runTelemetryHooks } from '../../features/hooks/telemetry-hooks.ts';
 import { makePrivateFolder } from '../../platform/disk/durable.ts';
-import type { Fields } from '../events.ts';
+import type { Fields } from '../../platform/text/json-values.ts';
 import type { ModelFormat } from '../payloads/adapter.ts';
 import { sessionsFolder } from '../session.ts';
 import { hasTelemetry } from './token-usage.ts';

@@ -3,7 +3,7 @@ import type { TokenUsage } from '../../features/hooks/events.ts';
 import type { Hook } from '../../features/hooks/hook.ts';
 import { loadRegistry } from '../../features/hooks/load-registry.ts';
 import { runTelemetryHooks, TELEMETRY_TYPES } from '../../features/hooks/telemetry-hooks.ts';
-import type { Fields } from '../events.ts';
+import type { Fields } from '../../platform/text/json-values.ts';
 import type { Adapter, ReplyUsage } from '../payloads/adapter.ts';
 import { fields, number, text } from '../payloads/fields.ts';
 import type { UserHookRun } from './user-hook-run.ts';

@@ -6,9 +6,10 @@ import { runHooks } from '../../features/hooks/run-hooks.ts';
 import { describeStop, toolDenied } from '../../features/hooks/stopped-error.ts';
 import { runTelemetryHooks } from '../../features/hooks/telemetry-hooks.ts';
 import { runBeforeToolHooks } from '../../features/hooks/tool-hooks.ts';
+import type { Fields } from '../../platform/text/json-values.ts';
 import { recordOperation } from '../../store/record-operation.ts';
 import { actorOf, callText } from '../actor.ts';
-import { addContext, type Fields, type HostEvent, type HostToolCall } from '../events.ts';
+import { addContext, type HostEvent, type HostToolCall } from '../events.ts';
 import { callWithInput } from '../payloads/read-event.ts';
 import { type UserHookRun, warnOfNoEffect } from './user-hook-run.ts';
 

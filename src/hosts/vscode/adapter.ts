@@ -1,5 +1,5 @@
+import type { Fields } from '../../platform/text/json-values.ts';
 import { answer, details } from '../claude/format.ts';
-import type { Fields } from '../events.ts';
 import type { Adapter } from '../payloads/adapter.ts';
 import { resultText } from '../payloads/fields.ts';
 

@@ -1,6 +1,6 @@
+import type { Fields } from '../../platform/text/json-values.ts';
 import { isFromCopilot } from '../claude/format.ts';
 import { claude } from '../claude/index.ts';
-import type { Fields } from '../events.ts';
 import type { Host } from '../host.ts';
 import { text } from '../payloads/fields.ts';
 import { adapter } from './adapter.ts';

@@ -4,16 +4,16 @@ import type { Worker } from 'node:worker_threads';
 export const THREAD_ABOVE_BYTES = 16 << 20;
 
 /** Its source runs in another thread, so it may use nothing but its arguments. The first loads Node's own modules. */
-type Work<Input, Output> = (load: NodeJS.Require, input: Input) => Output;
+type ThreadFunction<Input, Output> = (load: NodeJS.Require, input: Input) => Output;
 
 /** Runs one function on a second core, one input after another. It starts on first use, and must be closed. */
 export class SideThread<Input, Output> {
-  readonly #work: Work<Input, Output>;
+  readonly #work: ThreadFunction<Input, Output>;
   readonly #waiting: { resolve(output: Output): void; reject(error: unknown): void }[] = [];
   #worker: Promise<Worker> | undefined;
   #failure: unknown;
 
-  constructor(work: Work<Input, Output>) {
+  constructor(work: ThreadFunction<Input, Output>) {
     this.#work = work;
   }
 

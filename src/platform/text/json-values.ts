@@ -1,7 +1,7 @@
-export type Table = Record<string, unknown>;
+export type Fields = Record<string, unknown>;
 
 /** An object of JSON, or a table of TOML. */
-export function isTable(value: unknown): value is Table {
+export function isTable(value: unknown): value is Fields {
   return typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof Date);
 }
 

@@ -1,16 +1,16 @@
 import { isDeepStrictEqual } from 'node:util';
 import { parse, patch } from '@decimalturn/toml-patch';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
-import { asJson, isTable, type Table } from '../../platform/text/json-values.ts';
+import { asJson, type Fields, isTable } from '../../platform/text/json-values.ts';
 import { formatKey } from './mistakes.ts';
 import { parseToml } from './parse-toml.ts';
 
 /** A table that loses its last key goes too. */
-function withValue(table: Table, [name = '', ...rest]: string[], value: unknown): Table {
+function withValue(table: Fields, [name = '', ...rest]: string[], value: unknown): Fields {
   const inner = table[name];
   const next = rest.length === 0 ? value : withValue(isTable(inner) ? inner : {}, rest, value);
   const copy = { ...table, [name]: next };
-  if (next === undefined || (rest.length > 0 && Object.keys(next as Table).length === 0)) delete copy[name];
+  if (next === undefined || (rest.length > 0 && Object.keys(next as Fields).length === 0)) delete copy[name];
   return copy;
 }
 

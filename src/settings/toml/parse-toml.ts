@@ -1,9 +1,9 @@
 import { parse, TomlError } from 'smol-toml';
-import type { Table } from '../../platform/text/json-values.ts';
+import type { Fields } from '../../platform/text/json-values.ts';
 import { formatKey, type KeyPath, type Mistake, type TomlFault } from './mistakes.ts';
 
 /** `file` only names the text in a mistake. */
-export function parseToml(file: string, text: string): { table: Table; mistakes: Mistake[] } {
+export function parseToml(file: string, text: string): { table: Fields; mistakes: Mistake[] } {
   try {
     return { table: parse(text), mistakes: [] };
   } catch (error) {
@@ -19,7 +19,7 @@ export function valueAt(table: unknown, path: KeyPath): unknown {
   let value = table;
   for (const part of path) {
     value =
-      typeof value === 'object' && value !== null && Object.hasOwn(value, part) ? (value as Table)[part] : undefined;
+      typeof value === 'object' && value !== null && Object.hasOwn(value, part) ? (value as Fields)[part] : undefined;
   }
   return value;
 }

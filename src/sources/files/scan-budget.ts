@@ -11,7 +11,7 @@ const LOOK_EVERY_BYTES = 1 << 20;
 export type BudgetRefusal = 'no_room' | 'ignored_limit';
 
 /** What an ignored or a large file asks for. */
-export interface Claim {
+export interface BudgetRequest {
   path: RawPath;
   size: number;
   /** How much the store is expected to grow by. Nothing, if it has the file already. */
@@ -29,7 +29,7 @@ export class ScanBudget {
   readonly #project: Project;
   readonly #budget: Budget;
   readonly #ignoredLimit: number;
-  readonly #asked = new Map<RawPath, Claim>();
+  readonly #asked = new Map<RawPath, BudgetRequest>();
   /** Known once the shares are settled. */
   #refused: Map<RawPath, BudgetRefusal> | undefined;
   #expected = 0;
@@ -60,7 +60,7 @@ export class ScanBudget {
   }
 
   /** Undefined if the file is to be saved. Before `settle`, a refusal may be only for now. */
-  refusal(claim: Claim): BudgetRefusal | undefined {
+  refusal(claim: BudgetRequest): BudgetRefusal | undefined {
     const { path, size, growth } = claim;
     const settled = this.#refused?.get(path);
     if (settled) return settled;
@@ -128,7 +128,7 @@ export class ScanBudget {
 function claimsIn(
   cache: ScanCache,
   roots: RawPath[],
-): (Pick<Claim, 'path' | 'size' | 'ignored'> & { skipped?: string })[] {
+): (Pick<BudgetRequest, 'path' | 'size' | 'ignored'> & { skipped?: string })[] {
   const claims: ReturnType<typeof claimsIn> = [];
   const folders = [...roots];
   for (const folder of folders) {

@@ -63,10 +63,10 @@ function heldContent({ old, stat, verdict }: FoundFile, asDatabase: string | und
   return same ? { ...contentOf(entry), size: old.item.bytes ?? 0 } : undefined;
 }
 
-type Share = Pick<Item, 'wanted' | 'large'>;
+type BudgetNeed = Pick<Item, 'wanted' | 'large'>;
 
 /** What an ignored or a large file asks of the budget. The holes of a sparse file take no room. */
-function shareOf({ stat: { size, blocks }, verdict }: FoundFile): Share {
+function shareOf({ stat: { size, blocks }, verdict }: FoundFile): BudgetNeed {
   const wanted = Math.min(size, Math.max(1, blocks * 512)) || undefined;
   if (verdict.budgeted) return { wanted };
   return isLarge(size) ? { wanted, large: true } : {};
@@ -75,7 +75,7 @@ function shareOf({ stat: { size, blocks }, verdict }: FoundFile): Share {
 function askForRoom(
   budget: ScanBudget,
   found: FoundFile,
-  { wanted: size }: Share,
+  { wanted: size }: BudgetNeed,
   isHeld: boolean,
 ): BudgetRefusal | undefined {
   if (!size) return isHeld || budget.admitSmall(found.stat.size) ? undefined : 'no_room';

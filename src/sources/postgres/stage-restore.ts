@@ -1,7 +1,7 @@
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { digestOf } from '../../platform/text/digest.ts';
 import type { LocalDatabase, PendingRestore } from '../databases/driver.ts';
-import type { WantedTable } from '../databases/rows.ts';
+import type { WantedState } from '../databases/restore/reverse-state.ts';
 import { type DatabaseState, NO_DATABASE, type SchemaObject } from '../databases/state.ts';
 import { changeDatabase, lockTables } from './change-database.ts';
 import {
@@ -17,21 +17,30 @@ import {
 } from './connect.ts';
 import { DATABASE_KEY, publicSchema } from './schema-objects.ts';
 
-type Wanted = DatabaseState<WantedTable>;
 /** Opens a connection that is closed with the restore. */
-type Open = (connecting: Promise<Client>) => Promise<Client>;
-type Commit = PendingRestore['commit'];
+type Connect = (connecting: Promise<Client>) => Promise<Client>;
+type CommitRestore = PendingRestore['commit'];
 
 const isDatabases = ({ key }: SchemaObject): boolean => /^((OWNER|ACL|COMMENT|SECURITY LABEL) )?DATABASE\b/.test(key);
 
-async function stageChange(open: Open, database: LocalDatabase, now: DatabaseState, wanted: Wanted): Promise<Commit> {
+async function stageChange(
+  open: Connect,
+  database: LocalDatabase,
+  now: DatabaseState,
+  wanted: WantedState,
+): Promise<CommitRestore> {
   const client = await open(connect(database));
   const last = await changeDatabase(client, database, now, wanted);
   return async () => void (await client.query(`${last};\nCOMMIT`));
 }
 
 /** No transaction can make a database, so it is filled under another name. The next attempt clears up after a kill. */
-async function stageCreation(open: Open, database: LocalDatabase, wanted: Wanted, draft: string): Promise<Commit> {
+async function stageCreation(
+  open: Connect,
+  database: LocalDatabase,
+  wanted: WantedState,
+  draft: string,
+): Promise<CommitRestore> {
   const beside = await open(connectBeside(database));
   const statement = wanted.objects.find(({ key }) => key === DATABASE_KEY)?.create ?? '';
   await beside.query(`DROP DATABASE IF EXISTS ${draft}`);
@@ -51,7 +60,7 @@ async function stageCreation(open: Open, database: LocalDatabase, wanted: Wanted
     void (await beside.query([`ALTER DATABASE ${draft} RENAME TO ${quoted(database.name)};`, ...own].join('\n')));
 }
 
-async function stageRemoval(open: Open, database: LocalDatabase, now: DatabaseState): Promise<Commit> {
+async function stageRemoval(open: Connect, database: LocalDatabase, now: DatabaseState): Promise<CommitRestore> {
   const [beside, client] = [await open(connectBeside(database)), await open(connect(database))];
   await client.query('BEGIN');
   await lockTables(client, database, now, { drop: now.objects, create: [], fill: [] }, await serverVersion(client));
@@ -81,11 +90,11 @@ async function lockError(database: LocalDatabase, cause: unknown): Promise<Clawb
 export async function stageRestore(
   database: LocalDatabase,
   now: DatabaseState,
-  wanted: Wanted,
+  wanted: WantedState,
 ): Promise<PendingRestore> {
   const draft = `clawback_restoring_${digestOf(database.name).replace(/\W/g, '').slice(0, 12).toLowerCase()}`;
   const clients: Client[] = [];
-  const open: Open = async (connecting) => {
+  const open: Connect = async (connecting) => {
     const client = await connecting;
     clients.push(client);
     return client;

@@ -9,7 +9,7 @@ import { type Image, imageOf } from './image.ts';
 import { patiently } from './open-engine.ts';
 import type { ProgramEnvironment } from './program-engine.ts';
 import { connectProgram, restoreLine } from './program-engine.ts';
-import type { Commit } from './write-ahead-log.ts';
+import type { LoggedCommit } from './write-ahead-log.ts';
 import { logHeaderOf, readCommits } from './write-ahead-log.ts';
 
 /** The caller's copy of a database, which a restore keeps up with a live writer's last commit. */
@@ -34,7 +34,7 @@ const LOCK_BYTE = 2 ** 30;
 const LOCK_FOR_GOOD = ['BEGIN IMMEDIATE', 'PRAGMA locking_mode = EXCLUSIVE', 'COMMIT'];
 
 /** Only a restore writes every page, each as the copy has it. */
-function isRestoreOf(copy: number, log: number, pageSize: number, { offsets, pageCount }: Commit): boolean {
+function isRestoreOf(copy: number, log: number, pageSize: number, { offsets, pageCount }: LoggedCommit): boolean {
   if (offsets.size !== pageCount - Number(pageCount * pageSize > LOCK_BYTE)) return false;
   const [wanted, written] = [Buffer.alloc(pageSize), Buffer.alloc(pageSize)];
   // No copy of the map, and no view of a page: a large database has millions.

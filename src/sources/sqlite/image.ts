@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { type Header, resetCounters } from './header.ts';
-import type { Commit } from './write-ahead-log.ts';
+import type { LoggedCommit } from './write-ahead-log.ts';
 
 /** The bytes of a database at one moment, as `copyDatabase` would write them. */
 export interface Image {
@@ -10,9 +10,9 @@ export interface Image {
 }
 
 /** Commits that are not all in the database's own file yet, and the open file that has their pages. */
-export interface Overlay {
+export interface LoggedPages {
   log: number;
-  commits: Commit[];
+  commits: LoggedCommit[];
 }
 
 /** To SQLite, a page past the end of the file is all zeros. */
@@ -25,7 +25,7 @@ function fill(descriptor: number, buffer: Buffer, position: number): void {
 }
 
 /** Each page comes from the last commit that wrote it, or else from the open database file. */
-export function imageOf(database: number, { pageSize, pageCount }: Header, overlay?: Overlay): Image {
+export function imageOf(database: number, { pageSize, pageCount }: Header, overlay?: LoggedPages): Image {
   const newest = new Map<number, number>();
   for (const { offsets } of overlay?.commits ?? []) for (const [page, offset] of offsets) newest.set(page, offset);
   // A file that stands alone is taken whole, in case its header is wrong.

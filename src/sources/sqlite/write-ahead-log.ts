@@ -11,7 +11,7 @@ const TRIES = 3;
 const FRAMES_PER_TURN = 1024;
 
 /** One committed transaction. */
-export interface Commit {
+export interface LoggedCommit {
   /** Where in the log each page lies that it wrote. Pages count from 1. */
   offsets: Map<number, number>;
   /** The size of the database afterwards. */
@@ -49,7 +49,7 @@ export function logHeaderOf(log: number): Buffer {
   return header.subarray(0, fs.readSync(log, header, 0, HEADER_BYTES, 0));
 }
 
-async function scan(log: number, header: Buffer, pageSize: number, copy?: number): Promise<Commit[] | undefined> {
+async function scan(log: number, header: Buffer, pageSize: number, copy?: number): Promise<LoggedCommit[] | undefined> {
   if (header.length < HEADER_BYTES) return [];
   const magic = header.readUInt32BE(0);
   const sum = new RunningSum(magic);
@@ -59,7 +59,7 @@ async function scan(log: number, header: Buffer, pageSize: number, copy?: number
   const { size } = fs.fstatSync(log);
   const frame = Buffer.alloc(FRAME_HEADER_BYTES + pageSize);
   const [numbers, page] = [frame.subarray(0, 8), frame.subarray(FRAME_HEADER_BYTES)];
-  const commits: Commit[] = [];
+  const commits: LoggedCommit[] = [];
   let offsets = new Map<number, number>();
   let hasEnded = false;
   for (let at = HEADER_BYTES, frames = 1; at < size; at += frame.length, frames++) {
@@ -86,7 +86,7 @@ async function scan(log: number, header: Buffer, pageSize: number, copy?: number
  * The transactions in an open `-wal` file, oldest first. Their pages are also written to `copy`, at the same offsets.
  * Undefined if there is any doubt: the log is of an unknown kind, has a hole, or keeps being started afresh.
  */
-export async function readCommits(log: number, pageSize: number, copy?: number): Promise<Commit[] | undefined> {
+export async function readCommits(log: number, pageSize: number, copy?: number): Promise<LoggedCommit[] | undefined> {
   for (let tries = 0; tries < TRIES; tries++) {
     const header = logHeaderOf(log);
     const commits = await scan(log, header, pageSize, copy);

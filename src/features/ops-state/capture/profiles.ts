@@ -6,17 +6,17 @@ import { openProject } from '../../../store/project.ts';
 import { givenPath, type OpsState } from '../repository/ops-state.ts';
 
 /** A folder, taken as it is written; a pattern below it; and names, in .gitignore's notation, that it never matches. */
-export type Wanted = [folder: string, pattern: string, except?: string[]];
+export type ProfilePattern = [folder: string, pattern: string, except?: string[]];
 
 export interface Profile {
-  paths: Wanted[];
+  paths: ProfilePattern[];
   /** In .gitignore's notation, within each path. */
   exclude?: string[];
   seal?: boolean;
   /** For the profiles that we guess at: what overlaps the project or ops-state is passed over, not refused. */
   lenient?: boolean;
   /** Paths that are taken if they exist, and not missed otherwise. */
-  optional?: Wanted[];
+  optional?: ProfilePattern[];
 }
 
 /** Agents keep keys in their settings and databases, so these are sealed however they were named. */
@@ -30,7 +30,7 @@ export const CREDENTIALS = [
   'opencode.json*',
 ];
 
-const within = (folder: string, ...patterns: string[]): Wanted[] => patterns.map((each) => [folder, each]);
+const within = (folder: string, ...patterns: string[]): ProfilePattern[] => patterns.map((each) => [folder, each]);
 
 function openclawFolder(context: Context): string {
   const { CLAWBACK_OPENCLAW_ROOT, OPENCLAW_STATE_DIR, OPENCLAW_HOME, OPENCLAW_PROFILE } = context.env;
@@ -114,7 +114,7 @@ export async function profileNamed({ context, project }: OpsState, name: string)
       hint: `Use one of ${names.join(', ')}; or define it: clawback config set state.profiles.${name}.paths PATH...`,
     });
   }
-  const paths = own.paths.map((given): Wanted => {
+  const paths = own.paths.map((given): ProfilePattern => {
     if (/^~?\//.test(given)) return [given.startsWith('~') ? context.userHome : '/', given.replace(/^~/, '')];
     throw new ClawbackError('settings', `state.profiles.${name}.paths has ${given}, which is not absolute`, {
       hint: 'Start it with / or ~/.',

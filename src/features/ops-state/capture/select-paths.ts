@@ -9,7 +9,7 @@ import type { Place } from '../../../store/manifest.ts';
 import { realPath, realPlace } from '../real-path.ts';
 import { trespass } from '../repository/boundaries.ts';
 import { givenPath, type OpsState } from '../repository/ops-state.ts';
-import { CREDENTIALS, type Profile, profileNamed, type Wanted } from './profiles.ts';
+import { CREDENTIALS, type Profile, type ProfilePattern, profileNamed } from './profiles.ts';
 import { isSidecar } from './survey.ts';
 
 export interface Selection {
@@ -37,7 +37,7 @@ function namesIn(folder: RawPath): RawPath[] {
   }
 }
 
-function expand([folder, pattern, except]: Wanted): RawPath[] {
+function expand([folder, pattern, except]: ProfilePattern): RawPath[] {
   const excepted = rulesOf(except);
   let found = [toRaw(folder)];
   for (const part of toRaw(pattern).split('/').filter(Boolean)) {

@@ -48,9 +48,9 @@ function client(engine: DatabaseEngine, valued: string, { args, cwd }: Call, usu
   return { engine, host: options.value('-h --host -S --server') ?? usualHost, port, name };
 }
 
-type Client = Exclude<DatabaseKind, Framework>;
+type ClientProgram = Exclude<DatabaseKind, Framework>;
 
-const CLIENTS: Record<Client, (call: Call, env: Variables) => DatabaseAddress> = {
+const CLIENTS: Record<ClientProgram, (call: Call, env: Variables) => DatabaseAddress> = {
   postgres,
   mysql: (call, env) => client('mysql', '-u --user -P -D --database -e --execute', call, env.MYSQL_HOST),
   redis: (call) => client('redis', '-p -n -a --user', call),
@@ -67,7 +67,7 @@ const CLIENTS: Record<Client, (call: Call, env: Variables) => DatabaseAddress> =
   }),
 };
 
-const isClient = (kind: DatabaseKind): kind is Client => kind in CLIENTS;
+const isClient = (kind: DatabaseKind): kind is ClientProgram => kind in CLIENTS;
 
 /** SQL can name other databases than the one that the client connects to. */
 function afterStatements(address: DatabaseAddress, call: Call): DatabaseAddress[] {

@@ -14,7 +14,7 @@ import type { Scope } from './scope.ts';
 import { BREAK, isKnown, UNKNOWN, type Word } from './word.ts';
 
 /** Where in a text the reader is. */
-export interface Place {
+export interface ScriptPosition {
   scope: Scope;
   /** The text that the nodes' positions point into. */
   text: string;
@@ -23,13 +23,13 @@ export interface Place {
 
 export interface Visitor {
   /** Returns what the node would print. */
-  visit(node: SyntaxNode, place: Place): Word;
-  expansion(place: Place): Expansion;
+  visit(node: SyntaxNode, place: ScriptPosition): Word;
+  expansion(place: ScriptPosition): Expansion;
   /** Half of the steps are used up. */
   isPressed(): boolean;
 }
 
-function perhaps(node: SyntaxNode, place: Place, reader: Visitor, prepare?: (scope: Scope) => void): void {
+function perhaps(node: SyntaxNode, place: ScriptPosition, reader: Visitor, prepare?: (scope: Scope) => void): void {
   const branch = place.scope.fork();
   prepare?.(branch);
   reader.visit(node, { ...place, scope: branch });
@@ -37,12 +37,12 @@ function perhaps(node: SyntaxNode, place: Place, reader: Visitor, prepare?: (sco
 }
 
 /** Only in a script are branches left out: a command line is called read-only by all that is written in it. */
-const inScript = ({ scope }: Place): boolean => scope.handedDown.via !== undefined;
+const inScript = ({ scope }: ScriptPosition): boolean => scope.handedDown.via !== undefined;
 
-const outcome = (node: SyntaxNode | undefined, place: Place, reader: Visitor): boolean | undefined =>
+const outcome = (node: SyntaxNode | undefined, place: ScriptPosition, reader: Visitor): boolean | undefined =>
   inScript(place) ? outcomeOf(node, reader.expansion(place)) : undefined;
 
-export function followAndOr({ commands, operators }: AndOr, place: Place, reader: Visitor): Word {
+export function followAndOr({ commands, operators }: AndOr, place: ScriptPosition, reader: Visitor): Word {
   let printed = '';
   let status: boolean | undefined;
   for (const [at, part] of commands.entries()) {
@@ -55,7 +55,7 @@ export function followAndOr({ commands, operators }: AndOr, place: Place, reader
   return operators.includes('||') ? UNKNOWN : printed;
 }
 
-export function followIf(node: If, place: Place, reader: Visitor): void {
+export function followIf(node: If, place: ScriptPosition, reader: Visitor): void {
   let isCertain = true;
   const branches = [...[node, ...node.elif].map(({ clause, then }) => [clause, then]), [undefined, node.else]];
   for (const [clause, then] of branches) {
@@ -69,13 +69,13 @@ export function followIf(node: If, place: Place, reader: Visitor): void {
   }
 }
 
-export function followCase(node: Case, place: Place, reader: Visitor): void {
+export function followCase(node: Case, place: ScriptPosition, reader: Visitor): void {
   const chosen = inScript(place) ? chosenItems(node, reader.expansion(place)) : undefined;
   if (chosen) for (const { body } of chosen) reader.visit(body, place);
   else forEachChild(node, (child) => perhaps(child, place, reader));
 }
 
-function eachRound(name: string, values: Word[], body: SyntaxNode, place: Place, reader: Visitor): void {
+function eachRound(name: string, values: Word[], body: SyntaxNode, place: ScriptPosition, reader: Visitor): void {
   const isUsed =
     place.scope.functions.size > 0 ||
     new RegExp(`\\b${name.replace(/\W/g, '')}\\b`).test(place.text.slice(body.pos, body.end));
@@ -92,13 +92,13 @@ function eachRound(name: string, values: Word[], body: SyntaxNode, place: Place,
   }
 }
 
-export function followFor({ name, wordlist, body }: For | Select, place: Place, reader: Visitor): void {
+export function followFor({ name, wordlist, body }: For | Select, place: ScriptPosition, reader: Visitor): void {
   const values =
     wordlist?.flatMap((word) => expandWord(word, reader.expansion(place))) ?? place.scope.arguments() ?? [];
   eachRound(name.value, values.length > 0 ? values : [UNKNOWN], body, place, reader);
 }
 
-export function followWhile(node: While, place: Place, reader: Visitor): void {
+export function followWhile(node: While, place: ScriptPosition, reader: Visitor): void {
   const { scope, text, input = UNKNOWN } = place;
   perhaps(node.clause, place, reader);
   const reading = /\bread(?:\s+(?:-r?d\s*\S+|-r))*\s+(\w+)\s*(?:;|$|\|\|)/.exec(

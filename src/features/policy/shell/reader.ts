@@ -10,7 +10,15 @@ import {
 } from 'unbash';
 import { applyBuiltin } from './builtins.ts';
 import type { Call } from './call.ts';
-import { followAndOr, followCase, followFor, followIf, followWhile, type Place, type Visitor } from './control-flow.ts';
+import {
+  followAndOr,
+  followCase,
+  followFor,
+  followIf,
+  followWhile,
+  type ScriptPosition,
+  type Visitor,
+} from './control-flow.ts';
 import { type Expansion, expandValue, expandWord } from './expand-word.ts';
 import { parseShell } from './globs.ts';
 import type { Inner } from './inner/inner.ts';
@@ -41,11 +49,11 @@ export class Reader implements Visitor {
     return this.#bounded(() => this.visit(parseShell(text), { scope, text, input }));
   }
 
-  visit(node: SyntaxNode, place: Place): Word {
+  visit(node: SyntaxNode, place: ScriptPosition): Word {
     return this.#bounded(() => this.#follow(node, place));
   }
 
-  expansion(place: Place): Expansion {
+  expansion(place: ScriptPosition): Expansion {
     const substitute = (node: SyntaxNode): Word =>
       this.visit(node, { text: place.text, scope: place.scope.fork() }).replace(/\n$/, '');
     return { scope: place.scope, substitute };
@@ -71,9 +79,9 @@ export class Reader implements Visitor {
     return printed;
   }
 
-  #follow(node: SyntaxNode, place: Place): Word {
+  #follow(node: SyntaxNode, place: ScriptPosition): Word {
     const { scope } = place;
-    const apart = (): Place => ({ ...place, scope: scope.fork() });
+    const apart = (): ScriptPosition => ({ ...place, scope: scope.fork() });
     switch (node.type) {
       case 'Script': {
         // The text of a substitution is parsed once more for each level that it lies in.
@@ -122,7 +130,7 @@ export class Reader implements Visitor {
     return UNKNOWN;
   }
 
-  #statement(node: SyntaxNode, place: Place): Word {
+  #statement(node: SyntaxNode, place: ScriptPosition): Word {
     const { scope } = place;
     const from = scope.cwd;
     const printed = this.visit(node, place);
@@ -132,7 +140,7 @@ export class Reader implements Visitor {
     return printed;
   }
 
-  #call(words: Word[], node: SyntaxNode, { scope, text, input }: Place): Call {
+  #call(words: Word[], node: SyntaxNode, { scope, text, input }: ScriptPosition): Call {
     const [program = '', ...args] = words;
     const { cwd, remote, handedDown } = scope;
     const source = text.slice(node.pos, node.end);
@@ -141,7 +149,7 @@ export class Reader implements Visitor {
   }
 
   /** Lists the files that are written, and returns the standard input. */
-  #redirect(redirects: readonly Redirection[], node: SyntaxNode, place: Place): Word | undefined {
+  #redirect(redirects: readonly Redirection[], node: SyntaxNode, place: ScriptPosition): Word | undefined {
     const how = this.expansion(place);
     let { input } = place;
     for (const redirect of redirects) {
@@ -161,7 +169,7 @@ export class Reader implements Visitor {
     return input;
   }
 
-  #inputFrom(target: WrittenWord, place: Place): Word {
+  #inputFrom(target: WrittenWord, place: ScriptPosition): Word {
     const how = this.expansion(place);
     const [first] = target.parts ?? [];
     if (first?.type === 'ProcessSubstitution' && first.script) return how.substitute(first.script);
@@ -185,7 +193,7 @@ export class Reader implements Visitor {
     return (append ? how.scope.get(name) : '') + words.join(BREAK);
   }
 
-  #command(node: Command, place: Place): Word {
+  #command(node: Command, place: ScriptPosition): Word {
     const { scope } = place;
     const how = this.expansion(place);
     const words = [...(node.name ? [node.name] : []), ...node.args].flatMap((word) =>

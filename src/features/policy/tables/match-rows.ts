@@ -1,20 +1,20 @@
 import type { Call } from '../shell/call.ts';
 import { fitsWildcards } from '../shell/word.ts';
 import { onlyPretends, patternTest } from './pattern.ts';
-import type { Row, RuleTable } from './table.ts';
+import type { RuleRow, RuleTable } from './table.ts';
 
 export interface RowMatch {
   table: RuleTable;
-  row: Row;
+  row: RuleRow;
   /** Only a pattern of `stopsElsewhere` fits. */
   onlyElsewhere: boolean;
 }
 
-type Entry = Pick<RowMatch, 'table' | 'row'>;
+type TableRule = Pick<RowMatch, 'table' | 'row'>;
 
 /** Finds the rows about a program. Most calls have none, and must learn that at once. */
-export function rowFinder(tables: RuleTable[]): (call: Call) => Entry[] {
-  const byProgram = new Map<string, Entry[]>();
+export function rowFinder(tables: RuleTable[]): (call: Call) => TableRule[] {
+  const byProgram = new Map<string, TableRule[]>();
   for (const table of tables) {
     for (const row of table.rows) {
       for (const program of row.programs.split(/\s+/))
@@ -27,7 +27,7 @@ export function rowFinder(tables: RuleTable[]): (call: Call) => Entry[] {
 }
 
 /** Those of its program's rows that say that a call destroys something. */
-export function matchRows(entries: Entry[], call: Call): RowMatch[] {
+export function matchRows(entries: TableRule[], call: Call): RowMatch[] {
   if (entries.length === 0 || onlyPretends(call)) return [];
   const fits = patternTest(call);
   return entries.flatMap(({ table, row }) => {

@@ -5,7 +5,7 @@ import type { Framework } from '../../../sources/databases/config/frameworks.ts'
 export type DatabaseKind = 'postgres' | 'mysql' | 'redis' | 'mongodb' | 'server' | Framework;
 
 /** What some programs destroy. `pattern.ts` says how a pattern is written. */
-export interface Row {
+export interface RuleRow {
   /** With spaces between them. */
   programs: string;
   stops: string[];
@@ -23,6 +23,6 @@ export interface RuleTable {
   rule: PolicyRule;
   why: string;
   safeWay: string;
-  rows: Row[];
+  rows: RuleRow[];
   examples: { stops: string[]; passes: string[] };
 }

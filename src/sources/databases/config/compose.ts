@@ -1,5 +1,5 @@
 import { load } from 'js-yaml';
-import { isTable, type Table } from '../../../platform/text/json-values.ts';
+import { type Fields, isTable } from '../../../platform/text/json-values.ts';
 import { type DatabaseAddress, type DatabaseEngine, engineNamed } from './address.ts';
 import { firstFile } from './framework.ts';
 import type { Variables } from './variables.ts';
@@ -37,7 +37,7 @@ function accountOf(engine: DatabaseEngine, env: Variables): Pick<DatabaseAddress
   return { name: read('DATABASE'), user, password: read(user === 'root' ? 'ROOT_PASSWORD' : 'PASSWORD') };
 }
 
-function servicesIn(text: string): Table {
+function servicesIn(text: string): Fields {
   try {
     const document = load(text, { json: true });
     return isTable(document) && isTable(document.services) ? document.services : {};
@@ -50,7 +50,7 @@ function servicesIn(text: string): Table {
 export function composeServices(folder: string, files: string[], variables: Variables): ComposeService[] {
   const expand = (value: unknown): string =>
     String(value ?? '').replace(REFERENCE, (_, name, fallback = '', bare) => variables[name ?? bare] || fallback);
-  const merged = new Map<string, Table & { file: string }>();
+  const merged = new Map<string, Fields & { file: string }>();
   for (const file of files) {
     for (const [service, fields] of Object.entries(servicesIn(firstFile(folder, [file])?.text ?? '')))
       if (isTable(fields)) merged.set(service, { file, ...merged.get(service), ...fields });

@@ -7,7 +7,7 @@ import { firstFile } from './framework.ts';
 import { configuredDatabases, type Framework } from './frameworks.ts';
 import { addressInFamily, type Variables, withEnvFiles } from './variables.ts';
 
-type Found = DatabaseAddress & { origin: string };
+type FoundDatabase = DatabaseAddress & { origin: string };
 
 const ENV_FILES = ['.env.development.local', '.env.dev.local', '.env.local', '.env.development', '.env.dev', '.env'];
 
@@ -64,7 +64,7 @@ function inVariables(variables: Variables, folder: string, hasPrisma: boolean): 
   return [...urls, ...families, ...redis];
 }
 
-function supabase(folder: string): Found[] {
+function supabase(folder: string): FoundDatabase[] {
   const origin = 'supabase/config.toml';
   const section = firstFile(folder, [origin])
     ?.text.split(/^\[db\]/m)[1]
@@ -75,7 +75,7 @@ function supabase(folder: string): Found[] {
 }
 
 /** Fills in what the application leaves to its container, or to custom. */
-function completed(address: Found, services: ComposeService[]): Found[] {
+function completed(address: FoundDatabase, services: ComposeService[]): FoundDatabase[] {
   const service = services.find((each) => each.service === address.host);
   if (service) return [{ ...address, engine: service.engine, host: service.host, port: service.port }];
   const published = services.find(({ port, engine }) =>
@@ -89,7 +89,7 @@ function completed(address: Found, services: ComposeService[]): Found[] {
   return (usual ? [usual] : ['postgres', 'mysql']).map((name) => ({ ...address, engine: engineNamed(name) }));
 }
 
-function inFolder(folder: string, files: string[]): Found[] {
+function inFolder(folder: string, files: string[]): FoundDatabase[] {
   const variables = withEnvFiles({}, folder, ENV_FILES);
   const present = files.filter((name) => firstFile(folder, [name]));
   const hasPrisma = present.some((name) => name.endsWith('.prisma'));

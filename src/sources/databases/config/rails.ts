@@ -1,5 +1,5 @@
 import { load } from 'js-yaml';
-import { isTable, type Table } from '../../../platform/text/json-values.ts';
+import { type Fields, isTable } from '../../../platform/text/json-values.ts';
 import { type DatabaseAddress, engineNamed, parseDatabaseUrl, sqliteAddress, UNCLEAR } from './address.ts';
 import { valueOfCode } from './code-settings.ts';
 import { type FrameworkReader, firstFile } from './framework.ts';
@@ -16,7 +16,7 @@ function withoutErb(text: string, variables: Variables): string {
   });
 }
 
-function addressOf(entry: Table, url: unknown, folder: string): DatabaseAddress {
+function addressOf(entry: Fields, url: unknown, folder: string): DatabaseAddress {
   if (typeof url === 'string' && url) return parseDatabaseUrl(url, folder);
   const [adapter, host, port, name, user, password] = [
     'adapter',

@@ -6,7 +6,7 @@ import { isNamedBy } from '../engines.ts';
 import type { WantedTable } from '../rows.ts';
 import { type DatabaseState, databasesIn, readState, type SavedDatabase, whyNotSaved } from '../state.ts';
 import { changesBetween } from '../summarize-databases.ts';
-import { type Reversal, reverseState } from './reverse-state.ts';
+import { type DatabaseReversal, reverseState } from './reverse-state.ts';
 
 export interface DatabaseRestore {
   id: string;
@@ -57,7 +57,13 @@ async function reverseOne(work: Draft, target: Kind<'reverse'>, { project, now }
   if (!present) return;
 
   const { busy, isLive } = await othersWrites(target, id);
-  const reversal: Reversal = { store, force: target.force ?? false, busy, clashes: new Map(), shared: new Set() };
+  const reversal: DatabaseReversal = {
+    store,
+    force: target.force ?? false,
+    busy,
+    clashes: new Map(),
+    shared: new Set(),
+  };
   let wanted: DatabaseRestore['wanted'] = present;
   for (const { before, after } of changes) {
     // Where the server was down afterwards, all that differs now may be the change.

@@ -4,7 +4,7 @@ import { diffRows, hasSameRows, linesOf, type WantedTable } from '../rows.ts';
 import { byKey, type DatabaseState, hasSameColumns, type Table } from '../state.ts';
 import { mergeCounter, mergeRows } from './merge-rows.ts';
 
-export interface Reversal {
+export interface DatabaseReversal {
   store: Store;
   /** What cannot be reversed without losing a later change goes back all the same. */
   force: boolean;
@@ -16,14 +16,14 @@ export interface Reversal {
   shared: Set<string>;
 }
 
-type Wanted = DatabaseState<WantedTable>;
+export type WantedState = DatabaseState<WantedTable>;
 type Optional<Item> = Item | undefined;
 
 const isSameTable = (a: Optional<WantedTable>, b: Optional<WantedTable>): boolean =>
   hasSameRows(a, b) && (!a || !b || hasSameColumns(a, b));
 
 async function reverseTable(
-  reversal: Reversal,
+  reversal: DatabaseReversal,
   before: Optional<Table>,
   after: Optional<Table>,
   current: Optional<WantedTable>,
@@ -50,9 +50,9 @@ async function reverseTable(
 }
 
 function reverseObjects(
-  { force, clashes }: Reversal,
-  ...states: [DatabaseState, DatabaseState, Wanted]
-): Wanted['objects'] {
+  { force, clashes }: DatabaseReversal,
+  ...states: [DatabaseState, DatabaseState, WantedState]
+): WantedState['objects'] {
   const [before, after, current] = [byKey(states[0].objects), byKey(states[1].objects), byKey(states[2].objects)];
   const wanted = new Map(current);
   for (const [key, { name }] of [...before, ...after]) {
@@ -77,7 +77,7 @@ function reverseObjects(
   return [...wanted.values()];
 }
 
-function reverseCounters(before: DatabaseState, after: DatabaseState, current: Wanted): Wanted['counters'] {
+function reverseCounters(before: DatabaseState, after: DatabaseState, current: WantedState): WantedState['counters'] {
   const wanted = { ...current.counters };
   for (const key of Object.keys({ ...before.counters, ...after.counters })) {
     const [was, became, is] = [before, after, current].map(({ counters }) => counters[key]);
@@ -90,11 +90,11 @@ function reverseCounters(before: DatabaseState, after: DatabaseState, current: W
 
 /** Takes out of `current` the change that led from `before` to `after`. */
 export async function reverseState(
-  reversal: Reversal,
+  reversal: DatabaseReversal,
   before: DatabaseState,
   after: DatabaseState,
-  current: Wanted,
-): Promise<Wanted> {
+  current: WantedState,
+): Promise<WantedState> {
   const [was, became, is] = [byKey(before.tables), byKey(after.tables), byKey(current.tables)];
   const objects = reverseObjects(reversal, before, after, current);
   const [defined, stillDefined] = [byKey(current.objects), byKey(objects)];

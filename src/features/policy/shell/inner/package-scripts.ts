@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { upwards } from '../../../../platform/disk/paths.ts';
-import { isTable, type Table } from '../../../../platform/text/json-values.ts';
+import { type Fields, isTable } from '../../../../platform/text/json-values.ts';
 import type { Call } from '../call.ts';
 import { Options } from '../options.ts';
 import { pathsOf } from '../paths-of.ts';
@@ -8,12 +8,12 @@ import { fileNamed, readNamed } from '../read-named.ts';
 import { asPattern, asText, fitsWildcards, type Word } from '../word.ts';
 import { type Inner, leading, type Unwrap } from './inner.ts';
 
-interface Manifest {
+interface PackageJson {
   file: string;
-  fields: Table;
+  fields: Fields;
 }
 
-function manifestAt(file: string, call: Call): Manifest | undefined {
+function manifestAt(file: string, call: Call): PackageJson | undefined {
   const text = readNamed(file, call);
   try {
     const fields: unknown = text && JSON.parse(text);
@@ -23,7 +23,7 @@ function manifestAt(file: string, call: Call): Manifest | undefined {
   }
 }
 
-function nearest(name: string, folder: Word, call: Call): Manifest | undefined {
+function nearest(name: string, folder: Word, call: Call): PackageJson | undefined {
   const start = fileNamed(folder, call);
   for (const each of start ? upwards(start) : []) {
     const manifest = manifestAt(path.join(each, name), call);
@@ -33,20 +33,20 @@ function nearest(name: string, folder: Word, call: Call): Manifest | undefined {
 }
 
 /** The packages of a monorepo that these names, patterns or folders choose. */
-function workspaces({ file, fields }: Manifest, filters: Word[], call: Call): Manifest[] {
+function workspaces({ file, fields }: PackageJson, filters: Word[], call: Call): PackageJson[] {
   const root = path.dirname(file);
   const listed = isTable(fields.workspaces) ? fields.workspaces.packages : fields.workspaces;
   const inYaml = (readNamed(`${root}/pnpm-workspace.yaml`, call) ?? '').matchAll(/^[ \t]*- ["']?([^"'\s]+)/gm);
   const patterns = Array.isArray(listed) ? listed.map(String) : [...inYaml].map(([, pattern]) => pattern);
   const files = patterns.flatMap((pattern) => pathsOf(asPattern(`${pattern}/package.json`), root));
-  const isChosen = ({ file: at, fields: { name } }: Manifest): boolean =>
+  const isChosen = ({ file: at, fields: { name } }: PackageJson): boolean =>
     [String(name), String(name).replace(/^@.*\//, ''), path.relative(root, path.dirname(at))].some((each) =>
       filters.some((filter) => fitsWildcards(asText(filter).replace(/^\.\/|\.{3}/g, ''), each)),
     );
   return files.flatMap((each) => manifestAt(each, call) ?? []).filter(isChosen);
 }
 
-function scriptsOf({ file, fields }: Manifest, pattern: Word, args: Word[], key = 'scripts'): Inner[] {
+function scriptsOf({ file, fields }: PackageJson, pattern: Word, args: Word[], key = 'scripts'): Inner[] {
   const scripts = isTable(fields[key]) ? fields[key] : {};
   const linesOf = (name: string): string[] => [scripts[name]].flat().filter((line) => typeof line === 'string');
   const inner = (script: string, words: Word[]): Inner => ({
