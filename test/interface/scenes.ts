@@ -129,7 +129,8 @@ export const scenes = {
     },
   },
   state: {
-    commands: ['init-ops-state', 'state-checkpoint', 'state-restore', 'state'],
+    // The restores come first, while `latest` can mean only one profile.
+    commands: ['init-ops-state', 'state-restore', 'state-checkpoint', 'state'],
     prepare: (project) =>
       project.box.folder('home').write({
         '.openclaw/lcm.db': 'rows',
@@ -138,7 +139,8 @@ export const scenes = {
         'agent/sessions/a.jsonl': '{}\n',
       }),
     before: {
-      'state-restore latest --only': 'clawback state-checkpoint; echo wrecked >~/.openclaw/lcm.db',
+      'state-restore latest':
+        'echo rows >~/.openclaw/lcm.db; clawback state-checkpoint; echo wrecked >~/.openclaw/lcm.db',
       'state diff': 'echo more >>~/.openclaw/lcm.db',
     },
   },

@@ -281,8 +281,9 @@ test("`latest` is never another project's or profile's", async (t) => {
   await checkpointState(other, { paths: [state.root] });
   assert.equal((await restore('latest')).id, mine.id);
   project.box.folder('home/.claude').write({ 'projects/a': '' });
-  await checkpoint({ paths: [], profiles: ['claude'] });
+  const newest = await checkpoint({ paths: [], profiles: ['claude'] });
   await assert.rejects(restore('latest'), /could mean several/);
+  assert.match(project.clawback(['state', 'verify', 'latest']).stdout, new RegExp(newest.id));
   assert.equal((await restore('latest', { profile: 'none' })).id, mine.id);
 });
 

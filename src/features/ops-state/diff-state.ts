@@ -99,7 +99,7 @@ async function tablesOf(ops: OpsState, contents: Contents, name: string, entry?:
 export async function diffState(context: Context, given: string, options: OpsStateOptions = {}): Promise<StateDiff> {
   const ops = openOpsState(context, options);
   return withCheckpoints(ops, async (project) => {
-    const manifest = readManifest(ops, resolveCheckpoint(ops, given));
+    const manifest = readManifest(ops, resolveCheckpoint(ops, given, { anyProfile: true }));
     const { id, format, mode } = manifest;
     if (format === 1 && mode === 'manifest-only') {
       const hint = commandFor(ops, 'state', 'list');

@@ -79,7 +79,7 @@ export async function planStateRestore(
 ): Promise<StateRestorePlan> {
   const ops = openOpsState(context, options);
   return withCheckpoints(ops, async (project) => {
-    const overlay = await planOverlay(ops, project, resolveCheckpoint(ops, id, options.profile), options);
+    const overlay = await planOverlay(ops, project, resolveCheckpoint(ops, id, options), options);
     return describe(overlay, overlay.plan);
   });
 }
@@ -93,7 +93,7 @@ export async function restoreState(
   const ops = openOpsState(context, options);
   const { only, to } = options;
   return withCheckpoints(ops, async (project) => {
-    const id = resolveCheckpoint(ops, given, options.profile);
+    const id = resolveCheckpoint(ops, given, options);
     const overlay = await planOverlay(ops, project, id, options);
     const { plan, manifest, contents } = overlay;
     const hasWork = plan.files.length > 0;

@@ -55,7 +55,9 @@ export async function verifyState(
   return withCheckpoints(ops, async (project) => {
     const shared = new Map<string, boolean>();
     const verdicts: StateVerdict[] = [];
-    for (const id of ids.length > 0 ? ids.map((given) => resolveCheckpoint(ops, given)) : checkpointIds(ops)) {
+    for (const id of ids.length > 0
+      ? ids.map((given) => resolveCheckpoint(ops, given, { anyProfile: true }))
+      : checkpointIds(ops)) {
       verdicts.push(await verifyOne(ops, project, id, shared));
     }
     // The next checkpoint then reads every file, and writes anew whatever is damaged.
