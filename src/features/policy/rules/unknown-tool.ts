@@ -10,7 +10,7 @@ const LOCAL_PROGRAMS = new Set(
   make just task turbo nx go pytest jest vitest mocha playwright cypress rspec bundle composer pip pip3 pipx uv poetry conda mamba micromamba
   apt apt-get dnf yum apk pacman brew snap flatpak nix rustup asdf mise nvm pyenv systemctl launchctl pm2 tmux defaults ip iptables ufw
   vim nvim nano head tail wc sort chmod chown rimraf trash flutter dart swift ng nest
-  kind k3d minikube vagrant xcrun adb ollama code claude codex gemini clawback ckpt dotenv cross-env sqlite3 duckdb awslocal tflocal`.split(
+  kind k3d minikube xcrun adb ollama code claude codex gemini clawback ckpt dotenv cross-env sqlite3 duckdb awslocal tflocal`.split(
     /\s+/,
   ),
 );
@@ -18,6 +18,8 @@ const LOCAL_PROGRAMS = new Set(
 const DESTROYS = /^(destroy|delete|del|purge|wipe|drop|truncate|terminate|nuke|erase|teardown|deprovision|unpublish)$/i;
 /** These are also everyday words for tidying up. */
 const MAY_DESTROY = /^(flush|rm|remove|prune|reset|clear)$/i;
+/** As in `permanent-delete`. */
+const STRESSES_VERB = /^(permanent|permanently|force|hard|bulk|batch)$/;
 const HARMLESS_VERB =
   /^(list|ls|get|show|describe|create|add|new|g|generate|test|search|logs?|config|context|profile|plugins?|cache|alias)$/;
 /** What lives in a service, whatever else the command says. */
@@ -42,7 +44,8 @@ function placesIn(args: Word[]): Word[] {
 }
 
 function namesHostedThing(words: Word[], at: number): boolean {
-  const [before = '', verb = '', after = '', name] = [words[at - 1], ...words.slice(at)];
+  const [verb = '', after = '', name] = words.slice(at);
+  const before = words.slice(0, at).findLast((word) => !STRESSES_VERB.test(word)) ?? '';
   return (
     HOSTED.test(before) ||
     (DESTROYS.test(verb) && (LIKELY_HOSTED.test(before) || (HOSTED.test(after) && name !== undefined)))

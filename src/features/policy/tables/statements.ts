@@ -68,8 +68,10 @@ export function emptiesRedis({ args, input = '', source }: Call): boolean {
   // Keys that another command lists, as in `redis-cli --scan | xargs redis-cli del`.
   const deletesListed =
     args.some((word) => /^(del|unlink)$/i.test(word)) && !args.every(isKnown) && /xargs|\$\(/.test(source);
+  // After a command such as GET, the word is a key's name.
+  const words = args.filter((_, at) => !/^(get|set|del|exists|type|ttl|keys|help|echo)$/i.test(args[at - 1] ?? ''));
   return (
-    deletesListed || [...args, input].some((text) => /^flush(all|db)( a?sync)?$|redis\.p?call\(.flush/im.test(text))
+    deletesListed || [...words, input].some((text) => /^flush(all|db)( a?sync)?$|redis\.p?call\(.flush/im.test(text))
   );
 }
 

@@ -20,6 +20,7 @@ export const queues: RuleTable = {
     { programs: 'rabbitmqctl', stops: ['reset|force_reset|purge_queue|delete_queue|delete_vhost'] },
     { programs: 'rabbitmqadmin', stops: ['... purge|delete'] },
     { programs: 'nats', stops: ['stream|str|s|kv|object|obj|consumer rm|del|delete|purge'], except: ['kv del * *'] },
+    { programs: 'gcloud', stops: ['pubsub subscriptions seek --time'] },
     { programs: 'celery', stops: ['purge'] },
     { programs: 'temporal tctl', stops: ['... namespace delete', 'workflow delete|terminate --query'] },
     { programs: 'solr', stops: ['delete'] },

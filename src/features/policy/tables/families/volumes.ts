@@ -19,12 +19,18 @@ export const volumes: RuleTable = {
     { programs: 'docker-compose podman-compose sail', stops: ['down -v|--volumes'] },
     { programs: 'colima limactl orb orbctl', stops: ['delete|reset'] },
     { programs: 'ddev', stops: ['delete --omit-snapshot|-O'] },
-    { programs: 'lando', stops: ['destroy'] },
+    { programs: 'lando vagrant', stops: ['destroy'] },
+    { programs: 'wsl wsl.exe', stops: ['--unregister'] },
     { programs: 'lxc incus', stops: ['delete|rm', 'storage ... delete'] },
     { programs: 'multipass', stops: ['purge', 'delete -p|--purge'] },
   ],
   examples: {
-    stops: ['podman volume prune --force', 'docker compose --env-file .env.dev down --volumes', 'colima delete'],
+    stops: [
+      'podman volume prune --force',
+      'docker compose --env-file .env.dev down --volumes',
+      'colima delete',
+      'vagrant destroy -f',
+    ],
     passes: [
       'docker compose -p shop-e2e down -v',
       'docker volume rm shop_test_pgdata',
