@@ -1,10 +1,12 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { capture } from '../../src/engine/capture/capture.ts';
 import { SETTLE_MS, takeInterimSnapshot } from '../../src/engine/capture/interim-snapshot.ts';
 import { listSnapshots } from '../../src/features/history/list-snapshots.ts';
 import { readLogPage } from '../../src/features/history/log.ts';
 import { chooseRemovals, DAY_MS } from '../../src/features/retention/choose-removals.ts';
+import { openSnapshot } from '../../src/store/snapshot.ts';
 import { isRunning, startWatcher, watchStatus } from '../support/installed-hook.ts';
 import { open, prompt, restore, snapshot, undo } from '../support/recovery.ts';
 import { gitProject } from '../support/sandbox.ts';
@@ -38,6 +40,16 @@ test('what one call makes and deletes can be recovered, and undo and log see one
   project.sh('rm -r d');
   for (const name of ['result', 'd']) assert.equal(project.clawback(['recover', name]).status, 0);
   assert.deepEqual(['result', 'd/1', 'd/2'].map(project.read), ['rows', '1', '2']);
+});
+
+test('a file that had not settled is saved by the next snapshot, though no event names it again', async (t) => {
+  const project = gitProject(t, { a: 'one' });
+  await snapshot(project);
+  const opened = await open(project.write({ a: 'two' }));
+  assert.equal((await takeInterimSnapshot(opened)).isComplete, false);
+  const captured = await opened.store.withLock((writer) => capture(opened, writer, { touched: [] }));
+  const entry = await (await openSnapshot(opened.store, captured)).entryAt('a');
+  assert.equal(String(await opened.store.read(entry)), 'two');
 });
 
 test('an interim snapshot is listed, is never what a bare restore takes, and is thinned first', async (t) => {

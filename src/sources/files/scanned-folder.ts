@@ -78,9 +78,9 @@ export function sumUp(parts: Iterable<Summary>): Summary {
 type PackedItem = Item | [id: string, mode: number, bytes: number];
 
 function packItem(item: Item): PackedItem {
-  const { entry, bytes = 0, wanted, notable, linked, askedIndex } = item;
+  const { entry, bytes = 0, wanted, notable, linked, askedIndex, alwaysCheck } = item;
   if (entry?.kind !== 'file' || entry.ignored || entry.sealed || entry.pieces || entry.database) return item;
-  return wanted || notable || linked || askedIndex || entry.modified !== undefined
+  return wanted || notable || linked || askedIndex || alwaysCheck || entry.modified !== undefined
     ? item
     : [entry.id, entry.mode, bytes];
 }
