@@ -4,7 +4,7 @@ import { readPage, runPage } from '../support/page-commands.ts';
 import { needs } from '../support/programs.ts';
 import { bin, checkout, gitProject } from '../support/sandbox.ts';
 
-const PAGE = 'references/scripting.md';
+const PAGE = 'references/extending.md#scripts';
 const block = (language) => new RegExp(`^\`\`\`${language}\n(.*?)\n\`\`\`$`, 'ms').exec(readPage(PAGE))[1];
 const PATH = `${checkout}/node_modules/.bin:${process.env.PATH}`;
 

@@ -6,7 +6,7 @@ import { Command } from 'commander';
 import { load } from 'js-yaml';
 import { addCommand, addSharedOptions } from '../../src/cli/build-command.ts';
 import { catalog } from '../../src/cli/catalog/index.ts';
-import { inlineCommands, readPage, runShown } from '../support/page-commands.ts';
+import { headingsIn, inlineCommands, readPage, runShown } from '../support/page-commands.ts';
 import { checkout, gitProject } from '../support/sandbox.ts';
 
 const skill = readPage('SKILL.md');
@@ -23,17 +23,13 @@ test('SKILL.md is valid by the Agent Skills format', () => {
   assert.ok(skill.split('\n').length < 500);
 });
 
-const anchorsIn = (page) =>
-  [...readPage(page).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
-    title
-      .toLowerCase()
-      .replace(/[^\p{L}\p{N} _-]/gu, '')
-      .replaceAll(' ', '-'),
-  );
+const pages = ['.', 'references'].flatMap((folder) =>
+  fs.readdirSync(path.join(checkout, folder)).flatMap((name) => (name.endsWith('.md') ? path.join(folder, name) : [])),
+);
+const anchorsIn = (page) => headingsIn(readPage(page)).map(({ anchor }) => anchor);
 
 test('every link in the skill and the manual leads to a file, and to a heading in it', () => {
-  const manual = fs.readdirSync(path.join(checkout, 'references')).filter((name) => name.endsWith('.md'));
-  const broken = ['SKILL.md', ...manual.map((name) => `references/${name}`)].flatMap((page) => {
+  const broken = pages.flatMap((page) => {
     const prose = readPage(page).replace(/^```[\s\S]*?^```/gm, '');
     return [...prose.matchAll(/\]\((?!\w+:)([^)#\s]*)(?:#([^)\s]+))?\)/g)].flatMap(([link, file, anchor]) => {
       const target = file ? path.join(path.dirname(page), file) : page;
@@ -42,6 +38,14 @@ test('every link in the skill and the manual leads to a file, and to a heading i
     });
   });
   assert.deepEqual(broken, []);
+});
+
+test('the README leads to every page of the manual', () => {
+  const readme = readPage('README.md');
+  assert.deepEqual(
+    pages.filter((page) => page !== 'README.md' && !readme.includes(`](${page})`)),
+    [],
+  );
 });
 
 const routed = inlineCommands(skill.replace(/^(?!\|).*/gm, ''));

@@ -1,14 +1,14 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
-import path from 'node:path';
 import { test } from 'node:test';
 import { BUILT_INS } from '../../src/features/hooks/built-ins/index.ts';
 import { HOOK_TYPES } from '../../src/features/hooks/events.ts';
 import { agent } from '../hosts/agent.ts';
+import { readPage } from '../support/page-commands.ts';
 import { bin, checkout, gitProject } from '../support/sandbox.ts';
 import { shell, table } from './support.ts';
 
-const page = (name) => fs.readFileSync(path.join(checkout, 'references', name), 'utf8');
+const page = (name) => readPage(`references/${name}`);
 
 const blocksOf = (name) =>
   [...page(name).matchAll(/([^\n]*)\n\n```(\w+)\n(.*?)```/gs)].map(([, lead, language, text]) => ({
@@ -34,35 +34,31 @@ function follow(t, name) {
   return folder;
 }
 
-test('the tutorial builds a logger that then hears an agent', async (t) => {
-  const folder = follow(t, 'hooks-tutorial.md');
-  await agent(folder).propose('ls disabled');
-  assert.equal(folder.clawback(['hooks', 'enable', 'request-logger']).status, 0);
-  await agent(folder).propose('ls');
-  assert.equal(folder.read('requests.log'), 'test: npm test\nclaude: ls\n');
-});
-
-test("the hooks page's examples run, and it names every type and built-in", (t) => {
-  const folder = follow(t, 'hooks.md');
-  const blocks = blocksOf('hooks.md');
-  folder.write({
-    '.clawback/hooks.toml': blocks.findLast(({ language }) => language === 'toml').text,
-    'program.mjs': blocks.find(({ language }) => language === 'js').text,
-  });
-  assert.equal(folder.clawback(['trust', '--yes']).status, 0);
-  assert.match(folder.clawback(['hooks', 'test', 'cost']).stdout, /"cost": 0.0081/);
+test("the manual's logger hears an agent while it is on, and its hook in code runs", async (t) => {
+  const folder = follow(t, 'extending.md#write-a-hook');
+  for (const verb of ['disable', 'enable']) {
+    assert.equal(folder.clawback(['hooks', verb, 'request-logger']).status, 0);
+    await agent(folder).propose(`ls ${verb}`);
+  }
+  assert.equal(folder.read('requests.log'), 'test: npm test\nclaude: ls enable\n');
+  folder.write({ 'program.mjs': blocksOf('extending.md#write-a-hook').find(({ language }) => language === 'js').text });
   assert.equal(
     folder.sh(`mkdir node_modules; ln -s '${checkout}' node_modules/clawback; node program.mjs`),
     'Explain. Be brief.',
   );
+});
+
+test("the manual's hooks.toml works, and it names every type and built-in", (t) => {
+  const folder = follow(t, 'extending.md#hooks');
+  assert.match(folder.clawback(['hooks', 'test', 'cost']).stdout, /"cost": 0.0081/);
   assert.deepEqual(
-    [...HOOK_TYPES, ...BUILT_INS.keys()].filter((word) => !page('hooks.md').includes(`\`${word}\``)),
+    [...HOOK_TYPES, ...BUILT_INS.keys()].filter((word) => !page('extending.md#hooks').includes(`\`${word}\``)),
     [],
   );
 });
 
-test("the hooks page's database hooks save the rows that an undo is about to replace", (t) => {
-  const [dump, save] = blocksOf('hooks.md').filter(({ language }) => language === 'sh');
+test("the databases page's hooks save the rows that an undo is about to replace", (t) => {
+  const [dump, save] = blocksOf('databases.md#other-servers').filter(({ language }) => language === 'sh');
   const folder = gitProject(t, {
     'db/.keep': '',
     'dump.sh': dump.text,
@@ -82,6 +78,6 @@ test("the hooks page's database hooks save the rows that an undo is about to rep
   assert.deepEqual([folder.read('db/dump.sql'), folder.sh('cat ~/app-*.sql')], ['first', 'third']);
 });
 
-test("the custom commands page's example runs", (t) => {
-  follow(t, 'custom-commands.md');
+test("the manual's custom command runs", (t) => {
+  follow(t, 'extending.md#custom-commands');
 });

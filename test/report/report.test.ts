@@ -225,7 +225,7 @@ test('the command prints a path outside the project, opens it, and overwrites on
   const opened = await openProject(project.context);
   assert.equal((await writeReport(opened, { output: '../night.html' })).turns, 1);
   assert.equal((await writeReport(opened, { output: '../night.html', since: new Date(Date.now() + 1000) })).turns, 0);
-  runPage(project, 'references/report.md', { env });
+  runPage(project, 'references/recovery.md#the-report', { env });
 });
 
 test("the page names another machine's turns, and says where steps are missing", inChromium, async (t) => {

@@ -27,9 +27,10 @@ test("plain git reads a store as the format's page says, and gives the same stat
   );
 });
 
-test('the commands of the retention and mirror pages run', (t) => {
+test('the commands of the store's page run', (t) => {
   const folder = gitProject(t, { 'a.txt': 'one' });
-  assert.match(runPage(folder, 'references/retention.md'), /PURGE: Removed 1 version of keys.txt from 1 snapshot/);
-  assert.match(runPage(folder, 'references/mirror.md'), /IMPORT: Added \d+ snapshots/);
+  const output = runPage(folder, 'references/store.md');
+  assert.match(output, /PURGE: Removed 1 version of keys.txt from 1 snapshot/);
+  assert.match(output, /IMPORT: Added \d+ snapshots/);
   assert.equal(folder.read('../elsewhere/a.txt'), 'one');
 });

@@ -223,7 +223,7 @@ test('the job keeps the terminal, and gets one Ctrl-C once', needs('tmux'), asyn
 
 test('the commands of the page run', (t) => {
   const project = plainProject(t);
-  runPage(project, 'references/run.md');
+  runPage(project, 'references/agents.md#any-other-program');
   assert.equal(project.read('fruit.txt'), 'pear\napple\n');
 });
 

@@ -151,6 +151,6 @@ test("the commands of the manual's page run", needs('sqlite3'), (t) => {
   const { project } = agent(t);
   const home = project.box.folder('home').write({ 'agent/sessions/a.jsonl': '{}\n' });
   sql(home, 'agent/memory.db', 'CREATE TABLE t(x)');
-  assert.match(runPage(project, 'references/ops-state.md'), /DRY-RUN: Would checkpoint 2 files \(1 database/);
+  assert.match(runPage(project, 'references/runtime-state.md'), /DRY-RUN: Would checkpoint 2 files \(1 database/);
   assert.equal(sql(home, `rehearsal${home.root}/agent/memory.db`, 'SELECT count(*) FROM t'), '0');
 });

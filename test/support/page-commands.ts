@@ -3,8 +3,32 @@ import path from 'node:path';
 import { shellWord } from '../../src/platform/text/format.ts';
 import { bin, checkout } from './sandbox.ts';
 
-/** A page of this package, by its path from the top: `references/committing.md`. */
-export const readPage = (page) => fs.readFileSync(path.join(checkout, page), 'utf8');
+/** A page's headings, with the anchors that links use. A line in a code block is none. */
+export const headingsIn = (markdown) =>
+  [...markdown.matchAll(/^```[\s\S]*?^```|^(#+) (.*)/gm)]
+    .filter(([, marks]) => marks)
+    .map(({ 1: marks, 2: title, index }) => ({
+      index,
+      level: marks.length,
+      anchor: title
+        .toLowerCase()
+        .replace(/[^\p{L}\p{N} _-]/gu, '')
+        .replaceAll(' ', '-'),
+    }));
+
+/** A page of this package, or one section of it, by its path from the top: `references/commits.md#setup`. */
+export function readPage(page) {
+  const [file, wanted] = page.split('#');
+  const text = fs.readFileSync(path.join(checkout, file), 'utf8');
+  if (!wanted) return text;
+  const headings = headingsIn(text);
+  const start = headings.find(({ anchor }) => anchor === wanted);
+  if (!start) throw new Error(`There is no section ${page}`);
+  return text.slice(
+    start.index,
+    headings.find(({ index, level }) => index > start.index && level <= start.level)?.index,
+  );
+}
 
 /** The text of each block that is fenced as `sh` or `bash`. Output, and what cannot be run, is fenced as `text`. */
 export const shellBlocks = (markdown) =>

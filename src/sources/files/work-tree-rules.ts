@@ -45,7 +45,7 @@ interface WorkTreeOptions {
   seed?: Seed;
 }
 
-/** The rules for the project's files, as the table "What is captured" in references/recovery.md has them. */
+/** The rules for the project's files, as references/protection.md lists them. */
 export function workTreeRules(
   { root: rootText, settings, context, store }: Project,
   options: WorkTreeOptions,
