@@ -27,7 +27,7 @@ test("plain git reads a store as the format's page says, and gives the same stat
   );
 });
 
-test('the commands of the store's page run', (t) => {
+test('the commands of the page on the store run', (t) => {
   const folder = gitProject(t, { 'a.txt': 'one' });
   const output = runPage(folder, 'references/store.md');
   assert.match(output, /PURGE: Removed 1 version of keys.txt from 1 snapshot/);
