@@ -16,13 +16,17 @@ export default script(import.meta.url, {
   arguments: '[TARGET] [WHAT] [WHY] [PRINCIPLE]',
   description:
     'All four are required. TARGET is a commit or a snapshot. Uncommitted work is saved in a snapshot first, no history is rewritten, and `clawback undo` reverses it.',
-  options: { prompted: flag('A person caught the fault, not the agent'), ...previewOptions },
+  options: {
+    prompted: flag('A person caught the fault, not the agent'),
+    databases: flag('Also restore the databases that the snapshot holds'),
+    ...previewOptions,
+  },
   changes: true,
   examples: ['clawback rollback HEAD~1 "login broke" "the session format changed" "Test a migration on old data"'],
   async run({ context, args: [target = '', what = '', why = '', principle = ''], options, terminal }) {
     const project = await openProject(context);
     const request = { target, what, why, principle, prompted: options.prompted };
-    const plan = await planRollback(project, request, { snapshotHooks: !options.dryRun });
+    const plan = await planRollback(project, request, { snapshotHooks: !options.dryRun, databases: options.databases });
     if (!(await approvePlan(terminal, project, plan.files, options)))
       return { dryRun: options.dryRun, ...summaryOf(plan.files) };
     const { files, regression, from, hash, leftOut, hookOutput, error } = await applyRollback(project, plan);

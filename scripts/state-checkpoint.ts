@@ -29,6 +29,7 @@ export default script(import.meta.url, {
       'NAME',
       'openclaw-core (the default with no --path), openclaw, claude, codex, gemini, none, or your own; may be repeated',
     ),
+    database: list('NAME', "One of the project's databases, as in `clawback db list`, or all; may be repeated"),
     seal: flag('Encrypt everything, and not just what is known to hold credentials'),
     manifestOnly: flag('Record names and checksums only; it cannot be restored'),
   },
@@ -39,7 +40,7 @@ export default script(import.meta.url, {
     'clawback state-checkpoint --profile claude --dry-run',
   ],
   async run({ context, options, terminal }) {
-    const wanted = { ...options, paths: options.path, profiles: options.profile };
+    const wanted = { ...options, paths: options.path, profiles: options.profile, databases: options.database };
     if (options.dryRun) {
       const plan = await planStateCheckpoint(context, wanted);
       terminal.out(`DRY-RUN: Would checkpoint ${describeContents(plan)} into ${plan.opsState}`);
@@ -52,6 +53,7 @@ export default script(import.meta.url, {
     const { id, mode, items, manifest, snapshot } = checkpoint;
     if (checkpoint.createdOpsState) terminal.note(`OPS-STATE: Ready at ${checkpoint.opsState}`);
     const lines = [id, `mode=${mode} items=${items.length}`, `manifest=${manifest}`, `snapshot=${snapshot ?? 'none'}`];
+    lines.push(...checkpoint.serverDatabases.map((each) => `database=${each}`));
     for (const line of lines) terminal.out(`STATE CHECKPOINT: ${line}`);
     if (terminal.interactive) {
       terminal.note(['dim', `${describeContents(checkpoint)}; ${formatBytes(checkpoint.addedBytes)} of it is new.`]);

@@ -9,6 +9,7 @@ function printPaths(terminal: Terminal, plan: StateRestorePlan): void {
     ['create', 'green', plan.created],
     ['replace', 'yellow', plan.replaced],
     ['remove', 'red', plan.removed],
+    ['data', 'cyan', plan.data],
     ['keep', 'dim', plan.kept],
     ['leave', 'red', explained(plan.leftAlone)],
   ];

@@ -9,7 +9,7 @@ import { findSnapshot } from '../store/resolve-snapshot.ts';
  */
 export function splitSnapshots(project: Project, args: string[], most: number): { ids: string[]; paths: string[] } {
   const looksLikePath = (word: string): boolean =>
-    /[./*]/.test(word) || fs.existsSync(path.resolve(project.context.cwd, word));
+    /^db:|[./*]/.test(word) || fs.existsSync(path.resolve(project.context.cwd, word));
   const isId = (word: string, position: number): boolean =>
     position < most && (findSnapshot(project, word) !== undefined || (position === 0 && !looksLikePath(word)));
   const count = args.findIndex((word, position) => !isId(word, position));

@@ -24,6 +24,8 @@ export interface CaptureOptions {
   outside?: RawPath[];
   /** The same, with no limit on their size. */
   places?: Place[];
+  /** The ids of databases that are saved only when they are asked for, as by a state checkpoint. */
+  databases?: string[];
   /** Also check that each repository still has its objects. */
   thorough?: boolean;
   /** Read every file again, whatever the cache or git's index says. */
@@ -33,7 +35,7 @@ export interface CaptureOptions {
 }
 
 /** What a capture takes beyond the rules. */
-export type Extras = Pick<CaptureOptions, 'forced' | 'outside' | 'places'>;
+export type Extras = Pick<CaptureOptions, 'forced' | 'outside' | 'places' | 'databases'>;
 
 /** One capture, which each source adds to in turn. */
 export interface CaptureRun {

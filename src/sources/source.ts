@@ -49,8 +49,8 @@ export type Target<Change> =
       selection: PathSelection;
       whole: boolean;
       files?: WantedFile[];
-      /** The databases on servers to restore too: all, or by name. */
-      databases?: true | string[];
+      /** The ids of the databases on servers to restore too. */
+      databases?: string[];
     }
   /** These files. Without `replace`, only where nothing is. */
   | { kind: 'files'; files: WantedFile[]; replace: boolean };

@@ -31,6 +31,8 @@ export interface Place {
   seal?: boolean | string[];
   /** Patterns, in the notation of `.gitignore`, from `path`. */
   exclude?: string[];
+  /** It is a SQLite file that the project's configuration names. */
+  database?: boolean;
 }
 
 /** What a snapshot says beside its trees. */

@@ -35,11 +35,12 @@ export async function findDamage(
   store: Store,
   record: Pick<SnapshotRecord, 'tree'>,
   memo: DamageMemo = new Map(),
+  withSources = true,
 ): Promise<string[]> {
   const snapshot = await unlessDamaged(openSnapshot(store, record));
   if (!snapshot) return ['its list of contents'];
   const damaged: string[] = [];
-  const sources = [...snapshot.sources].map(([name, entry]) => [`${name}:`, entry] as const);
+  const sources = [...(withSources ? snapshot.sources : [])].map(([name, entry]) => [`${name}:`, entry] as const);
   for (const [top, entry] of [['', snapshot.root] as const, ...snapshot.git, ...snapshot.outside, ...sources]) {
     for (const at of await damageIn(snapshot, entry, memo)) damaged.push(fromRaw(joinRaw(top, at)) || '.');
   }
@@ -62,7 +63,9 @@ export async function seemsSound(
   { tree, files = 0, bytes = 0 }: Pick<SnapshotRecord, 'tree'> & Partial<Pick<SnapshotRecord, 'files' | 'bytes'>>,
   memo?: DamageMemo,
 ): Promise<boolean> {
-  if (files <= QUICK.files && bytes <= QUICK.bytes) return (await findDamage(store, { tree }, memo)).length === 0;
+  // The counts are of files, and a small project can have a large database.
+  if (files <= QUICK.files && bytes <= QUICK.bytes)
+    return (await findDamage(store, { tree }, memo, false)).length === 0;
   return (
     (await unlessDamaged(openSnapshot(store, { tree }).then((snapshot) => snapshot.listing(snapshot.root)))) !==
     undefined

@@ -144,6 +144,11 @@ export const scenes = {
       'state diff': 'echo more >>~/.openclaw/lcm.db',
     },
   },
+  databases: {
+    commands: ['db add', 'db'],
+    prepare: (project) => project.box.folder('home').write({ 'data/app.db': '', 'data/other.db': '' }),
+    before: { 'db add': 'echo "sqlite:///$HOME/data/other.db" >url.txt' },
+  },
   models: {
     commands: ['context', 'ask', 'chat', 'memory', 'engines', 'auth'],
     prepare: (project) => project.box.folder('clawback-home').write({ 'config.toml': '[engines]\ndefault = "mock"\n' }),

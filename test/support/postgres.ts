@@ -61,6 +61,7 @@ export async function startPostgres(folder = undefined, settings = ['fsync=off']
     spawnSync(`${postgresBin}/pg_isready`, ['-h', '127.0.0.1', '-p', `${place.port}`, '-U', 'admin']).status === 0;
   let serial = 0;
   const server = {
+    bin: postgresBin,
     folder: place.folder,
     port: place.port,
     version: Number.parseFloat(/\d[\d.]*/.exec(client('postgres', ['--version']))[0]),

@@ -2,6 +2,11 @@ import type { CatalogEntry } from '../command.ts';
 
 export const stateCommands: CatalogEntry[] = [
   {
+    name: 'db',
+    summary: 'Show and correct the databases that are saved with the project',
+    load: () => import('../commands/db.ts'),
+  },
+  {
     name: 'init-ops-state',
     summary: 'Make the local repository that keeps runtime state, with its guard',
     bin: true,

@@ -5,8 +5,8 @@ import { findKey, keyFile, removeKey, storeKey } from '../../features/engines/ke
 import { engines } from '../../features/engines/registry.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { explain } from '../../platform/errors/system-error.ts';
-import { readStandardInput } from '../assist-options.ts';
 import { command, group } from '../command.ts';
+import { readSecret } from '../terminal/read-secret.ts';
 import { printTable } from '../terminal/table.ts';
 import type { Terminal } from '../terminal/terminal.ts';
 
@@ -20,12 +20,8 @@ const variableInUse = ({ env }: Context, { keyVariables = [] }: EngineMetadata):
   keyVariables.find((name) => env[name]?.trim());
 
 async function readKey(terminal: Terminal, { id, name }: EngineMetadata): Promise<string> {
-  let key: unknown;
-  if (terminal.interactive) {
-    const { password } = await import('@clack/prompts');
-    key = await password({ message: `The API key for ${name}`, output: process.stderr });
-  } else if (!process.stdin.isTTY) key = await readStandardInput();
-  if (typeof key === 'string' && key.trim()) return key;
+  const key = await readSecret(terminal, `The API key for ${name}`);
+  if (key) return key;
   throw new ClawbackError('usage', 'No key was given', { hint: `clawback auth login ${id} < FILE_WITH_THE_KEY` });
 }
 

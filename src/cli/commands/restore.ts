@@ -7,9 +7,10 @@ import { previewOptions, runPlan } from '../terminal/restore-plan.ts';
 export default command({
   arguments: '[SNAPSHOT] [PATH...]',
   description:
-    'With no argument, a terminal shows a picker; elsewhere, or with --yes, it takes the newest snapshot. HEAD, refs and the index stay as they are unless --git is given; a lost .git always comes back.',
+    'With no argument, a terminal shows a picker; elsewhere, or with --yes, it takes the newest snapshot. HEAD, refs and the index stay as they are unless --git is given; a lost .git always comes back. Databases outside the project stay too, unless --databases is given or a PATH is db:NAME.',
   options: {
     git: flag('Also restore HEAD, refs, stashes, the index and a merge or rebase in progress'),
+    databases: flag('Also restore the databases that the snapshot holds'),
     ...previewOptions,
   },
   changes: true,
@@ -29,6 +30,7 @@ export default command({
       target: ids[0],
       paths,
       git: options.git,
+      databases: options.databases,
       snapshotHooks: !options.dryRun,
     });
     return runPlan(terminal, project, plan, options);

@@ -95,7 +95,8 @@ export default command({
     if (!turn) throw new ClawbackError('refused', 'Nothing was changed');
 
     await lookForOwnRewind(project, conversationsOf);
-    const plan = await planRewind(project, history, turn, options);
+    const confirmed = terminal.interactive || terminal.assumeYes;
+    const plan = await planRewind(project, history, turn, { ...options, confirmed });
     const facts = { dryRun, turn: turn.id, turns: plan.turns.map(({ id }) => id), notes: plan.notes };
     if (dryRun) {
       const what = options.worktree

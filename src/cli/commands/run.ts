@@ -22,11 +22,12 @@ export default command({
     verify: value('COMMAND', 'A shell command that must pass afterwards'),
     every: value('DURATION', 'Take a snapshot this often while it runs, such as 30m'),
     keep: flag('On a failure, leave the result and log nothing'),
+    databases: flag("On a failure, also reverse what the job did to the project's databases"),
   },
   changes: true,
   examples: ["clawback run --verify 'npm test' -- npm update", 'clawback run --every 30m --keep -- sh job.sh'],
   async run({ context, args, options, terminal }) {
-    const { verify, keep, dryRun } = options;
+    const { verify, keep, databases, dryRun } = options;
     const every = interval(options.every);
     // A line of progress would be drawn over the job's own output.
     const project = await openProject({ ...context, progress: () => {} });
@@ -41,7 +42,9 @@ export default command({
       terminal.out(`DRY-RUN: Would take a snapshot of ${project.root}, and run: ${plan.command}`);
       if (every) terminal.out(`It would take another every ${options.every}.`);
       if (verify) terminal.out(`Then it would verify with: ${plan.verify}`);
-      terminal.out(`On a failure it would ${keep ? 'leave the result' : 'restore the files, and log a regression'}.`);
+      terminal.out(
+        `On a failure it would ${keep ? 'leave the result' : `restore the files${databases ? ' and databases' : ''}, and log a regression`}.`,
+      );
       return plan;
     }
     const result = await runJob(project, {
@@ -49,6 +52,7 @@ export default command({
       verify,
       every,
       keep,
+      databases,
       stdio: [0, terminal.json ? 2 : 1, 2],
       onStart: passSignals,
       onHold: (review) => printHold(terminal, project, review),

@@ -20,7 +20,7 @@ export default command({
   arguments: '[REASON]',
   description: 'It changes nothing in the project or in git, and prints the id on its last line.',
   options: {
-    scope: list('PATH|GLOB...', 'Hold a restore of this snapshot to these paths'),
+    scope: list('PATH|GLOB...', 'Hold a restore of this snapshot to these paths, or to db:NAME'),
     expiry: value('DURATION', 'Let it be cleaned up after this long, such as 24h (default: never)'),
     agent: value('NAME', 'Tag it with an agent'),
     task: value('NAME', 'Tag it with a task'),

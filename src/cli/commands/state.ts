@@ -59,7 +59,8 @@ const diff = command({
   examples: ['clawback state diff latest'],
   async run({ context, args: [id = ''], options, terminal }) {
     const result = await diffState(context, id, options);
-    if (result.changes.length === 0) terminal.out(`Nothing has changed since ${result.id}.`);
+    if (result.changes.length + result.data.length === 0) terminal.out(`Nothing has changed since ${result.id}.`);
+    for (const line of result.data) terminal.out(['cyan', 'data    '], `  ${line}`);
     for (const { status, path, tables = [] } of result.changes) {
       terminal.out([CHANGE_STYLES[status], status.padEnd(8)], `  ${path}`);
       printTable(

@@ -1,4 +1,5 @@
 import { pendingReview } from '../../engine/review/review-hold.ts';
+import { describeProtection } from '../../features/databases/index.ts';
 import { type ProjectStatus, projectStatus } from '../../features/history/project-status.ts';
 import { agentStatus } from '../../hosts/agent-status.ts';
 import { formatBytes, plural } from '../../platform/text/format.ts';
@@ -17,6 +18,7 @@ function overview({
   changes,
   unprotected,
   saving,
+  databases,
 }: ProjectStatus): string[][] {
   const rows = [['Project:', root]];
   rows.push([
@@ -25,9 +27,13 @@ function overview({
   ]);
   if (saving) rows.push(['Saving now:', describeProgress(saving)]);
   if (changes) {
-    const parts = [...(changes.files > 0 ? [plural(changes.files, 'file')] : []), ...changes.git.slice(0, 3)];
+    const parts = [
+      ...(changes.files > 0 ? [plural(changes.files, 'file')] : []),
+      ...[...changes.git, ...changes.data].slice(0, 3),
+    ];
     rows.push(['Changed since:', parts.join('; ') || 'nothing']);
   }
+  for (const each of databases) rows.push(['Database:', `${each.id} is ${describeProtection(each)}`]);
   if (storeBytes > 0) rows.push(['Store:', `${formatBytes(storeBytes)} in ${store}`]);
   if (unprotected.length > 0)
     rows.push(['Not captured:', `${plural(unprotected.length, 'path')} (clawback status --unprotected)`]);
@@ -45,7 +51,8 @@ export default command({
     const held = review ? [['Held for a review:', `${review.reason} (clawback continue)`]] : [];
     printTable(terminal, [...overview(status), ...held, ...agentRows(agents)]);
     if (options.unprotected && status.lastSnapshot && !status.saving) {
-      if (status.unprotected.length === 0) terminal.out('Everything in the project is captured.');
+      if (status.unprotected.length === 0 && status.databases.every((each) => each.protected))
+        terminal.out('Everything in the project is captured.');
       printTable(
         terminal,
         status.unprotected.map(({ path, why }) => [' ', path, why]),

@@ -2,6 +2,7 @@ import { commandLine } from '../../engine/restore/command-line.ts';
 import type { Review } from '../../engine/review/review-hold.ts';
 import type { JobResult } from '../../features/run/run-job.ts';
 import { plural } from '../../platform/text/format.ts';
+import { countChanges, dataLine } from '../../sources/description.ts';
 import type { Project } from '../../store/project.ts';
 import type { Terminal } from './terminal.ts';
 
@@ -20,12 +21,14 @@ function printTakenBack(terminal: Terminal, project: Project, result: JobResult)
   const files = restored.files.filter(({ folder }) => !folder).length;
   const part = restored.outcome === 'partial' ? 'part of ' : '';
   terminal.note(`RUN: Restored ${part}${before}: ${plural(files, 'file')} put back or removed.`);
+  for (const change of restored.data) terminal.note(`  data ${dataLine(change)}`);
+  for (const warning of restored.warnings) terminal.warn(warning);
   for (const { path, why } of restored.left.slice(0, 30)) terminal.note(`  left ${path}: ${why}`);
   for (const note of restored.notes) terminal.note(note);
   if (regression) terminal.note(`Logged as regression ${regression.number} in ${regression.log}`);
   if (headMoved)
     terminal.note(`The job moved HEAD. To move it back too: ${commandLine(project, 'restore', before, '--git')}`);
-  if (restored.files.length > 0) terminal.note(`To get the job's result back: ${restored.reverseCommand}`);
+  if (countChanges(restored) > 0) terminal.note(`To get the job's result back: ${restored.reverseCommand}`);
 }
 
 /** All on stderr, since stdout is the job's. */

@@ -1,4 +1,5 @@
 import { formatBytes, plural, shellWord } from '../../platform/text/format.ts';
+import { namesDatabase } from '../../sources/databases/scope.ts';
 import type { Project } from '../../store/project.ts';
 import type { TakenSnapshot } from './take-snapshot.ts';
 
@@ -34,9 +35,12 @@ export function snapshotReport(
     checkpointCreated: true,
     checkpoint: {
       id,
-      type: withGit ? 'git_stash' : 'file_backup',
+      type: withGit ? 'git_stash' : scope?.every(namesDatabase) ? 'database_savepoint' : 'file_backup',
       createdAt: record.at,
-      scope: { files: scope ?? ['.'], stateKeys: [] },
+      scope: {
+        files: scope?.filter((each) => !namesDatabase(each)) ?? ['.'],
+        stateKeys: scope?.filter(namesDatabase) ?? [],
+      },
       restoreCommand: `${clawback} restore ${id}${withGit ? ' --git' : ''}`,
       expiry: record.expires ?? 'never',
     },
@@ -58,7 +62,7 @@ export function snapshotReport(
     ],
     assumptions: [
       'Ignored files that can be rebuilt, such as dependencies and build output, are not needed back',
-      'Nothing outside the project, such as a database server or a remote, is changed',
+      'Nothing outside the project, such as a remote or a database on another machine, is changed',
       ...leftOut.map(({ path, why }) => `${path} is not captured: ${why}`),
     ],
   };

@@ -2,11 +2,13 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { explain } from '../../platform/errors/system-error.ts';
-import { fromRaw } from '../../platform/text/raw-path.ts';
+import { fromRaw, toRaw } from '../../platform/text/raw-path.ts';
 import type { CaptureOptions } from '../../sources/capture-run.ts';
+import { namesDatabase, patternOf, resolveDatabases, typedPattern } from '../../sources/databases/scope.ts';
+import { databasesIn, whyNotSaved } from '../../sources/databases/state.ts';
 import type { Content } from '../../store/content/content.ts';
 import { hasContent } from '../../store/entry.ts';
-import { globBase, projectPath, rawPathOf } from '../../store/path-selection.ts';
+import { globBase, rawPathOf } from '../../store/path-selection.ts';
 import type { Project } from '../../store/project.ts';
 import { operationRecord, recordOperation } from '../../store/record-operation.ts';
 import type { SnapshotKind, SnapshotRecord, Tags } from '../../store/records.ts';
@@ -24,7 +26,7 @@ export interface SnapshotOptions {
   reason?: string;
   /** `manual` by default, which stays until it expires or is removed by hand. */
   kind?: SnapshotKind;
-  /** Paths and globs, relative to the working folder. A restore of the snapshot touches only these. */
+  /** Paths and globs, relative to the working folder, and `db:NAME`. A restore of the snapshot touches only these. */
   scope?: string[];
   expires?: Date;
   tags?: Tags;
@@ -59,7 +61,7 @@ export async function captureChecked(
 }
 
 function scopeOf(project: Project, typed: string[]): string[] | undefined {
-  const scope = [...new Set(typed.map((pattern) => projectPath(project, pattern)))];
+  const scope = [...new Set(typed.map((pattern) => typedPattern(project, pattern)))];
   const outside = scope.find((pattern) => path.isAbsolute(pattern));
   if (outside) {
     throw new ClawbackError('usage', `${outside} lies outside the project ${project.root}`, {
@@ -72,10 +74,11 @@ function scopeOf(project: Project, typed: string[]): string[] | undefined {
 async function describeScope(
   { store, root }: Project,
   captured: Capture,
-  scope: string[],
+  typed: string[],
 ): Promise<{ facts: Partial<SnapshotFacts>; leftOut: LeftOut[] }> {
   const snapshot = await openSnapshot(store, captured);
-  for (const pattern of scope) {
+  const scope = await resolveDatabases(typed, snapshot);
+  for (const pattern of typed.filter((each) => !namesDatabase(each))) {
     if ((await entriesInScope(snapshot, [pattern])).length === 0) {
       throw new ClawbackError('not_found', `Nothing in ${root} matches the scope ${pattern}`, {
         hint: 'Name a path that exists, or leave --scope out to save the whole project.',
@@ -90,6 +93,12 @@ async function describeScope(
       if (hasContent(entry)) contents.push(entry);
       else if (entry.kind === 'skipped') leftOut.push(leftOutOf(at, entry));
     }
+  }
+  for (const [id, saved] of await databasesIn(snapshot)) {
+    if (!scope.includes(patternOf(id))) continue;
+    const why = whyNotSaved(saved);
+    if (why) throw new ClawbackError('refused', `${id} cannot be saved: ${why}`, { hint: 'clawback db list' });
+    tops.push([toRaw(patternOf(id)), saved.entry]);
   }
   const sizes = await store.sizes(contents);
   const bytes = contents.reduce((sum, { id }) => sum + (sizes.get(id) ?? 0), 0);
@@ -124,6 +133,8 @@ export async function takeSnapshot(project: Project, options: SnapshotOptions = 
       ),
     ]);
     const leftOut = await tellOfSecrets(project, captured);
+    for (const [id, saved] of scope ? [] : await databasesIn(await openSnapshot(store, captured)))
+      if (whyNotSaved(saved)) project.context.warn(`Not captured: the database ${id} (${whyNotSaved(saved)})`);
     for (const { dir } of captured.manifest.repositories.filter(({ damaged }) => damaged))
       project.context.warn(
         `git cannot read all of ${fromRaw(dir)}, so the snapshot holds only part of its state. Run: git fsck`,

@@ -1,4 +1,5 @@
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
+import { databaseIdsIn } from '../../sources/databases/scope.ts';
 import type { WantedFile } from '../../sources/files/restore/file-action.ts';
 import type { Differences } from '../../sources/index.ts';
 import { sources } from '../../sources/index.ts';
@@ -30,20 +31,23 @@ export type ListedFile = Omit<WantedFile, 'source'> & { source: SnapshotAddress 
 export const listedFile = (file: WantedFile): ListedFile => ({ ...file, source: addressOf(file.source) });
 
 /** What a command wants, as plain data. `Target` says what each kind means to a source. */
-export type Goal =
+export type Goal = (
   | { kind: 'reverse'; steps: StepChanges[]; force?: boolean; confirmed?: boolean }
   | {
       kind: 'restore';
       snapshot: SnapshotAddress;
       since: string;
-      /** Paths and globs. With none, all that is in `scope`. */
+      /** Paths, globs and databases. With none, all that is in `scope`. */
       patterns?: string[];
       scope?: string[];
       whole?: boolean;
       files?: ListedFile[];
-      databases?: true | string[];
     }
-  | { kind: 'files'; files: ListedFile[]; replace: boolean };
+  | { kind: 'files'; files: ListedFile[]; replace: boolean }
+) & {
+  /** What becomes of the databases on servers, where the command has chosen the files itself. */
+  databases?: Goal;
+};
 
 /** Opens each snapshot once, in whichever store it lies. */
 export function snapshotOpener({ store: own, context }: Project): (address: SnapshotAddress) => Promise<Snapshot> {
@@ -77,6 +81,11 @@ export async function targetsOf(
   goal: Goal,
   now: Snapshot,
 ): Promise<(source: keyof Differences) => Target<Difference>> {
+  if (goal.databases) {
+    const ofDatabases = await targetsOf(project, goal.databases, now);
+    const ofOthers = await targetsOf(project, { ...goal, databases: undefined }, now);
+    return (name) => (name === 'databases' ? ofDatabases : ofOthers)(name);
+  }
   const open = snapshotOpener(project);
   if (goal.kind === 'reverse') {
     const { steps, force, confirmed } = goal;
@@ -108,8 +117,9 @@ export async function targetsOf(
   }
   const files =
     goal.files && (await Promise.all(goal.files.map(async (file) => ({ ...file, source: await open(file.source) }))));
-  if (goal.kind === 'files') return () => ({ ...goal, files: files ?? [] });
-  const { since, whole = false, databases } = goal;
+  if (goal.kind === 'files') return () => ({ kind: 'files', replace: goal.replace, files: files ?? [] });
+  const { since, whole = false, patterns = [], scope = [] } = goal;
+  const databases = databaseIdsIn(patterns.length > 0 ? patterns : scope);
   const snapshot = await open(goal.snapshot);
   const selection = await selectionOf(goal, snapshot, now);
   return () => ({ kind: 'restore', snapshot, since, selection, whole, files, databases });

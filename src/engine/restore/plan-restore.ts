@@ -3,9 +3,10 @@ import { branchOf } from '../../git/read-refs.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { fromRaw, isWithin, type RawPath } from '../../platform/text/raw-path.ts';
 import { localDateTime } from '../../platform/text/time.ts';
+import { ALL_DATABASES, namesDatabase, resolveDatabases, typedPattern } from '../../sources/databases/scope.ts';
 import { lossOf } from '../../sources/git/diff-git.ts';
 import { ownRepository } from '../../store/manifest.ts';
-import { projectPath, rawPathOf, selectPaths } from '../../store/path-selection.ts';
+import { rawPathOf, selectPaths } from '../../store/path-selection.ts';
 import type { Project } from '../../store/project.ts';
 import type { Actor, SnapshotRecord } from '../../store/records.ts';
 import { type FoundSnapshot, noSnapshotsError, resolveSnapshot } from '../../store/resolve-snapshot.ts';
@@ -20,8 +21,10 @@ import type { Present } from './plan-sources.ts';
 export interface RestoreOptions {
   /** An id, its six digits, a checkpoint's hash, `@N` or a time. By default, the newest snapshot that is not from around a restore. */
   target?: string;
-  /** Paths and globs, relative to the working folder. By default, all that is in the snapshot's scope. */
+  /** Paths and globs, relative to the working folder, and `db:NAME`. By default, all that is in the snapshot's scope. */
   paths?: string[];
+  /** Also restore every database that the snapshot holds. */
+  databases?: boolean;
   /** Also restore HEAD, refs, stashes, the index and a merge or rebase in progress. */
   git?: boolean;
   /** Runs the snapshot hooks around the planning, so that what one dumps is saved and restored too. Not for a dry run. */
@@ -45,7 +48,7 @@ async function checkPatterns(
   now: Snapshot,
 ): Promise<void> {
   const inScope = await selectPaths(scope ?? ['.'], [target]);
-  for (const pattern of patterns) {
+  for (const pattern of patterns.filter((each) => !namesDatabase(each))) {
     const one = await selectPaths([pattern], [target, now]);
     const isInScope = (at: RawPath): boolean => one.has(at) && (!scope || inScope.has(at));
     let found = false;
@@ -77,11 +80,11 @@ function branchWarning({ id }: SnapshotRecord, target: Snapshot, now: Snapshot):
 /** Works out what it takes to make the project, or some paths, what they were. Apply it with `applyPlan`. */
 export async function planRestore(
   project: Project,
-  { target: name, paths = [], git = false, snapshotHooks = false, actor }: RestoreOptions = {},
+  { target: name, paths = [], git = false, databases = false, snapshotHooks = false, actor }: RestoreOptions = {},
 ): Promise<Plan> {
   const { store, record } = name === undefined ? defaultTarget(project) : resolveSnapshot(project, name);
-  const patterns = paths.map((typed) => projectPath(project, typed));
-  if (git && (record.scope || patterns.some((pattern) => pattern !== '.'))) {
+  const typed = paths.map((each) => typedPattern(project, each));
+  if (git && (record.scope || typed.some((pattern) => pattern !== '.' && !namesDatabase(pattern)))) {
     const what = record.scope ? `${record.id} is held to ${record.scope.join(', ')}` : 'Paths were named';
     throw new ClawbackError('usage', `${what}, and --git restores the whole repository`, { hint: 'Leave out --git.' });
   }
@@ -90,21 +93,28 @@ export async function planRestore(
     throw new ClawbackError('refused', `${record.id} was taken while the project's folder was gone`, {
       hint: 'clawback list',
     });
+  const wanted = databases ? [...(typed.length > 0 ? typed : (record.scope ?? ['.'])), ALL_DATABASES] : typed;
+  const patterns = await resolveDatabases(wanted, target, record.scope);
   // The command may be run from another folder, where what was typed here means something else.
-  const named = patterns.map((pattern) =>
-    project.context.cwd === project.root && !pattern.startsWith('-') ? pattern : path.resolve(project.root, pattern),
+  const named = typed.map((pattern) =>
+    namesDatabase(pattern) || (project.context.cwd === project.root && !pattern.startsWith('-'))
+      ? pattern
+      : path.resolve(project.root, pattern),
   );
-  const resume = commandLine(project, 'restore', record.id, ...named, ...(git ? ['--git'] : []));
+  const flags = [...(git ? ['--git'] : []), ...(databases ? ['--databases'] : [])];
+  const resume = commandLine(project, 'restore', record.id, ...named, ...flags);
 
   if (snapshotHooks) {
     const event = { command: 'restore', reason: `before restore: ${record.id}` };
-    return planBetweenHooks(project, event, () => planRestore(project, { target: record.id, paths, git, actor }));
+    return planBetweenHooks(project, event, () =>
+      planRestore(project, { target: record.id, paths, git, databases, actor }),
+    );
   }
 
   const outside = patterns.filter((pattern) => path.isAbsolute(pattern)).map(rawPathOf);
   const ask = async ({ snapshot: now }: Present): Promise<RestoreRequest> => {
-    await checkPatterns(patterns, record, target, now);
-    const part = patterns.length > 0 ? patterns : record.scope;
+    await checkPatterns(typed, record, target, now);
+    const part = typed.length > 0 ? typed : record.scope;
     return {
       goal: {
         kind: 'restore',

@@ -45,8 +45,9 @@ function widened(extras: Extras, work: Planned['work']): Extras | undefined {
   const forced = [...new Set(all.flatMap((each) => each.forced ?? []))];
   const outside = [...new Set(all.flatMap((each) => each.outside ?? []))];
   const places = [...new Map(all.flatMap((each) => each.places ?? []).map((place) => [place.path, place])).values()];
-  const had = new Set(extras.forced).size + new Set(extras.outside).size;
-  return forced.length + outside.length > had ? { forced, outside, places } : undefined;
+  const databases = [...new Set(all.flatMap((each) => each.databases ?? []))];
+  const had = new Set(extras.forced).size + new Set(extras.outside).size + new Set(extras.databases).size;
+  return forced.length + outside.length + databases.length > had ? { forced, outside, places, databases } : undefined;
 }
 
 /** Throws if later changes clash with the request. */

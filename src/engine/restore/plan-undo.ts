@@ -101,6 +101,9 @@ export async function planUndo(project: Project, options: UndoOptions = {}): Pro
   const [plan, links] = await planUndoHere(project, options);
   if (options.hunks) return (await import('./plan-hunks.ts')).withOnlyHunks(project, plan, options.hunks);
   return withLinkedPlans(project, plan, links, (other, ids) =>
-    planUndoHere(other, { ids, force: options.force }).then(([there]) => there, ignoreNotFound),
+    planUndoHere(other, { ids, force: options.force, confirmed: options.confirmed }).then(
+      ([there]) => there,
+      ignoreNotFound,
+    ),
   );
 }

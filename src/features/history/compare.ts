@@ -5,11 +5,13 @@ import { errorCode } from '../../platform/errors/system-error.ts';
 import { plural } from '../../platform/text/format.ts';
 import { fromRaw, toRaw } from '../../platform/text/raw-path.ts';
 import { localDateTime } from '../../platform/text/time.ts';
+import { databaseIdsIn, namesDatabase, resolveDatabases, typedPattern } from '../../sources/databases/scope.ts';
+import { databasesSource } from '../../sources/databases/source.ts';
 import { diffFiles } from '../../sources/files/diff-files.ts';
 import { diffRepositories, type RepositoryDifference } from '../../sources/git/diff-git.ts';
-import { dataLinesBetween } from '../../sources/index.ts';
+import { dataLines, dataLinesBetween, NO_DIFFERENCES } from '../../sources/index.ts';
 import { hasContent } from '../../store/entry.ts';
-import { projectPath, selectPaths } from '../../store/path-selection.ts';
+import { selectPaths } from '../../store/path-selection.ts';
 import type { Project } from '../../store/project.ts';
 import { resolveSnapshot } from '../../store/resolve-snapshot.ts';
 import { openSnapshot, type Snapshot } from '../../store/snapshot.ts';
@@ -66,6 +68,11 @@ export function describeMoves(moves: RepositoryDifference[]): string[] {
   });
 }
 
+async function databaseLines(from: Snapshot, to: Snapshot, ids: string[]): Promise<string[]> {
+  const all = ids.length > 0 ? await databasesSource.diff(from, to) : [];
+  return dataLines({ ...NO_DIFFERENCES, databases: all.filter(({ id }) => ids.includes(id)) });
+}
+
 export interface DiffOptions {
   /** The newest snapshot by default. */
   from?: string;
@@ -95,10 +102,11 @@ export async function compareSnapshots(
   const second = to === undefined ? undefined : resolveSnapshot(project, to);
   const old = await openSnapshot(first.store, first.record);
   const current = second ? await openSnapshot(second.store, second.record) : await lookOrNewest(project);
-  const patterns = paths.length > 0 ? paths.map((typed) => projectPath(project, typed)) : first.record.scope;
+  const typed = paths.map((each) => typedPattern(project, each));
+  const patterns = paths.length > 0 ? await resolveDatabases(typed, old) : first.record.scope;
   const selection = patterns && (await selectPaths(patterns, [old, current]));
   for (const at of paths.length > 0 ? (selection?.literals ?? []) : []) {
-    if ((await old.entryAt(at)) || (await current.entryAt(at))) continue;
+    if (namesDatabase(at) || (await old.entryAt(at)) || (await current.entryAt(at))) continue;
     throw new ClawbackError('not_found', `${fromRaw(at)} is no snapshot, and no path on either side of the diff`, {
       hint: 'clawback list',
     });
@@ -108,7 +116,7 @@ export async function compareSnapshots(
     from: first.record.id,
     to: second?.record.id,
     git: selection ? [] : describeMoves(await diffRepositories(old, current)),
-    data: selection ? [] : await dataLinesBetween(old, current),
+    data: patterns ? await databaseLines(old, current, databaseIdsIn(patterns)) : await dataLinesBetween(old, current),
     patches: patchesOf(
       changes.filter(({ path }) => selection?.has(path) ?? true),
       old.store,

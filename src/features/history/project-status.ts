@@ -7,6 +7,7 @@ import { formatBytes } from '../../platform/text/format.ts';
 import { localDateTime } from '../../platform/text/time.ts';
 import { diffFiles } from '../../sources/files/diff-files.ts';
 import { diffRepositories } from '../../sources/git/diff-git.ts';
+import { dataLinesBetween } from '../../sources/index.ts';
 import { budgetOf } from '../../store/budget.ts';
 import { unlessDamaged } from '../../store/objects.ts';
 import { awaitProgress, type CaptureProgress } from '../../store/progress.ts';
@@ -15,6 +16,7 @@ import type { SnapshotRecord } from '../../store/records.ts';
 import { noSnapshotsError } from '../../store/resolve-snapshot.ts';
 import { openSnapshot } from '../../store/snapshot.ts';
 import { seemsSound } from '../../store/snapshot-damage.ts';
+import { type DatabaseStatus, listDatabases } from '../databases/list-databases.ts';
 import { describeMoves, isFileChange, lookAtProject } from './compare.ts';
 import { type SnapshotInfo, snapshotInfo } from './list-snapshots.ts';
 import { skippedIn } from './show.ts';
@@ -31,9 +33,10 @@ export interface ProjectStatus {
   /** The newest snapshot taken here that can be read. */
   lastSnapshot: SnapshotInfo | null;
   /** How the project differs from it. */
-  changes: { files: number; git: string[] } | null;
+  changes: { files: number; git: string[]; data: string[] } | null;
   /** All that a snapshot taken now would not hold, and why. */
   unprotected: LeftOut[];
+  databases: DatabaseStatus[];
   /** Set while a long snapshot is being taken. The project is then not looked at. */
   saving?: CaptureProgress;
   /** Each with what to do about it. */
@@ -64,6 +67,7 @@ export async function projectStatus(project: Project): Promise<ProjectStatus> {
     lastSnapshot: last ? snapshotInfo(last) : null,
     changes: null,
     unprotected: [],
+    databases: [],
     warnings,
   };
   status.saving = await awaitProgress(store);
@@ -71,7 +75,7 @@ export async function projectStatus(project: Project): Promise<ProjectStatus> {
   if (!store.timeline.newest()) {
     const { message, details, hint } = noSnapshotsError(project);
     warnings.push([`${message}.`, ...details, `Run: ${hint}`].join(' '));
-    return status;
+    return { ...status, databases: await listDatabases(project, undefined) };
   }
   const cut = interruptedOperation(store);
   if (cut) warnings.push(`The ${cut.command} of ${localDateTime(cut.at)} was interrupted. To finish it: ${cut.resume}`);
@@ -90,11 +94,13 @@ export async function projectStatus(project: Project): Promise<ProjectStatus> {
   try {
     const now = await lookAtProject(project);
     status.unprotected = await skippedIn(now);
+    status.databases = await listDatabases(project, now);
     const then = last && (await openSnapshot(store, last));
     if (then)
       status.changes = {
         files: (await diffFiles(then, now)).filter(isFileChange).length,
         git: describeMoves(await diffRepositories(then, now)),
+        data: await dataLinesBetween(then, now),
       };
   } catch (error) {
     const { message, hint } = explain(error);

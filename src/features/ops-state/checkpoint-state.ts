@@ -6,6 +6,7 @@ import { diskUsage } from '../../platform/disk/disk-usage.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { errorMessage } from '../../platform/errors/system-error.ts';
 import { fromRaw } from '../../platform/text/raw-path.ts';
+import { rememberDatabases } from '../../sources/databases/config/known-databases.ts';
 import { openPlacesProject } from '../../store/places-project.ts';
 import type { Project } from '../../store/project.ts';
 import { openSnapshot } from '../../store/snapshot.ts';
@@ -15,6 +16,7 @@ import { needsPacking } from '../retention/start-upkeep.ts';
 import { withUpkeepLock } from '../retention/upkeep-lock.ts';
 import { audit } from './audit.ts';
 import { type Selection, type SelectOptions, selectPaths } from './capture/select-paths.ts';
+import { refuseUnsaved } from './capture/server-databases.ts';
 import type { FoundPath } from './capture/survey.ts';
 import { survey, withChecksums } from './capture/survey.ts';
 import { hasContent, isSealed, outermost, SPECIAL, type StateEntry, skippedOf, totalSize } from './format/entries.ts';
@@ -54,6 +56,8 @@ export interface StateCheckpointPlan {
   /** Databases count as files too. */
   files: number;
   databases: number;
+  /** The ids of the databases on servers, which are not counted above. */
+  serverDatabases: string[];
   sealed: number;
   bytes: number;
 }
@@ -76,8 +80,8 @@ export interface StateCheckpoint extends StateCheckpointPlan {
   complete: boolean;
 }
 
-function refuseNothing(entries: StateEntry[], { missing, profiles }: Selection): void {
-  if (entries.some((entry) => hasContent(entry) || entry.kind === 'symlink')) return;
+function refuseNothing(entries: StateEntry[], { missing, profiles, servers }: Selection): void {
+  if (servers.length > 0 || entries.some((entry) => hasContent(entry) || entry.kind === 'symlink')) return;
   const details = [
     ...missing.map((name) => `${name} does not exist`),
     ...entries.filter(({ kind }) => kind === 'dir').map(({ path }) => `${fromRaw(path)} holds no file`),
@@ -104,6 +108,7 @@ function summarise(
     skipped: skippedOf(entries),
     files: files.length,
     databases: files.filter(({ kind }) => kind === 'database').length,
+    serverDatabases: selection.servers.map(({ id }) => id),
     sealed: files.filter((entry) => ('seal' in entry ? entry.seal : isSealed(entry.digest))).length,
     bytes: totalSize(files),
   } satisfies StateCheckpointPlan;
@@ -114,6 +119,10 @@ async function prepare(context: Context, options: StateCheckpointOptions) {
   await refuseUnfitFolder(ops);
   await refuseRemotes(ops);
   const selection = await selectPaths(ops, options);
+  if (options.manifestOnly && selection.servers.length > 0)
+    throw new ClawbackError('usage', 'A database on a server has no checksum to list', {
+      hint: 'Leave out --manifest-only.',
+    });
   const found = await survey(await openPlacesProject(context, storeNameOf(ops)), selection.places);
   refuseNothing(found, selection);
   return { ops, selection, found };
@@ -135,9 +144,13 @@ function saveInStore(ops: OpsState, project: Project, selection: Selection, draf
   const { store } = project;
   return store.withLock(async (writer) => {
     const before = bytesIn(store);
-    const captured = await capture(project, writer, { places: selection.places });
+    const { places, servers } = selection;
+    if (servers.length > 0) await rememberDatabases(store, servers);
+    const captured = await capture(project, writer, { places, databases: servers.map(({ id }) => id) });
     const addedBytes = Math.max(0, bytesIn(store) - before);
-    const entries = await listEntries(store, await allEntriesOf(await openSnapshot(store, captured)));
+    const snapshot = await openSnapshot(store, captured);
+    await refuseUnsaved(snapshot);
+    const entries = await listEntries(store, await allEntriesOf(snapshot));
     refuseNothing(entries, selection);
     const text = await manifestText(ops, { ...draft, store: store.dir }, entries);
     await recordCapture(writer, captured, { kind: 'manual', reason: draft.name, state: text });
@@ -175,7 +188,11 @@ export async function checkpointState(
       id: newStateId(at),
       at: at.toISOString(),
       name: options.name?.trim() || 'runtime-state checkpoint',
-      fields: { profile: selection.profiles.join(',') || undefined, project: projectField(ops) },
+      fields: {
+        profile: selection.profiles.join(',') || undefined,
+        project: projectField(ops),
+        databases: selection.servers.map(({ id }) => encodeURI(id)).join(' ') || undefined,
+      },
       roots: outermost(selection.places.map(({ path }) => path)),
     };
     const { text, entries, addedBytes } = await (manifestOnly ? listOnly : saveInStore)(ops, project, selection, draft);

@@ -1,13 +1,18 @@
 import fs from 'node:fs';
 import type { Context } from '../../context/context.ts';
+import { capture } from '../../engine/capture/capture.ts';
 import { isInside } from '../../platform/disk/paths.ts';
 import { removeScratch } from '../../platform/disk/tidy-up.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import type { RawPath } from '../../platform/text/raw-path.ts';
 import { fromRaw } from '../../platform/text/raw-path.ts';
+import { databasesIn } from '../../sources/databases/state.ts';
+import { dataLinesBetween } from '../../sources/index.ts';
 import { copyDatabase } from '../../sources/sqlite/copy-database.ts';
 import { countRows } from '../../sources/sqlite/inspect-copy.ts';
 import { isContentOf } from '../../store/content/write-content.ts';
+import type { Project } from '../../store/project.ts';
+import { openSnapshot } from '../../store/snapshot.ts';
 import type { Store } from '../../store/store.ts';
 import { isSidecar, survey, withBytes } from './capture/survey.ts';
 import { checksumOf } from './format/checksum.ts';
@@ -42,6 +47,15 @@ export interface StateChange {
 export interface StateDiff {
   id: string;
   changes: StateChange[];
+  /** What has changed in the databases on servers, in words. */
+  data: string[];
+}
+
+async function dataSince(project: Project, { snapshot }: Contents): Promise<string[]> {
+  const databases = snapshot ? [...(await databasesIn(snapshot)).keys()] : [];
+  if (!snapshot || databases.length === 0) return [];
+  const now = await project.store.withLock((writer) => capture(project, writer, { databases }));
+  return dataLinesBetween(snapshot, await openSnapshot(project.store, now));
 }
 
 async function isUnchanged(ops: OpsState, store: Store, entry: StateEntry, now: StateEntry): Promise<boolean> {
@@ -139,6 +153,6 @@ export async function diffState(context: Context, given: string, options: OpsSta
         tables: hasRows ? await tablesOf(ops, contents, fromRaw(path), entry, now) : undefined,
       });
     }
-    return { id, changes };
+    return { id, changes, data: await dataSince(project, contents) };
   });
 }

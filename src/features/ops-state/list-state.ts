@@ -27,7 +27,7 @@ const numberIn = (text: string | undefined): number | null => (text ? Number(tex
 export function listed({ id, createdAt, name, mode, format, items, fields }: StateManifest): ListedStateCheckpoint {
   return {
     ...{ id, createdAt, name, mode, format },
-    items: items.map(({ path }) => fromRaw(path)),
+    items: [...items.map(({ path }) => fromRaw(path)), ...(fields.databases?.split(' ').map(decodeURI) ?? [])],
     files: numberIn(fields.file_count),
     bytes: numberIn(fields.bytes),
     sealed: Boolean(fields.sealed_with),

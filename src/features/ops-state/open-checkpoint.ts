@@ -76,11 +76,10 @@ export async function openCheckpoint(ops: OpsState, { store }: Project, manifest
       hint: 'Set CLAWBACK_HOME to the folder that it was taken with.',
     });
   }
-  const {
-    manifest: { places = [] },
-  } = await openSnapshot(store, found.record);
+  const snapshot = await openSnapshot(store, found.record);
+  const { places = [] } = snapshot.manifest;
   const read: Contents['read'] = ({ stored }) => store.chunks(stored as FileEntry);
-  return { entries: await entriesOfStored(store, found), places, checksum: fields.files_sha256 ?? '', read };
+  return { entries: await entriesOfStored(store, found), places, checksum: fields.files_sha256 ?? '', read, snapshot };
 }
 
 /** The paths whose stored content does not match its checksum. `verdicts` spares reading shared content twice. */

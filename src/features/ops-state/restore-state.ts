@@ -3,7 +3,7 @@ import type { Context } from '../../context/context.ts';
 import { applyPlan } from '../../engine/restore/apply-plan.ts';
 import { writeAtomically } from '../../platform/disk/durable.ts';
 import { toRaw } from '../../platform/text/raw-path.ts';
-import type { Description, FileChange } from '../../sources/description.ts';
+import { countChanges, type Description, dataLine, type FileChange } from '../../sources/description.ts';
 import { audit, linkForUndo } from './audit.ts';
 import { escapeField } from './format/entries.ts';
 import { formatFields } from './format/manifest.ts';
@@ -30,6 +30,8 @@ export interface StateRestorePlan {
   replaced: string[];
   /** Only when a restore is reversed: what it created, and nobody has changed since. */
   removed: string[];
+  /** What changes in the databases on servers, in words. */
+  data: string[];
   /** Files that are not in the checkpoint, and stay. */
   kept: string[];
   /** How many files are already as they were. */
@@ -54,7 +56,7 @@ export interface StateRestore extends StateRestorePlan {
 
 function describe(
   { manifest, kept, unchanged, notCaptured, command }: Overlay,
-  { files, left }: Description,
+  { files, data, left }: Description,
 ): StateRestorePlan {
   const pathsOf = (...actions: FileChange['action'][]): string[] =>
     files.filter(({ action }) => actions.includes(action)).map((file) => file.path + (file.folder ? '/' : ''));
@@ -63,6 +65,7 @@ function describe(
     created: pathsOf('create'),
     replaced: pathsOf('modify', 'mode'),
     removed: pathsOf('delete'),
+    data: data.map(dataLine),
     kept,
     unchanged,
     leftAlone: left.filter(({ failed }) => failed).map((each) => ({ path: each.path, reason: each.why })),
@@ -96,7 +99,7 @@ export async function restoreState(
     const id = resolveCheckpoint(ops, given, options);
     const overlay = await planOverlay(ops, project, id, options);
     const { plan, manifest, contents } = overlay;
-    const hasWork = plan.files.length > 0;
+    const hasWork = countChanges(plan) > 0;
     const isReversible = hasWork && plan.basis.request.operation.role === 'change';
     if (isReversible) await linkForUndo(ops, id, { store: project.store.dir, id: plan.basis.id });
     // Even with nothing left to write, it is what finishes a restore that was killed.

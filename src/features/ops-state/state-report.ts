@@ -1,24 +1,27 @@
 import type { SnapshotReport } from '../../engine/capture/snapshot-report.ts';
 import { formatBytes, plural } from '../../platform/text/format.ts';
+import { patternOf } from '../../sources/databases/scope.ts';
 import type { StateCheckpoint, StateCheckpointPlan } from './checkpoint-state.ts';
 import { commandFor } from './repository/ops-state.ts';
 
-export function describeContents({ files, databases, sealed, bytes }: StateCheckpointPlan): string {
+export function describeContents({ files, databases, serverDatabases, sealed, bytes }: StateCheckpointPlan): string {
   const parts = [databases > 0 && plural(databases, 'database'), sealed > 0 && `${sealed} sealed`, formatBytes(bytes)];
-  return `${plural(files, 'file')} (${parts.filter(Boolean).join(', ')})`;
+  const ofFiles = `${plural(files, 'file')} (${parts.filter(Boolean).join(', ')})`;
+  return [...(files > 0 || serverDatabases.length === 0 ? [ofFiles] : []), ...serverDatabases].join(', ');
 }
 
 /** A state checkpoint in the shape of `schemas/snapshot.schema.json`. */
 export function stateReport(checkpoint: StateCheckpoint): SnapshotReport {
-  const { id, items, files, databases, missing, skipped, restoreCommand, manifest, snapshot } = checkpoint;
+  const { id, items, files, databases, serverDatabases, missing, skipped, restoreCommand, manifest, snapshot } =
+    checkpoint;
   const command = (...words: string[]): string => commandFor({ dir: checkpoint.opsState }, ...words);
   return {
     checkpointCreated: true,
     checkpoint: {
       id,
-      type: databases > 0 && databases === files ? 'database_savepoint' : 'state_snapshot',
+      type: databases + serverDatabases.length > 0 && databases === files ? 'database_savepoint' : 'state_snapshot',
       createdAt: checkpoint.createdAt,
-      scope: { files: [], stateKeys: items },
+      scope: { files: [], stateKeys: [...items, ...serverDatabases.map(patternOf)] },
       // For a manifest-only checkpoint, this command says why it cannot restore.
       restoreCommand: restoreCommand ?? command('state-restore', id),
       expiry: 'never',
@@ -28,7 +31,7 @@ export function stateReport(checkpoint: StateCheckpoint): SnapshotReport {
       `See what has changed: ${command('state', 'diff', id)}`,
       `Check the checkpoint: ${command('state', 'verify', id)}`,
     ],
-    confidence: files / (files + skipped.length || 1),
+    confidence: (files + serverDatabases.length) / (files + serverDatabases.length + skipped.length || 1),
     evidenceAnchors: [id, `manifest:${manifest}`, ...(snapshot ? [`snapshot:${snapshot}`] : [])],
     assumptions: [
       ...missing.map((path) => `Not captured: ${path} does not exist`),

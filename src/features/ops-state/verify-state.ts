@@ -1,6 +1,8 @@
 import type { Context } from '../../context/context.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
+import { DATABASES } from '../../sources/databases/state.ts';
 import type { Project } from '../../store/project.ts';
+import { findDamage } from '../../store/snapshot-damage.ts';
 import { checkpointIds, readListing, readManifest } from './format/manifest.ts';
 import { findMismatches, openCheckpoint } from './open-checkpoint.ts';
 import { clearScratch } from './repository/lock.ts';
@@ -35,6 +37,12 @@ async function verifyOne(
     const entries = mode === 'snapshot' ? contents.entries : [];
     const mismatches = await findMismatches(ops, contents, entries, format === 1 ? undefined : verdicts);
     problems.push(...mismatches.map((name) => `Checksum mismatch in ${name}`));
+    if (contents.snapshot?.sources.size)
+      problems.push(
+        ...(await findDamage(project.store, contents.snapshot))
+          .filter((at) => at.startsWith(`${DATABASES}:`))
+          .map((at) => `Damage in ${at}`),
+      );
     const hash = format === 1 && mode !== 'snapshot' ? null : `sha256:${fields.files_sha256 ?? contents.checksum}`;
     return { id, ok: problems.length === 0, restorable: problems.length === 0 && mode === 'snapshot', hash, problems };
   } catch (error) {

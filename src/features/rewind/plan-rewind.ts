@@ -1,6 +1,6 @@
 import { commandLine } from '../../engine/restore/command-line.ts';
 import type { Plan } from '../../engine/restore/plan.ts';
-import { planUndo } from '../../engine/restore/plan-undo.ts';
+import { planUndo, type UndoOptions } from '../../engine/restore/plan-undo.ts';
 import { reversedOperations } from '../../engine/turns/reversed.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { plural } from '../../platform/text/format.ts';
@@ -52,11 +52,11 @@ async function planUndoOf(
   project: Project,
   turn: PromptRecord,
   turns: PromptRecord[],
-  force?: boolean,
+  { force, confirmed }: UndoOptions,
 ): Promise<Plan | undefined> {
   try {
     const ids = notUndone(project, turns);
-    return ids.length > 0 ? await planUndo(project, { ids, force }) : undefined;
+    return ids.length > 0 ? await planUndo(project, { ids, force, confirmed }) : undefined;
   } catch (error) {
     if (!(error instanceof ClawbackError)) throw error;
     if (error.message.startsWith('Nothing to undo')) return undefined;
@@ -72,7 +72,7 @@ export async function planRewind(
   project: Project,
   history: ConversationHistory,
   turn: PromptRecord,
-  { force, worktree }: { force?: boolean; worktree?: boolean },
+  { force, confirmed, worktree }: Pick<UndoOptions, 'force' | 'confirmed'> & { worktree?: boolean },
 ): Promise<RewindPlan> {
   const turns = await history.from(turn);
   if (worktree) return { turn, turns, notes: [] };
@@ -81,5 +81,10 @@ export async function planRewind(
     history.turns.filter((other) => other.at > turn.at && !turns.includes(other)),
   );
   const note = `What ${plural(others.length, 'later turn')} of other conversations did stays. To reverse that too: ${commandLine(project, 'undo', '--turn', ...others)}`;
-  return { turn, turns, undo: await planUndoOf(project, turn, turns, force), notes: others.length > 0 ? [note] : [] };
+  return {
+    turn,
+    turns,
+    undo: await planUndoOf(project, turn, turns, { force, confirmed }),
+    notes: others.length > 0 ? [note] : [],
+  };
 }

@@ -6,6 +6,7 @@ import type { Plan, RestoreRequest } from '../../engine/restore/plan.ts';
 import type { RestoreOptions } from '../../engine/restore/plan-restore.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { type RawPath, toRaw } from '../../platform/text/raw-path.ts';
+import { ALL_DATABASES, resolveDatabases } from '../../sources/databases/scope.ts';
 import { wantedFiles } from '../../sources/files/restore/wanted-files.ts';
 import { EVERYTHING, type PathSelection, selectPaths } from '../../store/path-selection.ts';
 import type { Project } from '../../store/project.ts';
@@ -54,7 +55,7 @@ async function resolveTarget(project: Project, name: string): Promise<RollbackTa
 export async function planRollback(
   project: Project,
   request: RollbackRequest,
-  { snapshotHooks }: Pick<RestoreOptions, 'snapshotHooks'> = {},
+  { snapshotHooks, databases }: Pick<RestoreOptions, 'snapshotHooks' | 'databases'> = {},
 ): Promise<RollbackPlan> {
   const { root, context } = project;
   const { target: name, what, why, principle, prompted } = request;
@@ -69,16 +70,25 @@ export async function planRollback(
     throw new ClawbackError('refused', `${name} was taken while the project's folder was gone`, {
       hint: 'clawback list',
     });
+  if (databases && !target)
+    throw new ClawbackError('usage', `${name} is only a commit, and a commit holds no database`, {
+      hint: 'Name a checkpoint or a snapshot from `clawback list`, or leave out --databases.',
+    });
   if (snapshotHooks) {
     const event = { command: 'rollback', reason: `before rollback: ${commitText(what, project.redactor)}` };
-    return planBetweenHooks(project, event, () => planRollback(project, request));
+    return planBetweenHooks(project, event, () => planRollback(project, request, { databases }));
   }
   const selection = target && found.record.scope ? await selectPaths(found.record.scope, [target]) : EVERYTHING;
+  const scope = found?.record.scope;
+  const patterns =
+    target && databases ? await resolveDatabases([...(scope ?? ['.']), ALL_DATABASES], target, scope) : [];
+  const restored = target && databases ? await selectPaths(patterns, [target]) : selection;
   const { log, archive } = findRegressionLog(root);
   const words = [
     found?.record.id ?? commit ?? name,
     ...[what, why, principle].map((text) => commitText(text, project.redactor)),
     ...(prompted ? ['--prompted'] : []),
+    ...(databases ? ['--databases'] : []),
   ];
 
   const repository = repositoryAt(root, context.env);
@@ -91,7 +101,7 @@ export async function planRollback(
     const notes: string[] = [];
     const restore = target && ({ kind: 'restore', since: found.record.at, whole: false } as const);
     const wanted = restore
-      ? await wantedFiles({ ...restore, snapshot: target, selection }, now)
+      ? await wantedFiles({ ...restore, snapshot: target, selection: restored }, now)
       : { files: repository && commit ? await commitTargets(repository, commit, now, notes) : [], notes };
     // The log must outlive every rollback, or each would be the first.
     const butLogs = wanted.files.filter(
@@ -100,7 +110,7 @@ export async function planRollback(
     const listed = (await keepAddedNotes(project.store, butLogs)).map(listedFile);
     return {
       goal: restore
-        ? { ...restore, snapshot: addressOf(target), scope: found.record.scope, files: listed }
+        ? { ...restore, snapshot: addressOf(target), patterns, scope, files: listed }
         : { kind: 'files', files: listed, replace: true },
       operation: {
         command: 'rollback',

@@ -21,6 +21,8 @@ export interface JobOptions extends Watching {
   verify?: string;
   /** Leave the result of a job that failed. */
   keep?: boolean;
+  /** On a failure, reverse what it did to the databases too. */
+  databases?: boolean;
   /** The job shares this process's by default. */
   stdio?: StdioOptions;
   /** Called as the job starts, with what passes a signal on to it. `delivered`: the terminal has sent it there already. */
@@ -131,7 +133,7 @@ export async function runJob(project: Project, options: JobOptions): Promise<Job
   const result: JobResult = { command, ...recorded.result, ...ids, headMoved, reverseCommand, missed, leftOut };
   if (result.outcome !== 'failed' || keep) return result;
   const what = `${command.replace(/^(.{119}).{2,}$/su, '$1…')} failed`;
-  return takeBack(project, recorded, { what, why: result.detail ?? '' }).then(
+  return takeBack(project, recorded, { what, why: result.detail ?? '' }, options.databases).then(
     (taken) => ({ ...result, ...taken }),
     (error) => ({ ...result, restoreError: explain(error).message }),
   );

@@ -21,9 +21,10 @@ export async function takeBack(
   project: Project,
   { operation: job, before }: Pick<Recorded<unknown>, 'operation' | 'before'>,
   failure: Pick<Regression, 'what' | 'why'>,
+  databases = false,
 ): Promise<TakenBack> {
   const { root, store, context } = project;
-  const plan = await planTakeBack(project, job, before);
+  const plan = await planTakeBack(project, job, before, databases);
   const [restored, operation] = await applyAndRecord(project, plan);
   try {
     const entry = planRegression(

@@ -22,7 +22,7 @@ export interface DatabaseDifference extends Difference {
 const isSame = ({ entry: a }: SavedDatabase, { entry: b }: SavedDatabase): boolean =>
   a.kind === 'folder' && b.kind === 'folder' ? a.records === b.records && a.id === b.id : isSameEntry(a, b);
 
-export function differingKeys(from: DatabaseState, to: DatabaseState): string[] {
+function differingKeys(from: DatabaseState, to: DatabaseState): string[] {
   const contents = ({ exists, objects, tables }: DatabaseState): Map<string, string> => {
     const rows = byKey(tables);
     const definitions = byKey(objects);

@@ -40,5 +40,3 @@ export interface NamedDatabase extends DatabaseAddress {
 export function splitId(id: string): { kind: DatabaseEngine; name: string } {
   return { kind: id.slice(0, id.indexOf(':')) as DatabaseEngine, name: id.slice(id.indexOf('/') + 1) };
 }
-
-export const isNamedBy = (id: string, word: string): boolean => [id, splitId(id).name, splitId(id).kind].includes(word);

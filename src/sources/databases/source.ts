@@ -1,3 +1,4 @@
+import type { Snapshot } from '../../store/snapshot.ts';
 import type { Source } from '../source.ts';
 import { findConfiguration } from './config/find-configuration.ts';
 import type { DatabaseDifference } from './diff-databases.ts';
@@ -5,6 +6,9 @@ import type { DatabaseWork } from './restore/plan-databases.ts';
 import { DATABASES } from './state.ts';
 
 const NO_WORK: DatabaseWork = { actions: [], restores: [], remarks: {} };
+
+const hasDatabases = ({ sources, manifest }: Snapshot): boolean =>
+  sources.has(DATABASES) || Boolean(manifest.places?.some((place) => place.database));
 
 /** The databases on local servers that the project's configuration names. A project with none loads no more than this. */
 export const databasesSource: Source<DatabaseDifference, DatabaseWork> = {
@@ -24,8 +28,8 @@ export const databasesSource: Source<DatabaseDifference, DatabaseWork> = {
   async plan(target, planning) {
     const isConcerned =
       target.kind === 'reverse'
-        ? target.changes.length > 0
-        : target.kind === 'restore' && target.snapshot.sources.has(DATABASES);
+        ? target.changes.length > 0 || hasDatabases(planning.now)
+        : target.kind === 'restore' && hasDatabases(target.snapshot);
     return isConcerned ? (await import('./restore/plan-databases.ts')).planDatabases(target, planning) : NO_WORK;
   },
 

@@ -69,6 +69,8 @@ export async function databasesIn(snapshot: Snapshot): Promise<Map<string, Saved
   return new Map([...listing].map(([name, entry]) => [decodeURIComponent(name), { snapshot, entry }]));
 }
 
+export const NOT_RUNNING = 'its server is not running';
+
 export const whyNotSaved = ({ entry }: SavedDatabase): string | undefined =>
   entry.kind === 'skipped' ? fromRaw(entry.detail ?? entry.reason) : undefined;
 

@@ -4,6 +4,7 @@ import { isWithin, nameOf, onDisk, parentOf, type RawPath } from '../../platform
 import type { Entry } from '../../store/entry.ts';
 import type { Place } from '../../store/manifest.ts';
 import type { CaptureRun } from '../capture-run.ts';
+import { configuredPlaces } from '../databases/config/find-configuration.ts';
 import { databaseBeside, SIDECAR_SUFFIXES } from '../sqlite/database-file.ts';
 import { ChangedPaths } from './changed-paths.ts';
 import { outsideRules } from './outside-rules.ts';
@@ -78,11 +79,10 @@ function sidecarsOf(place: Place): Place[] {
  * Captures the places, and the paths that tool calls named, as far as there is room for those. One that does not exist
  * has no entry. Returns the folders that the cache must keep.
  */
-export async function captureOutside(
-  { project, options: { places = [] }, cache, content }: CaptureRun,
-  files: Scan,
-  named: RawPath[],
-): Promise<RawPath[]> {
+export async function captureOutside(run: CaptureRun, files: Scan, named: RawPath[]): Promise<RawPath[]> {
+  const { project, options, cache, content } = run;
+  const asked = [...(options.places ?? []), ...(await configuredPlaces(run))];
+  const places = [...new Map(asked.map((place) => [place.path, place])).values()];
   const whole = [...places, ...places.flatMap(sidecarsOf)];
   const paths = named.filter((path) => !whole.some((place) => place.path === path));
   const skipped = leftOver(paths, files.maxFileBytes, project.settings.max_ignored_mb * 2 ** 20);

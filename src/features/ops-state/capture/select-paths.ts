@@ -5,22 +5,27 @@ import { ClawbackError } from '../../../platform/errors/clawback-error.ts';
 import { isMissing } from '../../../platform/errors/system-error.ts';
 import { globSource, IgnoreRules } from '../../../platform/text/ignore-rules.ts';
 import { below, fromRaw, isWithin, onDisk, parentOf, type RawPath, toRaw } from '../../../platform/text/raw-path.ts';
+import type { KnownDatabase } from '../../../sources/databases/config/known-databases.ts';
 import type { Place } from '../../../store/manifest.ts';
 import { realPath, realPlace } from '../real-path.ts';
 import { trespass } from '../repository/boundaries.ts';
 import { givenPath, type OpsState } from '../repository/ops-state.ts';
 import { CREDENTIALS, type Profile, type ProfilePattern, profileNamed } from './profiles.ts';
+import { chooseDatabases } from './server-databases.ts';
 import { isSidecar } from './survey.ts';
 
 export interface Selection {
   places: Place[];
   missing: string[];
   profiles: string[];
+  servers: KnownDatabase[];
 }
 
 export interface SelectOptions {
   paths?: string[];
-  /** The default is `openclaw-core`, unless there are `paths`. */
+  /** Of the project's databases, by name, engine or id, or `all`. */
+  databases?: string[];
+  /** The default is `openclaw-core`, unless there are `paths` or `databases`. */
   profiles?: string[];
   /** Encrypt everything, and not just what is known to hold credentials. */
   seal?: boolean;
@@ -76,10 +81,12 @@ function withSeals(place: Place, all: Place[]): Place {
 /** Turns paths and profiles into resolved places. It changes nothing. */
 export async function selectPaths(ops: OpsState, options: SelectOptions): Promise<Selection> {
   const { paths = [], profiles: given = [] } = options;
-  const names = given.length === 0 && paths.length === 0 ? ['openclaw-core'] : given;
+  const { servers, files } = await chooseDatabases(ops, options.databases);
+  const names = given.length === 0 && paths.length === 0 && !options.databases?.length ? ['openclaw-core'] : given;
   const profiles: Profile[] = [{ paths: paths.map((each) => [givenPath(ops.context, each), '']) }];
+  profiles.push({ paths: files.map((file) => [file, '']), seal: true });
   for (const name of names) profiles.push(await profileNamed(ops, name));
-  if (profiles.every((profile) => profile.paths.length === 0 && !profile.optional)) {
+  if (servers.length === 0 && profiles.every((profile) => profile.paths.length === 0 && !profile.optional)) {
     throw new ClawbackError('usage', 'The profile "none" needs a --path', {
       hint: 'clawback state-checkpoint --path P',
     });
@@ -107,6 +114,7 @@ export async function selectPaths(ops: OpsState, options: SelectOptions): Promis
   return {
     places: all.map((place) => withSeals(place, all)),
     missing,
+    servers,
     profiles: names.filter((name) => name !== 'none'),
   };
 }

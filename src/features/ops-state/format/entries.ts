@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { ancestorsOf, fromRaw, type RawPath, toRaw } from '../../../platform/text/raw-path.ts';
 import type { Entry } from '../../../store/entry.ts';
 import type { Place } from '../../../store/manifest.ts';
+import type { Snapshot } from '../../../store/snapshot.ts';
 
 /**
  * `skipped` was there and could not be taken. `absent` is only in the checkpoint before a restore: it was not there,
@@ -27,6 +28,8 @@ export interface StateEntry {
 
 /** What a checkpoint holds, whatever its format. */
 export interface Contents {
+  /** From format 3 on. Beside the entries, it has the databases on servers. */
+  snapshot?: Snapshot;
   entries: StateEntry[];
   /** The checksum that `manifests/ID.sha256` records, which has been checked. */
   checksum: string;

@@ -1,11 +1,13 @@
-import type { ListedFile } from '../../../engine/restore/goal.ts';
-import { listedFile } from '../../../engine/restore/goal.ts';
+import type { Goal, ListedFile } from '../../../engine/restore/goal.ts';
+import { addressOf, listedFile } from '../../../engine/restore/goal.ts';
 import { makePlan } from '../../../engine/restore/make-plan.ts';
 import type { Plan, RestoreRequest } from '../../../engine/restore/plan.ts';
 import type { Present } from '../../../engine/restore/plan-sources.ts';
 import { ClawbackError } from '../../../platform/errors/clawback-error.ts';
 import type { RawPath } from '../../../platform/text/raw-path.ts';
 import { ancestorsOf, fromRaw } from '../../../platform/text/raw-path.ts';
+import { patternOf } from '../../../sources/databases/scope.ts';
+import { databasesIn } from '../../../sources/databases/state.ts';
 import type { Entry } from '../../../store/entry.ts';
 import { hasContent } from '../../../store/entry.ts';
 import { unlessDamaged } from '../../../store/objects.ts';
@@ -73,6 +75,15 @@ export async function planOverlay(
     ...(options.to === undefined ? [] : ['--to', givenPath(ops.context, options.to)]),
   ];
   const command = commandFor(ops, 'state-restore', id, ...flags, '--yes-restore');
+  // A database can be restored only in its place, and `only` names files.
+  const held = options.only?.length || options.to !== undefined ? undefined : contents.snapshot;
+  const ids = held ? [...(await databasesIn(held)).keys()] : [];
+  const databases: Goal | undefined = held && {
+    kind: 'restore',
+    snapshot: addressOf(held),
+    since: manifest.createdAt,
+    patterns: ids.map(patternOf),
+  };
   const found = { kept: [] as string[], unchanged: 0 };
   const ask = async ({ snapshot }: Present): Promise<RestoreRequest> => {
     const others = await allEntriesOf(snapshot);
@@ -94,9 +105,14 @@ export async function planOverlay(
     // A rehearsal into an empty folder leaves nothing to reverse.
     const role = options.to !== undefined && files.every(({ now }) => !now) ? 'record' : 'change';
     const operation = { command: 'state-restore', reason: id, role, resume: command } as const;
-    return { goal: { kind: 'files', files, replace: true }, operation, reverseCommand: 'clawback undo', target: id };
+    return {
+      goal: { kind: 'files', files, replace: true, databases: ids.length > 0 ? databases : undefined },
+      operation,
+      reverseCommand: 'clawback undo',
+      target: id,
+    };
   };
-  const plan = await makePlan(project, ask, { places });
+  const plan = await makePlan(project, ask, { places, databases: ids });
   const changed = new Set(plan.files.map(({ path }) => path));
   const kept = found.kept.filter((path) => !changed.has(path));
   return {

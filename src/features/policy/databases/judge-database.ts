@@ -21,10 +21,14 @@ const isElsewhere = ({ host }: DatabaseAddress, { remote }: Call): boolean =>
 /** The one place that says whether wiping a database loses nothing: it is saved, or a test run makes it afresh. */
 async function canBeWiped(address: DatabaseAddress, call: Call, policy: PolicyContext): Promise<boolean> {
   if (!isClear(address) || isElsewhere(address, call)) return false;
-  if (address.engine !== 'sqlite') return isThrowawayName(address.name ?? '');
+  // In a container, an address means what it does there.
+  const isHeld = async (): Promise<boolean> =>
+    !call.remote && isKnown(address.name ?? '') && (await import('./is-saved.ts')).isSaved(address, policy);
+  if (address.engine !== 'sqlite') return isThrowawayName(address.name ?? '') || isHeld();
   const file = address.name?.startsWith('/') ? realPath(address.name) : undefined;
   if (file === undefined || !statOf(file)) return true;
-  return (policy.project !== undefined && isInside(policy.project.root, file)) || disposableTest(policy)(file);
+  if (policy.project !== undefined && isInside(policy.project.root, file)) return true;
+  return (await disposableTest(policy)(file)) || isHeld();
 }
 
 function describe({ name, host }: DatabaseAddress, call: Call): string {

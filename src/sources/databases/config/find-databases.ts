@@ -1,6 +1,9 @@
 import path from 'node:path';
 import { resolveExisting } from '../../../platform/disk/paths.ts';
+import { toRaw } from '../../../platform/text/raw-path.ts';
+import { peek } from '../../files/stamp.ts';
 import { ENGINES, type NamedDatabase } from '../engines.ts';
+import { sqliteId } from '../scope.ts';
 import { type DatabaseAddress, engineNamed, isLoopback, parseDatabaseUrl } from './address.ts';
 import { type ComposeService, composeServices } from './compose.ts';
 import { firstFile } from './framework.ts';
@@ -30,7 +33,8 @@ export function nameDatabase(address: DatabaseAddress, origin: string): NamedDat
   if (unclear || engine === 'other') return undefined;
   if (engine === 'sqlite') {
     const name = address.name?.startsWith('/') && resolveExisting(address.name);
-    return name ? { engine, id: `sqlite:/${name}`, name, port: 0, origin } : undefined;
+    const isFolder = name && peek(toRaw(name))?.isDirectory();
+    return name && !isFolder ? { engine, id: sqliteId(name), name, port: 0, origin } : undefined;
   }
   const name = address.name || ENGINES[engine]?.defaultName(address);
   const port = address.port ?? ENGINES[engine]?.port ?? 0;
@@ -130,5 +134,9 @@ export function findDatabases(root: string, folders: Map<string, string[]>): Nam
     const known = database && named.get(database.id);
     if (database && (!known || (!known.password && database.password))) named.set(database.id, database);
   }
-  return [...named.values()];
+  // So that a project whose database cannot be made out does not seem to have none.
+  const found = new Set(Array.from(named.values(), ({ engine }) => engine));
+  if ([...found].some((engine) => engine !== 'redis')) found.add('other');
+  const unclear = addresses.find((each) => each.unclear && !found.has(each.engine));
+  return [...named.values(), ...(unclear ? [{ ...unclear, id: `${unclear.engine}:unknown`, name: '', port: 0 }] : [])];
 }

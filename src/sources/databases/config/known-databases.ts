@@ -8,8 +8,8 @@ import { knownFile } from '../memory.ts';
 import { isLoopback } from './address.ts';
 
 export interface KnownDatabase extends NamedDatabase {
-  /** The person added it, or removed it. */
-  choice?: 'added' | 'removed';
+  /** The person added it or removed it, or it is saved only by a capture that asks for it. */
+  choice?: 'added' | 'removed' | 'asked';
   /** When the configuration stopped naming it. It is still saved for a while, since that edit may be undone. */
   unnamedSince?: number;
 }
@@ -36,10 +36,15 @@ export async function knownDatabases(store: Store): Promise<KnownDatabase[]> {
   }
 }
 
-/** The caller holds the store's lock. */
-export async function writeKnown(store: Store, known: KnownDatabase[]): Promise<void> {
+async function writeKnown(store: Store, known: KnownDatabase[]): Promise<void> {
   const sealer = await store.sealed.sealer();
   await writeAtomically(knownFile(store), sealer.seal(Buffer.from(JSON.stringify(known))), { mode: 0o600 });
+}
+
+/** Adds to the list, or replaces those with the same ids. The caller holds the store's lock. */
+export async function rememberDatabases(store: Store, databases: KnownDatabase[]): Promise<void> {
+  const others = (await knownDatabases(store)).filter(({ id }) => !databases.some((each) => each.id === id));
+  await writeKnown(store, [...others, ...databases]);
 }
 
 /** What the configuration names today, joined with what is known from before. */
@@ -47,27 +52,32 @@ export async function currentDatabases(project: Project, folders: Map<string, st
   const { findDatabases } = await import('./find-databases.ts');
   const current = new Map<string, KnownDatabase>(findDatabases(project.root, folders).map((each) => [each.id, each]));
   for (const old of await knownDatabases(project.store)) {
-    if (old.choice) current.set(old.id, old);
+    if (old.choice === 'removed') current.set(old.id, { ...old, ...current.get(old.id), choice: 'removed' });
+    else if (old.choice) current.set(old.id, old);
     else if (!current.has(old.id) && isLoopback(old.host)) current.set(old.id, { unnamedSince: Date.now(), ...old });
   }
   return [...current.values()];
 }
 
 /** Whether clawback would try to save it apart from the project's files. */
-export function isToBeSaved({ root }: Project, { engine, host, name, choice }: KnownDatabase): boolean {
-  if (choice === 'removed') return false;
+export function isToBeSaved({ root }: Project, { engine, host, name, choice, unclear }: KnownDatabase): boolean {
+  if (choice === 'removed' || unclear) return false;
   return engine === 'sqlite' ? !isInside(root, name) : engine in ENGINES && isLoopback(host);
 }
 
 /** Only what is needed is kept, so that no password of another machine is. */
 export async function refreshKnown(project: Project, folders: Map<string, string[]>): Promise<void> {
-  const known = (await currentDatabases(project, folders)).filter((each) => each.choice || isToBeSaved(project, each));
+  const known = (await currentDatabases(project, folders)).flatMap((each): KnownDatabase[] =>
+    isToBeSaved(project, each) ? [each] : each.choice ? [{ ...each, password: undefined }] : [],
+  );
   if (JSON.stringify(known) !== JSON.stringify(await knownDatabases(project.store)))
     await writeKnown(project.store, known);
 }
 
-export async function databasesToSave(project: Project): Promise<Configuration> {
-  const wanted = (await knownDatabases(project.store)).filter((each) => isToBeSaved(project, each));
+export async function databasesToSave(project: Project, asked: string[]): Promise<Configuration> {
+  const wanted = (await knownDatabases(project.store)).filter(
+    (each) => isToBeSaved(project, each) && (each.choice !== 'asked' || asked.includes(each.id)),
+  );
   const servers = wanted.filter(({ engine }) => engine !== 'sqlite');
   const files = wanted.flatMap(({ engine, name }) => (engine === 'sqlite' ? name : []));
   return { servers: servers.length > 0 ? servers : undefined, files };

@@ -11,6 +11,7 @@ export interface Endpoint {
 }
 
 export interface ListeningProcess {
+  pid: number;
   name: string;
   /** The program's path, where it is known. */
   program?: string;
@@ -83,7 +84,7 @@ function holdersOf(inode: string, uid: number, likely: RegExp): ListeningProcess
       ...ifVisible(() => fs.readlinkSync(`/proc/${pid}/exe`)),
       ...read(pid, 'cmdline').split('\0'),
     ];
-    return { name, program: path.isAbsolute(program) ? program : undefined };
+    return { pid: Number(pid), name, program: path.isAbsolute(program) ? program : undefined };
   };
   const hidden: typeof all = [];
   for (const each of all.toSorted((a, b) => Number(likely.test(b.name)) - Number(likely.test(a.name)))) {
@@ -103,6 +104,7 @@ async function fromLsof({ host, port }: Endpoint, env: Environment): Promise<Lis
   if (!pids) return undefined;
   const programs = (await run('ps', ['-o', 'comm=', '-p', pids])).split('\n').filter(Boolean);
   const holders = programs.map((program) => ({
+    pid: Number.parseInt(pids, 10),
     name: path.basename(program).replace(/[: ].*/, ''),
     program: path.isAbsolute(program) ? program : undefined,
   }));

@@ -1,10 +1,15 @@
-import { toRaw } from '../../../platform/text/raw-path.ts';
+import { shellWord } from '../../../platform/text/format.ts';
+import { fromRaw, toRaw } from '../../../platform/text/raw-path.ts';
+import type { Snapshot } from '../../../store/snapshot.ts';
+import { diffSnapshots } from '../../../store/tree-diff.ts';
 import type { DataChange, Remarks } from '../../description.ts';
 import type { Planning, Target, Work } from '../../source.ts';
-import { type DatabaseDifference, differingKeys } from '../diff-databases.ts';
-import { isNamedBy } from '../engines.ts';
+import { knownDatabases } from '../config/known-databases.ts';
+import { type DatabaseDifference, diffDatabases } from '../diff-databases.ts';
+import { splitId } from '../engines.ts';
 import type { WantedTable } from '../rows.ts';
-import { type DatabaseState, databasesIn, readState, type SavedDatabase, whyNotSaved } from '../state.ts';
+import { patternOf, sqliteFilesIn } from '../scope.ts';
+import { type DatabaseState, databasesIn, NOT_RUNNING, readState, whyNotSaved } from '../state.ts';
 import { changesBetween } from '../summarize-databases.ts';
 import { type DatabaseReversal, reverseState } from './reverse-state.ts';
 
@@ -20,19 +25,18 @@ export interface DatabaseWork extends Work {
   remarks: Partial<Remarks>;
 }
 
-type Draft = DatabaseWork & { remarks: Remarks; clashes: Map<string, string> };
+type Draft = DatabaseWork & { remarks: Remarks; clashes: Map<string, string>; needs: { databases: string[] } };
 type Kind<Name> = Extract<Target<DatabaseDifference>, { kind: Name }>;
 
 /** The database as it is, or else why it stays so. */
-async function presentState(
-  work: Draft,
-  id: string,
-  saved: SavedDatabase | undefined,
-): Promise<DatabaseState | undefined> {
-  const why = saved ? whyNotSaved(saved) : "the project's configuration no longer names it (clawback db add)";
-  if (saved && !why) return readState(saved);
-  work.remarks.left.push({ path: id, why: `it cannot be restored while ${why}`, failed: true });
-  return undefined;
+async function presentState(work: Draft, { project, now }: Planning, id: string): Promise<DatabaseState | undefined> {
+  const saved = (await databasesIn(now)).get(id);
+  const leave = (why: string, failed = true): undefined => void work.remarks.left.push({ path: id, why, failed });
+  if (saved) return whyNotSaved(saved) ? leave(`it cannot be read now: ${whyNotSaved(saved)}`) : readState(saved);
+  const { choice } = (await knownDatabases(project.store)).find((known) => known.id === id) ?? {};
+  if (choice === 'asked') work.needs.databases.push(id);
+  if (choice === 'removed') return leave('it was removed with clawback db remove', false);
+  return leave("the project's configuration no longer names it: add it with clawback db add");
 }
 
 /** Which tables others keep writing to, and whether they wrote between the very calls that are reversed. */
@@ -45,15 +49,15 @@ async function othersWrites(target: Kind<'reverse'>, id: string): Promise<{ busy
   return { busy, isLive: busy.size > 0 || keysOf('between').length > 0 };
 }
 
-async function reverseOne(work: Draft, target: Kind<'reverse'>, { project, now }: Planning, id: string): Promise<void> {
-  const { store } = project;
+async function reverseOne(work: Draft, target: Kind<'reverse'>, planning: Planning, id: string): Promise<void> {
+  const { store } = planning.project;
   const { left, warnings } = work.remarks;
   const all = target.changes.filter((change) => change.id === id);
   const changes = all.filter(({ before }) => !whyNotSaved(before));
   const unknown = all.find(({ before, after }) => whyNotSaved(before) && !whyNotSaved(after));
   if (unknown)
     warnings.push(`Whatever was done to ${id} before it was first saved stays: ${whyNotSaved(unknown.before)}.`);
-  const present = changes.length > 0 && (await presentState(work, id, (await databasesIn(now)).get(id)));
+  const present = changes.length > 0 && (await presentState(work, planning, id));
   if (!present) return;
 
   const { busy, isLive } = await othersWrites(target, id);
@@ -88,29 +92,67 @@ async function reverseOne(work: Draft, target: Kind<'reverse'>, { project, now }
   work.restores.push({ id, now: present, wanted, changes: described });
 }
 
-async function restoreAll(work: Draft, target: Kind<'restore'>, { project, now }: Planning): Promise<void> {
-  const { databases: chosen, snapshot } = target;
-  const current = await databasesIn(now);
+async function restoreChosen(
+  work: Draft,
+  { snapshot, databases = [] }: Kind<'restore'>,
+  planning: Planning,
+): Promise<void> {
   for (const [id, saved] of await databasesIn(snapshot)) {
-    const [why, present] = [whyNotSaved(saved), current.get(id)];
-    if (chosen === true || chosen?.some((word) => isNamedBy(id, word))) {
-      if (why) work.remarks.left.push({ path: id, why: `it was not saved: ${why}`, failed: true });
-      const state = !why && (await presentState(work, id, present));
-      if (!state) continue;
-      const wanted = await readState(saved);
-      const changes = await changesBetween(project.store, id, state, wanted);
-      if (changes.length > 0) work.restores.push({ id, now: state, wanted, changes });
-    } else if (!chosen && !why && present && !whyNotSaved(present) && target.selection.has('')) {
-      if (differingKeys(await readState(saved), await readState(present)).length > 0)
-        work.remarks.notes.push(`The database ${id} has changed too, and stays as it is. --databases includes it.`);
-    }
+    if (!databases.includes(id)) continue;
+    const why = whyNotSaved(saved);
+    if (why) work.remarks.left.push({ path: id, why: `it was not saved: ${why}`, failed: true });
+    const now = !why && (await presentState(work, planning, id));
+    if (!now) continue;
+    const wanted = await readState(saved);
+    const changes = await changesBetween(planning.project.store, id, now, wanted);
+    if (changes.length > 0) work.restores.push({ id, now, wanted, changes });
   }
 }
 
+function idOf({ store, tree }: Snapshot): string {
+  for (const record of store.timeline.snapshots()) if (record.tree === tree) return record.id;
+  return 'SNAPSHOT';
+}
+
+/** Code that goes back without its database may no longer start, so that is said. */
+async function notesOnOthers(
+  { snapshot, selection, databases = [] }: Kind<'restore'>,
+  now: Snapshot,
+): Promise<string[]> {
+  if (!selection.has('')) return [];
+  const changed = (await diffDatabases(snapshot, now)).filter(
+    ({ id, keys }) => keys.length > 0 && !databases.includes(id),
+  );
+  const names = changed.map(({ id }) => splitId(id).name);
+  for (const file of sqliteFilesIn(snapshot).map(toRaw)) {
+    if (now.outside.has(file) && !selection.has(file) && (await diffSnapshots(snapshot, now, file)).length > 0)
+      names.push(fromRaw(file));
+  }
+  return names.map(
+    (name) =>
+      `The database ${name} has changed too, and stays as it is. To restore it: clawback restore ${idOf(snapshot)} ${shellWord(patternOf(name))}`,
+  );
+}
+
 export async function planDatabases(target: Target<DatabaseDifference>, planning: Planning): Promise<DatabaseWork> {
-  const work: Draft = { actions: [], restores: [], clashes: new Map(), remarks: { left: [], warnings: [], notes: [] } };
-  if (target.kind === 'restore') await restoreAll(work, target, planning);
-  if (target.kind === 'reverse')
-    for (const id of new Set(target.changes.map((change) => change.id))) await reverseOne(work, target, planning, id);
+  const work: Draft = {
+    actions: [],
+    restores: [],
+    clashes: new Map(),
+    remarks: { left: [], warnings: [], notes: [] },
+    needs: { databases: [] },
+  };
+  if (target.kind === 'restore') {
+    await restoreChosen(work, target, planning);
+    work.remarks.notes.push(...(await notesOnOthers(target, planning.now)));
+  }
+  if (target.kind !== 'reverse') return work;
+  const changed = new Set(target.changes.map((change) => change.id));
+  for (const id of changed) await reverseOne(work, target, planning, id);
+  for (const [id, saved] of await databasesIn(planning.now)) {
+    const why = whyNotSaved(saved);
+    if (why && why !== NOT_RUNNING && !changed.has(id))
+      work.remarks.warnings.push(`Whatever was done to ${id} stays, since it is not saved: ${why}.`);
+  }
   return work;
 }

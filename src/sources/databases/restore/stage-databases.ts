@@ -1,4 +1,5 @@
 import { ClawbackError } from '../../../platform/errors/clawback-error.ts';
+import { damagedError, readsWhole } from '../../../store/objects.ts';
 import type { Project } from '../../../store/project.ts';
 import type { Snapshot } from '../../../store/snapshot.ts';
 import type { Description, Left } from '../../description.ts';
@@ -37,8 +38,20 @@ async function mismatches({ id, now, wanted }: DatabaseRestore, after: Snapshot)
   }));
 }
 
+/** The safety snapshot takes over unchanged tables without reading them, so those that are to go are read back here. */
+async function checkHeld({ store }: Project, { id, now, wanted }: DatabaseRestore): Promise<void> {
+  const staying = byKey(wanted.tables);
+  for (const table of now.tables) {
+    if (!hasSameRows(table, staying.get(table.key)) && !(await readsWhole(store.chunks(table.rows))))
+      throw damagedError('it does not hold the rows that would be replaced, so nothing was changed', [
+        `${id} ${table.name}`,
+      ]);
+  }
+}
+
 /** Every database is made ready before any is committed, and before any file is written. */
 export async function stageDatabases(project: Project, restores: DatabaseRestore[]): Promise<Staged> {
+  for (const restore of restores) await checkHeld(project, restore);
   const known = await knownDatabases(project.store);
   const pending = new Map<DatabaseRestore, PendingRestore>();
   const failures = new Map<DatabaseRestore, string>();
