@@ -28,3 +28,21 @@ jobs:
       # Ubuntu forbids user namespaces by default. The sandbox's tests and those that mount need them.
       - run: sudo sysctl --ignore -w kernel.apparmor_restrict_unprivileged_userns=0
       - run: .ci/run
+
+  macos:
+    runs-on: macos-latest
+    timeout-minutes: 60
+    steps:
+      - uses: actions/checkout@v4
+        with:
+          fetch-depth: 0
+          persist-credentials: false
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 22
+          cache: npm
+      # No GNU tools: users have the system's own sh, sed and find. A test that needs Linux is skipped, and says why.
+      - run: brew install fish git-lfs pre-commit tmux
+      - run: sh build/ensure.sh packages
+      - run: npm test
+      - run: npm run --silent torture -- --short --seed ci

@@ -66,7 +66,7 @@ test('blame gives no step the lines that came while the file was too large, purg
   configure(project, 'max_file_size_mb = 1');
   await work(project, {
     Write: 'echo mine | tee large purged hurt; yes | head -c 2000000 >> large',
-    Trim: 'sed -i 2,\\$d large; echo more >> hurt',
+    Trim: 'sed -i.old 2,\\$d large; rm large.old; echo more >> hurt',
   });
   const library = await opened(project);
   await applyPurge(library, await planPurge(library, 'purged'));

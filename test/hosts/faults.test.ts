@@ -82,7 +82,7 @@ test('status and doctor say when a hook has not fired, fails, or has stopped', a
   await claude.write('d.txt', 'd');
   assert.equal(stateOf(project), 'protected');
 
-  home.sh('mkdir -p .claude/projects/p; touch -d "1 hour ago" "$CLAWBACK_HOME/agents/claude.fired"');
+  home.sh('mkdir -p .claude/projects/p; touch -t 202001010000 "$CLAWBACK_HOME/agents/claude.fired"');
   assert.equal(stateOf(project), 'stopped');
   await claude.prompt('Go');
   const settings = JSON.parse(home.read('.claude/settings.json'));

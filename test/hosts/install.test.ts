@@ -59,7 +59,9 @@ Next: Start a new Claude Code session, in a folder that you have trusted.
   assert.equal(ours(installed), 8);
   assert.ok(installed.includes(`${THEIRS}, // audits\n`));
   assert.equal(
-    home.sh('stat -c %a dotfiles/claude.json; readlink .claude/settings.json'),
+    home.sh(
+      'stat -c %a dotfiles/claude.json 2>/dev/null || stat -f %Lp dotfiles/claude.json; readlink .claude/settings.json',
+    ),
     '640\n../dotfiles/claude.json',
   );
   assert.match(project.sh('sh ~/.claude/skills/clawback/scripts/undo.sh --help'), /^Usage: clawback undo/);

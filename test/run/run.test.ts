@@ -230,7 +230,7 @@ test('the commands of the page run', (t) => {
 test("a failure reverses the job's own changes and its agent's, and keeps what others wrote meanwhile", async (t) => {
   const lines = (first, last) => `${first}\n2\n3\n4\n5\n${last}\n`;
   const project = gitProject(t, { both: lines('1', '6'), clash: 'old\n', own: 'old\n' });
-  const script = `sed -i 1s/1/job/ both; echo job | tee clash own > made; echo $CLAWBACK_JOB > $HOME/job; ${LINGER}; echo job > late; exit 4`;
+  const script = `sed -i.old 1s/1/job/ both; rm both.old; echo job | tee clash own > made; echo $CLAWBACK_JOB > $HOME/job; ${LINGER}; echo job > late; exit 4`;
   const job = runJob(await openProject(project.context), { command: ['sh', '-c', script], stdio: 'ignore' });
   const idFile = `${project.box.home}/job`;
   await until(() => fs.existsSync(idFile) && fs.statSync(idFile).size > 0);
