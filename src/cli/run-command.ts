@@ -1,4 +1,5 @@
 // What `clawback` and a script that runs by itself have in common.
+
 import { CommanderError, Command as Parser } from 'commander';
 import { type Context, createContext } from '../context/context.ts';
 import { lifecycleHooks } from '../features/hooks/lifecycle.ts';
@@ -7,6 +8,7 @@ import { explain } from '../platform/errors/system-error.ts';
 import { addSharedOptions, type CommandAction, fill } from './build-command.ts';
 import type { CatalogEntry, Command, CommandGroup, Invocation } from './command.ts';
 import { Terminal, type TerminalProcess } from './terminal/terminal.ts';
+import { leaveNothingToRoot } from './under-sudo.ts';
 
 export function newParser(programName: string): Parser {
   return addSharedOptions(new Parser(programName))
@@ -64,6 +66,7 @@ export async function withTerminal(
   const own = argv.includes('--') ? argv.slice(0, argv.indexOf('--')) : argv;
   const terminal = new Terminal({ json: own.includes('--json'), debug: own.includes('--debug') }, streams);
   try {
+    if (!streams) await leaveNothingToRoot();
     await work(terminal);
   } catch (error) {
     const { nameSandbox } = await import('../hosts/sandbox-error.ts');

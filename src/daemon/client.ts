@@ -2,6 +2,7 @@ import type { ChildProcess } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { ownerUnderSudo } from '../platform/disk/owner-under-sudo.ts';
 import { ClawbackError } from '../platform/errors/clawback-error.ts';
 import { packageRoot } from '../platform/package-root.ts';
 import { startInBackground } from '../platform/runtime/start-program.ts';
@@ -63,6 +64,15 @@ function spawnWatcher({ home, env }: Omit<Caller, 'cwd'>): ChildProcess {
 
 /** Starts a watcher unless one answers, and waits until it does. */
 export async function startWatcher(context: Omit<Caller, 'cwd'>): Promise<{ status: WatcherStatus; started: boolean }> {
+  if (ownerUnderSudo(context.home)) {
+    throw new ClawbackError(
+      'refused',
+      `${context.home} is another user's, who could not read what root's watcher saves`,
+      {
+        hint: 'Run the command without sudo.',
+      },
+    );
+  }
   const running = await watcherStatus(context);
   if (running) return { status: running, started: false };
   await stopWatcher(context);

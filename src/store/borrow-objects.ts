@@ -5,7 +5,7 @@ import { readLoose } from '../git/loose-object.ts';
 import { isSoundObjectFile, listObjectFiles, objectFolders } from '../git/object-files.ts';
 import { PackWriter } from '../git/pack-writer.ts';
 import { syncAll } from '../platform/disk/durable.ts';
-import { errorCode, isMissing } from '../platform/errors/system-error.ts';
+import { errorCode, isEviction, isMissing } from '../platform/errors/system-error.ts';
 import { takingTurns } from '../platform/runtime/taking-turns.ts';
 import type { Lender } from './borrowed.ts';
 import { borrowedDir, listAlternates } from './borrowed.ts';
@@ -49,7 +49,7 @@ async function fromProject<T>(round: Round, read: () => T | Promise<T>): Promise
     return await read();
   } catch (error) {
     if (isMissing(error)) round.moved = true;
-    else if (['EACCES', 'EIO'].includes(errorCode(error) ?? '')) round.sound = false;
+    else if (['EACCES', 'EIO'].includes(errorCode(error) ?? '') || isEviction(error)) round.sound = false;
     else throw error;
     return undefined;
   }

@@ -33,6 +33,13 @@ export function identityOf(folder: fs.PathLike): FolderIdentity | undefined {
   }
 }
 
+/**
+ * Whether what is now at a path is the folder that was there. macOS moves a birth time back to any older time that
+ * touch, tar or rsync gives the folder, whereas a new folder that gets an old one's inode is born later.
+ */
+export const isStill = (was: Omit<FolderIdentity, 'device'>, now: Omit<FolderIdentity, 'device'>): boolean =>
+  was.inode === now.inode && BigInt(now.born ?? 0) <= BigInt(was.born ?? 0);
+
 interface PlacedFolder {
   path: string;
   identity?: FolderIdentity;
@@ -42,5 +49,5 @@ export function isSameFolder(known: PlacedFolder, found: PlacedFolder): boolean 
   const [a, b] = [known.identity, found.identity];
   if (!a?.born || !b?.born) return known.path === found.path;
   // A disk can get another device number each time that it is mounted.
-  return a.inode === b.inode && a.born === b.born && (a.device === b.device || known.path === found.path);
+  return known.path === found.path ? isStill(a, b) : a.inode === b.inode && a.born === b.born && a.device === b.device;
 }

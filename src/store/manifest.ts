@@ -1,12 +1,12 @@
 import type { ObjectFormat } from '../git/object-format.ts';
 import type { Refs } from '../git/read-refs.ts';
+import type { NameMatching } from '../platform/text/ignore-stack.ts';
 import type { RawPath } from '../platform/text/raw-path.ts';
 
 /** The ignore rules of a checkout that lie outside its files. */
-export interface Excludes {
+export interface Excludes extends NameMatching {
   /** The user's own file of rules, then `info/exclude`. */
   text: RawPath;
-  ignoreCase?: boolean;
 }
 
 /** One git directory. Its paths are relative to the project, or absolute outside it. */

@@ -2,7 +2,7 @@ import path from 'node:path';
 import { isInside, resolveExisting } from '../platform/disk/paths.ts';
 import { ClawbackError } from '../platform/errors/clawback-error.ts';
 import { globMatcher } from '../platform/text/glob.ts';
-import { ancestorsOf, fromRaw, type RawPath, toRaw } from '../platform/text/raw-path.ts';
+import { ancestorsOf, fromRaw, type RawPath, spellingsOf, toRaw } from '../platform/text/raw-path.ts';
 import type { Project } from './project.ts';
 import type { Snapshot } from './snapshot.ts';
 
@@ -32,18 +32,26 @@ export const EVERYTHING: PathSelection = { literals: [], tops: [''], has: () => 
 /** The part of a glob that comes before its first special character, as a path. */
 export const globBase = (pattern: string): string => pattern.replace(/(^|\/)[^/]*[*?[{].*$/s, '') || '.';
 
+async function heldSpelling(typed: string, snapshots: Snapshot[]): Promise<string | undefined> {
+  for (const spelling of spellingsOf(typed))
+    for (const snapshot of snapshots) if (await snapshot.entryAt(rawPathOf(spelling))) return spelling;
+  return undefined;
+}
+
 /** A pattern that names something in one of the snapshots is that path alone, so `f[1].ts` never means `f1.ts`. */
 export async function selectPaths(patterns: string[], snapshots: Snapshot[]): Promise<PathSelection> {
   const literals: RawPath[] = [];
+  const alike: RawPath[] = [];
   const globs: string[] = [];
   for (const pattern of patterns) {
-    const entries = await Promise.all(snapshots.map((snapshot) => snapshot.entryAt(rawPathOf(pattern))));
-    if (globBase(pattern) === pattern || entries.some(Boolean)) literals.push(rawPathOf(pattern));
-    else globs.push(pattern);
+    const held = await heldSpelling(pattern, snapshots);
+    if (held === undefined && globBase(pattern) !== pattern) globs.push(...spellingsOf(pattern));
+    else literals.push(rawPathOf(held ?? pattern));
+    if (held === undefined && globBase(pattern) === pattern) alike.push(...spellingsOf(pattern).map(rawPathOf));
   }
   const matches = globs.length > 0 ? await globMatcher(globs) : undefined;
-  const named = new Set(literals);
-  const bases = new Set([...literals, ...globs.map((glob) => rawPathOf(globBase(glob)))]);
+  const named = new Set([...literals, ...alike]);
+  const bases = new Set([...named, ...globs.map((glob) => rawPathOf(globBase(glob)))]);
   const above = (at: RawPath): RawPath[] => ancestorsOf(at).filter((folder) => folder || !at.startsWith('/'));
   return {
     literals,

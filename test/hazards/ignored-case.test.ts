@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { agentRuns, redo, treeOf, undo } from '../support/recovery.ts';
+import { agentRuns, prompt, redo, treeOf, undo } from '../support/recovery.ts';
 import { sandbox } from '../support/sandbox.ts';
 
 /** The temporary folder, if it ignores case as on macOS; else an exFAT image, if one can be mounted. */
@@ -39,4 +39,12 @@ test('undoing a rename that changes only case leaves the file there', async (t) 
   assert.deepEqual([together, treeOf(project)], [[false], before]);
   assert.deepEqual((await settled(redo(project))).left, []);
   assert.deepEqual(treeOf(project), after);
+});
+
+test('an edit that names its file in another case owns the change', async (t) => {
+  const [project, ignoresCase] = diskFor(t);
+  if (!ignoresCase) return t.skip('No disk here ignores case, and none can be mounted');
+  await prompt(project).run(() => project.write({ 'src/b': 'edited' }), { files: [project.at('SRC/B')] });
+  const { target } = await undo(project);
+  assert.deepEqual([/turn/.test(target), project.read('src/b')], [true, 'two']);
 });

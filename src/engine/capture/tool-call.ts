@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { asListed } from '../../platform/disk/as-listed.ts';
 import { resolveExisting } from '../../platform/disk/paths.ts';
 import { type RawPath, toRaw } from '../../platform/text/raw-path.ts';
 import { callRecord, type OpenCall, readOpenCalls, writeOpenCalls } from '../../store/open-calls.ts';
@@ -84,6 +85,7 @@ async function mark(
     signal?.throwIfAborted();
     const calls = readOpenCalls(store);
     const ended = end && calls.find(({ key, actor }) => key === end.key && isSameSession(actor, end.actor));
+    if (ended?.files) ended.files = [...new Set(ended.files.flatMap((file) => [file, asListed(project.root, file)]))];
     const closing = calls.filter(
       (call) => call === ended || isOver?.(call) || Date.now() - Date.parse(call.at) > ABANDONED_MS,
     );

@@ -1,4 +1,5 @@
 import { commandLine } from '../../engine/restore/command-line.ts';
+import { asListed } from '../../platform/disk/as-listed.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { describeSkip, hasContent } from '../../store/entry.ts';
 import { projectPath, rawPathOf } from '../../store/path-selection.ts';
@@ -49,7 +50,7 @@ async function presentText(project: Project, present: Snapshot, path: string): P
 export async function blameFile(project: Project, typed: string): Promise<Blame> {
   const { store } = project;
   if (!store.timeline.newest()) throw noSnapshotsError(project);
-  const path = projectPath(project, typed);
+  const path = asListed(project.root, projectPath(project, typed));
   const present = await lookOrNewest(project, [path]);
   const text = await presentText(project, present, path);
   const origins = await lineOrigins(store, presentMoment(present), rawPathOf(path));

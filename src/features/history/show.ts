@@ -4,7 +4,7 @@ import { commandLine } from '../../engine/restore/command-line.ts';
 import { effectOf, openerFor } from '../../engine/turns/effect.ts';
 import type { Step, Turn } from '../../engine/turns/turns.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
-import { fromRaw, toRaw } from '../../platform/text/raw-path.ts';
+import { fromRaw, spellingsOf, toRaw } from '../../platform/text/raw-path.ts';
 import { diffFiles } from '../../sources/files/diff-files.ts';
 import { diffRepositories } from '../../sources/git/diff-git.ts';
 import { dataLines, dataLinesBetween } from '../../sources/index.ts';
@@ -101,7 +101,7 @@ export async function findInSnapshot(project: Project, name: string, typed: stri
   const { store, record } = resolveSnapshot(project, name);
   const snapshot = await openSnapshot(store, record);
   const fromTop = /^(\.\.?(\/|$)|\/)/.test(typed) ? [] : [toRaw(typed.replace(/\/+$/, ''))];
-  for (const at of [...fromTop, rawPathOf(projectPath(project, typed || '.'))]) {
+  for (const at of [...fromTop, ...spellingsOf(projectPath(project, typed || '.')).map(rawPathOf)]) {
     const entry = await snapshot.entryAt(at);
     const place = { path: fromRaw(at), snapshot: record.id };
     if (entry?.kind === 'skipped')

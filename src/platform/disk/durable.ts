@@ -2,8 +2,9 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { errorCode } from '../errors/system-error.ts';
 import { mapConcurrently } from '../runtime/map-concurrently.ts';
+import { ownerUnderSudo } from './owner-under-sudo.ts';
 import { temporaryName } from './temporary.ts';
-import { removeScratch } from './tidy-up.ts';
+import { removeScratch, tidyUp } from './tidy-up.ts';
 
 /** Flushes a file's bytes, or a folder's names, to the disk. */
 export async function syncPath(target: fs.PathLike): Promise<void> {
@@ -45,6 +46,8 @@ export async function writeAtomically(
   try {
     fs.writeFileSync(temporary, content, { mode: exactMode ?? 0o666, flag: 'wx' });
     if (exactMode !== undefined) fs.chmodSync(temporary, exactMode);
+    const owner = ownerUnderSudo(target);
+    if (owner) tidyUp(() => fs.chownSync(temporary, owner.uid, owner.gid));
     if (sync) await syncPath(temporary);
     fs.renameSync(temporary, target);
   } catch (error) {

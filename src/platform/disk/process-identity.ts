@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import os from 'node:os';
 import { errorCode } from '../errors/system-error.ts';
@@ -5,11 +6,16 @@ import { errorCode } from '../errors/system-error.ts';
 /** Names one process for good: a pid alone is used again, and means nothing in another container. */
 export interface ProcessIdentity {
   pid: number;
-  /** The host and, on Linux, the pid namespace. */
+  /** The host and, on Linux, the pid namespace. A Mac takes another name from each network, so there it is the system. */
   place: string;
-  /** On Linux, the boot and the start time. Empty elsewhere. */
+  /** With /proc, the boot and the start time. Elsewhere a time, in ms, at which it was running. */
   started: string;
 }
+
+/** `ps` gives whole seconds. */
+const PS_ERROR_MS = 2000;
+/** Those who wait for a lock ask again and again. */
+const PS_EVERY_MS = 5000;
 
 function attempt(read: () => string): string {
   try {
@@ -30,10 +36,11 @@ function startOf(pid: number): string {
 let own: ProcessIdentity | undefined;
 
 export function ownIdentity(): ProcessIdentity {
+  const host = (): string => (process.platform === 'darwin' ? 'macOS' : os.hostname());
   own ??= {
     pid: process.pid,
-    place: `${os.hostname()} ${attempt(() => fs.readlinkSync('/proc/self/ns/pid'))}`.trim(),
-    started: startOf(process.pid),
+    place: `${host()} ${attempt(() => fs.readlinkSync('/proc/self/ns/pid'))}`.trim(),
+    started: startOf(process.pid) || String(Date.now()),
   };
   return own;
 }
@@ -46,10 +53,26 @@ export function pidExists(pid: number): boolean {
   }
 }
 
+let lastAsked: { key: string; at: number; startedAt: number } | undefined;
+
+/** Whether the process that has this pid now was there at that time. Undefined if `ps` cannot be run, as in a sandbox. */
+function wasRunningAt(pid: number, time: number): boolean | undefined {
+  const key = `${pid} ${time}`;
+  if (lastAsked?.key !== key || performance.now() - lastAsked.at > PS_EVERY_MS) {
+    const env = { PATH: `/bin:/usr/bin:${process.env.PATH}`, TZ: 'UTC', LC_ALL: 'C' };
+    const args = ['-o', 'lstart=', '-p', String(pid)];
+    const text = attempt(() => execFileSync('ps', args, { env, encoding: 'utf8', stdio: 'pipe' })).trim();
+    lastAsked = { key, at: performance.now(), startedAt: text ? Date.parse(`${text} UTC`) : Number.NaN };
+  }
+  return Number.isNaN(lastAsked.startedAt) ? undefined : lastAsked.startedAt <= time + PS_ERROR_MS;
+}
+
 /** Undefined when the process ran somewhere that cannot be seen from here. */
 export function isAlive({ pid, place, started }: ProcessIdentity): boolean | undefined {
   if (place !== ownIdentity().place) return undefined;
   if (!pidExists(pid)) return false;
+  if (pid === process.pid && started === ownIdentity().started) return true;
+  if (/^\d+$/.test(started)) return wasRunningAt(pid, Number(started));
   const now = startOf(pid);
   return !now || !started || now === started;
 }

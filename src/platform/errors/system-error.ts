@@ -1,3 +1,4 @@
+import { constants } from 'node:os';
 import { ClawbackError } from './clawback-error.ts';
 
 export function errorCode(error: unknown): string | undefined {
@@ -13,6 +14,13 @@ export function errorMessage(error: unknown): string {
 export function isMissing(error: unknown): boolean {
   const code = errorCode(error);
   return code === 'ENOENT' || code === 'ENOTDIR';
+}
+
+/** How macOS refuses to read a file that is only in the cloud. Node has no name for the first. */
+export function isEviction(error: unknown): boolean {
+  const { errno, syscall } = (error ?? {}) as NodeJS.ErrnoException;
+  const isRead = ['open', 'read', 'copyfile', 'scandir'].includes(syscall ?? '');
+  return isRead && (errno === -constants.errno.EDEADLK || errorCode(error) === 'ETIMEDOUT');
 }
 
 const FREE_SPACE = 'Free some space, then run the command again.';
@@ -35,6 +43,10 @@ export function explain(error: unknown): ClawbackError {
   const { path, syscall } = (error ?? {}) as NodeJS.ErrnoException;
   const known = SYSTEM_FAULTS[errorCode(error) ?? ''];
   if (known) return new ClawbackError('io', path ? `${known[0]}: ${path}` : known[0], { hint: known[1], cause: error });
+  if (isEviction(error)) {
+    const hint = 'In Finder, choose "Keep Downloaded" for the project\'s folder.';
+    return new ClawbackError('io', `${path ?? 'A file'} is only in the cloud`, { hint, cause: error });
+  }
   return new ClawbackError(syscall ? 'io' : 'internal', errorMessage(error), {
     hint: 'Run the command again with --debug to see where it failed.',
     cause: error,

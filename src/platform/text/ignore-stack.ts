@@ -1,5 +1,5 @@
 import { IgnoreRules } from './ignore-rules.ts';
-import { below, type RawPath } from './raw-path.ts';
+import { below, composed, type RawPath } from './raw-path.ts';
 
 const COMPILED_LIMIT = 256;
 const compiled = new Map<string, IgnoreRules>();
@@ -12,29 +12,41 @@ function compile(text: RawPath, ignoreCase: boolean): IgnoreRules {
   return rules;
 }
 
+/** Git's `core.ignoreCase` and `core.precomposeUnicode`. */
+export interface NameMatching {
+  ignoreCase?: boolean;
+  precompose?: boolean;
+}
+
 /** The ignore files that apply in one folder. As in git, the nearest one that has a word on a path decides. */
 export class IgnoreStack {
   readonly #folder: RawPath;
   readonly #text: RawPath;
-  readonly #ignoreCase: boolean;
+  readonly #matching: NameMatching;
   readonly #outer: IgnoreStack | undefined;
   #rules: IgnoreRules | undefined;
 
-  constructor(folder: RawPath, text: RawPath, ignoreCase = false, outer?: IgnoreStack) {
+  constructor(folder: RawPath, text: RawPath, matching: NameMatching = {}, outer?: IgnoreStack) {
     this.#folder = folder;
     this.#text = text;
-    this.#ignoreCase = ignoreCase;
+    this.#matching = matching;
     this.#outer = outer;
   }
 
   /** The same, with one more file of rules in a folder further in. */
   with(folder: RawPath, text: RawPath): IgnoreStack {
-    return text ? new IgnoreStack(folder, text, this.#ignoreCase, this) : this;
+    return text ? new IgnoreStack(folder, text, this.#matching, this) : this;
   }
 
   /** Whether a rule names this very path. The folders above it are the caller's to ask. */
   matches(path: RawPath, isFolder: boolean): boolean {
-    if (this.#text) this.#rules ??= compile(this.#text, this.#ignoreCase);
-    return this.#rules?.verdict(below(this.#folder, path), isFolder) ?? this.#outer?.matches(path, isFolder) ?? false;
+    const { ignoreCase = false, precompose } = this.#matching;
+    if (this.#text) this.#rules ??= compile(this.#text, ignoreCase);
+    const inner = below(this.#folder, path);
+    return (
+      this.#rules?.verdict(precompose ? composed(inner) : inner, isFolder) ??
+      this.#outer?.matches(path, isFolder) ??
+      false
+    );
   }
 }

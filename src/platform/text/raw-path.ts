@@ -22,6 +22,19 @@ export function fromRaw(raw: RawPath): string {
   );
 }
 
+/** With each accent joined to its letter, as git on macOS spells a name. */
+export function composed(raw: RawPath): RawPath {
+  if (!NOT_ASCII.test(raw)) return raw;
+  const text = fromRaw(raw);
+  return toRaw(text) === raw ? toRaw(text.normalize()) : raw;
+}
+
+/** A typed path, then those that look the same: a keyboard joins accents to their letters, and Finder does not. */
+export function spellingsOf(typed: string): string[] {
+  const inName = typed.replace(/[^/]+$/, (name) => name.normalize('NFD'));
+  return [...new Set([typed, typed.normalize(), inName, typed.normalize('NFD')])];
+}
+
 export function rawBytes(raw: RawPath): Buffer {
   return Buffer.from(raw, 'latin1');
 }

@@ -7,6 +7,7 @@ import { fromRaw, onDisk, parentOf, relativeRaw, resolveRaw, toRaw } from '../..
 import { readOpenCalls } from '../../store/open-calls.ts';
 import type { CaptureRun } from '../capture-run.ts';
 import { captureOutside } from './capture-outside.ts';
+import { CloudFiles } from './cloud-files.ts';
 import { FileLimit } from './file-limit.ts';
 import { findChanges } from './find-changes.ts';
 import { gitDirRules } from './git-dir-rules.ts';
@@ -70,6 +71,7 @@ export async function captureFiles(run: CaptureRun): Promise<void> {
     cache,
     changed,
     isSettled: options.isSettled,
+    cloud: new CloudFiles(project.context.env),
     measurer: new FolderMeasurer(),
     rebuildable: [],
     onLargeFile(path, size) {

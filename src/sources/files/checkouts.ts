@@ -56,10 +56,10 @@ export class Checkouts {
     const known = this.#found.get(folder);
     if (known) return known;
     const location = peekGit(fromRaw(folder));
-    const { excludesFile, attributesFile, ignoreCase } = await this.#config(folder, location);
+    const { excludesFile, attributesFile, ignoreCase, precompose } = await this.#config(folder, location);
     const info = (name: string): string[] => (location ? [path.join(location.commonDir, 'info', name)] : []);
     const text = [excludesFile, ...info('exclude')].map((file) => readRulesFile(toRaw(file), true)).join('\n');
-    const excludes = { text, ignoreCase: ignoreCase || undefined };
+    const excludes = { text, ignoreCase: ignoreCase || undefined, precompose: precompose || undefined };
     const checkout = { location, excludes, attributesFiles: [attributesFile, ...info('attributes')] };
     this.#found.set(folder, checkout);
     return checkout;
@@ -94,12 +94,14 @@ export class Checkouts {
       }
       const fileAt = (key: string, name: string): string =>
         path.resolve(fromRaw(folder), values.get(key)?.replace(/^~(?=\/)/, userHome) ?? path.join(xdg, name));
+      const isOn = (key: string): boolean => /^(true|yes|on|1)$/i.test(values.get(key) ?? '');
       config = {
         files: [...files],
         stamp: stampOf([...files]),
         excludesFile: fileAt('core.excludesfile', 'ignore'),
         attributesFile: fileAt('core.attributesfile', 'attributes'),
-        ignoreCase: /^(true|yes|on|1)$/i.test(values.get('core.ignorecase') ?? ''),
+        ignoreCase: isOn('core.ignorecase'),
+        precompose: isOn('core.precomposeunicode'),
       };
     }
     this.configs[folder] = config;

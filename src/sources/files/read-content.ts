@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
+import { isEviction } from '../../platform/errors/system-error.ts';
 import { onDisk, type RawPath } from '../../platform/text/raw-path.ts';
 import { type SizedContent, WHOLE_BYTES } from '../../store/content/content.ts';
 import { addContent } from '../../store/content/write-content.ts';
@@ -23,6 +24,7 @@ export function fromProject<T>(read: () => T): T {
   try {
     return read();
   } catch (cause) {
+    if (isEviction(cause)) throw new UnreadableFile('the cloud would not give it back', { cause });
     throw new UnreadableFile((cause as NodeJS.ErrnoException).code ?? String(cause), { cause });
   }
 }

@@ -7,8 +7,9 @@ import { isLarge } from '../../store/entry.ts';
 import type { ObjectBatch } from '../../store/object-batch.ts';
 import type { Store } from '../../store/store.ts';
 import { databaseStamp, settledStamp } from '../sqlite/database-stamp.ts';
+import { CloudFiles, IN_THE_CLOUD, isSameButEvicted } from './cloud-files.ts';
 import { takeWritten } from './just-written.ts';
-import { addDatabase, addFile, fromProject, isDatabase } from './read-content.ts';
+import { addDatabase, addFile, fromProject, isDatabase, UnreadableFile } from './read-content.ts';
 import type { PathVerdict } from './rules.ts';
 import type { BudgetRefusal, ScanBudget } from './scan-budget.ts';
 import { NoRoom } from './scan-budget.ts';
@@ -24,6 +25,7 @@ export interface FileScan {
   standIn?: { path: RawPath; copy: string };
   beforeRead?(): Promise<void>;
   budget: ScanBudget;
+  cloud: CloudFiles;
 }
 
 export interface FoundFile {
@@ -54,12 +56,16 @@ export function skippedItem(path: RawPath, facts: Omit<SkippedEntry, 'kind'>): I
 }
 
 /** What the cache holds of the file, if that is still so. */
-function heldContent({ old, stat, verdict }: FoundFile, asDatabase: string | undefined): SizedContent | undefined {
+function heldContent(
+  { old, stat, verdict }: FoundFile,
+  asDatabase: string | undefined,
+  isEvicted: boolean,
+): SizedContent | undefined {
   const entry = old?.item.entry;
   if (!old || entry?.kind !== 'file' || (!verdict.suspect && !entry.sealed !== !verdict.sealed)) return undefined;
   const same = entry.database
     ? asDatabase !== undefined && asDatabase === old.item.databaseStamp
-    : asDatabase === undefined && hasStamp(stat, old.stamp);
+    : asDatabase === undefined && (isEvicted ? isSameButEvicted(old, stat) : hasStamp(stat, old.stamp));
   return same ? { ...contentOf(entry), size: old.item.bytes ?? 0 } : undefined;
 }
 
@@ -103,15 +109,17 @@ export async function scanFile(scan: FileScan, found: FoundFile): Promise<Item> 
   const copy = scan.standIn?.path === path ? scan.standIn.copy : undefined;
   // SQLite takes only names that are UTF-8.
   const mayBeOpen = verdict.inPlace && toRaw(fromRaw(path)) === path;
-  const inUse = copy !== undefined || ((found.hasSidecar || mayBeOpen) && isDatabase(file));
+  const isEvicted = CloudFiles.mayBeEvicted(stat) && (await scan.cloud.isEvicted(path, stat, found.old));
+  const inUse = copy !== undefined || ((found.hasSidecar || mayBeOpen) && !isEvicted && isDatabase(file));
   // With no stamp, a stand-in is never taken for the database's present state.
   let stamp = inUse && !copy ? databaseStamp(store.reach(path)) : undefined;
   const mustRead = copy !== undefined || scan.reread?.has(path);
-  let content = mustRead ? undefined : heldContent(found, stamp);
+  let content = mustRead ? undefined : heldContent(found, stamp, isEvicted);
   const written = size > WHOLE_BYTES && !inUse ? takeWritten(store, stat) : undefined;
   if (!mustRead && !written?.sealed === !verdict.sealed) content ??= written;
   const seeded = content || inUse || mustRead || verdict.sealed || size > WHOLE_BYTES ? undefined : found.seed();
   if (seeded) content = { id: seeded, size };
+  if (isEvicted && !content && !copy) throw new UnreadableFile(IN_THE_CLOUD);
   const share = shareOf(found);
   const leftOut = (reason: BudgetRefusal): Item => ({ ...skippedItem(path, { reason, size, modified }), ...share });
   // A stand-in is about to be all that is left of its database.

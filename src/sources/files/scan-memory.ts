@@ -10,6 +10,7 @@ export interface ConfigMemory {
   excludesFile: string;
   attributesFile: string;
   ignoreCase: boolean;
+  precompose: boolean;
 }
 
 export interface IndexMemory {

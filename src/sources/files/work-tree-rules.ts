@@ -2,7 +2,7 @@ import type { IndexFile } from '../../git/index-file.ts';
 import { isTemporary } from '../../platform/disk/temporary.ts';
 import { digestOf } from '../../platform/text/digest.ts';
 import { IgnoreStack } from '../../platform/text/ignore-stack.ts';
-import { below, foldersAbove, fromRaw, onDisk, type RawPath, toRaw } from '../../platform/text/raw-path.ts';
+import { below, composed, foldersAbove, fromRaw, onDisk, type RawPath, toRaw } from '../../platform/text/raw-path.ts';
 import { isSecretPath, mayHoldSecrets } from '../../secrets/secret-names.ts';
 import { isLinkedWorktree } from '../../store/find-project.ts';
 import { globBase } from '../../store/path-selection.ts';
@@ -16,6 +16,7 @@ import { convertingPatterns, type Seed } from './seeds.ts';
 interface RuleScope {
   workTree: RawPath;
   ignores: IgnoreStack;
+  precompose?: boolean;
   index(): IndexFile | undefined;
   indexKey: string;
   /** Git directories, which are captured apart from the files. */
@@ -68,7 +69,8 @@ export function workTreeRules(
       attributesFiles.map((file) => convertingPatterns(readRulesFile(toRaw(file), true))).join('\n');
     const scope: RuleScope = {
       workTree: folder,
-      ignores: new IgnoreStack(folder, own.text, own.ignoreCase),
+      ignores: new IgnoreStack(folder, own.text, own),
+      precompose: own.precompose,
       index: () => location && checkouts.indexFile(location.gitDir),
       indexKey: location ? checkouts.index(location.gitDir).paths : '',
       gitDirs,
@@ -113,7 +115,7 @@ export function workTreeRules(
           store.secrets.watch(fromRaw(below(root, path)));
         const askedIndex = matched || secret;
         const index = askedIndex ? scope.index() : undefined;
-        const inCheckout = below(scope.workTree, path);
+        const inCheckout = scope.precompose ? composed(below(scope.workTree, path)) : below(scope.workTree, path);
         const isEntry = index !== undefined && index.positionOf(inCheckout) >= 0;
         const ownIgnored = matched && !isEntry && !(isFolder && index?.tracksBelow(inCheckout));
         const ignored = ownIgnored || standing.inIgnoredCheckout;

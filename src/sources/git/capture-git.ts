@@ -25,7 +25,7 @@ export async function captureGit({ project, options, cache, checkouts, content, 
     const gitDir = fromRaw(dir);
     const commonDir = commonDirOf(gitDir);
     const { tree } = checkouts.index(gitDir);
-    const lineage = lineageOf(store, commonDir);
+    const lineage = lineageOf(store, commonDir, known[dir]?.state.lineage);
     const key = JSON.stringify([filesOf(dir), filesOf(toRaw(commonDir)), tree, lineage, checkout]);
     let state = known[dir]?.key === key ? known[dir].state : undefined;
     if (!state || state.damaged) {

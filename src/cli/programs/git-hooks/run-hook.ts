@@ -3,6 +3,7 @@ import type { Finding } from '../../../features/guard/change.ts';
 import { explain } from '../../../platform/errors/system-error.ts';
 import { printBlocks } from '../../terminal/findings.ts';
 import { Terminal } from '../../terminal/terminal.ts';
+import { leaveNothingToRoot } from '../../under-sudo.ts';
 
 /** `args` are git's. */
 type GitHookCheck = (context: Context, args: string[]) => Promise<Finding[]>;
@@ -13,6 +14,7 @@ export const terminal = (): Terminal => (opened ??= new Terminal({ json: false, 
 
 export async function runHook(check: GitHookCheck): Promise<void> {
   try {
+    await leaveNothingToRoot();
     const warnings: string[] = [];
     const context = createContext({
       warn: (message) => warnings.push(message),

@@ -1,6 +1,6 @@
 import type { Moment } from '../../../engine/turns/spans.ts';
 import { turnsOf } from '../../../engine/turns/turns.ts';
-import { ancestorsOf, type RawPath } from '../../../platform/text/raw-path.ts';
+import { ancestorsOf, type RawPath, spellingsOf } from '../../../platform/text/raw-path.ts';
 import { diffFiles } from '../../../sources/files/diff-files.ts';
 import type { WantedFile } from '../../../sources/files/restore/file-action.ts';
 import { hasContent } from '../../../store/entry.ts';
@@ -76,7 +76,8 @@ async function deletedIn(
   let wasRead = false;
   for (const [position, record] of records.entries()) {
     if (record.at < floor) break;
-    if (position === ALWAYS_OPENED) differs = await mayDiffer(store, pairsOf(records), [rawPathOf(globBase(pattern))]);
+    if (position === ALWAYS_OPENED)
+      differs = await mayDiffer(store, pairsOf(records), spellingsOf(globBase(pattern)).map(rawPathOf));
     if (wasRead && differs?.[position - 1] === false) continue;
     store.context.progress(`Looking in ${record.id}`);
     const missing = await unlessDamaged(openSnapshot(store, record).then((old) => missingFrom(old, now, pattern)));

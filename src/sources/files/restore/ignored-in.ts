@@ -21,8 +21,7 @@ export function ignoredBy(manifest: Manifest, read: (path: RawPath) => Promise<B
   async function readStack(folder: RawPath): Promise<IgnoreStack | 'ignored'> {
     if (folder && (await isIgnored(folder, true))) return 'ignored';
     const own = excludes.get(folder);
-    const outer =
-      own || !folder ? new IgnoreStack(folder, own?.text ?? '', own?.ignoreCase) : await stackIn(parentOf(folder));
+    const outer = own || !folder ? new IgnoreStack(folder, own?.text ?? '', own) : await stackIn(parentOf(folder));
     if (outer === 'ignored') return outer;
     return outer.with(folder, (await read(joinRaw(folder, '.gitignore')))?.toString('latin1') ?? '');
   }
