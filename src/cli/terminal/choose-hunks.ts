@@ -38,7 +38,7 @@ export async function chooseHunks(
   }
   const chosen = new Map<string, number[]>();
   let answer: string | symbol = '';
-  for await (const patch of planPatches(project, { ...plan, basis: { ...plan.basis, linked: [] } })) {
+  for await (const patch of planPatches(project, { ...plan, basis: { ...plan.basis, linked: [] } }, { byLine: true })) {
     const hunks = hunksOf(patch);
     for (const [index, lines] of hunks.entries()) {
       if (answer !== 'file' || index === 0) {

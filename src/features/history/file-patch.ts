@@ -2,14 +2,21 @@ import { fromRaw, type RawPath } from '../../platform/text/raw-path.ts';
 import { isBinary } from '../../platform/text/text-file.ts';
 import { type Entry, hasContent } from '../../store/entry.ts';
 import type { Store } from '../../store/store.ts';
+import { type CellChange, changedCells, isNotebook } from './notebook-cells.ts';
 
 const TEXT_LIMIT_BYTES = 4 << 20;
+const NOTEBOOK_LIMIT_BYTES = 64 << 20;
 /** Past this, a line diff takes longer than it is worth, and the file is shown as rewritten. */
 export const EDIT_LIMIT = 5000;
 
 export interface Side {
   store: Store;
   entry: Entry | undefined;
+}
+
+export interface PatchOptions {
+  /** A notebook is shown as the JSON that it is. Hunks that are to be chosen must be the file's own. */
+  byLine?: boolean;
 }
 
 export interface FilePatch {
@@ -54,38 +61,67 @@ function statusOf(before: Entry | undefined, after: Entry | undefined): FilePatc
   return before.id === after.id && before.kind === after.kind ? 'mode' : 'modified';
 }
 
-/** For counting only: its lines may hold secrets. */
-export async function unmaskedPatch(at: RawPath, before: Side, after: Side): Promise<FilePatch> {
-  const status = statusOf(before.entry, after.entry);
-  const patch: FilePatch = { path: fromRaw(at), status, added: 0, removed: 0, lines: [] };
-  const [from, to] = [before, after].map(({ entry }) => (entry?.kind === 'file' ? entry.mode.toString(8) : undefined));
-  if (from && to && from !== to) patch.modes = [from, to];
-  if (status === 'mode' || status === 'not_captured') return patch;
-  const [old, current] = await Promise.all([textOf(before), textOf(after)]);
-  if (typeof old !== 'string') return { ...patch, ...old };
-  if (typeof current !== 'string') return { ...patch, ...current };
+/** Adds the hunks between two texts to a patch. A label follows each hunk's range, where git puts a function's name. */
+async function addHunks(patch: FilePatch, old: string, current: string, label?: string): Promise<void> {
   const { structuredPatch } = await import('diff');
   const hunks = structuredPatch('', '', old, current, '', '', { context: 3, maxEditLength: EDIT_LIMIT })?.hunks;
   const linesOf = (text: string, sign: string): string[] =>
     (text ? text.replace(/\n$/, '').split('\n') : []).map((line) => sign + line);
   const [gone, come] = hunks ? [[], []] : [linesOf(old, '-'), linesOf(current, '+')];
+  if (label && hunks?.length === 0) patch.lines.push(`@@ -0,0 +0,0 @@ ${label}`);
   for (const hunk of hunks ?? [
     { oldStart: 1, oldLines: gone.length, newStart: 1, newLines: come.length, lines: [...gone, ...come] },
   ]) {
     const range = (start: number, count: number): string => `${count === 0 ? start - 1 : start},${count}`;
-    patch.lines.push(`@@ -${range(hunk.oldStart, hunk.oldLines)} +${range(hunk.newStart, hunk.newLines)} @@`);
+    const ranges = `@@ -${range(hunk.oldStart, hunk.oldLines)} +${range(hunk.newStart, hunk.newLines)} @@`;
+    patch.lines.push(label ? `${ranges} ${label}` : ranges);
     for (const line of hunk.lines) {
       if (line.startsWith('+')) patch.added++;
       if (line.startsWith('-')) patch.removed++;
       patch.lines.push(line);
     }
   }
+}
+
+/** A notebook's images soon make it larger than any other text that is shown. */
+async function notebookText(side: Side): Promise<string | undefined> {
+  const { store, entry } = side;
+  const isLarge = entry?.kind === 'file' && entry.pieces && !entry.sealed;
+  if (isLarge && (await store.sizeOf(entry)) <= NOTEBOOK_LIMIT_BYTES) return (await store.read(entry)).toString();
+  const text = await textOf(side);
+  return typeof text === 'string' ? text : undefined;
+}
+
+async function cellsBetween(before: Side, after: Side): Promise<CellChange[] | undefined> {
+  const [old, current] = await Promise.all([notebookText(before), notebookText(after)]);
+  return old === undefined || current === undefined ? undefined : changedCells(old, current);
+}
+
+/** For counting only: its lines may hold secrets. */
+export async function unmaskedPatch(
+  at: RawPath,
+  before: Side,
+  after: Side,
+  { byLine }: PatchOptions = {},
+): Promise<FilePatch> {
+  const status = statusOf(before.entry, after.entry);
+  const patch: FilePatch = { path: fromRaw(at), status, added: 0, removed: 0, lines: [] };
+  const [from, to] = [before, after].map(({ entry }) => (entry?.kind === 'file' ? entry.mode.toString(8) : undefined));
+  if (from && to && from !== to) patch.modes = [from, to];
+  if (status === 'mode' || status === 'not_captured') return patch;
+  const cells = !byLine && isNotebook(at) ? await cellsBetween(before, after) : undefined;
+  for (const cell of cells ?? []) await addHunks(patch, cell.before, cell.after, cell.label);
+  if (cells) return patch;
+  const [old, current] = await Promise.all([textOf(before), textOf(after)]);
+  if (typeof old !== 'string') return { ...patch, ...old };
+  if (typeof current !== 'string') return { ...patch, ...current };
+  await addHunks(patch, old, current);
   return patch;
 }
 
-/** How one file changed. */
-export async function filePatch(at: RawPath, before: Side, after: Side): Promise<FilePatch> {
-  const patch = await unmaskedPatch(at, before, after);
+/** How one file changed. A notebook's hunks are those of its cells. */
+export async function filePatch(at: RawPath, before: Side, after: Side, options?: PatchOptions): Promise<FilePatch> {
+  const patch = await unmaskedPatch(at, before, after, options);
   if (patch.lines.length === 0) return patch;
   return { ...patch, lines: after.store.redactor.patch(patch.lines.join('\n')).split('\n') };
 }

@@ -69,7 +69,7 @@ export class TwoCalls {
       planId,
       next,
       ...bounded(summaryOf(plan), project),
-      ...(await showPatches(planPatches(project, plan))),
+      ...(await showPatches(planPatches(project, plan, { byLine: true }))),
     };
   }
 
