@@ -55,6 +55,7 @@ export function fill(parser: Parser, definition: Command | CommandGroup, action:
   }
   if (definition.arguments) parser.arguments(definition.arguments);
   for (const [key, option] of Object.entries(definition.options ?? {})) parser.addOption(parserOption(key, option));
+  if (definition.passesFlags) parser.allowUnknownOption();
   if (definition.changes) {
     parser.option('-n, --dry-run', 'Show the plan, and change nothing');
     parser.option('-y, --yes', 'Go ahead without asking');

@@ -52,6 +52,8 @@ export interface Command<Declared extends OptionSpecs = OptionSpecs> {
   options?: Declared;
   /** Adds `--dry-run` and `--yes`. */
   changes?: boolean;
+  /** Flags that it does not know count as arguments. */
+  passesFlags?: boolean;
   /** Whole command lines. */
   examples: string[];
   /** Prints through `terminal`. What it returns is the `--json` document, with its keys in snake case. */

@@ -49,10 +49,11 @@ function printPlan(terminal: Terminal, { command: { name }, args, parts, sandbox
 const run = command({
   description:
     "Fill in a command's template, and print it\nThe word run is needed only for a command that is named list, ls or " +
-    'run. Shell parts come after a snapshot. Put -- before arguments that start with a dash.',
+    'run. Shell parts come after a snapshot. Flags are passed on, but for those below: put -- before one of those to pass it on too.',
   arguments: '[NAME] [ARG...]',
   options: { arg: list('NAME=VALUE', 'Give an argument by its name') },
   changes: true,
+  passesFlags: true,
   examples: [
     'clawback custom git:status',
     'clawback custom review src/app.ts --arg focus=errors',

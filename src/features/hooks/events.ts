@@ -142,6 +142,8 @@ export interface HookReply<Type extends HookType = HookType> {
   stop?: string;
   /** The fields that change. */
   data?: Partial<HookData[Type]>;
+  /** Another way to give `data`: a tool's new arguments or command, or a model's new prompt. */
+  modified_input?: string | Record<string, unknown>;
   /** From `error_recovery`: asks for another attempt. */
   retry?: boolean;
   /** How long to wait before that attempt. */

@@ -31,6 +31,18 @@ export interface Hook {
   run?(event: HookEvent): unknown;
   /** It is a denial whose options have a mistake, so it fails whenever it is run. */
   isBroken?: boolean;
+  /** The file whose `enabled` counts, where that is not the one that defines it. */
+  switchedIn?: Pick<HookChange, 'file' | 'origin'>;
+}
+
+/** An entry with no script and no built-in. It changes the hook of that name, from code or from a weaker file. */
+export interface HookChange
+  extends Partial<Pick<Hook, 'priority' | 'enabled' | 'timeout' | 'failClosed' | 'tools' | 'config'>> {
+  name: string;
+  file: string;
+  origin: FileOrigin;
+  /** Its options are a built-in denial's. If it changes no hook, it is such a denial that has lost its `use`. */
+  brokenDenial?: Hook;
 }
 
 export const isBuiltInDenial = ({ script, config }: Partial<Hook>): boolean =>

@@ -8,6 +8,7 @@ import { digestOf } from '../../settings/trusted-files/review-files.ts';
 import { type DefinitionFile, layeredFiles, readDefinition } from '../extensions/layered-files.ts';
 import type { ExtensionScope } from '../extensions/scope.ts';
 import type { Hook } from './hook.ts';
+import { layerHooks } from './layer-hooks.ts';
 import { hooksInCode } from './may-have-hooks.ts';
 import type { ParsedHooks } from './parse-hooks.ts';
 
@@ -26,38 +27,41 @@ interface CheckedHooks extends ParsedHooks {
 /** Keeps the last reading of each file: the parsers take longer to load than all the rest of an agent's hook. */
 async function readHooks(home: string, source: DefinitionFile): Promise<ParsedHooks> {
   const cache = path.join(home, 'settings', 'hooks', `${digestOf(Buffer.from(source.file)).slice(0, 32)}.json`);
-  const { hooks: lastGood = [], ...last } = readState<CheckedHooks>(cache);
+  const { hooks: lastGood = [], changes = [], ...last } = readState<CheckedHooks>(cache);
   let text: string | undefined;
   try {
     text = readDefinition(source.readFrom);
     if (text === undefined) throw new Error('the file, or its approved copy, is gone');
   } catch (error) {
-    return { hooks: lastGood, mistakes: [`${source.file} cannot be read (${errorMessage(error)}).`], warnings: [] };
+    return {
+      hooks: lastGood,
+      changes,
+      mistakes: [`${source.file} cannot be read (${errorMessage(error)}).`],
+      warnings: [],
+    };
   }
   const stamp = digestOf(Buffer.from(`${manifest.version}\0${text}`));
-  if (last.stamp === stamp) return { hooks: lastGood, mistakes: last.mistakes ?? [], warnings: last.warnings ?? [] };
+  if (last.stamp === stamp)
+    return { hooks: lastGood, changes, mistakes: last.mistakes ?? [], warnings: last.warnings ?? [] };
   const parsed = (await import('./parse-hooks.ts')).parseHooks(source, text);
   // A slip of the editor must not switch a policy off.
-  if (parsed.mistakes.length > 0) parsed.hooks = inForce([...(parsed.broken ?? []), ...lastGood, ...parsed.hooks]);
+  if (parsed.mistakes.length > 0) {
+    parsed.hooks = layerHooks([{ hooks: [...(parsed.broken ?? []), ...lastGood, ...parsed.hooks] }]).hooks;
+    const named = new Set(parsed.changes?.map(({ name }) => name));
+    parsed.changes = [...changes.filter(({ name }) => !named.has(name)), ...(parsed.changes ?? [])];
+  }
   await writeState(cache, { ...parsed, stamp }).catch(() => {});
   return parsed;
-}
-
-/** The last of each name, in the order in which they run. */
-export function inForce(weakestFirst: Hook[]): Hook[] {
-  const byName = new Map<string, Hook>();
-  for (const hook of weakestFirst) byName.set(hook.name, hook);
-  return [...byName.values()].sort((a, b) => b.priority - a.priority);
 }
 
 /** Reads the hooks afresh each time, so that a resident process never runs a stale policy. */
 export async function loadRegistry(scope: ExtensionScope): Promise<Registry> {
   const files = layeredFiles(scope, hookFiles);
-  const all = [...hooksInCode.values()];
+  const layers: ParsedHooks[] = [];
   const warnings: string[] = [];
   for (const source of files.inForce) {
     const parsed = await readHooks(scope.context.home, source);
-    all.push(...parsed.hooks);
+    layers.push(parsed);
     warnings.push(...parsed.mistakes.map((mistake) => `${mistake} The last good hooks hold.`), ...parsed.warnings);
   }
   // When the whole folder is gone, nobody has changed a hook.
@@ -68,6 +72,7 @@ export async function loadRegistry(scope: ExtensionScope): Promise<Registry> {
     );
   }
   const { disabled } = scope.settings.hooks;
-  const hooks = inForce(all).map((hook) => (disabled.includes(hook.name) ? { ...hook, enabled: false } : hook));
-  return { hooks, copies: files.copies, warnings };
+  const layered = layerHooks([{ hooks: [...hooksInCode.values()] }, ...layers]);
+  const hooks = layered.hooks.map((hook) => (disabled.includes(hook.name) ? { ...hook, enabled: false } : hook));
+  return { hooks, copies: files.copies, warnings: [...warnings, ...layered.warnings] };
 }

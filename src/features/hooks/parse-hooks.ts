@@ -7,13 +7,22 @@ import { linesOf, locateFaults, parseToml } from '../../settings/toml/parse-toml
 import { type DefinitionFile, isOfProject } from '../extensions/layered-files.ts';
 import { BUILT_INS } from './built-ins/index.ts';
 import { HOOK_TYPES, type HookType } from './events.ts';
-import { DEFAULTS, HOOK_NAME, HOOK_NAME_RULE, type Hook, isBuiltInDenial, onlyDenies } from './hook.ts';
+import {
+  DEFAULTS,
+  HOOK_NAME,
+  HOOK_NAME_RULE,
+  type Hook,
+  type HookChange,
+  isBuiltInDenial,
+  onlyDenies,
+} from './hook.ts';
 
 export interface ParsedHooks {
   /** Those without a mistake, in the file's order. */
   hooks: Hook[];
   /** The built-in denials whose options have a mistake, and which fail closed. */
   broken?: Hook[];
+  changes?: HookChange[];
   mistakes: string[];
   warnings: string[];
 }
@@ -51,12 +60,19 @@ function builtInFaults({ type, config = {} }: HookTable): TomlFault[] {
   return below(['config'], checkShape(builtIn.options, options).faults);
 }
 
-function faultsOf(table: HookTable, { origin, base }: DefinitionFile): TomlFault[] {
+/** With no script and no built-in, an entry can only change another hook. A misspelt `use` still names its built-in. */
+function isChange({ script, config = {} }: HookTable, given: object): boolean {
+  const namesBuiltIn = 'use' in config || Object.values(config).some((value) => BUILT_INS.has(value as string));
+  return !script && !namesBuiltIn && Object.keys(given).some((key) => key !== 'name' && key !== 'type');
+}
+
+function faultsOf(table: HookTable, given: object, { origin, base }: DefinitionFile): TomlFault[] {
   const { type, script, config, tools } = table;
   if (!HOOK_TYPES.includes(type as HookType)) return notOneOf(['type'], type, HOOK_TYPES);
   if (tools && /_(model|snapshot|restore)$/.test(type)) {
     return [{ path: ['tools'], problem: `would never match: ${type} is not about a tool` }];
   }
+  if (isChange(table, given)) return [];
   if (!script) return config ? builtInFaults(table) : [{ path: [], problem: 'needs a script or a [hooks.config]' }];
   if (isOfProject(origin) && !isInside(base, path.resolve(base, script))) {
     return [{ path: ['script'], problem: `must be inside ${base}` }];
@@ -79,6 +95,22 @@ function toHook({ fail_closed, script, config = {}, ...table }: HookTable, sourc
   };
 }
 
+function asBroken(hook: Hook): Hook {
+  const tools = hook.config.use === 'deny_commands' ? ['shell'] : ['shell', 'edit'];
+  return { tools, ...hook, type: 'before_tool', isBroken: true };
+}
+
+function toChange(table: HookTable, given: Partial<HookTable>, source: DefinitionFile): HookChange {
+  const { priority, enabled, timeout, fail_closed: failClosed, tools } = given;
+  const { name, config } = table;
+  const [use] =
+    [...BUILT_INS].find(([word, { options }]) => word.startsWith('deny_') && checkShape(options, config ?? {}).value) ??
+    [];
+  const brokenDenial = use ? asBroken(toHook({ ...table, config: { ...config, use } }, source)) : undefined;
+  const { file, origin } = source;
+  return { name, file, origin, priority, enabled, timeout, failClosed, tools, config, brokenDenial };
+}
+
 /** Reads one `hooks.toml`. */
 export function parseHooks(source: DefinitionFile, text: string): ParsedHooks {
   const { file } = source;
@@ -90,17 +122,20 @@ export function parseHooks(source: DefinitionFile, text: string): ParsedHooks {
   const faults = [...top.faults];
   const hooks = new Map<string, Hook>();
   const broken: Hook[] = [];
+  const changes: HookChange[] = [];
   const warnings: string[] = [];
   for (const [index, entry] of (Array.isArray(table.hooks) ? table.hooks : []).entries()) {
     const { value, faults: wrongShape } = checkShape(tableSchema, entry);
-    const found = value ? faultsOf(value, source) : wrongShape;
+    const found = value ? faultsOf(value, entry, source) : wrongShape;
     faults.push(...below(['hooks', index], found));
     if (!value) continue;
     if (found.length > 0) {
       const hook = toHook(value, source);
-      const tools = hook.config.use === 'deny_commands' ? ['shell'] : ['shell', 'edit'];
-      if (hook.failClosed && isBuiltInDenial(hook))
-        broken.push({ tools, ...hook, type: 'before_tool', isBroken: true });
+      if (hook.failClosed && isBuiltInDenial(hook)) broken.push(asBroken(hook));
+      continue;
+    }
+    if (isChange(value, entry)) {
+      changes.push(toChange(value, entry, source));
       continue;
     }
     const warn = (key: string, problem: string): number =>
@@ -110,5 +145,5 @@ export function parseHooks(source: DefinitionFile, text: string): ParsedHooks {
     hooks.set(value.name, toHook(value, source));
   }
   const all = [...mistakes, ...locateFaults(file, text, faults)];
-  return { hooks: [...hooks.values()], broken, mistakes: all.map(describeMistake), warnings };
+  return { hooks: [...hooks.values()], broken, changes, mistakes: all.map(describeMistake), warnings };
 }

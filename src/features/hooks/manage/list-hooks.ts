@@ -7,7 +7,8 @@ import { hookFiles } from '../../../settings/trusted-files/definition-files.ts';
 import { type DefinitionFile, isOfProject, layeredFiles, readDefinition } from '../../extensions/layered-files.ts';
 import type { ExtensionScope } from '../../extensions/scope.ts';
 import type { Hook } from '../hook.ts';
-import { inForce, loadRegistry } from '../load-registry.ts';
+import { layerHooks } from '../layer-hooks.ts';
+import { loadRegistry } from '../load-registry.ts';
 import { type ParsedHooks, parseHooks } from '../parse-hooks.ts';
 
 export interface ListedHook extends Hook {
@@ -35,13 +36,14 @@ export async function listHooks(scope: ExtensionScope): Promise<ListedHook[]> {
   const registry = await loadRegistry(scope);
   for (const warning of registry.warnings) scope.context.warn(warning);
   const files = layeredFiles(scope, hookFiles);
-  const defined = files.written.flatMap((source) => {
-    const { hooks, mistakes } = readWritten(source);
+  const layers = files.written.map((source) => {
+    const parsed = readWritten(source);
     // The registry has read only the approved copy of a project's file.
-    if (isOfProject(source.origin)) for (const mistake of mistakes) scope.context.warn(mistake);
-    return hooks;
+    if (isOfProject(source.origin)) for (const mistake of parsed.mistakes) scope.context.warn(mistake);
+    return parsed;
   });
-  const written = new Map(inForce(defined).map((hook) => [hook.name, hook]));
+  const defined = layers.flatMap(({ hooks }) => hooks);
+  const written = new Map(layerHooks(layers).hooks.map((hook) => [hook.name, hook]));
   const tables = new Set([...files.written, ...files.inForce].map(({ file }) => file));
   // Which hook imports which file is not known here, so a change to any script counts for all.
   const scriptsChanged = files.waiting.some((relative) => !tables.has(`${scope.root}/${relative}`));

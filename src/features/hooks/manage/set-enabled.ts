@@ -58,14 +58,15 @@ export interface Toggled {
   changed: boolean;
 }
 
-/** Switches a hook on or off in the file that defines it. */
+/** Switches a hook on or off in the file that defines it, or that switches it. */
 export async function setEnabled(
   scope: ExtensionScope | Project,
   name: string,
   enabled: boolean,
   { dryRun = false } = {},
 ): Promise<Toggled> {
-  const hook = await findHook(scope, name);
+  const found = await findHook(scope, name);
+  const hook = { ...found, ...found.switchedIn };
   const { file = '' } = hook;
   if (enabled && scope.settings.hooks.disabled.includes(name)) {
     throw new ClawbackError('refused', `The setting hooks.disabled switches ${name} off`, {

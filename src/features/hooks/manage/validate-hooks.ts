@@ -4,6 +4,7 @@ import { hookFiles } from '../../../settings/trusted-files/definition-files.ts';
 import { type DefinitionFile, isOfProject, layeredFiles, readDefinition } from '../../extensions/layered-files.ts';
 import type { ExtensionScope } from '../../extensions/scope.ts';
 import type { Hook } from '../hook.ts';
+import { layerHooks } from '../layer-hooks.ts';
 import type { ParsedHooks } from '../parse-hooks.ts';
 import { isModuleScript, whyNotRunnable } from '../scripts/script-kind.ts';
 import { readWritten } from './list-hooks.ts';
@@ -24,14 +25,22 @@ async function scriptMistakes({ name, script, origin, file }: Hook): Promise<str
   }
 }
 
-async function check(sources: DefinitionFile[]): Promise<ParsedHooks> {
+/** `others` are the files that are not checked, and whose hooks these may change. */
+async function check(sources: DefinitionFile[], others: DefinitionFile[] = []): Promise<ParsedHooks> {
   const parsed = sources.map(readWritten);
+  const { warnings, unused } = layerHooks([...others.map(readWritten), ...parsed]);
+  const isChecked = (line: string): boolean => sources.some(({ file }) => line.startsWith(file));
   const hooks = parsed.flatMap((each) => each.hooks);
   const ofScripts = await Promise.all(hooks.filter(({ enabled }) => enabled).map(scriptMistakes));
   return {
     hooks,
-    mistakes: [...parsed.flatMap((each) => each.mistakes), ...ofScripts.flat()],
-    warnings: parsed.flatMap((each) => each.warnings),
+    mistakes: [...parsed.flatMap((each) => each.mistakes), ...warnings.filter(isChecked), ...ofScripts.flat()],
+    warnings: [
+      ...parsed.flatMap((each) => each.warnings),
+      ...unused.map(
+        ({ file, name }) => `${file}: no weaker file defines ${name}, so it can only change a hook registered in code.`,
+      ),
+    ],
   };
 }
 
@@ -46,7 +55,13 @@ export async function validateHooks(
 /** Approving a broken policy would replace one that works with one that does nothing. */
 export async function refuseBrokenHooks(scope: ExtensionScope): Promise<void> {
   const { written } = layeredFiles(scope, hookFiles);
-  const [first, ...details] = (await check(written.filter(({ origin }) => isOfProject(origin)))).mistakes;
+  const own = written.filter(({ origin }) => isOfProject(origin));
+  const [first, ...details] = (
+    await check(
+      own,
+      written.filter((file) => !own.includes(file)),
+    )
+  ).mistakes;
   if (first)
     throw new ClawbackError('settings', first, { details, hint: 'Correct it, then run `clawback trust` again.' });
 }
