@@ -28,7 +28,7 @@ test('an invocation names an agent, files and a tail', () => {
 test('context prints each part, in order', async (t) => {
   const project = await assistProject(t, {
     'AGENTS.md': 'Project rules',
-    'CLAUDE.md': 'Passed over',
+    'CLAUDE.md': 'Project rules',
     'api/GEMINI.md': 'Folder rules',
     'api/a.md': 'Near file',
     'b.md': 'Root file',

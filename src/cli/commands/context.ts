@@ -5,7 +5,7 @@ import { printText, reportGaps } from '../terminal/model-text.ts';
 
 export default command({
   description:
-    "In order: context files (AGENTS.md and the like), the plan, .clawback/architecture.md, the plan's memory, lessons " +
+    "In order: AGENTS.md, CLAUDE.md and GEMINI.md without repeats, the plan, .clawback/architecture.md, the plan's memory, lessons " +
     'from rollbacks, external sources and injected files. After AGENT, [input:a.md,b.md] injects files, and [tail:50] ' +
     'keeps the last 50 lines of each memory. No model is called. If a source fails, it is named and the exit is 3.',
   arguments: '<AGENT>',

@@ -4,8 +4,10 @@ import { expandHome, isInside, resolveExisting, upwards } from '../../platform/d
 import { explain } from '../../platform/errors/system-error.ts';
 import type { Project } from '../../store/project.ts';
 import type { TextReader } from '../extensions/text-reader.ts';
+import { withoutRepeats } from './without-repeats.ts';
 
-const NAMES = ['AGENTS.md', 'GEMINI.md', 'CLAUDE.md'];
+const NAMES = ['AGENTS.md', 'CLAUDE.md', 'GEMINI.md'];
+const ONLY_INCLUDED = /^\s*\[@\S+ is included above\]$/;
 const MAX_DEPTH = 10;
 const FENCE = /^[\s>]*(?:(?:[-*+]|\d+[.)]) +)?(`{3,}(?=[^`]*$)|~{3,})(.*)/;
 const CODE_SPAN = /(?<!`)(`+)(?!`).+?(?<!`)\1(?!`)/g;
@@ -69,23 +71,29 @@ function expand(text: string, chain: string[], reading: Reading): string {
   return lines.join('\n').trimEnd();
 }
 
-/** One file from each folder, with its imports: the user's own first, and the nearest to the working folder last. */
+/** The files of one folder, each without the rules that an earlier one gave. */
+function readFolder(folder: string, reading: Reading): { name: string; text: string }[] {
+  const { project, reader, within, seen } = reading;
+  const rules = new Set<string>();
+  return NAMES.map((name) => path.join(folder, name)).flatMap((file) => {
+    try {
+      const real = resolveExisting(file);
+      if (!fs.existsSync(file) || seen.has(real)) return [];
+      const text = withoutRepeats(expand(reader.read(file, { within }), [real], reading), rules, codeTracker());
+      return ONLY_INCLUDED.test(text) ? [] : [{ name: reader.shown(file), text }];
+    } catch (error) {
+      project.context.warn(`${explain(error).message}, so it is left out.`);
+      return [];
+    }
+  });
+}
+
+/** The files of each folder, with their imports: the user's own first, and the nearest to the working folder last. */
 export function readContextFiles(project: Project, reader: TextReader): { name: string; text: string }[] {
   const { root, context } = project;
   const below = [...upwards(context.cwd)].filter((folder) => isInside(root, folder)).reverse();
   const seen = new Set<string>();
-  return [context.home, ...below].flatMap((folder) => {
-    const file = NAMES.map((name) => path.join(folder, name)).find((candidate) => fs.existsSync(candidate));
-    if (!file) return [];
-    const within = folder === context.home ? undefined : root;
-    try {
-      const real = resolveExisting(file);
-      if (seen.has(real)) return [];
-      const text = expand(reader.read(file, { within }), [real], { project, reader, within, seen });
-      return [{ name: reader.shown(file), text }];
-    } catch (error) {
-      context.warn(`${explain(error).message}, so it is left out.`);
-      return [];
-    }
-  });
+  return [context.home, ...below].flatMap((folder) =>
+    readFolder(folder, { project, reader, within: folder === context.home ? undefined : root, seen }),
+  );
 }
