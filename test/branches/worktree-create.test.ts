@@ -195,3 +195,14 @@ test("worktrees' stores share one copy of the history, which outlives any of the
   fs.rmSync((await open(repo)).store.dir, { recursive: true });
   assert.equal((await verifySnapshots(second, record.id)).ok, true);
 });
+
+test("create says when Node would take the main checkout's node_modules, and its advice ends that", async (t) => {
+  const repo = gitProject(t, { '.gitignore': 'node_modules\n', 'pnpm-lock.yaml': '' });
+  repo.write({ 'node_modules/pad/index.js': '' });
+  const { path: folder } = await createWorktree(repo.context, 'one');
+  assert.equal(repo.sh(`node -p 'require.resolve("pad")'`, { cwd: folder }), repo.at('node_modules/pad/index.js'));
+  assert.match(repo.warnings.splice(0).join(), /main checkout's.*config set worktree\.setup 'pnpm install'$/);
+  repo.clawback(['config', 'set', 'worktree.setup', 'mkdir node_modules']);
+  await createWorktree(repo.context, 'two');
+  assert.deepEqual(repo.warnings, []);
+});

@@ -10,6 +10,7 @@ import { fromRaw } from '../../platform/text/raw-path.ts';
 import { recordOperation } from '../../store/record-operation.ts';
 import { currentBranch } from '../repository/repository.ts';
 import { type Base, branchTip, originTip, resolveBase } from '../repository/resolve-base.ts';
+import { borrowedPackagesWarning } from './borrowed-packages.ts';
 import { baseKey } from './merged.ts';
 import { registeredFolders } from './registry.ts';
 import { copyFiles, copyHooks, filesToCopy, runSetup, type SetupRunner } from './set-up-worktree.ts';
@@ -106,7 +107,14 @@ export async function createWorktree(
   const files = await filesToCopy(workspace, [...project.settings.worktree.copy, ...copy]);
   if (copy.length > 0 && files.length === 0) context.warn(`No ignored file matches ${copy.join(', ')}.`);
   const result: CreatedWorktree = { path: root, branch, base, copied: [], setup: null, problems: [], dryRun };
-  if (dryRun) return { ...result, copied: files.map(fromRaw) };
+  const warnOfPackages = (): void => {
+    const warning = borrowedPackagesWarning(workspace.main.root, root);
+    if (warning) context.warn(warning);
+  };
+  if (dryRun) {
+    if (!setup || !project.settings.worktree.setup.trim()) warnOfPackages();
+    return { ...result, copied: files.map(fromRaw) };
+  }
   const problems = await withWorktreeLock(workspace, 'worktree', () => addWorktree(workspace, branch, root, base));
   try {
     await recordOperation(project, {
@@ -121,5 +129,6 @@ export async function createWorktree(
   } catch (error) {
     problems.push(explain(error));
   }
+  warnOfPackages();
   return { ...result, problems: problems.map(({ message, details }) => ({ message, details })) };
 }
