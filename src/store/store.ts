@@ -10,6 +10,7 @@ import { listIfPresent, lstatIfPresent, readIfPresent } from '../platform/disk/r
 import { uniqueName } from '../platform/disk/temporary.ts';
 import { tidyUp } from '../platform/disk/tidy-up.ts';
 import { ClawbackError } from '../platform/errors/clawback-error.ts';
+import { upgradeHint } from '../platform/runtime/upgrade-hint.ts';
 import { fromRaw, onDisk, type RawPath, toRaw } from '../platform/text/raw-path.ts';
 import type { KnownSecrets } from '../secrets/known-secrets.ts';
 import { Redactor } from '../secrets/redactor.ts';
@@ -53,7 +54,7 @@ export class Store {
         'refused',
         `The store ${dir} was written by a newer clawback (format ${descriptor.format})`,
         {
-          hint: 'npm install --global clawback@latest',
+          hint: upgradeHint(),
         },
       );
     }

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
+import { upgradeHint } from '../../platform/runtime/upgrade-hint.ts';
 import { checkoutAround, isPlainPath } from './safe-paths.ts';
 
 export const TRANSFER_FORMAT = 2;
@@ -109,7 +110,7 @@ function check<Shape>(schema: z.ZodType<Shape>, data: unknown, ref: string): Sha
 export function checkTransfer(data: unknown, ref: string): Transfer {
   if (Number((data as Partial<Transfer> | undefined)?.format) > TRANSFER_FORMAT) {
     throw new ClawbackError('refused', `${ref} was written by a newer clawback`, {
-      hint: 'npm install --global clawback@latest',
+      hint: upgradeHint(),
     });
   }
   return check(transfer, data, ref);
