@@ -1,88 +1,97 @@
-import { Command as Parser } from 'commander';
+import { Command as Parser, type Option as ParserOption } from 'commander';
 import { addCommand, addSharedOptions } from '../src/cli/build-command.ts';
 import { catalog } from '../src/cli/catalog/index.ts';
 import type { CatalogEntry, Command, CommandGroup } from '../src/cli/command.ts';
 
+interface LoadedCommand {
+  entry: CatalogEntry;
+  definition: Command | CommandGroup;
+  parser: Parser;
+}
+
+const code = (text: string): string => `\`${text}\``;
+
 /** Help is plain text, where `<name>` and `*` mean themselves. What it puts in backticks stays code. */
 function prose(text: string): string {
-  return text.replace(/(`[^`]*`)|[<*]/g, (match, code: string | undefined) => code ?? `\\${match}`);
+  return text.replace(/(`[^`]*`)|[<*]/g, (match, quoted: string | undefined) => quoted ?? `\\${match}`);
 }
 
-function table(head: [string, string], rows: [string, string][]): string {
-  const line = (cells: string[]): string => `| ${cells.map((cell) => cell.replaceAll('|', '\\|')).join(' | ')} |`;
-  return rows.length > 0 ? [line(head), '|---|---|', ...rows.map(line)].join('\n') : '';
-}
+const optionLine = ({ flags, description }: ParserOption): string =>
+  `- ${code(flags.replace(/[<>]/g, ''))}: ${prose(description)}`;
 
-function optionTable(parser: Parser): string {
-  return table(
-    ['Option', 'Meaning'],
-    parser.options.map(({ flags, description }) => [`\`${flags}\``, prose(description)]),
+/** By its flag, the line of each option that several commands have with one meaning. The commonest meaning wins. */
+function commonOptions(parsers: Parser[]): Map<string | undefined, string> {
+  const options = parsers.flatMap((parser) => [parser, ...parser.commands]).flatMap((parser) => parser.options);
+  const uses = (option: ParserOption): number =>
+    options.filter((other) => optionLine(other) === optionLine(option)).length;
+  const repeated = options.filter((option) => uses(option) > 1).sort((a, b) => uses(a) - uses(b));
+  return new Map(
+    repeated.map((option): [string | undefined, string] => [option.long, optionLine(option)]).sort(byFlag),
   );
 }
 
-/** Lines that help indents are laid out in columns, which only a code block keeps. */
-function description(text: string): string {
-  return text
-    .split(/((?:^ {2,}\S.*\n?)+)/m)
-    .map((part, index) => (index % 2 === 1 ? `\`\`\`text\n${part.trimEnd()}\n\`\`\`` : prose(part.trim())))
-    .filter(Boolean)
-    .join('\n\n');
+const byFlag = ([a = '']: [string | undefined, string], [b = '']: [string | undefined, string]): number =>
+  Number(a > b) - Number(a < b);
+
+/** A command that can be run: its usage with the common options, its summary, and its own options. */
+function usageOf(
+  words: string[],
+  parser: Parser,
+  { arguments: operands }: Command,
+  remarks: string[],
+  common: Map<string | undefined, string>,
+): string {
+  const isCommon = (option: ParserOption): boolean => common.get(option.long) === optionLine(option);
+  const flags = parser.options.filter(isCommon).map(({ short, long }) => `[${short ?? long}]`);
+  const usage = code([...words, ...flags, operands].filter(Boolean).join(' '));
+  const own = parser.options.filter((option) => !isCommon(option)).map(optionLine);
+  return [[`${usage}: ${prose(parser.summary())}.`, ...remarks].join(' '), own.join('\n')].filter(Boolean).join('\n\n');
 }
 
-function blocks(words: string[], parser: Parser, definition: Command | CommandGroup, otherNames: string[]): string[] {
-  const intro = [
-    `${'#'.repeat(words.length + 2)} ${words.join(' ')}`,
-    description(parser.description()),
-    otherNames.length > 0 ? `Also: ${otherNames.map((name) => `\`${name}\``).join(', ')}.` : '',
-  ];
-  if (!('subcommands' in definition)) {
-    const usage = ['clawback', ...words, parser.options.length > 0 && '[options]', definition.arguments];
-    const examples = ['```sh', ...definition.examples, '```'].join('\n');
-    return [...intro, `Usage: \`${usage.filter(Boolean).join(' ')}\``, optionTable(parser), examples];
-  }
+const also = (names: string[]): string[] => (names.length > 0 ? [`Also ${names.map(code).join(', ')}.`] : []);
+
+function blocksOf({ entry, definition, parser }: LoadedCommand, common: Map<string | undefined, string>): string[] {
+  const { name, aliases = [], letter, bin } = entry;
+  const otherNames = also([...aliases, ...(letter ? [`ckpt ${letter}`] : []), ...(bin ? [`clawback-${name}`] : [])]);
+  if (!('subcommands' in definition)) return [`### ${name}`, usageOf([name], parser, definition, otherNames, common)];
   const children = parser.commands.flatMap((child) => {
     const subcommand = definition.subcommands[child.name()];
-    const aliases = child.aliases().map((alias) => ['clawback', ...words, alias].join(' '));
-    return subcommand ? blocks([...words, child.name()], child, subcommand, aliases) : [];
+    const word = child.name() === definition.fallback ? `[${child.name()}]` : child.name();
+    return subcommand ? usageOf([name, word], child, subcommand, also(child.aliases()), common) : [];
   });
-  return [...intro, definition.fallback ? `With no subcommand, it runs \`${definition.fallback}\`.` : '', ...children];
+  return [`### ${name}`, [`${prose(entry.summary)}.`, ...otherNames].join(' '), ...children];
 }
 
-async function commandBlocks(entry: CatalogEntry): Promise<string[]> {
-  const { name, aliases = [], letter, bin } = entry;
+async function load(entry: CatalogEntry): Promise<LoadedCommand> {
   const definition = (await entry.load()).default;
   // The same parser as `--help` uses, so that the two cannot disagree.
-  const parser = addCommand(new Parser(), entry, { definition, action: async () => {} });
-  const otherNames = aliases.map((alias) => `clawback ${alias}`);
-  if (letter) otherNames.push(`ckpt ${letter}`);
-  if (bin) otherNames.push(`clawback-${name}`);
-  return blocks([name], parser, definition, otherNames);
+  return { entry, definition, parser: addCommand(new Parser(), entry, { definition, action: async () => {} }) };
 }
 
 /** The text of `references/commands.md`. */
 export async function commandReference(): Promise<string> {
+  const sections = await Promise.all(
+    catalog.map(async ({ title, commands }) => ({
+      title,
+      commands: await Promise.all(commands.filter(({ internal }) => !internal).map(load)),
+    })),
+  );
+  const common = commonOptions(sections.flatMap(({ commands }) => commands.map(({ parser }) => parser)));
   const page = [
     "<!-- Generated by `npm run build` from each command's own help. Edit the command's script instead. -->",
     '# Commands',
-    'Each command runs as `clawback NAME`, `ckpt NAME` or `bash scripts/NAME.sh`, and takes these options:',
-    optionTable(addSharedOptions(new Parser()).option('-h, --help', 'Show its arguments, options and examples')),
-    'An empty DIR, FILE or COMMAND after an option is refused, since it most often comes from a variable that is not set.',
-    'Results go to stdout, and everything else to stderr.',
-    table(
-      ['Exit status', 'Meaning'],
-      [
-        ['0', 'Done'],
-        ['1', 'Refused, failed or misused, with nothing changed'],
-        ['3', 'Done in part, with the rest named'],
-      ],
-    ),
+    'Each runs as `clawback NAME`, `ckpt NAME` or `bash scripts/NAME.sh`. `clawback help NAME` adds details and examples.',
+    'Results go to stdout, and everything else to stderr. The exit status is 0 when done; 1 when refused, failed or ' +
+      'misused, with nothing changed; and 3 when done in part, with the rest named.',
+    '## Common options',
+    'Every command takes these. An empty DIR, FILE or COMMAND is refused, since it most often comes from an unset variable.',
+    addSharedOptions(new Parser()).option('-h, --help', 'Show its help').options.map(optionLine).join('\n'),
+    'A command takes those of these that its usage shows in brackets:',
+    [...common.values()].join('\n'),
+    ...sections.flatMap(({ title, commands }) => [
+      `## ${title}`,
+      ...commands.flatMap((each) => blocksOf(each, common)),
+    ]),
   ];
-  for (const { title, commands } of catalog) {
-    const shown = commands.filter((entry) => !entry.internal);
-    if (shown.length === 0) continue;
-    const rows = shown.map(({ name, summary }): [string, string] => [`[\`${name}\`](#${name})`, prose(summary)]);
-    page.push(`## ${title}`, table(['Command', 'What it does'], rows));
-    page.push(...(await Promise.all(shown.map(commandBlocks))).flat());
-  }
-  return `${page.filter(Boolean).join('\n\n')}\n`;
+  return `${page.join('\n\n')}\n`;
 }

@@ -50,10 +50,10 @@ async function dispatch(programName: string, given: string[], terminal: Terminal
   for (const entry of entries) addCommand(program, entry, entry === chosen ? loaded : undefined);
   if (!chosen && !argv.some((given) => given === '--version' || given === '-V')) {
     const options = program.createHelp().visibleOptions(program);
-    const { overview } = await import('./overview.ts');
+    const { allCommands, overview } = await import('./overview.ts');
     const rows = options.map(({ flags, description }): [string, string] => [flags, description]);
-    const text = await overview(programName, manifest.description, rows);
-    program.helpInformation = () => text;
+    if (!word && argv.includes('--all')) return terminal.raw(allCommands(programName, rows));
+    program.helpInformation = () => overview(programName, manifest.description);
   }
 
   await parse(

@@ -1,46 +1,45 @@
-import { catalog, everyday } from './catalog/index.ts';
-import { type CatalogEntry, leavesOf } from './command.ts';
+import { catalog, everyday, waysBack } from './catalog/index.ts';
 
 type OverviewRow = [term: string, text: string];
 
-const WIDTH = 20;
+const shown = catalog.map(({ title, commands }) => ({ title, commands: commands.filter(({ internal }) => !internal) }));
+const entries = shown.flatMap(({ commands }) => commands);
 
-const line = ([term, text]: OverviewRow): string => `  ${term.padEnd(WIDTH)}${text}`;
-const summaryOf = ({ name, aliases = [], summary }: CatalogEntry): OverviewRow => [
-  [name, ...aliases].join(', '),
-  summary,
-];
+const section = (title: string, rows: OverviewRow[]): string =>
+  [title, ...rows.map(([term, text]) => `  ${term.padEnd(18)}${text}`)].join('\n');
 
-/** The first example of these commands that shows more than a name, if any does. */
-async function exampleOf(entries: CatalogEntry[]): Promise<OverviewRow> {
-  let example: string | undefined;
-  for (const entry of entries) {
-    example = leavesOf(entry.name, (await entry.load()).default)[0]?.command.examples[0];
-    if (example !== `clawback ${entry.name}`) break;
-  }
-  return ['', `$ ${example}`];
+function shortForms(programName: string): string[] {
+  const letters = entries.flatMap(({ letter, name }) => (letter ? `${letter} ${name}` : []));
+  return programName === 'ckpt' ? [`Short forms: ${[...letters, 'h help'].join(', ')}`] : [];
 }
 
-/** What `--help` prints when no command is named. Its examples are the commands' own. */
-export async function overview(programName: string, description: string, options: OverviewRow[]): Promise<string> {
-  const shown = catalog.flatMap(({ commands }) => commands).filter(({ internal }) => !internal);
-  const first = everyday.flatMap((name) => shown.filter((entry) => entry.name === name));
-  const sections: [string, OverviewRow[]][] = [
-    ['Every day', (await Promise.all(first.map(async (entry) => [summaryOf(entry), await exampleOf([entry])]))).flat()],
-  ];
-  for (const { title, commands } of catalog) {
-    const rest = commands.filter((entry) => shown.includes(entry) && !first.includes(entry));
-    if (rest.length > 0) sections.push([title, [...rest.map(summaryOf), await exampleOf(rest)]]);
-  }
-  sections.push(['Options', options]);
-  if (programName === 'ckpt') {
-    const letters = shown.flatMap(({ letter, name }): OverviewRow[] => (letter ? [[letter, name]] : []));
-    sections.push(['Short forms', [...letters, ['h', 'help']]]);
-  }
-  return [
+/** What `--help` prints when no command is named. It fits 80 columns and 24 rows. */
+export function overview(programName: string, description: string): string {
+  const first = everyday.flatMap((name) => entries.filter((entry) => entry.name === name));
+  return `${[
+    `Usage: ${programName} [options] [command]\n${description}`,
+    section('Which way back?', waysBack),
+    section(
+      'Every day:',
+      first.map(({ name, summary }) => [name, summary]),
+    ),
+    ...shortForms(programName),
+    `Every command: ${programName} help --all    One command: ${programName} help COMMAND`,
+  ].join('\n\n')}\n`;
+}
+
+/** What `help --all` prints. */
+export function allCommands(programName: string, options: OverviewRow[]): string {
+  return `${[
     `Usage: ${programName} [options] [command]`,
-    description,
-    ...sections.map(([title, rows]) => [`${title}:`, ...rows.map(line)].join('\n')),
-    `"${programName} help COMMAND" shows a command's arguments, options and examples.\n`,
-  ].join('\n\n');
+    ...shown.map(({ title, commands }) =>
+      section(
+        `${title}:`,
+        commands.map(({ name, aliases = [], summary }) => [[name, ...aliases].join(', '), summary]),
+      ),
+    ),
+    section('Options:', options),
+    ...shortForms(programName),
+    `"${programName} help COMMAND" shows a command's arguments, options and examples.`,
+  ].join('\n\n')}\n`;
 }

@@ -88,13 +88,13 @@ test('a beginning that fits two sessions is refused, and a whole id means that s
   assert.equal(names(project), 'b');
 });
 
-test("a person's own work after an agent's turn stays, and --outside reverses it", async (t) => {
+test("a person's own work after an agent's turn stays, and --others reverses it", async (t) => {
   const project = gitProject(t, { a: lines() });
   await prompt(project).edit({ a: lines({ 2: 'agent' }) });
   project.write({ a: lines({ 2: 'agent', 18: 'person' }), mine: 'mine' });
-  assert.match((await undo(project)).notes.join(), /undo --outside/);
+  assert.match((await undo(project)).notes.join(), /undo --others/);
   assert.deepEqual(['a', 'mine'].map(project.read), [lines({ 18: 'person' }), 'mine']);
-  await assert.rejects(undo(project), { hint: /undo --outside/ });
+  await assert.rejects(undo(project), { hint: /undo --others/ });
   await redo(project);
   await undo(project, { outside: true });
   assert.deepEqual([project.read('a'), project.exists('mine')], [lines({ 2: 'agent' }), false]);

@@ -11,10 +11,21 @@ import { retentionCommands } from './retention.ts';
 import { settingsCommands } from './settings.ts';
 import { stateCommands } from './state.ts';
 
-/** What `--help` shows first. */
-export const everyday: string[] = ['install', 'status', 'log', 'undo', 'restore', 'checkpoint'];
+/** The first table of `--help`: a command, and when to take it. */
+export const waysBack: [command: string, when: string][] = [
+  ['(no command)', 'You are not sure: pick from the latest turns, with a preview'],
+  ['undo', "The agent's last turn went wrong. redo reverses an undo"],
+  ['rewind', 'The same, and its conversation should go back too'],
+  ['recover PATH', 'A file or folder was deleted, however long ago'],
+  ['restore', 'You want everything, or some paths, as at an earlier time'],
+  ['rollback', 'The fault is committed, and history must stay as it is'],
+  ['state-restore', "An agent's own memory or sessions were damaged"],
+];
 
-/** The one list of commands, in the order of `--help`. */
+/** The other commands that `--help` shows. */
+export const everyday: string[] = ['install', 'status', 'log', 'diff', 'search', 'report', 'checkpoint', 'doctor'];
+
+/** The one list of commands, in the order of `help --all`. */
 export const catalog: CatalogSection[] = [
   { title: 'Save and get back', commands: recoveryCommands },
   { title: 'Look through the timeline', commands: timelineCommands },

@@ -77,7 +77,7 @@ export const timelineCommands: CatalogEntry[] = [
   {
     name: 'search',
     letter: 's',
-    summary: 'Find snapshots by file or by message',
+    summary: 'Find a phrase, a file or a prompt in every saved version',
     load: () => import('../commands/search.ts'),
   },
   {

@@ -18,7 +18,8 @@ export default command({
     turn: list('ID...', 'These turns, wherever they are in the timeline'),
     session: value('ID', "Every turn of an agent's session"),
     since: value('TIME', 'Every turn since then, such as 2h'),
-    outside: flag('Changes that no tool call made, such as your own'),
+    others: flag('Changes that no tool call made, such as your own'),
+    outside: flag('The earlier name of --others'),
     except: list('PATH...', 'All of the turn but these paths'),
     patch: flag('Choose the hunks to reverse, one by one'),
     force: flag("Also reverse what clashes with later changes, or may be another's; a snapshot keeps it"),
@@ -28,7 +29,8 @@ export default command({
   examples: ['clawback undo', 'clawback undo --dry-run', 'clawback undo --since 2h'],
   async run({ context, args, options, terminal }) {
     const project = await openProject(context, 'read');
-    const { step, session, outside, force, except } = options;
+    const { step, session, force, except } = options;
+    const outside = options.others || options.outside;
     const since = momentOption('since', options.since);
     const isId = (word: string): boolean => ID.test(word) && !fs.existsSync(path.resolve(context.cwd, word));
     const [ids, paths] = [[...options.turn, ...args.filter(isId)], args.filter((word) => !isId(word))];

@@ -31,9 +31,9 @@ const undoneSpans = (undone: boolean): TextSpan[] => (undone ? [['cyan', '  undo
 const lengthOf = (spans: TextSpan[]): number =>
   spans.map((span) => (typeof span === 'string' ? span : span[1])).join('').length;
 
-/** Who a turn is by: `claude 3f2a9c1b`, `clawback` or `outside`; and where, if not here. */
+/** Who a turn is by: `claude 3f2a9c1b`, `clawback` or `others`; and where, if not here. */
 export function authorOf({ kind, actor, machine }: Pick<LogTurn, 'kind' | 'actor' | 'machine'>): string {
-  const who = actor ? [actor.host, actor.session?.slice(0, 8)] : [kind === 'outside' ? 'outside' : 'clawback'];
+  const who = actor ? [actor.host, actor.session?.slice(0, 8)] : [kind === 'outside' ? 'others' : 'clawback'];
   return [...who, machine && `on ${machine}`].filter(Boolean).join(' ');
 }
 

@@ -49,7 +49,7 @@ function flagsOf(
     ...(ids.length > 0 && !step ? ['--turn', ...ids] : ids),
     ...(session ? ['--session', session] : []),
     ...(since ? ['--since', since.toISOString()] : []),
-    ...(outside ? ['--outside'] : []),
+    ...(outside ? ['--others'] : []),
     ...except.flatMap((typed) => ['--except', path.resolve(context.cwd, typed)]),
     ...(paths.length > 0 ? ['--', ...paths.map((typed) => path.resolve(context.cwd, typed))] : []),
   ];
@@ -87,7 +87,7 @@ async function planUndoHere(project: Project, options: UndoOptions): Promise<[Pl
       ),
       notes: [
         keptPersonal &&
-          `Changes that no tool call made are taken for your own, and stay. To reverse those: ${commandLine(project, 'undo', '--outside')}`,
+          `Changes that no tool call made are taken for your own, and stay. To reverse those: ${commandLine(project, 'undo', '--others')}`,
         left.some(({ failed }) => failed) &&
           `To take back what was left too: ${commandLine(project, 'redo')} && ${commandLine(project, 'undo', '--force', ...flagsOf(options, project))}`,
       ].filter((note) => typeof note === 'string'),

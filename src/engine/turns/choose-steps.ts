@@ -81,7 +81,7 @@ function nothingToUndo(selector: Selector, keptPersonal: boolean, found: boolean
   return new ClawbackError(
     'not_found',
     "Nothing to undo but changes that came after an agent's turn, which are taken for your own",
-    { hint: 'To reverse those: clawback undo --outside' },
+    { hint: 'To reverse those: clawback undo --others' },
   );
 }
 

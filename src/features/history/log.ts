@@ -78,8 +78,8 @@ export const machineOf = ({ steps: [step] }: Turn): string | undefined =>
 export function undoCommandFor(project: Project, turn: Turn, steps: Step[], isWhole: boolean): string | null {
   const pending = steps.filter(({ shares }) => shares.some(({ undone }) => !undone));
   if (turn.kind === 'undo' || turn.kind === 'redo' || pending.length === 0) return null;
-  if (pending.some(({ id }) => id === NOW)) return commandLine(project, 'undo', '--outside', '--step');
-  // Outside changes go by their newest step, so their turn's id does not last.
+  if (pending.some(({ id }) => id === NOW)) return commandLine(project, 'undo', '--others', '--step');
+  // Others' changes go by their newest step, so their turn's id does not last.
   const asTurn = isWhole && (turn.kind !== 'outside' || steps.length === 1);
   return commandLine(project, 'undo', ...(asTurn ? ['--turn', turn.id] : ['--step', ...pending.map(({ id }) => id)]));
 }

@@ -19,7 +19,8 @@ export function undoTool(): AddTool {
       turn: z.array(z.string()).optional().describe('The ids of turns or steps, wherever they are in the timeline'),
       session: z.string().optional().describe("Every turn of an agent's session"),
       since: momentInput('Every turn since then, such as 2h'),
-      outside: z.boolean().optional().describe("Changes that no tool call made, which may be the user's own"),
+      others: z.boolean().optional().describe("Changes that no tool call made, which may be the user's own"),
+      outside: z.boolean().optional().describe('The earlier name of others'),
       paths: z.array(z.string()).optional().describe('Only these paths or globs. A later undo reverses the rest'),
       except: z.array(z.string()).optional().describe('All but these paths or globs'),
       hunks: z
@@ -28,8 +29,13 @@ export function undoTool(): AddTool {
         .describe("By path, only these hunks of the whole plan's diff, counted from 1"),
       apply: applyInput,
     },
-    run({ apply, turn: ids, since, ...rest }, open) {
-      const selector = { ...rest, ids, since: since === undefined ? undefined : parseMoment(since, 'start') };
+    run({ apply, turn: ids, since, others, ...rest }, open) {
+      const selector = {
+        outside: others,
+        ...rest,
+        ids,
+        since: since === undefined ? undefined : parseMoment(since, 'start'),
+      };
       return apply ? plans.apply(open, apply) : plans.plan(open, (project) => planUndo(project, selector));
     },
   });
