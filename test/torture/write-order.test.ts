@@ -10,6 +10,7 @@ import { createWorld } from './world.ts';
 
 const KINDS = {
   sync: /^f(data)?sync$/,
+  syncDisk: /^syncfs$/,
   rename: /^(rename|link)/,
   write: /^p?write/,
   remove: /^unlink/,
@@ -19,7 +20,7 @@ const KINDS = {
 /** The command's calls that succeeded, each with the lines of the trace on which it `began` and `ended`. */
 function trace({ project }, args) {
   const log = path.join(project.box.base, 'trace');
-  const calls = 'trace=/^(f(data)?sync|rename|link|p?write|unlink|mkdir)';
+  const calls = 'trace=/^(f(data)?sync|syncfs|rename|link|p?write|unlink|mkdir)';
   const command = [process.execPath, path.join(bin, 'clawback.js'), ...args];
   // Through io_uring, a sync would be no system call.
   const { status, stderr } = project.exec('strace', ['-fy', '-s0', '-o', log, '-e', calls, ...command], {
@@ -127,5 +128,24 @@ test(
       if (change.kind === 'rename') assertDurable(calls, change, finished);
       else assertSyncedBetween(calls, path.dirname(change.file), change.ended, finished);
     }
+  },
+);
+
+test(
+  'a large restore syncs its drafts, and then its folders, with one pass over the disk each',
+  needs('strace'),
+  async (t) => {
+    const world = createWorld(t, seeded('order'));
+    world.project.write(Object.fromEntries(Array.from({ length: 60 }, (_, n) => [`many/${n}/file`, `${n}`])));
+    const { id } = await world.snapshot();
+    world.project.sh('rm -r many .git');
+    const calls = trace(world, ['restore', id]);
+    const renames = calls.filter(({ kind, to }) => kind === 'rename' && to.includes('/many/'));
+    const draft = calls.findLast(({ kind, file }) => kind === 'write' && renames.some((each) => each.file === file));
+    const isSyncedBetween = (after, before) =>
+      calls.some(({ kind, began, ended }) => kind === 'syncDisk' && began > after.ended && ended < before.began);
+    assert.ok(isSyncedBetween(draft, renames[0]) && isSyncedBetween(renames.at(-1), linesOf(calls).at(-1)));
+    const flushes = calls.filter(({ kind }) => kind.startsWith('sync')).length;
+    assert.ok(flushes <= 50, `${flushes} flushes`);
   },
 );

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { syncAll } from '../../../platform/disk/durable.ts';
 import { lstatIfPresent } from '../../../platform/disk/read.ts';
+import { syncTogether } from '../../../platform/disk/sync-together.ts';
 import { ClawbackError } from '../../../platform/errors/clawback-error.ts';
 import { errorCode, explain } from '../../../platform/errors/system-error.ts';
 import { mapConcurrently } from '../../../platform/runtime/map-concurrently.ts';
@@ -130,10 +130,11 @@ export class FileWriter implements Staged {
     if (damaged.length > 0)
       throw damagedError('these files cannot be read from it, so nothing was changed', damaged.slice(0, 20));
     // One that its owner may not read cannot be opened to be synced.
-    await syncAll(
+    await syncTogether(
       [...this.#drafts].flatMap(([{ wanted }, draft]) =>
         wanted?.kind === 'file' && wanted.mode & 0o400 ? [onDisk(draft)] : [],
       ),
+      this.#project.context.env,
     );
     return full;
   }
@@ -173,7 +174,10 @@ export class FileWriter implements Staged {
     for (const action of this.#actions)
       if (action.wanted) await this.#attempt(action, (place) => this.#put(action, place, saveAgain));
     const folders = this.#actions.map((action) => parentOf(this.#place(action)));
-    await syncAll([...new Set(folders)].map((folder) => onDisk(folder || '/')).filter(canWrite));
+    await syncTogether(
+      [...new Set(folders)].map((folder) => onDisk(folder || '/')).filter(canWrite),
+      this.#project.context.env,
+    );
   }
 
   async check(after: Snapshot): Promise<Pick<Description, 'files' | 'left'>> {

@@ -4,7 +4,7 @@ import { encodeIndexFile, type IndexEntry } from '../../../git/index-file.ts';
 import { objectFilesIn } from '../../../git/object-files.ts';
 import { tipsOf } from '../../../git/read-refs.ts';
 import { isolatedGit } from '../../../git/run-git.ts';
-import { syncAll } from '../../../platform/disk/durable.ts';
+import { syncTogether } from '../../../platform/disk/sync-together.ts';
 import { below, fromRaw, isWithin, joinRaw, onDisk, type RawPath, toRaw } from '../../../platform/text/raw-path.ts';
 import { borrowedDir } from '../../../store/borrowed.ts';
 import { hasContent } from '../../../store/entry.ts';
@@ -135,6 +135,6 @@ export async function stageRebuild(
       ...['', 'pack', ...objectFilesIn(path.join(dir, 'objects'))].map((name) => path.join(dir, 'objects', name)),
     );
   }
-  await syncAll(written);
+  await syncTogether(written, project.context.env);
   return staged;
 }

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { makePrivateFolder, syncAll } from '../../../platform/disk/durable.ts';
+import { syncTogether } from '../../../platform/disk/sync-together.ts';
 import { uniqueName } from '../../../platform/disk/temporary.ts';
 import { errorCode } from '../../../platform/errors/system-error.ts';
 import type { Store } from '../../../store/store.ts';
@@ -23,7 +24,10 @@ export async function setAside(store: Store, source: string): Promise<string> {
     const isPlain = (file: string): boolean => !fs.lstatSync(file).isSocket() && !fs.lstatSync(file).isFIFO();
     fs.cpSync(source, place, { recursive: true, verbatimSymlinks: true, filter: isPlain });
     const copied = fs.readdirSync(folder, { recursive: true, encoding: 'utf8' }).map((name) => path.join(folder, name));
-    await syncAll(copied.filter((file) => !fs.lstatSync(file).isSymbolicLink()));
+    await syncTogether(
+      copied.filter((file) => !fs.lstatSync(file).isSymbolicLink()),
+      store.context.env,
+    );
     fs.rmSync(source, { recursive: true });
   }
   await syncAll([folder, path.dirname(folder)]);
