@@ -40,13 +40,14 @@ export const filesSource: Source<FileDifference, FileWork> = {
     const { wantedFiles } = await import('./restore/wanted-files.ts');
     const { pathsToForce, planFiles } = await import('./restore/plan-files.ts');
     const { runawayNotes } = await import('./restore/full-disk.ts');
+    const { reinstallNotes } = await import('./restore/reinstall.ts');
     const { files, clashes, left = [], notes } = await wantedFiles(target, now);
     const planned = await planFiles(project, now, files, leaving);
     const needs = { forced: pathsToForce(files) };
     return {
       actions: planned.actions,
       left: [...planned.left, ...left],
-      notes: [...(notes ?? []), ...runawayNotes(planned.actions)],
+      notes: [...(notes ?? []), ...runawayNotes(planned.actions), ...reinstallNotes(planned.actions)],
       clashes,
       needs,
     };
