@@ -54,7 +54,7 @@ export default script(import.meta.url, {
   arguments: '[REASON]',
   description:
     'Secrets, logs, caches, dependencies and large binaries stay out of the commit, and are named. The last line is ' +
-    "what `rollback` takes: the commit's hash, or the snapshot's id where there is no commit. If a commit cannot be " +
+    "what `rollback` takes: the commit's hash, or the snapshot's id where there is no commit, or where the hash names an earlier checkpoint. If a commit cannot be " +
     'made, the snapshot still stands, and the exit status is 3. `checkpoint list` lists the checkpoints, and ' +
     '`checkpoint restore ID` returns to one. Neither commits.',
   changes: true,

@@ -22,8 +22,10 @@ function findByName({ timeline }: Store, name: string): SnapshotRecord | undefin
   if (!/^[0-9a-f]{4,64}$/.test(digits)) return undefined;
   const mentions = [...timeline.snapshots(digits)];
   const short = mentions.filter(({ id }) => shortId(id) === digits);
-  // Checkpoints with nothing to commit share a hash, which then names the newest of them.
-  const hashed = mentions.filter(({ checkpoint }) => checkpoint?.startsWith(digits)).reverse();
+  // A hash that checkpoints share names the first of them, and this machine's before another's.
+  const hashed = mentions
+    .filter(({ checkpoint }) => checkpoint?.startsWith(digits))
+    .sort((a, b) => Number(!a.machine) - Number(!b.machine));
   const named = short.length > 0 ? short : [...new Map(hashed.map((record) => [record.checkpoint, record])).values()];
   if (named.length > 1) {
     throw new ClawbackError('usage', `${name} names ${named.length} snapshots`, {
@@ -46,7 +48,7 @@ function findByPlace({ timeline }: Store, name: string): SnapshotRecord | undefi
   };
   // A time means this folder as it was then, and what was pulled from elsewhere only if nothing here is so old.
   const own = moment && first(timeline.listed({ interim: true }), (record) => !record.machine && isThere(record));
-  const found = own ?? first(timeline.listed(), isThere);
+  const found = own ?? first(moment ? timeline.listed() : timeline.numbered(), isThere);
   if (found || !oldest) return found;
   const limit = moment
     ? `the oldest is from ${localDateTime(oldest.at)}`

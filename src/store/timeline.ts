@@ -57,13 +57,25 @@ export class Timeline {
     for (const record of this.records(mentioning)) if (record.type === 'snapshot') yield record;
   }
 
-  /** The snapshots that lists show and `@N` counts: a checkpoint is one, though it is recorded around its commit. */
+  /** The snapshots that lists show: a checkpoint is one, though it is recorded around its commit. */
   *listed({ interim = false } = {}): Generator<SnapshotRecord> {
     const replaced = new Set<string | undefined>();
     for (const record of this.snapshots()) {
       replaced.add(record.replaces);
       if (!replaced.has(record.id) && (interim || !record.interim)) yield record;
     }
+  }
+
+  /** Those that `@N` counts: this machine's or, until it has one, what was pulled. */
+  *numbered(): Generator<SnapshotRecord> {
+    const hasOwn = this.hasOwn();
+    for (const record of this.listed()) if (!hasOwn || !record.machine) yield record;
+  }
+
+  /** Whether any snapshot was taken on this machine. */
+  hasOwn(): boolean {
+    for (const { machine, interim } of this.snapshots()) if (!machine && !interim) return true;
+    return false;
   }
 
   /** Each operation as it last stood, newest first. */

@@ -2,7 +2,8 @@ import { explain } from '../../platform/errors/system-error.ts';
 import type { Project } from '../../store/project.ts';
 import { operationRecord } from '../../store/record-operation.ts';
 import type { Actor, OperationRecord, Role, SnapshotKind, SnapshotRecord } from '../../store/records.ts';
-import { capture } from './capture.ts';
+import type { Store } from '../../store/store.ts';
+import { type Capture, capture } from './capture.ts';
 import { announce } from './lifecycle.ts';
 import { type LeftOut, tellOfSecrets } from './notices.ts';
 import { recordCapture, recordIfChanged } from './record-capture.ts';
@@ -31,6 +32,13 @@ export interface Recorded<Result> {
   leftOut: LeftOut[];
   /** How many of those there are in all. */
   missed: number;
+}
+
+/** A commit names one state for good: a later checkpoint on it gets the hash only if it holds the same. */
+function hashFor({ timeline }: Store, commit: string, { tree, inside = tree }: Capture): string | undefined {
+  for (const other of timeline.snapshots(`"checkpoint":"${commit}"`))
+    if (!other.machine && (other.inside ?? other.tree) !== inside) return undefined;
+  return commit;
 }
 
 /**
@@ -76,7 +84,7 @@ export async function recordAround<Result>(
           ? await recordCapture(
               writer,
               captured,
-              { kind, reason, checkpoint: findings.commit, replaces: before.id },
+              { kind, reason, checkpoint: hashFor(store, findings.commit, captured), replaces: before.id },
               alongside,
             )
           : await recordIfChanged(

@@ -35,7 +35,7 @@ export interface RestoreOptions {
 
 export function defaultTarget(project: Project): FoundSnapshot {
   const { store } = project;
-  for (const record of store.timeline.listed())
+  for (const record of store.timeline.numbered())
     if (record.kind !== 'safety' && record.kind !== 'result') return { store, record };
   throw noSnapshotsError(project);
 }

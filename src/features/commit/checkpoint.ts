@@ -44,7 +44,7 @@ export interface CheckpointCommit {
 }
 
 export interface Checkpoint extends CheckpointCommit {
-  /** What `rollback` and `restore` take: the hash if there is one, else the snapshot's id. */
+  /** What `rollback` and `restore` take: the hash, unless there is none or it names an earlier state, and then the snapshot's id. */
   id: string;
   snapshot: SnapshotRecord;
   /** How many files a user would expect in the snapshot are not, and the first of those. */
@@ -133,11 +133,11 @@ export async function checkpoint(project: Project, options: CheckpointOptions = 
       Object.assign(findings, forTimeline(made, taken));
     });
     const snapshot = made.hash ? after : before;
-    return { ...made, id: made.hash ?? snapshot.id, snapshot, missed, notCaptured: leftOut };
+    return { ...made, id: (snapshot.checkpoint && made.hash) || snapshot.id, snapshot, missed, notCaptured: leftOut };
   } catch (error) {
     if (!first) throw error;
     context.warn(`The snapshot ${first.id} stands, but what came after it was not recorded: ${explain(error).message}`);
-    return { ...made, id: made.hash ?? first.id, snapshot: first, missed: first.unreadable ?? 0, notCaptured: [] };
+    return { ...made, id: first.id, snapshot: first, missed: first.unreadable ?? 0, notCaptured: [] };
   } finally {
     // Held through the second snapshot, so that the one which the hash names has that very commit as its HEAD.
     lock?.release();

@@ -4,7 +4,7 @@ import { isByHand, type SnapshotRecord } from '../../store/records.ts';
 
 /** A snapshot's record, without what only the store needs. */
 export interface SnapshotInfo extends Omit<SnapshotRecord, 'type' | 'tree' | 'inside' | 'replaces'> {
-  /** `@N` names it, until the next snapshot is taken. An interim snapshot has none. */
+  /** `@N` names it, until the next snapshot is taken. An interim snapshot has none, nor has another machine's. */
   position?: number;
 }
 
@@ -25,7 +25,7 @@ export function snapshotInfo(record: SnapshotRecord, position?: number): Snapsho
     sum: _sum,
     ...info
   } = record as SnapshotRecord & { sum?: string };
-  return { ...info, position: record.interim ? undefined : position };
+  return { ...info, position };
 }
 
 /** Newest first, each with its position. */
@@ -33,10 +33,11 @@ export function* snapshotsBetween(
   { store }: Project,
   { since, until, manual }: ListOptions,
   { interim = false } = {},
-): Generator<[SnapshotRecord, number]> {
-  let position = -1;
+): Generator<[SnapshotRecord, position: number | undefined]> {
+  const hasOwn = store.timeline.hasOwn();
+  let count = 0;
   for (const record of store.timeline.listed({ interim })) {
-    if (!record.interim) position++;
+    const position = record.interim || (hasOwn && record.machine) ? undefined : count++;
     const at = new Date(record.at);
     if (since && at < since) return;
     if (!(until && at > until) && (!manual || isByHand(record))) yield [record, position];
