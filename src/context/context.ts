@@ -25,11 +25,11 @@ export interface LifecycleEvent {
   paths?: string[];
 }
 
-/** Called with no lock held. Throwing from `before_restore` stops the restore. */
+/** Called with no lock held. Throwing from `before_restore` stops the restore. It may return `false` to say that no hook is set. */
 export type Lifecycle = (
   event: LifecycleEvent,
   project: { context: Context; root: string; settings: Settings; settingsDir: string },
-) => Promise<void>;
+) => Promise<unknown>;
 
 /** All that an operation takes from its surroundings. Nothing below reads `process.env` or the working folder. */
 export interface Context extends Observer {

@@ -47,6 +47,8 @@ export interface SnapshotRecord {
   state?: string;
   /** For a safety snapshot in the middle of a restore: the database that was about to be replaced. */
   database?: string;
+  /** For a safety snapshot: the snapshot hooks wrote just before it, which is no turn for a plain `undo`. */
+  afterHooks?: true;
   /** The watcher took it when files had changed. It keeps their versions, and no step begins or ends with it. */
   interim?: boolean;
   /** No clean-up removes it. */

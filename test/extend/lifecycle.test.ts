@@ -2,6 +2,10 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
 import { takeSnapshot } from '../../src/engine/capture/take-snapshot.ts';
+import { applyPlan } from '../../src/engine/restore/apply-plan.ts';
+import { planRedo } from '../../src/engine/restore/plan-redo.ts';
+import { planUndo } from '../../src/engine/restore/plan-undo.ts';
+import { planRecover } from '../../src/features/history/recover/plan-recover.ts';
 import { agent, errorsOf } from '../hosts/agent.ts';
 import { gitProject, plainProject } from '../support/sandbox.ts';
 import { open, register, shell, table, trust } from './support.ts';
@@ -82,4 +86,27 @@ test('what a custom command deletes, undo brings back', (t) => {
   assert.deepEqual([folder.clawback(['custom', 'it']).status, folder.exists('a.txt')], [0, false]);
   folder.clawback(['undo', '--yes']);
   assert.equal(folder.read('a.txt'), 'only copy');
+});
+
+test('undo, redo and recover fire the snapshot hooks, and what one writes is saved but is no turn', async (t) => {
+  const folder = plainProject(t, { a: 'one', b: 'two' });
+  const heard = [];
+  register(t, 'before_snapshot', ({ data }) => {
+    if (data.command !== 'snapshot') folder.write({ dump: String(heard.push(data.command)) });
+  });
+  register(t, 'after_snapshot', ({ data }) => void (data.command === 'snapshot' || heard.push('after')));
+  const run = async (plan, ...args) => {
+    const project = await open(folder);
+    return applyPlan(project, await plan(project, ...args, { snapshotHooks: true }));
+  };
+  await takeSnapshot(await open(folder));
+  folder.sh('rm a b');
+  await takeSnapshot(await open(folder));
+  await run(planRecover, ['a']);
+  const { safetySnapshot } = await run(planUndo);
+  assert.deepEqual([folder.exists('a'), folder.clawback(['show', `${safetySnapshot}:dump`]).stdout], [false, '3']);
+  await run(planUndo);
+  assert.deepEqual(['a', 'b'].map(folder.read), ['one', 'two']);
+  await run(planRedo);
+  assert.equal(heard.join(' '), 'recover after undo after undo after redo after');
 });

@@ -12,6 +12,6 @@ export default command({
   examples: ['clawback recover notes.md', 'clawback recover docs --dry-run'],
   async run({ context, args, options, terminal }) {
     const project = await openProject(context, 'read');
-    return runPlan(terminal, project, await planRecover(project, args), options);
+    return runPlan(terminal, project, await planRecover(project, args, { snapshotHooks: !options.dryRun }), options);
   },
 });

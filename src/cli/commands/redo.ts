@@ -15,7 +15,7 @@ export default command({
   async run({ context, options, terminal }) {
     const project = await openProject(context, 'read');
     const confirmed = terminal.interactive || terminal.assumeYes;
-    const plan = await planRedo(project, { force: options.force, confirmed });
+    const plan = await planRedo(project, { force: options.force, confirmed, snapshotHooks: !options.dryRun });
     const result = await runPlan(terminal, project, plan, options);
     const original = await conversationLeftBy(project, conversationsOf, plan.basis.request.operation.reverses ?? []);
     if (original) printOriginal(terminal, context, original);

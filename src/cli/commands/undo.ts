@@ -35,7 +35,18 @@ export default command({
     const isId = (word: string): boolean => ID.test(word) && !fs.existsSync(path.resolve(context.cwd, word));
     const [ids, paths] = [[...options.turn, ...args.filter(isId)], args.filter((word) => !isId(word))];
     const confirmed = terminal.interactive || terminal.assumeYes;
-    const selector = { step, ids, session, since, outside, force, paths, except, confirmed };
+    const selector = {
+      step,
+      ids,
+      session,
+      since,
+      outside,
+      force,
+      paths,
+      except,
+      confirmed,
+      snapshotHooks: !options.dryRun,
+    };
     let plan = await planUndo(project, selector).catch(async (error) => {
       if (error.kind !== 'conflict') throw error;
       // What clashes may be a host's own rewind that no hook has seen yet.

@@ -3,14 +3,18 @@ import type { LifecycleEvent } from '../../context/context.ts';
 import { errorMessage } from '../../platform/errors/system-error.ts';
 import type { Project } from '../../store/project.ts';
 
-/** Tells the user's hooks of an event. Only one that comes before a restore can stop it: none may cost a snapshot. */
-export async function announce(project: Project, event: Omit<LifecycleEvent, 'root'>): Promise<void> {
+/**
+ * Tells the user's hooks of an event, and returns false if there are none. Only one that comes before a restore can stop
+ * it: none may cost a snapshot.
+ */
+export async function announce(project: Project, event: Omit<LifecycleEvent, 'root'>): Promise<boolean> {
   const { context, root } = project;
   try {
-    await context.lifecycle?.({ ...event, root }, project);
+    return context.lifecycle !== undefined && (await context.lifecycle({ ...event, root }, project)) !== false;
   } catch (error) {
     if (event.type === 'before_restore') throw error;
     context.warn(`A ${event.type} hook failed: ${errorMessage(error)}`);
+    return true;
   }
 }
 

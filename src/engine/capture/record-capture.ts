@@ -23,6 +23,7 @@ export type SnapshotFacts = Pick<SnapshotRecord, 'kind' | 'reason'> &
       | 'replaces'
       | 'state'
       | 'database'
+      | 'afterHooks'
       | 'interim'
     >
   >;

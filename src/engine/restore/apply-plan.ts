@@ -69,7 +69,11 @@ async function carryOut(
   for (const [source, work] of planned.work)
     staged.push(await source.stage(work, { project, command, staging: journal.staging }));
 
-  const safety = await recordCapture(writer, before, { kind: 'safety', reason: `before ${command}: ${reason}` });
+  const safety = await recordCapture(writer, before, {
+    kind: 'safety',
+    reason: `before ${command}: ${reason}`,
+    afterHooks: request.afterHooks,
+  });
   const started = startedRecord(store, plan.basis, planned, description, safety.id);
   await journal.begin(started);
   const saveAgain: SaveAgain = async (path, copy) => {

@@ -1,9 +1,11 @@
+import fs from 'node:fs';
 import { localDateTime } from '../../platform/text/time.ts';
 import type { Extras } from '../../sources/capture-run.ts';
 import { hasContent } from '../../store/entry.ts';
 import type { Project } from '../../store/project.ts';
 import { newOperationId } from '../../store/records.ts';
 import type { StoreWriter } from '../../store/store.ts';
+import { announce } from '../capture/lifecycle.ts';
 import type { Moment } from '../turns/spans.ts';
 import { NOW } from '../turns/spans.ts';
 import { listedFile } from './goal.ts';
@@ -64,4 +66,20 @@ export function makePlan(
     };
     return { command: operation.command, root, target, snapshot, turns, ...description, basis };
   });
+}
+
+/**
+ * Makes a plan again between the snapshot hooks, so that its safety snapshot has what one dumps. What the command
+ * chose stays chosen: an undo must not take the dump for the newest change.
+ */
+export async function replanBetweenHooks(project: Project, plan: Plan): Promise<Plan> {
+  const { request, extras, captured } = plan.basis;
+  const { command, reason, reverses } = request.operation;
+  const event = { command, reason: `before ${command}: ${reason}` };
+  if (!fs.existsSync(project.root) || !(await announce(project, { type: 'before_snapshot', ...event }))) return plan;
+  const ask = async (present: Present): Promise<RestoreRequest> => ({
+    ...request,
+    afterHooks: (present.captured.tree !== captured.tree && !reverses?.includes(NOW)) || undefined,
+  });
+  return makePlan(project, ask, extras).finally(() => announce(project, { type: 'after_snapshot', ...event }));
 }

@@ -7,7 +7,7 @@ import { turnsOf } from '../turns/turns.ts';
 import { commandLine } from './command-line.ts';
 import { reversalOf } from './goal.ts';
 import { ignoreNotFound, withLinkedPlans } from './linked-plans.ts';
-import { makePlan, momentOf } from './make-plan.ts';
+import { makePlan, momentOf, replanBetweenHooks } from './make-plan.ts';
 import type { Plan, RestoreRequest } from './plan.ts';
 import type { UndoOptions } from './plan-undo.ts';
 
@@ -27,7 +27,7 @@ function undosToReverse({ timeline }: Store, ids?: string[]): OperationRecord[] 
   return undos;
 }
 
-type RedoOptions = Pick<UndoOptions, 'force' | 'confirmed'>;
+type RedoOptions = Pick<UndoOptions, 'force' | 'confirmed' | 'snapshotHooks'>;
 
 const nothingToRedo = (): ClawbackError =>
   new ClawbackError('not_found', 'Nothing to redo: no undo is left to reverse', { hint: 'clawback log' });
@@ -35,7 +35,7 @@ const nothingToRedo = (): ClawbackError =>
 /** The plan for this store alone, and what the reversed undo did in others. */
 async function planRedoHere(
   project: Project,
-  { force, confirmed }: RedoOptions,
+  { force, confirmed, snapshotHooks }: RedoOptions,
   ids?: string[],
 ): Promise<[Plan, Link[]]> {
   const { store } = project;
@@ -70,13 +70,13 @@ async function planRedoHere(
       target: newest.reason,
     };
   });
-  return [plan, links];
+  return [snapshotHooks ? await replanBetweenHooks(project, plan) : plan, links];
 }
 
 /** Works out what reverses the newest undo. Apply it with `applyPlan`. */
 export async function planRedo(project: Project, options: RedoOptions = {}): Promise<Plan> {
   const [plan, links] = await planRedoHere(project, options);
   return withLinkedPlans(project, plan, links, (other, ids) =>
-    planRedoHere(other, options, ids).then(([there]) => there, ignoreNotFound),
+    planRedoHere(other, { ...options, snapshotHooks: false }, ids).then(([there]) => there, ignoreNotFound),
   );
 }

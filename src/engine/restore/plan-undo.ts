@@ -11,7 +11,7 @@ import type { Turn } from '../turns/turns.ts';
 import { commandLine } from './command-line.ts';
 import { reversalOf } from './goal.ts';
 import { ignoreNotFound, withLinkedPlans } from './linked-plans.ts';
-import { makePlan, momentOf } from './make-plan.ts';
+import { makePlan, momentOf, replanBetweenHooks } from './make-plan.ts';
 import type { Plan, RestoreRequest } from './plan.ts';
 
 export interface UndoOptions extends Selector {
@@ -19,6 +19,8 @@ export interface UndoOptions extends Selector {
   hunks?: Record<string, number[]>;
   /** A person sees the plan, or has agreed beforehand. Only then is a database restored that others write to. */
   confirmed?: boolean;
+  /** Runs the snapshot hooks, so that what one dumps is in the safety snapshot. Not for a dry run. */
+  snapshotHooks?: boolean;
 }
 
 const oneLine = (text: string): string =>
@@ -93,7 +95,7 @@ async function planUndoHere(project: Project, options: UndoOptions): Promise<[Pl
       ].filter((note) => typeof note === 'string'),
     };
   });
-  return [plan, links];
+  return [options.snapshotHooks ? await replanBetweenHooks(project, plan) : plan, links];
 }
 
 /** Works out what reverses a turn, and keeps all that others have done since. Apply it with `applyPlan`. */

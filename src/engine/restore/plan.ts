@@ -27,6 +27,8 @@ export interface RestoreRequest extends Partial<Remarks>, Pick<PlanSummary, 'tar
   reverseCommand: string;
   /** An undo leaves some of its steps' changes for the next, by choice. With `hunks`, no file is done whole. */
   inPart?: boolean | 'hunks';
+  /** The snapshot hooks changed the project after the command had chosen its goal. */
+  afterHooks?: true;
 }
 
 /** What applying a plan goes by. */

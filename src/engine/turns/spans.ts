@@ -3,7 +3,10 @@ import { isByHand, type OperationRecord, type SnapshotRecord } from '../../store
 import type { Store } from '../../store/store.ts';
 
 /** A snapshot, or the project as it is now, which has no record yet. */
-export type Moment = Pick<SnapshotRecord, 'id' | 'at' | 'tree' | 'inside' | 'kind' | 'gap' | 'machine' | 'unsaved'>;
+export type Moment = Pick<
+  SnapshotRecord,
+  'id' | 'at' | 'tree' | 'inside' | 'kind' | 'gap' | 'machine' | 'unsaved' | 'afterHooks'
+>;
 
 /** The id of the moment that is now. */
 export const NOW = 'now';

@@ -76,7 +76,7 @@ export function* turnsOf(store: Store, now?: Moment): Generator<Turn> {
     const turn = (operation ? waiting.get(fresh.id) : outside) ?? fresh;
     waiting.set(turn.id, turn);
     // What others did after a kill must not come between the killed command and the undo that deals with it.
-    if (!operation && span.during.some(wasKilled)) turn.personal = true;
+    if (!operation && (span.during.some(wasKilled) || span.to.afterHooks)) turn.personal = true;
     else if (!operation && !outside) unplaced.push(turn);
     outside = operation ? undefined : turn;
     if (turn.kind === 'agent' || turn.kind === 'command') {

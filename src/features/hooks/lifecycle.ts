@@ -5,8 +5,8 @@ import { mayHaveHooks } from './may-have-hooks.ts';
 /** What a `Context` needs for the hooks around snapshots and restores to run. `options` is asked at each event. */
 export function lifecycleHooks(options: () => HookOptions = () => ({})): Lifecycle {
   return async (event, scope) => {
-    if (!mayHaveHooks(scope)) return;
+    if (!mayHaveHooks(scope)) return false;
     const { runLifecycleHooks } = await import('./run-lifecycle-hooks.ts');
-    await runLifecycleHooks(scope, event, options());
+    return runLifecycleHooks(scope, event, options());
   };
 }

@@ -32,6 +32,7 @@ export function undoTool(): AddTool {
     run({ apply, turn: ids, since, others, ...rest }, open) {
       const selector = {
         outside: others,
+        snapshotHooks: true,
         ...rest,
         ids,
         since: since === undefined ? undefined : parseMoment(since, 'start'),

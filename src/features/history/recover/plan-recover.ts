@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { commandLine } from '../../../engine/restore/command-line.ts';
 import { listedFile } from '../../../engine/restore/goal.ts';
-import { makePlan } from '../../../engine/restore/make-plan.ts';
+import { makePlan, replanBetweenHooks } from '../../../engine/restore/make-plan.ts';
 import type { Plan, RestoreRequest } from '../../../engine/restore/plan.ts';
 import { ClawbackError } from '../../../platform/errors/clawback-error.ts';
 import { localDateTime } from '../../../platform/text/time.ts';
@@ -63,7 +63,7 @@ function warningsFor(pattern: string, { record, isStale, beforeGap }: Deleted): 
 }
 
 /** Works out what brings deleted files and folders back as they last were. It replaces nothing. Apply it with `applyPlan`. */
-export async function planRecover(project: Project, paths: string[]): Promise<Plan> {
+export async function planRecover(project: Project, paths: string[], { snapshotHooks = false } = {}): Promise<Plan> {
   if (!project.store.timeline.newest() && earlierStores(project).length === 0) throw noSnapshotsError(project);
   const patterns = paths.map((typed) => projectPath(project, typed));
   // The search can be long, so it is over before the plan takes the store's lock.
@@ -91,5 +91,6 @@ export async function planRecover(project: Project, paths: string[]): Promise<Pl
       warnings: found.flatMap((deleted, index) => warningsFor(patterns[index] ?? '', deleted)),
     };
   };
-  return makePlan(project, ask, { outside });
+  const plan = await makePlan(project, ask, { outside });
+  return snapshotHooks ? replanBetweenHooks(project, plan) : plan;
 }
