@@ -1,6 +1,7 @@
 import { isSameEntry } from '../../store/entry.ts';
 import type { Snapshot } from '../../store/snapshot.ts';
 import type { Difference } from '../source.ts';
+import { differsOnlyByExpiry } from './rows.ts';
 import {
   byKey,
   DATABASES,
@@ -37,7 +38,10 @@ async function differenceOf(id: string, before: SavedDatabase, after: SavedDatab
   if (isSame(before, after)) return [];
   if (whyNotSaved(before) || whyNotSaved(after)) return [{ id, before, after, keys: [] }];
   const [from, to] = await Promise.all([readState(before), readState(after)]);
-  const keys = differingKeys(from, to);
+  const [was, is] = [byKey(from.tables), byKey(to.tables)];
+  const keys: string[] = [];
+  for (const key of differingKeys(from, to))
+    if (!(await differsOnlyByExpiry(after.snapshot.store, was.get(key), is.get(key)))) keys.push(key);
   return keys.length > 0 || JSON.stringify(from.counters) !== JSON.stringify(to.counters)
     ? [{ id, before, after, keys }]
     : [];

@@ -10,6 +10,8 @@ export interface ServerEngine {
   sockets(port: number, named?: string): string[];
   /** The database that its clients use when an address names none. */
   defaultName(address: DatabaseAddress): string | undefined;
+  /** Where a server is saved whole: the name that it goes by, whichever part of it an address names. */
+  onlyName?: string;
   /** What it calls a row. */
   row: string;
   load(): Promise<Driver>;
@@ -23,6 +25,15 @@ export const ENGINES: Partial<Record<DatabaseEngine, ServerEngine>> = {
     defaultName: ({ user }) => user,
     row: 'row',
     load: async () => (await import('../postgres/driver.ts')).postgresDriver,
+  },
+  redis: {
+    port: 6379,
+    programs: /^(redis|valkey)-(server|stack-ser.*)$/,
+    sockets: (_, named) => (named ? [named] : []),
+    defaultName: () => undefined,
+    onlyName: 'keys',
+    row: 'key',
+    load: async () => (await import('../redis/driver.ts')).redisDriver,
   },
 };
 

@@ -50,8 +50,23 @@ async function* edited(source: Lines, { removed, added }: RowDelta): Lines {
   yield [...added].flatMap(([line, times]) => Array<string>(times).fill(line));
 }
 
-export const linesOf = (store: Store, { rows, edits = [] }: WantedTable): Lines =>
-  edits.reduce(edited, linesIn(store.chunks(rows)));
+const hasExpired = (table: Table): boolean => table.expiry !== undefined && table.expiry.first <= Date.now();
+
+async function* unexpired(source: Lines, column: number, now = Date.now()): Lines {
+  const isLive = (line: string): boolean => Number(line.split('\t', column + 1)[column] || Infinity) > now;
+  for await (const lines of source) yield lines.filter(isLive);
+}
+
+export function linesOf(store: Store, table: WantedTable): Lines {
+  const saved = linesIn(store.chunks(table.rows));
+  return (table.edits ?? []).reduce(edited, table.expiry ? unexpired(saved, table.expiry.column) : saved);
+}
+
+/** Whether all that tells two versions of a table apart is rows that have expired, which is nobody's change. */
+export async function differsOnlyByExpiry(store: Store, a?: Table, b?: Table): Promise<boolean> {
+  const delta = a && b && (hasExpired(a) || hasExpired(b)) && (await diffRows(linesOf(store, a), linesOf(store, b)));
+  return delta ? delta.added.size + delta.removed.size === 0 : false;
+}
 
 /** A table's rows in the form in which they were saved. */
 export async function* bytesOf(store: Store, table: WantedTable): AsyncGenerator<Buffer> {

@@ -34,6 +34,8 @@ export interface Table {
   count: number;
   /** A line for each row, with tabs between its fields. The same rows always come in the same order. */
   rows: SizedContent;
+  /** Where rows can expire: the column that says when, in milliseconds, and the first such time. They then count as gone. */
+  expiry?: { column: number; first: number };
   /** The driver's own. While it stays the same, so do the rows. */
   version?: string;
 }

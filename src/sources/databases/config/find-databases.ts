@@ -36,7 +36,7 @@ export function nameDatabase(address: DatabaseAddress, origin: string): NamedDat
     const isFolder = name && peek(toRaw(name))?.isDirectory();
     return name && !isFolder ? { engine, id: sqliteId(name), name, port: 0, origin } : undefined;
   }
-  const name = address.name || ENGINES[engine]?.defaultName(address);
+  const name = ENGINES[engine]?.onlyName ?? (address.name || ENGINES[engine]?.defaultName(address));
   const port = address.port ?? ENGINES[engine]?.port ?? 0;
   const place = [isLoopback(host) ? '' : host, port].filter(Boolean).join(':');
   return name ? { ...address, id: `${engine}:${place}/${name}`, name, port, origin } : undefined;

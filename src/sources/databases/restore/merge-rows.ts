@@ -79,6 +79,9 @@ export function mergeCounter(from: string | undefined, to: string, current: stri
   return (isDescending ? numberOf(to) < numberOf(current) : numberOf(to) > numberOf(current)) ? to : current;
 }
 
+export const writtenJustNow = (name: string): ClawbackError =>
+  new ClawbackError('conflict', `${name} was written to just now`, { hint: 'Run the command again.' });
+
 /**
  * For a driver that has locked a table, and finds that it was written to after `now` was read: what it is to hold with
  * those writes kept. `wanted` is undefined if it is to be dropped. Throws if they cannot be kept.
@@ -94,5 +97,5 @@ export async function withLateRows(
   if (late && late.added.size + late.removed.size === 0) return wanted;
   const merged = late && wanted && hasSameColumns(now, wanted) && (await mergeRows(store, wanted, late));
   if (merged && merged.clashes === 0) return merged.table;
-  throw new ClawbackError('conflict', `${now.name} was written to just now`, { hint: 'Run the command again.' });
+  throw writtenJustNow(now.name);
 }

@@ -7,7 +7,7 @@ import type { Staged } from '../../source.ts';
 import { knownDatabases } from '../config/known-databases.ts';
 import type { PendingRestore } from '../driver.ts';
 import { reachDatabase } from '../local/reach-database.ts';
-import { hasSameRows } from '../rows.ts';
+import { differsOnlyByExpiry, hasSameRows } from '../rows.ts';
 import { byKey, databasesIn, readState, whyNotSaved } from '../state.ts';
 import type { DatabaseRestore } from './plan-databases.ts';
 
@@ -25,12 +25,13 @@ async function mismatches({ id, now, wanted }: DatabaseRestore, after: Snapshot)
   const wrong = [
     ...wanted.objects.filter(({ key }) => !objects.has(key)),
     ...now.objects.filter(({ key }) => objects.has(key) && !wantedObjects.has(key)),
-    ...wanted.tables.filter(
-      (table) =>
-        !table.edits && !hasSameRows(table, oldTables.get(table.key)) && !hasSameRows(table, tables.get(table.key)),
-    ),
   ];
   const names = new Set(wrong.map(({ name }) => name));
+  for (const table of wanted.tables) {
+    const is = tables.get(table.key);
+    if (table.edits || hasSameRows(table, oldTables.get(table.key)) || hasSameRows(table, is)) continue;
+    if (!(await differsOnlyByExpiry(after.store, table, is))) names.add(table.name);
+  }
   return Array.from(names, (name) => ({
     path: `${id} ${name}`,
     why: 'it is not as planned, or was written to again',
