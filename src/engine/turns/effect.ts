@@ -40,6 +40,8 @@ function ownership(
   const { only, except, git, gitTaken, rivals = [], onlyNamed } = share;
   const [included, excluded] = [new Set(only?.map(toRaw)), new Set(except?.map(toRaw))];
   const above = foldersAbove(included);
+  // A folder that an edit made for its file is that edit's.
+  const madeForEdits = foldersAbove(operation ? [] : excluded);
   const isOwn = operation && (rivals.length > 0 || onlyNamed) ? namedBy(operation, root) : () => false;
   const theirs = rivals.map((rival) => namedBy(rival, root));
   const isContested = rivals.some(({ uncertain }) => !uncertain);
@@ -50,6 +52,7 @@ function ownership(
       return !gitTaken && (git || (lost !== undefined && !only)) && (isContested ? 'shared' : doubt);
     if (excluded.has(path) || (only && !included.has(path) && (!above.has(path) || Boolean(before && after))))
       return false;
+    if (!before && madeForEdits.has(path)) return false;
     const isTheirs = theirs.some((names) => names(path));
     if (isOwn(path)) return isTheirs ? 'shared' : doubt;
     return !isTheirs && !onlyNamed && (isContested ? 'shared' : doubt);
