@@ -10,13 +10,14 @@ const WITHHELD = {
 };
 
 /** A file's change as a unified diff, a span for each line. */
-export function patchLines({ path, status, withheld, modes, lines }: FilePatch): TextSpan[] {
+export function patchLines({ path, status, withheld, modes, encodings, lines }: FilePatch): TextSpan[] {
   const side = (prefix: string, exists: boolean): string =>
     exists ? `${prefix}/${path.replace(/^\//, '')}` : '/dev/null';
   return [
     ['bold', `--- ${side('a', status !== 'added')}`],
     ['bold', `+++ ${side('b', status !== 'deleted')}`],
     ...(modes ? [`The mode goes from ${modes[0]} to ${modes[1]}`] : []),
+    ...(encodings?.[1] ? [`The encoding goes from ${encodings[0]} to ${encodings[1]}`] : []),
     ...(withheld ? [WITHHELD[withheld]] : []),
     ...(status === 'not_captured' ? ['One side was not captured'] : []),
     ...lines.map((line): TextSpan => {

@@ -1,3 +1,4 @@
+import { type DecodedText, decodeToShow } from '../../platform/text/decode-to-show.ts';
 import { fromRaw, type RawPath } from '../../platform/text/raw-path.ts';
 import { isBinary } from '../../platform/text/text-file.ts';
 import { type Entry, hasContent } from '../../store/entry.ts';
@@ -26,18 +27,18 @@ export interface FilePatch {
   withheld?: 'binary' | 'large' | 'secret';
   /** In octal, where it changed. */
   modes?: [before: string, after: string];
+  /** Set where a side is not plain UTF-8: one name, or two where the encoding changed. */
+  encodings?: string[];
   added: number;
   removed: number;
   /** The hunks of a unified diff, a line each, with secrets masked. */
   lines: string[];
 }
 
-/** The content as text, or why it cannot be shown. What does not exist is empty. */
-export async function textOf({
-  store,
-  entry,
-}: Side): Promise<string | { withheld: NonNullable<FilePatch['withheld']> }> {
-  if (!hasContent(entry)) return '';
+type Withheld = Required<Pick<FilePatch, 'withheld'>>;
+
+async function decoded({ store, entry }: Side): Promise<DecodedText | Withheld> {
+  if (!hasContent(entry)) return { text: '' };
   if (entry.kind === 'file' && entry.sealed) return { withheld: 'secret' };
   if (entry.kind === 'file' && entry.pieces) {
     for await (const start of store.chunks(entry)) return { withheld: isBinary(start) ? 'binary' : 'large' };
@@ -50,8 +51,14 @@ export async function textOf({
   });
   // Reading it again reports the damage.
   const bytes = sound ? Buffer.concat(chunks) : await store.read(entry);
-  if (isBinary(bytes)) return { withheld: 'binary' };
-  return size > TEXT_LIMIT_BYTES ? { withheld: 'large' } : bytes.toString();
+  if (size > TEXT_LIMIT_BYTES) return { withheld: isBinary(bytes) ? 'binary' : 'large' };
+  return decodeToShow(bytes) ?? { withheld: 'binary' };
+}
+
+/** The content as text, or why it cannot be shown. What does not exist is empty. */
+export async function textOf(side: Side): Promise<string | Withheld> {
+  const content = await decoded(side);
+  return 'text' in content ? content.text : content;
 }
 
 function statusOf(before: Entry | undefined, after: Entry | undefined): FilePatch['status'] {
@@ -112,9 +119,12 @@ export async function unmaskedPatch(
   const cells = !byLine && isNotebook(at) ? await cellsBetween(before, after) : undefined;
   for (const cell of cells ?? []) await addHunks(patch, cell.before, cell.after, cell.label);
   if (cells) return patch;
-  const [old, current] = await Promise.all([textOf(before), textOf(after)]);
-  if (typeof old !== 'string') return { ...patch, ...old };
-  if (typeof current !== 'string') return { ...patch, ...current };
+  const [was, is] = await Promise.all([decoded(before), decoded(after)]);
+  if ('withheld' in was) return { ...patch, ...was };
+  if ('withheld' in is) return { ...patch, ...is };
+  const encodings = [...new Set([was, is].flatMap(({ encoding }) => encoding ?? []))];
+  if (encodings.some((name) => name !== 'UTF-8')) patch.encodings = encodings;
+  const [old, current] = [was.text, is.text];
   await addHunks(patch, old, current);
   return patch;
 }
