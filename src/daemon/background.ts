@@ -35,7 +35,12 @@ export function saveInBackground(context: Context, snapshot: BackgroundSnapshot)
   const { root, ends } = snapshot;
   return unlessRunning(context, `save ${root} ${ends?.key}`, async () => {
     const project = await openProject({ ...context, cwd: root });
-    if (ends) await endCall(project, { ...ends, command: 'a call that ended earlier' }, { outcome: ends.outcome });
+    if (ends)
+      await endCall(
+        project,
+        { ...ends, command: 'a call that ended earlier' },
+        { outcome: ends.outcome, detail: ends.detail },
+      );
     else await snapshotInBackground(project, snapshot);
   });
 }

@@ -46,7 +46,7 @@ export type EventDetails =
   | { type: 'prompt'; prompt: string; promptId?: string; replaces?: string }
   | { type: 'before_tool'; call: HostToolCall }
   /** `result` is the text that the model gets, and for `tool_failed` the error. */
-  | { type: 'after_tool' | 'tool_failed'; call: HostToolCall; result: string; durationMs?: number }
+  | { type: 'after_tool' | 'tool_failed'; call: HostToolCall; result: string; durationMs?: number; exitCode?: number }
   /** The end of a turn or, with `subagent`, of a subagent's work. A plugin adds each reply's tokens as `spent`. */
   | { type: 'stop'; lastMessage?: string; spent?: Fields[] }
   | { type: 'session_end' }

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { createContext } from '../../src/context/context.ts';
+import { exitCodeOf } from '../../src/hosts/exit-code.ts';
 import { hostNamed } from '../../src/hosts/index.ts';
 import { callWithInput, readEvent } from '../../src/hosts/payloads/read-event.ts';
 import { recorded } from './payloads.ts';
@@ -124,6 +125,11 @@ for (const [host, expected] of Object.entries(STORIES)) {
     }
   });
 }
+
+test('a failed command has its exit code, from every host that reports one', () => {
+  for (const host of Object.keys(STORIES).filter((name) => STORIES[name].includes('tool_failed')))
+    assert.equal(exitCodeOf(eventsOf(host).find(({ type }) => type === 'tool_failed')), 2, host);
+});
 
 function answer(host, type, reply, kind = 'shell') {
   const payload = recorded(host, '/p').find((each) => {

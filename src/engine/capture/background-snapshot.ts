@@ -19,7 +19,7 @@ export interface BackgroundSnapshot {
   /** The absolute paths outside the project that a held call names. */
   outside: RawPath[];
   /** The call whose end it records. */
-  ends?: { key: string; actor: Actor; outcome: 'ok' | 'failed' };
+  ends?: { key: string; actor: Actor; outcome: 'ok' | 'failed'; detail?: string };
 }
 
 interface SlowSnapshot {

@@ -36,8 +36,8 @@ export const adapter: Adapter = {
       case 'tool.execute.before':
         return { type: 'before_tool', call };
       case 'tool.execute.after': {
-        const type = number(fields(output.metadata).exit) ? 'tool_failed' : 'after_tool';
-        return { type, call, result: text(output.output) ?? '' };
+        const exitCode = number(fields(output.metadata).exit);
+        return { type: exitCode ? 'tool_failed' : 'after_tool', call, result: text(output.output) ?? '', exitCode };
       }
       case 'tool.error':
         return { type: 'tool_failed', call, result: text(output.error) ?? '' };

@@ -1,6 +1,7 @@
 import { startUpkeepIfDue } from '../../features/retention/start-upkeep.ts';
 import { readOpenCalls } from '../../store/open-calls.ts';
 import { actorOf, callText } from '../actor.ts';
+import { exitCodeOf } from '../exit-code.ts';
 import type { HookRun } from '../hook-run.ts';
 import { markRecorded } from '../marks.ts';
 import { isOfSession, isOver, projectsWith } from '../session-calls.ts';
@@ -22,18 +23,20 @@ export async function endRecording(run: HookRun): Promise<void> {
   for (const project of projects) {
     const { endCall } = await import('../../engine/capture/tool-call.ts');
     const outcome = event.type === 'after_tool' ? 'ok' : 'failed';
+    const exitCode = outcome === 'failed' && exitCodeOf(event);
+    const detail = exitCode ? `exit ${exitCode}` : undefined;
     run.unfinished = {
       root: project.root,
       reason: `after a call of ${event.host}`,
       outside: [],
-      ends: { key, actor: actorOf(event), outcome },
+      ends: { key, actor: actorOf(event), outcome, detail },
     };
     const { store } = project;
     const call = readOpenCalls(store).find((open) => open.key === key && isOfSession(open, event));
     const after = await endCall(
       project,
       { key, actor: actorOf(event), command: callText(event.call) },
-      { outcome },
+      { outcome, detail },
     ).finally(() => {
       run.unfinished = undefined;
     });
