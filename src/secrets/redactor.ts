@@ -5,6 +5,8 @@ import { secretValuesIn } from './secret-values.ts';
 
 const MASK = '[masked]';
 const LABEL_CHARACTERS = 2000;
+/** A label that is cut ends before its last word, if that is no longer than this. */
+const LAST_WORD = 200;
 /** Far past any secret that begins in the part of a label that is kept. */
 const MASKED_CHARACTERS = 1 << 18;
 
@@ -34,6 +36,10 @@ function replaceSpans(text: string, spans: Pick<SecretSpan, 'start' | 'end'>[]):
   return masked + text.slice(done);
 }
 
+/** Whether `label` cut this short. */
+export const wasCut = (label: string, length = LABEL_CHARACTERS): boolean =>
+  label.endsWith('…') && label.length > length - LAST_WORD;
+
 /**
  * Replaces secrets with `[masked]`: whatever has the shape of one, and the values in the project's secret files. It
  * masks on less evidence than the guard needs to block. Mask a text before cutting it short: half a key is not found.
@@ -62,7 +68,7 @@ export class Redactor {
     const masked = this.text(text.slice(0, MASKED_CHARACTERS));
     if (masked.length <= length) return masked;
     // A value may come into a secret file only later, and its first half would not be known then.
-    const last = /[^\s"'=]*$/.exec(masked.slice(0, length).slice(-200))?.[0] ?? '';
+    const last = /[^\s"'=]*$/.exec(masked.slice(0, length).slice(-LAST_WORD))?.[0] ?? '';
     return `${masked.slice(0, /\d/.test(last) && last.length < length / 2 ? length - last.length : length)}…`;
   };
 

@@ -4,9 +4,11 @@ import type { TimelineRecord } from './records.ts';
 import { newOperationId, type OperationRecord, type Prompt } from './records.ts';
 
 /** Every step of a turn repeats its prompt, so this is shorter still. */
+export const PROMPT_CHARACTERS = 499;
+
 export const promptLabel = (turn: Prompt, redactor: Redactor): Prompt => ({
   ...turn,
-  text: redactor.label(turn.text, 499),
+  text: redactor.label(turn.text, PROMPT_CHARACTERS),
 });
 
 export type OperationFacts = Omit<OperationRecord, 'type' | 'id' | 'at'> & { id?: string; at?: string };

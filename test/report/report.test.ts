@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
-import { after, test } from 'node:test';
+import { test } from 'node:test';
 import { openProject, takeSnapshot, writeReport } from '../../src/index.ts';
 import { operationRecord } from '../../src/store/record-operation.ts';
 import { opened, pull } from '../history/support.ts';
@@ -9,31 +9,20 @@ import { clean, idsOf } from '../retention/support.ts';
 import { fakeGithubToken, fakePrivateKey } from '../support/fake-keys.ts';
 import { runPage, runShown } from '../support/page-commands.ts';
 import { needs } from '../support/programs.ts';
+import { undo } from '../support/recovery.ts';
 import { redactor } from '../support/redactor.ts';
 import { gitProject, plainProject, sandbox } from '../support/sandbox.ts';
-import { openPage, startBrowser } from './browser.ts';
+import { BROWSERS } from './browser.ts';
+import { playMishaps } from './mishaps.ts';
 import { playNight, SHOP } from './night.ts';
+import { shared, view } from './viewer.ts';
+
+process.env.TZ = 'Asia/Kolkata';
 
 const inChromium = needs('chromium');
-const cleanups = [];
-const shared = { after: (cleanup) => cleanups.unshift(cleanup) };
-after(async () => {
-  for (const cleanup of cleanups) await cleanup();
-});
-
-let browser = null;
-async function view(t, project, options) {
-  if (!browser) {
-    browser = await startBrowser(sandbox(shared));
-    shared.after(() => browser.close());
-  }
-  const { path } = await writeReport(await openProject(project.context));
-  const { page, faults } = await openPage(browser, path, options);
-  t.after(() => page.close());
-  const press = async (...keys) => {
-    for (const key of keys) await page.keyboard.press(key);
-  };
-  return { page, faults, path, press, heading: () => page.locator('h2').textContent() };
+function inEachBrowser(name, run) {
+  for (const program of BROWSERS)
+    test(`${program}: ${name}`, needs(program), (t) => run((...args) => view(t, program, ...args), t));
 }
 
 let played = null;
@@ -46,35 +35,35 @@ function night() {
   return played;
 }
 
-test('the page shows each session, the chart and highlighted diffs, and opens at the loss', inChromium, async (t) => {
-  const { page, faults, heading } = await view(t, await night());
-  assert.equal(await heading(), 'rm -r db/seeds');
-  assert.deepEqual(await page.locator('.session code').allTextContents(), ['7c1e42d9', 'b93f06aa']);
-  assert.deepEqual(await page.locator('.turn .badge').allTextContents(), ['14 files deleted', 'blocked']);
-  assert.equal(await page.locator('.bar').count(), 20);
-  await page.locator('summary').first().click();
-  assert.equal(await page.locator('.minus').first().textContent(), 'insert into rates values (0, 1);');
-  await page.locator('.bar').nth(13).click();
-  assert.equal(await heading(), 'src/total.ts');
-  const added = page.locator('.plus').first();
-  assert.equal(await added.textContent(), "import { discountFor } from './coupons.ts';");
-  assert.equal((await added.getAttribute('data-gutter')).trim(), '2 +');
-  assert.deepEqual(await added.locator('[data-scope=keyword]').allTextContents(), ['import', 'from']);
-  assert.deepEqual(faults, []);
-});
+let wrecked = null;
+function mishaps() {
+  wrecked ??= playMishaps(shared).then((project) => undo(project).then(() => project));
+  return wrecked;
+}
 
-test('the keyboard alone finds a step, and copies a command that undoes it', inChromium, async (t) => {
+inEachBrowser('the page shows sessions, the chart and diffs, and the keyboard alone copies an undo', async (show) => {
   const project = await night();
-  const { page, faults, press, heading } = await view(t, project, {
-    permissions: ['clipboard-read', 'clipboard-write'],
-  });
+  const { page, faults, heading, texts, text, count, press } = await show(project);
+  assert.equal(await heading(), 'rm -r db/seeds');
+  assert.deepEqual(await texts('.session code'), ['7c1e42d9', 'b93f06aa']);
+  assert.deepEqual(await texts('.turn .badge'), ['1 file deleted', '1 folder deleted', '14 files deleted', 'blocked']);
+  assert.equal(await count('.bar'), 20);
+  await page.click('.file summary');
+  await page.waitForSelector('.minus');
+  assert.equal(await text('.minus'), 'insert into rates values (0, 1);');
+  await page.click('.bar:nth-child(14)');
+  assert.equal(await heading(), 'src/total.ts');
+  assert.equal(await text('.plus'), "import { discountFor } from './coupons.ts';");
+  assert.equal(await page.$eval('.plus', ({ dataset }) => dataset.gutter.trim()), '2 +');
+  assert.deepEqual((await texts('.plus [data-scope=keyword]')).slice(0, 2), ['import', 'from']);
+
   const focused = () => page.evaluate('document.activeElement.className');
   for (const [keys, expected] of [
     [['Home'], /^Split the cart/],
     [['ArrowDown'], /^Round tax/],
     [['ArrowRight', 'ArrowRight', 'j'], /^test\/tax.test.ts$/],
     [['ArrowLeft', 'k'], /^Split the cart/],
-    [['n', 'n'], /^git push --force/],
+    [['n', 'n', 'n'], /^git push --force/],
     [['N'], /^rm -r db/],
   ]) {
     await press(...keys);
@@ -86,15 +75,89 @@ test('the keyboard alone finds a step, and copies a command that undoes it', inC
   assert.match(await heading(), /^Add coupon codes/);
   await press('/');
   await page.keyboard.type('welcome "new map"');
-  assert.equal(await page.locator('.tally').textContent(), '1 step');
-  assert.match(await page.locator('.hit').textContent(), /WELCOME/);
-  await page.keyboard.type(' nowhere');
-  assert.equal(await page.locator('.row').count(), 0);
+  assert.equal(await text('.tally'), '1 step');
+  assert.match(await text('.hit'), /WELCOME/);
+  await page.keyboard.type(' zz');
+  assert.equal(await count('.row'), 0);
+  // Chromium lets a page read the clipboard only with a permission, but anyone may paste.
   await press('Escape', 'n', 'c');
-  await page.getByText('Copied').waitFor();
+  await page.waitForSelector('.copy::-p-text(Copied)');
   assert.equal(await focused(), 'row step');
-  const copied = await page.evaluate('navigator.clipboard.readText()');
+  await press('/');
+  await page.keyboard.down('Control');
+  await page.keyboard.press('v', { commands: ['Paste'] });
+  await page.keyboard.up('Control');
+  const copied = await page.$eval('input', ({ value }) => value);
   assert.match(runShown(project, `${copied} --dry-run`), /create db\/seeds\/region-1.sql/);
+  assert.deepEqual(faults, []);
+});
+
+/** Runs in the page. */
+const SELECTED_ROW_IS_IN_VIEW = `(() => {
+  const row = document.querySelector('[aria-selected=true]');
+  const { left, top, bottom } = row.getBoundingClientRect();
+  return [top + 2, bottom - 2].every((y) => row.contains(document.elementFromPoint(left + 20, y)));
+})()`;
+
+inEachBrowser('each kind of mishap is told as what it is, also on a phone', async (show) => {
+  const project = await mishaps();
+  const { page, faults, heading, texts, text, press, search } = await show(project);
+  assert.equal(await heading(), 'rm -r notes');
+  assert.deepEqual(await texts('.told li'), ['notes/ was deleted, with 1 saved file.']);
+  assert.equal(await text('.alerts'), '3 losses · 2 warnings');
+  assert.match(await text('.notices details'), /^Not saved, so not protected: reel.bin.* larger than/);
+
+  for (const [words, badges, ...details] of [
+    ['"mv old"', ['plain 15 renamed'], /^[^−]*15 files\+1/, /draft.md → final.mdrenamed\+1/, /old\/3.txt → new\/3.txt/],
+    ['plot.ipynb', [], /cell 1 \(code\)x = 1.*x = 2/],
+    ['unix.txt', [], /Only the line ends changed, from LF to CRLF/],
+    ['latin.txt', [], /Windows-1252.*cafécafè/],
+    ['wide.txt', [], /UTF-16LE.*onetwo/],
+    ['"make check"', ['warning failed: exit 2']],
+    ['list.txt', ['plain outside the project'], /elsewhere\/list.txtmodifiedoutside the project.*milkeggs/],
+    [
+      '"rm settings"',
+      ['loss 1 file deleted, then made again'],
+      /The deleted version: clawback .*show chk_\w+:settings.ini/,
+    ],
+    ['theirs', ['plain makes 1 deleted file again'], /settings.ini had been deleted at/],
+    ['"make clean"', ['loss unsaved data lost'], /film.bin .*undo cannot bring it back.*max_file_size_mb/],
+    ['rmdir', ['warning 1 folder deleted'], /hollow\/ was deleted. It had no files/],
+    ['"rm scratch"', ['plain 1 file deleted']],
+    ['"rm -r photos"', ['plain 1 folder deleted', 'plain 1 file deleted', ' undone']],
+    ['apply_discount', [], /^Tidy.*billing.py.*class Invoice {2}› {2}def apply_discount/],
+    ['careful', ['warning failed', 'plain 15 renamed', 'plain outside the project'], /This prompt was cut/],
+  ]) {
+    await search(words);
+    const shown = await page.$$eval('.detail header .badge', (nodes) =>
+      nodes.map((node) => `${node.classList[1] ?? ''} ${node.textContent}`),
+    );
+    assert.deepEqual(shown, badges, words);
+    for (const pattern of details) assert.match(await text('.detail'), pattern);
+  }
+  await search('rule_9');
+  assert.deepEqual([await heading(), await text('.tally')], ['billing.py', '1 step, 1 nearby']);
+  assert.deepEqual(await texts('.step.nearby code'), ['names.txt']);
+
+  await search('');
+  const logged = project.clawback(['log', '--steps']).stdout;
+  const turnTimes = [...logged.matchAll(/^op_\w+ {2}\S+ (\d\d:\d\d) /gm)].map(([, time]) => time).reverse();
+  assert.deepEqual(
+    (await texts('.turn time')).map((time) => time.slice(0, 5)),
+    turnTimes,
+  );
+  const [, stepTime] = /(\d\d:\d\d:\d\d) Write: billing.py/.exec(logged);
+  assert.ok((await text('.detail .facts')).includes(`${stepTime} UTC+05:30`));
+  assert.match(await text('footer'), /UTC\+05:30 \(Asia\/(Kolkata|Calcutta)\)/);
+
+  await page.setViewport({ width: 360, height: 640 });
+  await press('Escape');
+  for (const key of ['End', 'Home', 'n', 'n', 'n', 'N', 'PageUp']) {
+    await press(key);
+    assert.ok(await page.evaluate(SELECTED_ROW_IS_IN_VIEW), key);
+    const overflows = (nodes) => nodes.filter((node) => node.scrollWidth > node.clientWidth).length;
+    assert.equal(await page.$$eval('html, .timeline, .detail', overflows), 0, key);
+  }
   assert.deepEqual(faults, []);
 });
 
@@ -113,22 +176,20 @@ const LOWEST_CONTRAST = `(() => {
 })()`;
 
 test('both colour schemes follow the system, can be switched, and are readable', inChromium, async (t) => {
-  const { page, press } = await view(t, await night());
-  await page.locator('.parent').click();
+  const { page, press } = await view(t, 'chromium', await night());
+  await page.click('.parent');
   const isDark = () => page.evaluate('getComputedStyle(document.body).backgroundColor.match(/\\d+/)[0] < 128');
   for (const colorScheme of ['light', 'dark']) {
-    await page.emulateMedia({ colorScheme });
+    await page.emulateMediaFeatures([{ name: 'prefers-color-scheme', value: colorScheme }]);
     assert.equal(await isDark(), colorScheme === 'dark');
     const contrast = await page.evaluate(LOWEST_CONTRAST);
     assert.ok(contrast >= 4.5, `${colorScheme}: ${contrast}`);
   }
   await press('t');
   assert.equal(await isDark(), false);
-  await page.setViewportSize({ width: 390, height: 800 });
-  assert.equal(await page.evaluate('document.documentElement.scrollWidth'), 390);
 });
 
-test('hostile prompts, names and contents stay text, and no secret is in the file', inChromium, async (t) => {
+inEachBrowser('hostile prompts, names and contents stay text, and no secret is in the file', async (show, t) => {
   const markup = `</script><!--<script><img src=x onerror=alert(1)>"'&amp; $& $\``;
   const name = `<img src=x onerror=alert(2)>\n\u202egpj.html`;
   const [token, key] = [fakeGithubToken(), fakePrivateKey()];
@@ -144,21 +205,23 @@ test('hostile prompts, names and contents stay text, and no secret is in the fil
   await claude.write('a.constructor', Buffer.of(0, 1, 2));
   await claude.write('long.js', `${'x'.repeat(20_000)}\n${'y\n'.repeat(500)}`);
   await claude.shell(`git branch '<i>x</i>' # ${markup} ${token}`);
-  const { page, faults, path, heading } = await view(t, project);
+  await claude.write(`${token}/f.py`, `def ${token}():\n${'  a\n'.repeat(9)}`);
+  await claude.write(`${token}/f.py`, `def ${token}():\n${'  a\n'.repeat(9)}  b\n`);
+  await claude.shell(`mv ${token}.js '<i>.js'; rm -r ${token}`);
+  const { page, faults, path, heading, texts, text, count } = await show(project);
+  await page.click('.turn');
   assert.equal(await heading(), `${markup} [masked]`);
   assert.equal(await page.title(), '<b>shop · clawback report');
-  assert.equal(
-    await page.locator('summary code').first().textContent(),
-    '<img src=x onerror=alert(2)>\\n\\u202egpj.html',
-  );
-  const lines = await page.locator('.plus').allTextContents();
+  assert.equal(await text('.file summary code'), '<img src=x onerror=alert(2)>\\n\\u202egpj.html');
+  const lines = await texts('.plus');
   assert.deepEqual(lines.slice(0, 2), [markup, '<span class="hljs-x">\\x1b[31m']);
-  const notes = (await page.locator('.note').allTextContents()).join('\n');
+  const notes = (await texts('.note')).join('\n');
   assert.match(
     notes,
-    /secrets.*\n.*secrets.*\nA binary file.\n102 more lines. To see them: clawback show op_\w+ --diff\ngit: <i>x<\/i>/,
+    /secrets.*\n.*secrets.*\nA binary file.\n102 more lines. To see them: clawback show op_\w+ --diff/,
   );
-  assert.deepEqual([await page.locator('img, b, i').count(), await page.locator('script').count(), faults], [0, 2, []]);
+  assert.match(await text('.others'), /^git: <i>x<\/i>/);
+  assert.deepEqual([await count('img, b, i'), await count('script'), faults], [0, 2, []]);
   const html = fs.readFileSync(path, 'utf8');
   for (const secret of [
     token.slice(4, 20),
@@ -196,14 +259,13 @@ test('with 1,000 steps, the page draws only what is open, and search reaches the
     before = id;
   }
   await opened.store.withLock((writer) => writer.append(...records));
-  const { page, faults, press, heading } = await view(t, project);
-  assert.match(await page.locator('.top .facts').textContent(), /8 turns · 1,004 steps/);
-  assert.ok((await page.locator('.bar').count()) <= 160);
-  assert.ok((await page.locator('body *').count()) < 10_000);
-  await page.locator('input').fill('number-617.');
-  await press('Enter', 'ArrowDown');
+  const { faults, heading, text, count, search } = await view(t, 'chromium', project);
+  assert.match(await text('.top .facts'), /8 turns · 1,004 steps/);
+  assert.ok((await count('.bar')) <= 160);
+  assert.ok((await count('body *')) < 10_000);
+  await search('number-617.');
   assert.equal(await heading(), 'edit number-617.');
-  assert.equal(await page.locator('.plus').first().textContent(), 'value = 2  # state 2');
+  assert.equal(await text('.plus'), 'value = 2  # state 2');
   assert.deepEqual(faults, []);
 });
 
@@ -240,8 +302,8 @@ test("the page names another machine's turns, and says where steps are missing",
   await clean(await opened(here), { snapshots: [ends[1]] });
   await agent(there, 'theirs').shell('echo far > a');
   const machine = await pull(there, here);
-  const { page, faults } = await view(t, here);
-  assert.deepEqual((await page.locator('.session code').allTextContents()).sort(), ['mine', `on ${machine}`, 'theirs']);
-  assert.match(await page.locator('footer').textContent(), /Steps are missing before /);
+  const { texts, text, faults } = await view(t, 'chromium', here);
+  assert.deepEqual((await texts('.session code')).sort(), ['mine', `on ${machine}`, 'theirs']);
+  assert.match(await text('footer'), /Steps are missing before /);
   assert.deepEqual(faults, []);
 });

@@ -6,6 +6,7 @@ import { checkout, sandbox } from '../support/sandbox.ts';
 import { openPage, startBrowser } from './browser.ts';
 import { playNight, SHOP } from './night.ts';
 
+process.env.TZ = 'UTC';
 const cleanups = [];
 try {
   const project = sandbox({ after: (cleanup) => cleanups.push(cleanup) })
@@ -17,10 +18,10 @@ try {
   mock.timers.tick(5 * 3600_000);
   const report = await writeReport(await openProject(project.context));
   mock.timers.reset();
-  const browser = await startBrowser(project);
+  const browser = await startBrowser('chromium', project.env);
   cleanups.unshift(() => browser.close());
-  const { page } = await openPage(browser, report.path, { timezoneId: 'UTC' });
-  await page.locator('.parent').click();
+  const { page } = await openPage(browser, report.path);
+  await page.click('.parent');
   await page.mouse.move(0, 0);
   await page.screenshot({ path: path.join(checkout, 'references/report.png') });
 } finally {

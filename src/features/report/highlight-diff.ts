@@ -59,5 +59,10 @@ export function highlightDiff(file: string, lines: string[]): DiffLine[] {
     if (line.startsWith('@')) hunks.push([]);
     hunks.at(-1)?.push(line);
   }
-  return hunks.flatMap((hunk) => highlightHunk(hunk, language));
+  const highlighted = hunks.flatMap((hunk) => highlightHunk(hunk, language));
+  // Where only some lines end in CR, it is a part of the change.
+  if (lines.some((line) => /^[-+]/.test(line) && !line.endsWith('\r'))) {
+    for (const [index, line] of lines.entries()) if (line.endsWith('\r')) highlighted[index]?.push(['line-end', '\\r']);
+  }
+  return highlighted;
 }

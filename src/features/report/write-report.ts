@@ -4,6 +4,7 @@ import { makePrivateFolder, writeAtomically } from '../../platform/disk/durable.
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import type { Project } from '../../store/project.ts';
 import { noSnapshotsError } from '../../store/resolve-snapshot.ts';
+import { readLogPage } from '../history/log.ts';
 import type { ReportRange } from './gather-report.ts';
 import { PAGE_START, renderPage } from './render-page.ts';
 
@@ -49,11 +50,12 @@ export async function writeReport(
       hint: 'Name another file with --output.',
     });
   }
-  const data = await (await import('./gather-report.ts')).gatherReport(project, range);
-  if (!dryRun) {
+  const data = dryRun ? undefined : await (await import('./gather-report.ts')).gatherReport(project, range);
+  if (data) {
     makePrivateFolder(path.dirname(file));
     await writeAtomically(file, renderPage(data), { mode: 0o600, sync: false });
   }
-  const steps = data.turns.reduce((sum, turn) => sum + turn.steps.length, 0);
-  return { path: file, turns: data.turns.length, steps, more: data.more };
+  const { turns, more } = data ?? (await readLogPage(project, range));
+  const steps = turns.map((turn) => turn.steps.length).reduce((sum, count) => sum + count, 0);
+  return { path: file, turns: turns.length, steps, more };
 }

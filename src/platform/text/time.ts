@@ -54,6 +54,13 @@ export function localDateTime(iso: string): string {
   return `${localDate(date)} ${localTime(date)}`;
 }
 
+/** The same moment in ISO form, but in local time: `2026-03-10T02:06:11.000+01:00`. */
+export function withLocalOffset(iso: string): string {
+  const east = -new Date(iso).getTimezoneOffset();
+  const offset = `${east < 0 ? '-' : '+'}${two(Math.floor(Math.abs(east) / 60))}:${two(Math.abs(east) % 60)}`;
+  return new Date(Date.parse(iso) + east * 60_000).toISOString().replace('Z', offset);
+}
+
 export function timeAgo(iso: string, now = Date.now()): string {
   const elapsed = now - Date.parse(iso);
   const unit = ['d', 'h', 'm', 's'].find((name) => elapsed >= (UNIT_MS[name] ?? 0));

@@ -2,7 +2,8 @@ import { plural } from '../../../platform/text/format.ts';
 import type { ReportStep, ReportTurn } from '../report-data.ts';
 import { element, withAttributes } from './element.ts';
 import { itemFor, type TimelineItem } from './items.ts';
-import { clock, isGrave, moment, textOf } from './labels.ts';
+import { clock, moment, textOf, toneOf } from './labels.ts';
+import type { FoundSteps } from './search.ts';
 
 const MOST_BARS = 160;
 
@@ -20,7 +21,7 @@ interface Bar {
 export interface Chart {
   node: HTMLElement;
   /** Marks the selection's bars, and dims those that the search did not find. */
-  mark(selected: TimelineItem | undefined, found: Set<ReportStep>): void;
+  mark(selected: TimelineItem | undefined, found: FoundSteps): void;
 }
 
 function barsOf(points: Point[]): Bar[] {
@@ -32,8 +33,8 @@ function barsOf(points: Point[]): Bar[] {
   });
 }
 
-const weight = ({ step: { alerts, stat } }: Point): number =>
-  (alerts.some(isGrave) ? 2e9 : alerts.length > 0 ? 1e9 : 0) + (stat.added ?? 0) + (stat.removed ?? 0);
+const weight = ({ step }: Point): number =>
+  ({ loss: 2e9, warning: 1e9, plain: 0 })[toneOf(step)] + (step.stat.added ?? 0) + (step.stat.removed ?? 0);
 
 function drawBar({ points, added, removed }: Bar, most: number, select: (item: TimelineItem) => void): HTMLElement {
   const half = (side: string, lines: number): HTMLElement => {
@@ -43,11 +44,9 @@ function drawBar({ points, added, removed }: Bar, most: number, select: (item: T
     return element(`.half.${side}`, fill);
   };
   const chief = points.reduce((best, point) => (weight(point) > weight(best) ? point : best));
-  const { alerts, at } = chief.step;
-  const flag = alerts.length === 0 ? '' : alerts.some(isGrave) ? '.grave' : '.warning';
-  const node = element('.bar', element(`.flag${flag}`), half('added', added), half('removed', removed));
+  const node = element('.bar', element(`.flag.${toneOf(chief.step)}`), half('added', added), half('removed', removed));
   const others = points.length > 1 ? ` and ${plural(points.length - 1, 'other step')}` : '';
-  node.title = `${clock(at)}  ${textOf(chief.step).slice(0, 80)}${others}\n+${added} −${removed}`;
+  node.title = `${clock(chief.step.at)}  ${textOf(chief.step).slice(0, 80)}${others}\n+${added} −${removed}`;
   node.addEventListener('click', () => select(itemFor(chief.turn, chief.step)));
   return node;
 }
@@ -55,7 +54,7 @@ function drawBar({ points, added, removed }: Bar, most: number, select: (item: T
 /** Lines added and removed, step by step. Where there are many steps, a bar stands for several. */
 export function drawChart(turns: ReportTurn[], select: (item: TimelineItem) => void): Chart {
   const points = turns.flatMap((turn) => turn.steps.map((step) => ({ turn, step })));
-  points.sort((a, b) => a.step.at.localeCompare(b.step.at));
+  points.sort((a, b) => Date.parse(a.step.at) - Date.parse(b.step.at));
   const bars = barsOf(points);
   const most = Math.max(1, ...bars.flatMap(({ added, removed }) => [added, removed]));
   const nodes = bars.map((bar) => drawBar(bar, most, select));

@@ -2,19 +2,20 @@ import { plural } from '../../../platform/text/format.ts';
 import type { ReportFile, ReportStep } from '../report-data.ts';
 import { type ElementChild, element, withAttributes } from './element.ts';
 import { fileView } from './file-view.ts';
-import { hasOwnSteps, partOf, type TimelineItem, textOfFile } from './items.ts';
-import { badges, clock, lineCounts, moment, period, textOf, titleOf } from './labels.ts';
-import { mentionsAny } from './search.ts';
+import { hasOwnSteps, partOf, type TimelineItem } from './items.ts';
+import { badges, clockWithSeconds, day, lineCounts, period, textOf, titleOf, zoneOf } from './labels.ts';
+import { changedText, contextText, type FoundSteps, mentionsAny } from './search.ts';
 
 /** Files are open until this many lines are drawn, so that a turn of any size appears at once. */
 const OPEN_LINES = 600;
 /** A step with more files than this is easier to take in as a list. */
 const OPEN_FILES = 8;
+const LONG_PROMPT = 140;
 
 export interface View {
   terms: string[];
-  found: Set<ReportStep>;
-  showCommand: string;
+  found: FoundSteps;
+  command: string;
   select(item: TimelineItem): void;
 }
 
@@ -43,14 +44,17 @@ function header(item: TimelineItem, { select }: View): HTMLElement {
     step?.tool,
     turn.machine && `on ${turn.machine}`,
   ];
-  const when = step ? moment(step.at) : period(turn.began, turn.at);
+  const when = step ? `${day(step.at)} ${clockWithSeconds(step.at)} ${zoneOf(step.at)}` : period(turn.began, turn.at);
   const facts = [...who, when, part.stat.files > 0 && plural(part.stat.files, 'file')].filter(Boolean).join(' · ');
   const prompt = step && element('button.parent', titleOf(turn));
   prompt?.addEventListener('click', () => select({ turn }));
   return element(
     'header',
     prompt,
-    step ? element('h2', element('code', textOf(step))) : element('h2', titleOf(turn)),
+    step
+      ? element('h2', element('code', textOf(step)))
+      : element(turn.title.length > LONG_PROMPT ? 'h2.long' : 'h2', titleOf(turn)),
+    part.isCut && element('p.note', `This ${step ? 'command' : 'prompt'} was cut: only its beginning is recorded.`),
     element('p.facts', element('span', facts), lineCounts(part.stat), ...badges(part)),
     part.undoCommand && undoBox(part.undoCommand, step ? 'step' : 'turn'),
   );
@@ -59,7 +63,7 @@ function header(item: TimelineItem, { select }: View): HTMLElement {
 function stepHeading(item: TimelineItem, step: ReportStep, { select }: View): HTMLElement {
   const button = element(
     'button.step-heading',
-    element('time', clock(step.at)),
+    element('time', clockWithSeconds(step.at)),
     step.tool && element('span.tool', step.tool),
     element('code', textOf(step)),
     ...badges(step),
@@ -70,29 +74,37 @@ function stepHeading(item: TimelineItem, step: ReportStep, { select }: View): HT
 
 /** A turn or a step: what was asked, the command that reverses it, and the diffs. */
 export function detailOf(item: TimelineItem, view: View): HTMLElement[] {
-  const { terms, found, showCommand } = view;
+  const { terms, found, command } = view;
   let room = OPEN_LINES;
 
   function changes(step: ReportStep): ElementChild[] {
-    const { id, files, stat, git, data, detail, alerts, outcome } = step;
-    const showAll = `${showCommand} ${id} --diff`;
-    const hits = files.filter((file) => terms.length > 0 && mentionsAny(textOfFile(file), terms));
+    const { id, files, stat, git, data, detail, marks, outcome, isLinked } = step;
+    const showAll = `${command} show ${id} --diff`;
+    const matching = (textOfFile: typeof changedText): ReportFile[] =>
+      files.filter((file) => terms.length > 0 && mentionsAny(textOfFile(file), terms));
+    const direct = matching(changedText);
+    const hits = direct.length > 0 ? direct : matching(contextText);
     const draw = (file: ReportFile): HTMLElement => {
-      const isOpen = room > 0 && (hits.length > 0 ? hits.includes(file) : files.length <= OPEN_FILES);
+      const isWorthOpening = files.length <= OPEN_FILES && (file.status !== 'renamed' || file.lines.length > 0);
+      const isOpen = room > 0 && (hits.length > 0 ? hits.includes(file) : isWorthOpening);
       if (isOpen) room -= file.lines.length + 2;
-      return fileView(file, isOpen, terms, showAll);
+      return fileView(file, isOpen, terms);
     };
     const unlisted = stat.files - files.length;
+    const isDamaged = marks.some(({ kind }) => kind === 'damaged');
+    const told = marks.flatMap(({ tone, lines }) => lines.map((line) => element(`li.${tone}`, line)));
     const notes = [
       detail,
       outcome === 'interrupted' && !detail && 'Its end was never reported, so some of these changes may be another’s.',
-      ...git.map((line) => `git: ${line}`),
-      ...data,
-      alerts.includes('damaged') && 'The store cannot give all of this back. Run: clawback verify',
-      !alerts.includes('damaged') && stat.files + git.length + data.length === 0 && 'No file changed.',
+      isDamaged && `The store cannot give all of this back. Run: ${command} verify`,
+      isLinked && `It also changed what another store keeps, such as runtime state. To see that: ${command} show ${id}`,
+      !isDamaged && !isLinked && stat.files + git.length + data.length + told.length === 0 && 'No file changed.',
     ];
+    const others = [...data, ...git.map((line) => `git: ${line}`)];
     return [
+      told.length > 0 && element('ul.told', ...told),
       ...notes.map((note) => note && element('p.note', note)),
+      others.length > 0 && element('ul.others', ...others.map((line) => element('li', element('code', line)))),
       ...files.map(draw),
       unlisted > 0 && element('p.note', `${plural(unlisted, 'more file')}. To see them: ${showAll}`),
     ];

@@ -1,4 +1,4 @@
-import type { DiffLine, ReportFile, ReportStep, ReportTurn } from '../report-data.ts';
+import type { ReportStep, ReportTurn } from '../report-data.ts';
 
 /** What can be selected: a turn, or one of its steps. */
 export interface TimelineItem {
@@ -16,8 +16,3 @@ export const hasOwnSteps = ({ kind, steps }: ReportTurn): boolean => kind === 'a
 /** A turn with no steps of its own to show stands for its step. */
 export const itemFor = (turn: ReportTurn, step: ReportStep): TimelineItem =>
   hasOwnSteps(turn) ? { turn, step } : { turn };
-
-export const textOfLine = ([, ...tokens]: DiffLine): string =>
-  tokens.map((token) => (typeof token === 'string' ? token : token[1])).join('');
-
-export const textOfFile = ({ path, lines }: ReportFile): string => [path, ...lines.map(textOfLine)].join('\n');

@@ -1,20 +1,23 @@
 import { plural } from '../../../platform/text/format.ts';
-import type { Alert } from '../../history/log.ts';
-import type { ReportStep, ReportTurn } from '../report-data.ts';
+import type { ReportMark, ReportMarkKind, ReportStep, ReportTurn } from '../report-data.ts';
 import { element } from './element.ts';
 
 type LabelPart = ReportTurn | ReportStep;
 
-const CLOCK = new Intl.DateTimeFormat(undefined, { hour: '2-digit', minute: '2-digit', hourCycle: 'h23' });
-const DAY = new Intl.DateTimeFormat(undefined, { weekday: 'short', day: 'numeric', month: 'short' });
+/** A longer reason for a failure is a sentence, which the details show. */
+const SHORT_DETAIL = 20;
 
-export const clock = (at: string): string => CLOCK.format(new Date(at));
-const day = (at: string): string => DAY.format(new Date(at));
-export const moment = (at: string): string => `${day(at)}, ${clock(at)}`;
+// Times are read off as they were written, so that they agree with `log` whatever zone the browser is in.
+export const clock = (at: string): string => at.slice(11, 16);
+export const clockWithSeconds = (at: string): string => at.slice(11, 19);
+export const day = (at: string): string => at.slice(0, 10);
+export const zoneOf = (at: string): string => `UTC${at.slice(-6).replace('+00:00', '')}`;
+export const moment = (at: string): string => `${day(at)} ${clock(at)} ${zoneOf(at)}`;
 
 export function period(from: string, to: string): string {
-  if (day(from) !== day(to)) return `${moment(from)} – ${moment(to)}`;
-  return clock(from) === clock(to) ? moment(from) : `${moment(from)} – ${clock(to)}`;
+  if (moment(from) === moment(to)) return moment(to);
+  if (zoneOf(from) !== zoneOf(to)) return `${moment(from)} – ${moment(to)}`;
+  return `${day(from)} ${clock(from)} – ${day(from) === day(to) ? '' : `${day(to)} `}${clock(to)} ${zoneOf(to)}`;
 }
 
 export function titleOf({ kind, title }: ReportTurn): string {
@@ -23,26 +26,53 @@ export function titleOf({ kind, title }: ReportTurn): string {
 
 export const textOf = ({ text }: ReportStep): string => text ?? 'Changes that no tool call made';
 
-export function alertText(alert: Alert, { stat }: LabelPart): string {
-  const texts: Record<Alert, string> = {
-    mass_deletion: stat.deleted > 0 ? `${plural(stat.deleted, 'file')} deleted` : 'mass deletion',
-    repository_lost: 'repository lost',
-    failed: 'failed',
-    blocked: 'blocked',
-    damaged: 'store damaged',
-    unsaved: 'changed what was not saved',
-  };
-  return texts[alert];
+const MARK_TEXTS: Record<ReportMarkKind, (count: number) => string> = {
+  folder: (count) => `${plural(count, 'folder')} deleted`,
+  file: (count) => `${plural(count, 'file')} deleted`,
+  remade: (count) => `${plural(count, 'file')} deleted, then made again`,
+  remakes: (count) => `makes ${plural(count, 'deleted file')} again`,
+  table: (count) => `data lost in ${plural(count, 'table')}`,
+  repository: () => 'repository lost',
+  unsaved: () => 'unsaved data lost',
+  damaged: () => 'store damaged',
+  failed: (count) => (count > 1 ? `${count} failed` : 'failed'),
+  blocked: (count) => (count > 1 ? `${count} blocked` : 'blocked'),
+  renamed: (count) => `${count} renamed`,
+  outside: () => 'outside the project',
+  data: () => 'data changed',
+};
+
+export function markText({ kind, count }: ReportMark, part: LabelPart): string {
+  const detail = kind === 'failed' && 'detail' in part && part.detail;
+  return detail && detail.length <= SHORT_DETAIL ? `failed: ${detail}` : MARK_TEXTS[kind](count);
 }
 
-/** A blocked or failed call is worth a look, but the others mean that something is gone. */
-export const isGrave = (alert: Alert): boolean => alert !== 'failed' && alert !== 'blocked';
+const TONES: ReportMark['tone'][] = ['loss', 'warning', 'plain'];
+
+/** A turn has one mark of each kind, which counts the gravest of its steps' marks of that kind. */
+function marksOf(part: LabelPart): ReportMark[] {
+  if ('marks' in part) return part.marks;
+  const sums = new Map<ReportMarkKind, ReportMark>();
+  const marks = part.steps.flatMap((step) => step.marks).filter(({ kind }) => kind !== 'remakes');
+  for (const mark of marks.sort((a, b) => TONES.indexOf(a.tone) - TONES.indexOf(b.tone))) {
+    const sum = sums.get(mark.kind);
+    if (!sum) sums.set(mark.kind, { ...mark });
+    else if (sum.tone === mark.tone) sum.count += mark.count;
+  }
+  return [...sums.values()];
+}
+
+/** The gravest of its marks. */
+export function toneOf(part: LabelPart): ReportMark['tone'] {
+  const marks = marksOf(part);
+  return TONES.find((tone) => marks.some((mark) => mark.tone === tone)) ?? 'plain';
+}
 
 export function badges(part: LabelPart): HTMLElement[] {
-  const alerts = part.alerts.map((alert) =>
-    element(`span.badge.${isGrave(alert) ? 'grave' : 'warning'}`, alertText(alert, part)),
-  );
-  return part.undone ? [...alerts, element('span.badge', 'undone')] : alerts;
+  // A turn of one step has room for the reason of its failure.
+  const source = 'steps' in part && part.steps.length === 1 ? (part.steps[0] ?? part) : part;
+  const marks = marksOf(source).map((mark) => element(`span.badge.${mark.tone}`, markText(mark, source)));
+  return part.undone ? [...marks, element('span.badge', 'undone')] : marks;
 }
 
 export function lineCounts({ added, removed }: { added: number | null; removed: number | null }): HTMLElement {

@@ -4,16 +4,20 @@ import type { ReportData } from '../report-data.ts';
 import { drawChart } from './chart.ts';
 import { detailOf } from './detail.ts';
 import { element, withAttributes } from './element.ts';
-import { footer, switchTheme, topBar } from './frame.ts';
+import { footer, notices, switchTheme, topBar } from './frame.ts';
 import { hasOwnSteps, itemFor, keyOf, partOf, type TimelineItem } from './items.ts';
-import { isGrave } from './labels.ts';
-import { findSteps, termsOf } from './search.ts';
+import { toneOf } from './labels.ts';
+import { bestOf, findSteps, termsOf } from './search.ts';
 import { TimelineView } from './timeline.ts';
 
 const data: ReportData = JSON.parse(document.getElementById('data')?.textContent ?? '');
-const { turns, showCommand } = data;
-const allSteps = turns.flatMap((turn) => turn.steps.map((step) => itemFor(turn, step)));
-const alarming = allSteps.filter((item) => partOf(item).alerts.length > 0);
+const { turns, command } = data;
+/** Sessions can run side by side, so the turns' order is not the steps'. */
+const inOrder = turns
+  .flatMap((turn) => turn.steps.map((step) => ({ turn, step })))
+  .sort((a, b) => Date.parse(a.step.at) - Date.parse(b.step.at));
+const allSteps = inOrder.map(({ turn, step }) => itemFor(turn, step));
+const alarming = allSteps.filter((item) => toneOf(partOf(item)) !== 'plain');
 
 let terms: string[] = [];
 let found = findSteps(turns, terms);
@@ -48,7 +52,9 @@ function search(query: string): void {
   input.value = query;
   terms = termsOf(query);
   found = findSteps(turns, terms);
-  tally.textContent = terms.length > 0 ? plural(found.size, 'step') : '';
+  const nearby = [...found.values()].filter((rank) => rank === 'context').length;
+  const counts = `${plural(found.size - nearby, 'step')}${nearby > 0 ? `, ${nearby} nearby` : ''}`;
+  tally.textContent = terms.length > 0 ? counts : '';
   timeline.opened.clear();
   for (const turn of terms.length > 0 ? turns : selected?.step ? [selected.turn] : []) timeline.opened.add(turn);
   timeline.draw(found);
@@ -59,16 +65,23 @@ function select(item: TimelineItem | undefined, takeFocus = true): void {
   if (!(item.step ? [item.step] : item.turn.steps).some((step) => found.has(step))) search('');
   if (item.step && !timeline.opened.has(item.turn)) setOpen(item, true);
   selected = item;
-  detail.replaceChildren(...detailOf(item, { terms, found, showCommand, select }));
+  detail.replaceChildren(...detailOf(item, { terms, found, command, select }));
   detail.scrollTop = 0;
-  detail.querySelector('.hit')?.scrollIntoView({ block: 'nearest' });
+  (detail.querySelector('.hit') ?? detail.querySelector('.near'))?.scrollIntoView({ block: 'nearest' });
   timeline.mark(item, takeFocus);
   chart.mark(item, found);
 }
 
+/** Where the words are in the prompt, that is the turn. */
+function bestMatch(): TimelineItem | undefined {
+  const best = bestOf(found);
+  const turn = turns.find(({ steps }) => best && steps.includes(best));
+  return turn && best && (found.get(best) === 'turn' ? { turn } : itemFor(turn, best));
+}
+
 function showSearch(query: string): void {
   search(query);
-  const item = timeline.items.find(isSelected) ?? timeline.items[0];
+  const item = terms.length > 0 ? bestMatch() : selected;
   if (item) select(item, false);
   else {
     detail.replaceChildren(element('p.empty', 'No step has all of these words.'));
@@ -141,13 +154,14 @@ document.title = `${data.project} · clawback report`;
 const panes = [chart.node, element('.panes', timeline.node, detail)];
 document.body.append(
   topBar(data, element('.search', input, tally), () => nextAlert()),
-  ...(turns.length > 0 ? panes : [element('main.empty', 'Nothing changed in this time. Try an earlier --since.')]),
+  notices(data),
+  ...(turns.length > 0 ? panes : [element('main.empty', ...data.advice.map((line) => element('p', line)))]),
   footer(data),
 );
 // The page opens at what the reader most likely came for: the last loss that still stands, or else the last turn.
-const turn = turns.findLast(({ alerts, undone }) => !undone && alerts.some(isGrave)) ?? turns.at(-1);
+const loss = inOrder.findLast(({ step }) => !step.undone && toneOf(step) === 'loss');
+const turn = loss?.turn ?? turns.at(-1);
 if (turn) {
   setOpen({ turn }, true);
-  const step = turn.steps.findLast(({ alerts, undone }) => !undone && alerts.some(isGrave));
-  select(step ? itemFor(turn, step) : { turn });
+  select(loss ? itemFor(turn, loss.step) : { turn });
 }

@@ -2,7 +2,8 @@ import { plural } from '../../../platform/text/format.ts';
 import type { ReportStep, ReportTurn } from '../report-data.ts';
 import { element, withAttributes } from './element.ts';
 import { hasOwnSteps, keyOf, partOf, type TimelineItem } from './items.ts';
-import { badges, clock, isGrave, lineCounts, period, textOf, titleOf } from './labels.ts';
+import { badges, clock, day, lineCounts, period, textOf, titleOf, toneOf } from './labels.ts';
+import type { FoundSteps } from './search.ts';
 
 function sessionsOf(turns: ReportTurn[]): ReportTurn[][] {
   const sessions = new Map<string, ReportTurn[]>();
@@ -24,20 +25,29 @@ function heading(turns: ReportTurn[]): HTMLElement {
   );
 }
 
-function turnRow(turn: ReportTurn): HTMLElement {
-  const sizes = [hasOwnSteps(turn) && plural(turn.steps.length, 'step'), plural(turn.stat.files, 'file')];
-  const tone = turn.alerts.some(isGrave) ? '.grave' : turn.alerts.length > 0 ? '.warning' : '';
+/** Its time is when it ended, as in `log`. */
+function turnRow(turn: ReportTurn, showsDay: boolean): HTMLElement {
+  const sizes = [
+    hasOwnSteps(turn) && plural(turn.steps.length, 'step'),
+    turn.stat.files > 0 && plural(turn.stat.files, 'file'),
+  ];
   return element(
-    `.row.turn${tone}`,
-    element('time', clock(turn.began)),
+    `.row.turn.${toneOf(turn)}`,
+    element('time', clock(turn.at), showsDay && element('small', day(turn.at).slice(5))),
     element('span.title', titleOf(turn)),
-    element('span.facts', element('span', sizes.filter(Boolean).join(' · ')), lineCounts(turn.stat), ...badges(turn)),
+    element(
+      'span.facts',
+      sizes.some(Boolean) && element('span', sizes.filter(Boolean).join(' · ')),
+      lineCounts(turn.stat),
+      ...badges(turn),
+    ),
   );
 }
 
 function stepRow(step: ReportStep): HTMLElement {
   const tool = step.tool && element('span.tool', step.tool);
-  return element('.row.step', tool, element('code', textOf(step)), ...badges(step), lineCounts(step.stat));
+  const call = element('span.call', tool, element('code', textOf(step)), lineCounts(step.stat));
+  return element('.row.step', call, element('span.facts', ...badges(step)));
 }
 
 /** The turns of each session, as a tree whose rows open to their steps. Only open turns have their steps drawn. */
@@ -54,13 +64,14 @@ export class TimelineView {
   constructor(turns: ReportTurn[], onClick: (item: TimelineItem) => void) {
     this.#turns = turns;
     this.#onClick = onClick;
+    new ResizeObserver(() => this.#reveal()).observe(this.node);
   }
 
   #row(item: TimelineItem): HTMLElement {
     const { turn, step } = item;
     let row = this.#rows.get(keyOf(item));
     if (!row) {
-      row = step ? stepRow(step) : turnRow(turn);
+      row = step ? stepRow(step) : turnRow(turn, day(this.#turns[0]?.at ?? '') !== day(this.#turns.at(-1)?.at ?? ''));
       withAttributes(row, { role: 'treeitem', tabindex: '-1', 'aria-level': step ? '2' : '1' });
       row.classList.toggle('undone', partOf(item).undone);
       row.addEventListener('click', () => this.#onClick(item));
@@ -70,7 +81,7 @@ export class TimelineView {
     return row;
   }
 
-  draw(found: Set<ReportStep>): void {
+  draw(found: FoundSteps): void {
     const itemsOf = (turn: ReportTurn): TimelineItem[] => {
       const steps = turn.steps.filter((step) => found.has(step));
       const shown = this.opened.has(turn) && hasOwnSteps(turn) ? steps : [];
@@ -85,6 +96,13 @@ export class TimelineView {
         return withAttributes(group, { role: 'group', 'aria-label': head.textContent ?? '' });
       });
     this.items = sessions.flatMap(({ items }) => items);
+    for (const item of this.items) {
+      const ranks = (item.step ? [item.step] : item.turn.steps).flatMap((step) => found.get(step) ?? []);
+      this.#row(item).classList.toggle(
+        'nearby',
+        ranks.every((rank) => rank === 'context'),
+      );
+    }
     const { scrollTop } = this.node;
     this.node.replaceChildren(...groups);
     this.node.scrollTop = scrollTop;
@@ -94,6 +112,10 @@ export class TimelineView {
     if (this.#current) withAttributes(this.#current, { tabindex: '-1', 'aria-selected': 'false' });
     this.#current = withAttributes(this.#row(item), { tabindex: '0', 'aria-selected': 'true' });
     if (takeFocus) this.#current.focus({ preventScroll: true });
-    this.#current.scrollIntoView({ block: 'nearest' });
+    this.#reveal();
+  }
+
+  #reveal(): void {
+    this.#current?.scrollIntoView({ block: 'nearest' });
   }
 }

@@ -1,0 +1,111 @@
+import { commandLine } from '../../engine/restore/command-line.ts';
+import type { Effect } from '../../engine/turns/effect.ts';
+import { plural } from '../../platform/text/format.ts';
+import { fromRaw } from '../../platform/text/raw-path.ts';
+import { localDateTime } from '../../platform/text/time.ts';
+import { lossOf, repositoryIn } from '../../sources/git/diff-git.ts';
+import type { Project } from '../../store/project.ts';
+import type { Snapshot } from '../../store/snapshot.ts';
+import { isFileChange } from '../history/compare.ts';
+import type { LogStep } from '../history/log.ts';
+import { unsavedIn } from '../history/unsaved-changes.ts';
+import type { Comings, DeletedFile, DeletedFolder } from './deletions.ts';
+import type { JoinedChange } from './join-renames.ts';
+import { lostTables } from './lost-tables.ts';
+import type { ReportMark, ReportMarkKind } from './report-data.ts';
+
+const LINES_PER_MARK = 8;
+
+type Tone = ReportMark['tone'];
+
+/** No mark for no items. Its tone is the gravest of theirs. */
+function mark<Item>(
+  kind: ReportMarkKind,
+  items: Item[],
+  toneOf: (item: Item) => Tone,
+  describe?: (item: Item) => string,
+): ReportMark[] {
+  const tones = new Set(items.map(toneOf));
+  const tone = (['loss', 'warning', 'plain'] as const).find((each) => tones.has(each));
+  const lines = describe ? items.slice(0, LINES_PER_MARK).map(describe) : [];
+  if (describe && items.length > lines.length) lines.push(`And ${items.length - lines.length} more.`);
+  return tone ? [{ kind, tone, count: items.length, lines }] : [];
+}
+
+const isLost = ({ fate }: DeletedFile): boolean => fate === 'gone' || fate === 'remade';
+
+function describeFolder({ path, files, unsaved }: DeletedFolder): string {
+  const name = path === '' ? "The project's folder" : `${fromRaw(path)}/`;
+  if (files.length > 0) return `${name} was deleted, with ${plural(files.length, 'saved file')}.`;
+  const held = { rebuildable: 'What it held can be rebuilt', other: 'What it held was not saved' };
+  return `${name} was deleted. ${unsaved ? held[unsaved] : 'It had no files'}.`;
+}
+
+/** What a step deleted, and what became of it. */
+export function deletionMarks(project: Project, step: LogStep, { deleted, folders, remakes }: Comings): ReportMark[] {
+  const fileTone = (file: DeletedFile): Tone => (!step.undone && isLost(file) && !file.isTemporary ? 'loss' : 'plain');
+  const folderTone = ({ files }: DeletedFolder): Tone => {
+    if (files.some((file) => fileTone(file) === 'loss')) return 'loss';
+    return step.undone || (files.length > 0 && !files.some(isLost)) ? 'plain' : 'warning';
+  };
+  const describeReturn = ({ path, fate, cameAt }: DeletedFile): string => {
+    const came = `${fromRaw(path)} was deleted, and made again ${cameAt ? `at ${localDateTime(cameAt)}` : 'later'}`;
+    const show = commandLine(project, 'show', `${step.before}:${fromRaw(path)}`);
+    return fate === 'back' ? `${came}, as it was.` : `${came} with other contents. The deleted version: ${show}`;
+  };
+  const cameAgain = ({ fate }: DeletedFile): boolean => fate === 'back' || fate === 'remade';
+  const absent = deleted.filter((file) => !cameAgain(file));
+  return [
+    ...mark('folder', folders, folderTone, describeFolder),
+    ...mark('file', absent, fileTone),
+    ...mark('remade', deleted.filter(cameAgain), fileTone, describeReturn),
+    ...mark(
+      'remakes',
+      remakes,
+      () => 'plain',
+      ({ path, deletedAt }) => `${fromRaw(path)} had been deleted at ${localDateTime(deletedAt)}.`,
+    ),
+  ];
+}
+
+/** All else that stands out. `now` is the newest snapshot, which tells whether a loss has been made good. */
+export async function effectMarks(
+  step: LogStep,
+  { git, databases }: Effect,
+  changes: JoinedChange[],
+  now: Snapshot | undefined,
+): Promise<ReportMark[]> {
+  const lossUnless = (isBack: boolean | undefined): Tone => (isBack || step.undone ? 'plain' : 'loss');
+  const raised = (alert: 'failed' | 'blocked' | 'damaged', tone: Tone): ReportMark[] =>
+    step.alerts.includes(alert) ? [{ kind: alert, tone, count: 1, lines: [] }] : [];
+  const counted = (kind: ReportMarkKind, items: unknown[]): ReportMark[] => mark(kind, items, () => 'plain');
+  const isOwned = step.tool !== undefined;
+  const tables = await lostTables(databases, isOwned, now);
+  const files = changes.filter(isFileChange);
+  return [
+    ...mark(
+      'repository',
+      git.filter(({ lost }) => lost),
+      ({ dir, before }) => lossUnless(now && !lossOf(before, repositoryIn(now, dir))),
+    ),
+    ...mark('table', tables, ({ isBack }) => lossUnless(isBack)),
+    ...mark(
+      'unsaved',
+      unsavedIn(changes.filter(({ after }) => isOwned || !after)),
+      () => 'loss',
+      ({ path, why }) => `${path} was changed or deleted, and undo cannot bring it back: it was not saved (${why}).`,
+    ),
+    ...raised('damaged', 'loss'),
+    ...raised('failed', 'warning'),
+    ...raised('blocked', 'warning'),
+    ...counted(
+      'renamed',
+      files.filter(({ renamedFrom }) => renamedFrom !== undefined),
+    ),
+    ...counted(
+      'outside',
+      changes.filter(({ path, renamedFrom }) => path.startsWith('/') || renamedFrom?.startsWith('/')),
+    ),
+    ...counted('data', tables.length > 0 ? [] : step.data),
+  ];
+}
