@@ -125,7 +125,7 @@ inEachBrowser('each kind of mishap is told as what it is, also on a phone', asyn
     ['rmdir', ['warning 1 folder deleted'], /hollow\/ was deleted. It had no files/],
     ['"rm scratch"', ['plain 1 file deleted']],
     ['"rm -r photos"', ['plain 1 folder deleted', 'plain 1 file deleted', ' undone']],
-    ['apply_discount', [], /^Tidy.*billing.py.*class Invoice {2}› {2}def apply_discount/],
+    ['apply_discount', [], /^Tidy.*billing.py.*class Invoice › def apply_discount/],
     ['careful', ['warning failed', 'plain 15 renamed', 'plain outside the project'], /This prompt was cut/],
   ]) {
     await search(words);

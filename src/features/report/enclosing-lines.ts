@@ -50,10 +50,18 @@ export function withEnclosingLines(
   }
   const on = (side: string): Set<number> => new Set(changes.flatMap(({ sign, at }) => (sign === side ? at : [])));
   const found = { '-': enclosing(old, on('-')), '+': enclosing(current, on('+')) };
+  // A signature that changed is there to be read and found already.
+  const changed = new Set(lines.flatMap((line) => (/^[-+]/.test(line) ? line.slice(1).trim() : [])));
+  const chainOf = (names: string[] = []): string =>
+    names
+      .filter((name) => !changed.has(name))
+      .map((name) => oneLine(mask(name).replace(/\s*[{:(]$/, ''), HEADING_CHARACTERS))
+      .join(' › ');
   return lines.map((line, index) => {
     if (line[0] !== '@') return line;
-    const names = changes.flatMap(({ header, sign, at }) => (header === index && found[sign].get(at)) || []);
-    const shown = [...new Set(names)].map((name) => oneLine(mask(name).replace(/\s*[{:]$/, ''), HEADING_CHARACTERS));
-    return shown.length > 0 ? `${line} ${shown.join('  ›  ')}` : line;
+    const own = changes.filter(({ header }) => header === index);
+    const chains = [...new Set(own.map(({ sign, at }) => found[sign].get(at)?.join('\n')))];
+    const shown = [...new Set(chains.map((chain) => chainOf(chain?.split('\n'))))].filter(Boolean);
+    return shown.length > 0 ? `${line} ${shown.join('; ')}` : line;
   });
 }

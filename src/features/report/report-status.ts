@@ -26,7 +26,7 @@ export async function reportStatus(project: Project, turns: LogTurn[]): Promise<
   const [diff, snapshot] = [commandLine(project, 'diff'), commandLine(project, 'snapshot')];
   // What a turn did to unsaved files is told at its step.
   const untold = warnings.filter((warning) => !turns.some(({ id }) => warning.includes(id)));
-  const pending = `Changed after the newest snapshot, and not on this page: ${changed.join(', ')}. See that with “${diff}”, or run “${snapshot}” and make this page again.`;
+  const pending = `Changed after the newest snapshot, and so not on this page: ${changed.join(', ')}. See that with “${diff}”, or run “${snapshot}” and make this page again.`;
   return {
     warnings: [...(changed.length > 0 ? [pending] : []), ...untold],
     unsaved: unsaved.slice(0, UNSAVED_LISTED).map(({ path, why }) => ({ path, why })),
