@@ -77,6 +77,11 @@ export const topLevel = {
     // The default may be more or less than any number.
     trust: (wanted, held) => (wanted > held && Number.isFinite(wanted) ? undefined : LESS_KEPT),
   }),
+  notifications: toggle({
+    default: false,
+    help: 'Raise a desktop notification when a call is blocked, or deletes 10 files or a repository',
+    trust: whenSetTo(false, 'hides blocked calls and deletions'),
+  }),
   watcher: toggle({
     default: true,
     help: 'Use a resident watcher to make snapshots faster, and to save files between tool calls',
