@@ -33,6 +33,11 @@ function readCheckpointVerb(argv: string[], position: number): void {
 async function dispatch(programName: string, given: string[], terminal: Terminal): Promise<void> {
   const argv = [...given];
   let position = commandPosition(argv);
+  const isBare = argv.length === (argv[0] === '-C' ? 2 : 0);
+  if (isBare && terminal.interactive && process.env.TERM !== 'dumb') {
+    const words = await (await import('./front-door.ts')).chooseCommand(terminal, argv[1]);
+    return words && dispatch(programName, [...argv, ...words], terminal);
+  }
   if (programName === 'ckpt' && argv[position]) argv[position] = spellOut(argv[position]) ?? '';
   if (argv[position] === 'checkpoint') readCheckpointVerb(argv, position);
   if (argv[position] === 'help') position = commandPosition(argv, position + 1);

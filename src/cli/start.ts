@@ -32,7 +32,8 @@ async function runInWatcher(argv: string[]): Promise<CommandOutput | undefined> 
 /** What `clawback` starts with. It loads the command line only where no watcher runs the command. */
 export async function main(programName: string, argv: string[]): Promise<void> {
   const isSuited =
-    FOR_THE_WATCHER.includes(argv[0] ?? '') && !argv.some((word) => /^(-[ChV]|--help|--version|--debug)/.test(word));
+    FOR_THE_WATCHER.includes(argv[0] ?? '') &&
+    !argv.some((word) => /^(-[ChV]|--help|--version|--debug|--all)/.test(word));
   const output = isSuited ? await runInWatcher(argv).catch(() => undefined) : undefined;
   if (!output) return (await import('./main.ts')).main(programName, argv);
   if (output.stderr) process.stderr.on('error', () => {}).write(output.stderr);

@@ -1,5 +1,5 @@
 import { commandLine } from '../../engine/restore/command-line.ts';
-import { readLogPage } from '../../features/history/log.ts';
+import { readLogWithWorktrees } from '../../features/history/worktree-log.ts';
 import { localDateTime } from '../../platform/text/time.ts';
 import { openProject } from '../../store/project.ts';
 import { command, flag, value } from '../command.ts';
@@ -13,7 +13,7 @@ const USUAL_STEPS = 100;
 export default command({
   arguments: '[PATH...]',
   description:
-    'Newest first. Mass deletions, failed calls and blocked commands are marked with "!". With paths, only what changed them. `show` and `undo` take the ids.',
+    'Newest first, with the agents that work, or worked, in linked worktrees. Mass deletions, failed calls and blocked commands are marked with "!". With paths, only what changed them. `show` and `undo` take the ids.',
   options: {
     steps: flag('Open each turn to its tool calls'),
     session: value('ID', "Only this agent's session; the beginning of its id is enough"),
@@ -36,7 +36,7 @@ export default command({
       more,
       missingBefore,
       versions = [],
-    } = await readLogPage(project, { ...range, paths, session, agent }, stepLimit);
+    } = await readLogWithWorktrees(project, { ...range, paths, session, agent }, stepLimit);
     for (const [index, turn] of turns.entries()) {
       if (index > 0) terminal.out();
       printTurn(terminal, turn, options.steps || paths.length > 0);

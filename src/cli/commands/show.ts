@@ -1,8 +1,9 @@
 import { commandLine } from '../../engine/restore/command-line.ts';
 import { callText } from '../../features/history/call-text.ts';
 import { snapshotInfo } from '../../features/history/list-snapshots.ts';
-import { logTurn, machineOf, undoCommandFor } from '../../features/history/log.ts';
+import { logTurn, machineOf, undoCommandFor, worktreeOf } from '../../features/history/log.ts';
 import { changesBy, changesIn, findInSnapshot, findTurn, skippedIn } from '../../features/history/show.ts';
+import { findWorktreeTurn } from '../../features/history/worktree-log.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { formatBytes, plural } from '../../platform/text/format.ts';
 import { localDateTime, parseMoment, timeAgo } from '../../platform/text/time.ts';
@@ -61,8 +62,9 @@ async function showPath(terminal: Terminal, project: Project, name: string, type
   return place;
 }
 
-async function showTurn(terminal: Terminal, project: Project, id: string, stat: boolean): Promise<object> {
-  const turn = findTurn(project, id);
+async function showTurn(terminal: Terminal, asked: Project, id: string, stat: boolean): Promise<object> {
+  const own = findTurn(asked, id);
+  const [project, turn] = own ? [asked, own] : ((await findWorktreeTurn(asked, id)) ?? [asked]);
   if (!turn)
     throw new ClawbackError('not_found', `No turn or step that changed something is known as ${id}`, {
       hint: 'clawback log',
@@ -80,7 +82,7 @@ async function showTurn(terminal: Terminal, project: Project, id: string, stat: 
     Step: call && `${id}, ${localDateTime(call.at)}, ${call.outcome}`,
     Call: call && `${call.actor?.tool ?? call.command}: ${callText(call)}`,
     Detail: call?.detail,
-    Turn: `${turn.id}, ${localDateTime(at)}, ${authorOf({ ...turn, machine: machineOf(turn) })}`,
+    Turn: `${turn.id}, ${localDateTime(at)}, ${authorOf({ ...turn, machine: machineOf(turn), worktree: worktreeOf(project) })}`,
     [kind === 'agent' ? 'Prompt' : 'What']: titleOf(turn),
   });
   if (isWhole && kind === 'agent')

@@ -41,9 +41,17 @@ function overview({
 }
 
 export default command({
-  options: { unprotected: flag('List all that a snapshot does not hold, and why') },
-  examples: ['clawback status', 'clawback status --unprotected'],
+  options: {
+    unprotected: flag('List all that a snapshot does not hold, and why'),
+    all: flag('Every project: its last turn, losses, blocked calls and size'),
+  },
+  examples: ['clawback status', 'clawback status --unprotected', 'clawback status --all'],
   async run({ context, options, terminal }) {
+    if (options.all) {
+      const projects = await (await import('../../features/history/all-projects.ts')).allProjects(context);
+      (await import('../terminal/all-projects.ts')).printAllProjects(terminal, projects);
+      return { projects };
+    }
     const project = await openProject(context, 'read');
     const status = await projectStatus(project);
     const agents = agentStatus(context, project.root);

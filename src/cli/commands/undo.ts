@@ -1,13 +1,25 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { commandLine } from '../../engine/restore/command-line.ts';
 import { summaryOf } from '../../engine/restore/plan.ts';
 import { planUndo } from '../../engine/restore/plan-undo.ts';
-import { openProject } from '../../store/project.ts';
+import { ClawbackError } from '../../platform/errors/clawback-error.ts';
+import { openProject, type Project } from '../../store/project.ts';
 import { command, flag, list, value } from '../command.ts';
 import { previewOptions, runPlan } from '../terminal/restore-plan.ts';
 import { momentOption } from '../time-options.ts';
 
 const ID = /^((op|turn|chk)_\w+|[0-9a-f]{6}|[0-9a-f]{10})$/;
+
+/** `log` also shows the turns of linked worktrees, which are reversed there. */
+async function refuseWorktreeTurn(project: Project, id: string): Promise<void> {
+  const [other] = (await (await import('../../features/history/worktree-log.ts')).findWorktreeTurn(project, id)) ?? [];
+  if (!other) return;
+  const { path: folder, removed } = other.worktree;
+  throw new ClawbackError('not_found', `${id} belongs to the ${removed ? 'removed ' : ''}worktree ${folder}`, {
+    hint: removed ? 'If it was merged, undo the merge: clawback log' : commandLine(other, 'undo', id),
+  });
+}
 
 export default command({
   arguments: '[ID|PATH...]',
@@ -48,6 +60,7 @@ export default command({
       snapshotHooks: !options.dryRun,
     };
     let plan = await planUndo(project, selector).catch(async (error) => {
+      if (error.kind === 'not_found' && ids[0]) await refuseWorktreeTurn(project, ids[0]);
       if (error.kind !== 'conflict') throw error;
       // What clashes may be a host's own rewind that no hook has seen yet.
       const { lookForOwnRewind } = await import('../../features/rewind/index.ts');

@@ -28,13 +28,26 @@ function alertSpans(alerts: Alert[], { deleted }: Diffstat): TextSpan[] {
 }
 
 const undoneSpans = (undone: boolean): TextSpan[] => (undone ? [['cyan', '  undone']] : []);
-const lengthOf = (spans: TextSpan[]): number =>
-  spans.map((span) => (typeof span === 'string' ? span : span[1])).join('').length;
+const plainText = (spans: TextSpan[]): string =>
+  spans.map((span) => (typeof span === 'string' ? span : span[1])).join('');
+
+/** How much a turn changed, and what stands out about it. Failed calls are too common for that. */
+export function marksOf({ stat, alerts, undone }: LogTurn): string {
+  const grave = alerts.filter((alert) => alert !== 'failed');
+  const size = alerts.includes('mass_deletion') ? [] : statSpans(stat);
+  return plainText([...size, ...alertSpans(grave, stat), ...undoneSpans(undone)]);
+}
 
 /** Who a turn is by: `claude 3f2a9c1b`, `clawback` or `others`; and where, if not here. */
-export function authorOf({ kind, actor, machine }: Pick<LogTurn, 'kind' | 'actor' | 'machine'>): string {
+export function authorOf({
+  kind,
+  actor,
+  machine,
+  worktree,
+}: Pick<LogTurn, 'kind' | 'actor' | 'machine' | 'worktree'>): string {
   const who = actor ? [actor.host, actor.session?.slice(0, 8)] : [kind === 'outside' ? 'others' : 'clawback'];
-  return [...who, machine && `on ${machine}`].filter(Boolean).join(' ');
+  const where = worktree && `in ${worktree.removed ? 'removed ' : ''}worktree ${worktree.branch ?? worktree.path}`;
+  return [...who, where, machine && `on ${machine}`].filter(Boolean).join(' ');
 }
 
 export const titleOf = ({ title }: Pick<LogTurn, 'title'>): string => title || '(the prompt was not reported)';
@@ -54,7 +67,7 @@ export function printStep(terminal: Terminal, { id, at, tool, text, stat, git, d
     ...alertSpans(alerts, stat),
     ...undoneSpans(undone),
   ];
-  terminal.out(...head, clip(what, Math.max(20, lineWidth(terminal) - lengthOf([...head, ...tail]))), ...tail);
+  terminal.out(...head, clip(what, Math.max(20, lineWidth(terminal) - plainText([...head, ...tail]).length)), ...tail);
 }
 
 /** A turn and its steps: all of them, or those that stand out. */

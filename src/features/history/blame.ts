@@ -9,6 +9,7 @@ import type { Snapshot } from '../../store/snapshot.ts';
 import { lookOrNewest } from './compare.ts';
 import { textOf } from './file-patch.ts';
 import { lineOrigins, linesOf } from './line-origins.ts';
+import { followMerges } from './merged-lines.ts';
 import { presentMoment } from './moments.ts';
 import { type BlamedStep, blamedStep } from './owners.ts';
 
@@ -53,7 +54,8 @@ export async function blameFile(project: Project, typed: string): Promise<Blame>
   const path = asListed(project.root, projectPath(project, typed));
   const present = await lookOrNewest(project, [path]);
   const text = await presentText(project, present, path);
-  const origins = await lineOrigins(store, presentMoment(present), rawPathOf(path));
+  const own = await lineOrigins(store, presentMoment(present), rawPathOf(path));
+  const origins = await followMerges(project, rawPathOf(path), linesOf(text), own);
   const masked = linesOf(project.redactor.text(text));
   // A key of several lines is masked as one, which would move every line after it.
   const shown = masked.length === origins.length ? masked : await maskedInPlace(linesOf(text), masked);

@@ -15,6 +15,7 @@ import { interimVersions } from './interim-versions.ts';
 import type { ListOptions } from './list-snapshots.ts';
 import { lastGap, loggedTurns, startOf, withTouchingSteps } from './logged-turns.ts';
 import { unsavedIn } from './unsaved-changes.ts';
+import type { WorktreeOrigin, WorktreeProject } from './worktree-projects.ts';
 
 /** This many files, deleted by one step or one turn. */
 const MASS_DELETION = 10;
@@ -58,6 +59,7 @@ export interface LogTurn extends Logged, Pick<Turn, 'kind' | 'at' | 'title'> {
   actor?: Actor;
   /** The machine that it was pulled from. */
   machine?: string;
+  worktree?: WorktreeOrigin;
   /** Newest first. */
   steps: LogStep[];
 }
@@ -69,19 +71,31 @@ export interface LogOptions extends Omit<ListOptions, 'manual'> {
   session?: string;
   /** A host's name, such as `claude`. */
   agent?: string;
+  /** Only the turns of agents. */
+  agentsOnly?: boolean;
 }
 
 export const machineOf = ({ steps: [step] }: Turn): string | undefined =>
   step?.operation?.machine ?? step?.shares[0]?.to.machine;
 
-/** The command that reverses just these steps, or their whole turn. */
-export function undoCommandFor(project: Project, turn: Turn, steps: Step[], isWhole: boolean): string | null {
+/** Which linked worktree a project is, where it is seen from its main checkout. */
+export const worktreeOf = (project: Project | WorktreeProject): WorktreeOrigin | undefined =>
+  'worktree' in project ? project.worktree : undefined;
+
+/** The words of the command that reverses just these steps, or their whole turn. */
+export function undoWordsFor(turn: Turn, steps: Step[], isWhole: boolean): string[] | undefined {
   const pending = steps.filter(({ shares }) => shares.some(({ undone }) => !undone));
-  if (turn.kind === 'undo' || turn.kind === 'redo' || pending.length === 0) return null;
-  if (pending.some(({ id }) => id === NOW)) return commandLine(project, 'undo', '--others', '--step');
+  if (turn.kind === 'undo' || turn.kind === 'redo' || pending.length === 0) return undefined;
+  if (pending.some(({ id }) => id === NOW)) return ['undo', '--others', ...(isWhole ? [] : ['--step'])];
   // Others' changes go by their newest step, so their turn's id does not last.
   const asTurn = isWhole && (turn.kind !== 'outside' || steps.length === 1);
-  return commandLine(project, 'undo', ...(asTurn ? ['--turn', turn.id] : ['--step', ...pending.map(({ id }) => id)]));
+  return ['undo', ...(asTurn ? ['--turn', turn.id] : ['--step', ...pending.map(({ id }) => id)])];
+}
+
+/** That command, to be pasted. A worktree that is gone has nothing left to reverse. */
+export function undoCommandFor(project: Project, turn: Turn, steps: Step[], isWhole: boolean): string | null {
+  const words = undoWordsFor(turn, steps, isWhole);
+  return words && !worktreeOf(project)?.removed ? commandLine(project, ...words) : null;
 }
 
 /** What some steps did to the selected paths. Undefined if that is nothing, and nothing about them stands out. */
@@ -163,6 +177,7 @@ export async function logTurn(
     title: masked(title),
     actor,
     machine,
+    worktree: worktreeOf(project),
     stat,
     git,
     data,
@@ -204,6 +219,7 @@ export async function readLogPage(
   const page: LogPage = { turns: [], more: false };
   let steps = 0;
   for await (const [turn, touching] of withTouchingSteps(store, loggedTurns(store, since), selection?.tops)) {
+    if (options.agentsOnly && turn.kind !== 'agent') continue;
     if (session !== undefined && !turn.actor?.session?.startsWith(session)) continue;
     if (agent !== undefined && turn.actor?.host !== agent.toLowerCase()) continue;
     context.progress(`Reading the turn ${turn.id}`);
@@ -220,7 +236,7 @@ export async function readLogPage(
   }
   page.turns.sort((a, b) => b.at.localeCompare(a.at));
   const floor = page.more ? page.turns.map(({ began }) => began).sort()[0] : since?.toISOString();
-  if (selection && session === undefined && agent === undefined)
+  if (selection && !options.agentsOnly && session === undefined && agent === undefined)
     page.versions = await interimVersions(store, selection, options);
   return { ...page, missingBefore: lastGap(store, floor, until?.toISOString()) };
 }

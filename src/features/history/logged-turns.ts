@@ -1,3 +1,4 @@
+import type { Moment } from '../../engine/turns/spans.ts';
 import { type Step, type Turn, turnsOf } from '../../engine/turns/turns.ts';
 import type { RawPath } from '../../platform/text/raw-path.ts';
 import type { OperationRecord } from '../../store/records.ts';
@@ -20,7 +21,7 @@ export function startOf({ steps, at }: Turn): string {
  * As `turnsOf`, but with the calls that came to nothing, as steps with no shares. It ends once it is past `since`, and
  * reads no more of the timeline than it is asked for.
  */
-export function* loggedTurns(store: Store, since?: Date): Generator<Turn> {
+export function* loggedTurns(store: Store, since?: Date, now?: Moment): Generator<Turn> {
   const floor = since?.toISOString() ?? '';
   const records = store.timeline.records();
   const idle = new Map<string, Turn>();
@@ -47,7 +48,7 @@ export function* loggedTurns(store: Store, since?: Date): Generator<Turn> {
   }
 
   try {
-    for (const turn of turnsOf(store)) {
+    for (const turn of turnsOf(store, now)) {
       if (turn.at < floor) break;
       readBackTo(startOf(turn));
       const own = idle.get(turn.id)?.steps ?? [];

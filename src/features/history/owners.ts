@@ -5,11 +5,14 @@ import type { RawPath } from '../../platform/text/raw-path.ts';
 import type { Project } from '../../store/project.ts';
 import type { Store } from '../../store/store.ts';
 import { callText } from './call-text.ts';
-import { machineOf, undoCommandFor } from './log.ts';
+import { machineOf, undoCommandFor, worktreeOf } from './log.ts';
+import type { WorktreeOrigin } from './worktree-projects.ts';
 
 export interface Owner {
   turn: Turn;
   step: Step;
+  /** Set if that is not the project that was asked about. */
+  project?: Project;
 }
 
 export interface BlamedStep extends Pick<Turn, 'kind' | 'title' | 'actor'> {
@@ -21,12 +24,13 @@ export interface BlamedStep extends Pick<Turn, 'kind' | 'title' | 'actor'> {
   text?: string;
   /** The machine that it was pulled from. */
   machine?: string;
+  worktree?: WorktreeOrigin;
   /** Another call ran beside it, or its end was never reported, so the change may be someone else's. */
   uncertain?: true;
   undoCommand: string | null;
 }
 
-export function blamedStep(project: Project, { turn, step }: Owner): BlamedStep {
+export function blamedStep(asked: Project, { turn, step, project = asked }: Owner): BlamedStep {
   const { id, at, operation, shares } = step;
   const { kind, title, actor } = turn;
   const isUncertain = shares.some(({ rivals }) => rivals) || (operation?.uncertain && !operation.files);
@@ -35,11 +39,12 @@ export function blamedStep(project: Project, { turn, step }: Owner): BlamedStep 
     turn: turn.id,
     at,
     kind,
-    title,
+    title: project.redactor.text(title),
     actor,
     tool: operation?.command,
-    text: operation && callText(operation),
+    text: operation && project.redactor.text(callText(operation)),
     machine: machineOf(turn),
+    worktree: worktreeOf(project),
     uncertain: isUncertain || undefined,
     undoCommand: undoCommandFor(project, turn, [step], false),
   };

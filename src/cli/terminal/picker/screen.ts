@@ -1,20 +1,31 @@
-import type { RestoreChoice } from '../../../features/history/restore-choices.ts';
-import { formatBytes, plural } from '../../../platform/text/format.ts';
-import { localDateTime, timeAgo } from '../../../platform/text/time.ts';
-import { shortId } from '../../../store/records.ts';
-import { clip } from '../clip.ts';
 import type { TextSpan } from '../terminal.ts';
 
-export interface PickerState {
+/** What a picker offers, and how it shows each choice. */
+export interface Picker<Choice> {
+  question: string;
+  /** What a choice is called, and what Enter leads to. */
+  noun: string;
+  next: string;
+  choices: Choice[];
+  /** The words that the filter looks in. */
+  wordsOf(choice: Choice): (string | undefined)[];
+  rowOf(choice: Choice, columns: number, isDamaged: boolean): string;
+  /** The lines above the diff. A damaged choice has no diff. */
+  detailsOf(choice: Choice, columns: number, isDamaged: boolean): TextSpan[];
+  diffOf(choice: Choice): Promise<TextSpan[]>;
+  /** One that is not sound cannot be chosen. */
+  isSound?(choice: Choice): Promise<boolean>;
+}
+
+export interface PickerState<Choice> {
   filter: string;
-  total: number;
-  matches: RestoreChoice[];
+  matches: Choice[];
   selected: number;
   /** How far the diff has been scrolled. */
   scrolled: number;
-  /** By snapshot id. One that has not been read yet has no entry. */
-  sound: Map<string, boolean>;
-  /** The diff of the selected snapshot, once it has been read. */
+  /** A choice that has not been read yet has no entry. */
+  sound: Map<Choice, boolean>;
+  /** The diff of the selected choice, once it has been read. */
   diff?: TextSpan[];
 }
 
@@ -23,55 +34,47 @@ const FIXED_ROWS = 3;
 
 export const listHeight = (rows: number): number => Math.max(1, Math.floor((rows - FIXED_ROWS) * 0.4));
 
-/** The page of the list that holds the selected snapshot. */
-export function visibleChoices({ matches, selected }: PickerState, rows: number): RestoreChoice[] {
+/** The page of the list that holds the selected choice. */
+export function visibleChoices<Choice>({ matches, selected }: PickerState<Choice>, rows: number): Choice[] {
   const first = selected - (selected % listHeight(rows));
   return matches.slice(first, first + listHeight(rows));
 }
 
-function rowOf({ record }: RestoreChoice, isSelected: boolean, isDamaged: boolean, columns: number): TextSpan {
-  const start = `${isSelected ? '>' : ' '} ${shortId(record.id)}  ${localDateTime(record.at).slice(5)}  `;
-  const marks = `${isDamaged ? '(damaged) ' : ''}${record.machine ? `(from ${record.machine}) ` : ''}`;
-  const text = start + clip(marks + record.reason, columns - start.length);
-  return isDamaged ? ['dim', text] : isSelected ? ['cyan', text] : text;
-}
-
-function detailsOf({ record, prompt }: RestoreChoice, columns: number): TextSpan[] {
-  const { id, at, kind, files, bytes, branch, scope } = record;
-  const facts = [id, timeAgo(at), kind, plural(files, 'file'), formatBytes(bytes), branch].filter(Boolean);
-  return [
-    ['bold', clip(facts.join(', '), columns)],
-    ...(prompt ? [clip(`Prompt: ${prompt}`, columns)] : []),
-    ...(scope ? [clip(`Scope: ${scope.join(', ')}`, columns)] : []),
-  ];
-}
-
-function panelOf({ matches, selected, sound, diff, scrolled }: PickerState, columns: number): TextSpan[] {
+function panelOf<Choice>(picker: Picker<Choice>, state: PickerState<Choice>, columns: number): TextSpan[] {
+  const { matches, selected, sound, diff, scrolled } = state;
   const choice = matches[selected];
-  if (!choice) return ['No snapshot matches.'];
-  const details = detailsOf(choice, columns);
-  if (sound.get(choice.record.id) !== false) return [...details, ...(diff?.slice(scrolled) ?? ['Reading…'])];
+  if (!choice) return [`No ${picker.noun} matches.`];
+  const isDamaged = sound.get(choice) === false;
   return [
-    ...details,
-    ['red', 'This snapshot is damaged, and cannot be chosen.'],
-    `To see how: clawback verify ${choice.record.id}`,
+    ...picker.detailsOf(choice, columns, isDamaged),
+    ...(isDamaged ? [] : (diff?.slice(scrolled) ?? ['Reading…'])),
   ];
 }
 
 /** The whole screen, a span for each row. */
-export function screenOf(state: PickerState, columns: number, rows: number): TextSpan[] {
-  const { filter, total, matches, selected, sound } = state;
+export function screenOf<Choice>(
+  picker: Picker<Choice>,
+  state: PickerState<Choice>,
+  columns: number,
+  rows: number,
+): TextSpan[] {
+  const { filter, matches, selected, sound } = state;
   const fill = (lines: TextSpan[], height: number): TextSpan[] =>
     Array.from({ length: height }, (_, row) => lines[row] ?? '');
-  const list = visibleChoices(state, rows).map((choice) =>
-    rowOf(choice, choice === matches[selected], sound.get(choice.record.id) === false, columns),
-  );
-  const place = `${Math.min(selected + 1, matches.length)} of ${matches.length}${filter ? ` (${total} in all)` : ''}`;
+  const list = visibleChoices(state, rows).map((choice): TextSpan => {
+    const [isSelected, isDamaged] = [choice === matches[selected], sound.get(choice) === false];
+    const text = `${isSelected ? '>' : ' '} ${picker.rowOf(choice, columns - 2, isDamaged)}`;
+    return isDamaged ? ['dim', text] : isSelected ? ['cyan', text] : text;
+  });
+  const total = filter ? ` (${picker.choices.length} in all)` : '';
   return [
-    ['bold', `Restore which snapshot? ${place}  Filter: ${filter}_`],
+    [
+      'bold',
+      `${picker.question} ${Math.min(selected + 1, matches.length)} of ${matches.length}${total}  Filter: ${filter}_`,
+    ],
     ...fill(list, listHeight(rows)),
     ['dim', '─'.repeat(columns)],
-    ...fill(panelOf(state, columns), Math.max(0, rows - FIXED_ROWS - listHeight(rows))),
-    ['dim', '↑↓ choose   ←→ scroll the diff   type to filter   Enter preview   Esc leave'],
+    ...fill(panelOf(picker, state, columns), Math.max(0, rows - FIXED_ROWS - listHeight(rows))),
+    ['dim', `↑↓ choose   ←→ scroll the diff   type to filter   Enter ${picker.next}   Esc leave`],
   ];
 }
