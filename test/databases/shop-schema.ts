@@ -1,6 +1,6 @@
-/** One of each kind of object that an application has. */
+/** One of each kind of object that an application has. conda-forge's 9.6 comes with no extensions. */
 export const shopSchema = (version) => `
-CREATE EXTENSION citext;
+${version < 10 ? 'CREATE DOMAIN citext AS text' : 'CREATE EXTENSION citext'};
 CREATE SCHEMA "Billing";
 CREATE TYPE mood AS ENUM ('sad', 'ok');
 CREATE DOMAIN price AS numeric(8, 2) CHECK (VALUE >= 0);
@@ -22,6 +22,15 @@ INSERT INTO orders (user_id, total, extra, photo, weight, tags)
   SELECT i, i / 3.0, '{"a": "\\t\\\\ é 😀"}', '\\x000aff', 0.1::float8 * i, '{x,"y z",NULL}' FROM generate_series(1, 30) i;
 INSERT INTO "Billing"."odd ""name""; --" VALUES (E'line\\nbreak\\ttab\\\\.', 1), (NULL, 2), (NULL, 2), ('', NULL);
 INSERT INTO base VALUES (1); INSERT INTO heir VALUES (2, 'x');
+CREATE TYPE pair AS (a int, b text);
+CREATE UNLOGGED TABLE odd (id text PRIMARY KEY, f float8, n numeric, t timestamp, i interval, r int4range, p pair, m money, b bit(3),
+  grid int[], next text REFERENCES odd DEFERRABLE, EXCLUDE USING gist (r WITH &&));
+INSERT INTO odd VALUES ('\\N', 'NaN', 'NaN', '-infinity', '-1 year 2.5 seconds', '[1,5)', ROW(1, 'a,"b'), 1.5, '101', '[0:1][2:2]={{1},{2}}', 'é'),
+  ('é', '-0', 1e-40, '0044-03-15 BC', NULL, 'empty', ROW(NULL, NULL), NULL, NULL, '{}', '\\N'),
+  (E'\\r\\x01', 1e308, 1.500, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL);
+ALTER TABLE odd ADD CONSTRAINT small CHECK (f < 1) NOT VALID;
+CREATE TABLE bare (); INSERT INTO bare DEFAULT VALUES;
+CREATE RULE quiet AS ON UPDATE TO audit DO INSTEAD NOTHING;
 CREATE MATERIALIZED VIEW totals AS SELECT user_id, sum(total) FROM orders GROUP BY 1;
 ALTER TABLE orders ENABLE ROW LEVEL SECURITY;
 CREATE POLICY own ON orders USING (user_id = 1);
@@ -44,7 +53,7 @@ ${
 export const MIGRATIONS = [
   [
     'rows, with cascades and triggers',
-    'DELETE FROM users WHERE id > 10; INSERT INTO users (name) VALUES ($$new$$); UPDATE orders SET weight = 0',
+    'DELETE FROM users WHERE id > 10; INSERT INTO users (name) VALUES ($$new$$); UPDATE orders SET weight = 0; DELETE FROM odd; DELETE FROM bare; REFRESH MATERIALIZED VIEW totals',
   ],
   [
     'columns',
@@ -56,15 +65,28 @@ export const MIGRATIONS = [
   ],
   [
     'types',
-    "ALTER TYPE mood ADD VALUE 'glad'; UPDATE users SET mood = 'glad' WHERE id = 1; ALTER DOMAIN price SET DEFAULT 1; CREATE EXTENSION hstore",
+    "ALTER TYPE mood ADD VALUE 'glad'; UPDATE users SET mood = 'glad' WHERE id = 1; ALTER DOMAIN price SET DEFAULT 1",
   ],
-  ['the label of an enum', "ALTER TYPE mood RENAME VALUE 'ok' TO 'fine'", 10],
+  [
+    'the label of an enum, and an extension',
+    "ALTER TYPE mood RENAME VALUE 'ok' TO 'fine'; CREATE EXTENSION hstore",
+    10,
+  ],
   [
     'all that has no rows',
     `DROP INDEX orders_by_user; DROP VIEW short_names; ALTER TABLE orders DISABLE TRIGGER noted, DISABLE ROW LEVEL SECURITY; SELECT setval('tickets', 99);
      CREATE OR REPLACE FUNCTION note() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN RETURN NULL; END $$; REVOKE ALL ON users FROM reader;
      GRANT ALL ON orders TO reader WITH GRANT OPTION; COMMENT ON TABLE users IS NULL; COMMENT ON TABLE orders IS 'new'; ALTER TABLE users OWNER TO app`,
   ],
-  ['partitions', 'DROP TABLE late; DELETE FROM early WHERE day = 1; CREATE INDEX events_by_day ON events (day)', 13],
+  [
+    'names and settings',
+    `ALTER TABLE users RENAME name TO label; ALTER TABLE users RENAME TO people; ALTER SCHEMA "Billing" RENAME TO bills; ALTER SEQUENCE tickets INCREMENT 5;
+     ALTER TYPE pair ADD ATTRIBUTE c int; ALTER TABLE orders ALTER total SET NOT NULL, REPLICA IDENTITY FULL; ALTER TABLE heir NO INHERIT base; DROP RULE quiet ON audit`,
+  ],
+  [
+    'partitions',
+    'DROP TABLE late; DELETE FROM early WHERE day = 1; CREATE INDEX events_by_day ON events (day); ALTER TABLE events DETACH PARTITION early',
+    13,
+  ],
   ['a reset', 'DROP SCHEMA public, "Billing" CASCADE; CREATE SCHEMA public; CREATE TABLE users (id int)'],
 ];

@@ -84,9 +84,11 @@ export async function startPostgres(folder = undefined, settings = ['fsync=off']
         /** The server's own dump, with the rows in an order that does not depend on where they lie. */
         dump() {
           const lines = client('pg_dump', ['--create', '--column-inserts', urlOf(name, 'admin')]).split('\n');
+          // Before 11, it takes this grant for granted only on the schema that initdb made.
+          const isImplied = (line) => server.version < 11 && line === 'GRANT ALL ON SCHEMA public TO PUBLIC;';
           const isRow = (line) => line.startsWith('INSERT ');
           return [
-            ...lines.filter((line) => !isRow(line) && !/^(--|\\(un)?restrict |$)/.test(line)),
+            ...lines.filter((line) => !isRow(line) && !isImplied(line) && !/^(--|\\(un)?restrict |$)/.test(line)),
             ...lines.filter(isRow).sort(),
           ].join('\n');
         },

@@ -10,12 +10,15 @@ import { findProgram } from '../../src/platform/disk/find-program.ts';
 /** Servers refuse to run as root. */
 const UNPRIVILEGED = process.getuid() === 0 ? { uid: 65534, gid: 65534 } : {};
 
+export const programsFolder = (name) =>
+  path.join(os.tmpdir(), `clawback-test-programs-${process.getuid()}`, name.replace(/\W+/g, '-'));
+
 /** Installs a package of conda-forge, once, and returns the folder of its programs. Undefined without micromamba. */
 export function installFromCondaForge(spec) {
-  const prefix = path.join(os.tmpdir(), `clawback-test-programs-${process.getuid()}`, spec.replace(/\W+/g, '-'));
+  const prefix = programsFolder(spec);
   const done = path.join(prefix, 'installed');
   if (!fs.existsSync(done)) {
-    if (spawnSync('micromamba', ['create', '-qy', '-p', prefix, '-c', 'conda-forge', spec]).status !== 0)
+    if (spawnSync('micromamba', ['create', '-qy', '-p', prefix, '-c', 'conda-forge', ...spec.split(' ')]).status !== 0)
       return undefined;
     fs.writeFileSync(done, '');
   }

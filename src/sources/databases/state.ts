@@ -17,6 +17,8 @@ export interface SchemaObject {
   needs: string[];
   /** It is made once the rows are in. */
   afterRows?: boolean;
+  /** It is computed from the rows, so a later change to it is no loss. */
+  derived?: boolean;
 }
 
 export interface Column {

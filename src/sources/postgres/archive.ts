@@ -10,6 +10,8 @@ export interface ArchiveEntry {
   schema: string;
   owner: string;
   dependencies: number[];
+  /** Its statements leave out the name of its own schema, as before PostgreSQL 9.6.8 and 10.3. */
+  isUnqualified: boolean;
 }
 
 const PRE_DATA = 2;
@@ -55,6 +57,17 @@ export function parseArchive(bytes: Buffer): ArchiveEntry[] {
     const dependencies: number[] = [];
     for (let next = optional(); next !== undefined; next = optional()) dependencies.push(Number(next));
     at += 1 + offsetBytes;
-    return { id, tag, type, isPreData: section === PRE_DATA, create, drop, schema, owner, dependencies };
+    return {
+      id,
+      tag,
+      type,
+      isPreData: section === PRE_DATA,
+      create,
+      drop,
+      schema,
+      owner,
+      dependencies,
+      isUnqualified: version < 13,
+    };
   });
 }

@@ -26,6 +26,8 @@ const FIRST_USER_OID = 16_384;
 
 /** A commit gives every row that it writes a new `xmin`. `age` is the cheap way to a number, less its moving zero. */
 const ROW_VERSIONS = `count(*) || ' ' || coalesce(sum(hashint8(age(xmin)::int8 - (SELECT age('3'::xid)))), 0)`;
+/** The rows that initdb made have an `xmin` with no age. */
+const CATALOG_VERSIONS = `count(*) || ' ' || coalesce(sum(hashtext(xmin::text)), 0)`;
 
 export async function relationsOf(client: Client, version: number): Promise<Relation[]> {
   type Row = Pick<Relation, 'kind' | 'isPopulated' | 'layout'> & {
@@ -45,8 +47,8 @@ export async function relationsOf(client: Client, version: number): Promise<Rela
        (SELECT json_agg(ARRAY[s.nspname, p.relname]) FROM pg_inherits JOIN pg_class p ON p.oid = inhparent JOIN pg_namespace s ON s.oid = p.relnamespace
         WHERE inhrelid = c.oid) AS parents,
        (SELECT concat_ws(' ', c.oid, relfilenode, string_agg(xmin::text, ' ' ORDER BY attnum), CASE WHEN max(atttypid::int8) >= ${FIRST_USER_OID} THEN concat(
-          (SELECT ${ROW_VERSIONS} FROM pg_enum),
-          (SELECT ${ROW_VERSIONS} FROM pg_attribute WHERE attrelid IN (SELECT oid FROM pg_class WHERE relkind = 'c'))) END)
+          (SELECT ${CATALOG_VERSIONS} FROM pg_enum),
+          (SELECT ${CATALOG_VERSIONS} FROM pg_attribute WHERE attrelid IN (SELECT oid FROM pg_class WHERE relkind = 'c'))) END)
         FROM pg_attribute WHERE attrelid = c.oid) AS layout
      FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace
      WHERE relkind IN ('r', 'p', 'S', 'm') AND nspname !~ '^pg_' AND nspname <> 'information_schema'
@@ -103,8 +105,15 @@ export async function countersOf(client: Client, relations: Relation[]): Promise
 export const setCounter = ({ sql }: Relation, value: string): string =>
   `SELECT setval(${literal(sql)}, ${literal(value.replace(UNUSED, ''))}, ${!value.endsWith(UNUSED)})`;
 
-/** While it stays the same, so does the schema. */
-export async function catalogVersion(client: Client): Promise<string> {
+/** Sums up what each materialized view holds, wherever its rows lie. */
+export const digestsOf = (client: Client, views: Relation[]): Promise<string[]> =>
+  askEach(
+    client,
+    views.map(({ sql }) => `SELECT count(*) || ' ' || coalesce(sum(hashtext(ROW(v.*)::text)), 0) FROM ${sql} v`),
+  );
+
+/** While it stays the same, so do the schema and what these materialized views hold. */
+export async function catalogVersion(client: Client, views: Relation[]): Promise<string> {
   const catalogs = await select<{ name: string }>(
     client,
     `SELECT relname AS name FROM pg_class WHERE relnamespace = 'pg_catalog'::regnamespace AND relkind = 'r' AND has_table_privilege(oid, 'SELECT')
@@ -112,12 +121,26 @@ export async function catalogVersion(client: Client): Promise<string> {
   );
   const versions = await askEach(
     client,
-    catalogs.map(({ name }) => `SELECT ${ROW_VERSIONS} FROM pg_catalog.${quoted(name)}`),
+    catalogs.map(({ name }) => `SELECT ${CATALOG_VERSIONS} FROM pg_catalog.${quoted(name)}`),
   );
+  versions.push(...(await versionsOf(client, views)));
   return digestOf(
     `${await selectValue(client, "SELECT string_agg(oid || rolname, ' ' ORDER BY oid) FROM pg_roles")} ${versions}`,
   );
 }
 
-export const hasLargeObjects = (client: Client): Promise<boolean> =>
-  selectValue(client, 'SELECT EXISTS (SELECT FROM pg_largeobject_metadata)');
+/** What pg_dump would save, and clawback does not: large objects, and a user's rows in an extension's own tables. */
+export async function omittedFrom(client: Client): Promise<string[] | undefined> {
+  const places = await select<{ what: string; source: string }>(
+    client,
+    `SELECT 'large objects' AS what, 'pg_largeobject_metadata' AS source UNION ALL
+     SELECT extname || ' data', concat(c.oid::regclass, ' ', condition) FROM pg_extension, unnest(extconfig, extcondition) AS own (id, condition)
+     JOIN pg_class c ON c.oid = own.id WHERE relkind = 'r' AND has_table_privilege(c.oid, 'SELECT')`,
+  );
+  const found = await askEach(
+    client,
+    places.map(({ source }) => `SELECT EXISTS (SELECT FROM ${source})::text`),
+  );
+  const omitted = new Set(places.flatMap(({ what }, at) => (found[at] === 'true' ? what : [])));
+  return omitted.size > 0 ? [...omitted] : undefined;
+}

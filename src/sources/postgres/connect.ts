@@ -11,6 +11,7 @@ export const { escapeIdentifier: quoted, escapeLiteral: literal } = pg;
 export const codeOf = (error: unknown): string | undefined => (error as pg.DatabaseError).code;
 export const NO_SUCH_DATABASE = '3D000';
 export const LOCK_NOT_AVAILABLE = '55P03';
+const NO_PASSWORD = 'its server asks for a password, and the configuration has none: give one with clawback db add';
 
 /** With these, a value has one exact spelling, whatever the database or the role has set. */
 const SETTINGS = [
@@ -26,6 +27,7 @@ const SETTINGS = [
   'synchronize_seqscans=off',
   'statement_timeout=0',
   'idle_in_transaction_session_timeout=0',
+  'default_transaction_read_only=off',
   'lock_timeout=1s',
 ];
 
@@ -40,7 +42,7 @@ export async function connect(database: LocalDatabase, name = database.name): Pr
     port: database.port,
     database: name,
     user: userOf(database),
-    password: () => database.password ?? '',
+    password: () => database.password || Promise.reject(new Error(NO_PASSWORD)),
     ssl: false,
     application_name: 'clawback',
     options: SETTINGS.map((setting) => `-c ${setting}`).join(' '),
@@ -48,7 +50,11 @@ export async function connect(database: LocalDatabase, name = database.name): Pr
   });
   // The next query fails with it.
   client.on('error', () => {});
-  await client.connect();
+  await client.connect().catch((error) => {
+    // The server would go on waiting for a password, and this process for the server.
+    client.connection.stream.destroy();
+    throw error;
+  });
   return client;
 }
 

@@ -1,6 +1,14 @@
 import type { LocalDatabase, SaveRows } from '../databases/driver.ts';
 import { byKey, type DatabaseState, NO_DATABASE, type SchemaObject, type Table } from '../databases/state.ts';
-import { catalogVersion, countersOf, hasLargeObjects, type Relation, relationsOf, versionsOf } from './catalog.ts';
+import {
+  catalogVersion,
+  countersOf,
+  digestsOf,
+  omittedFrom,
+  type Relation,
+  relationsOf,
+  versionsOf,
+} from './catalog.ts';
 import { type Client, codeOf, connectIfPresent, LOCK_NOT_AVAILABLE, selectValue, serverVersion } from './connect.ts';
 import { copyOut } from './copy-rows.ts';
 import { dumpSchema } from './dump-schema.ts';
@@ -9,6 +17,8 @@ import { objectsIn, publicSchema } from './schema-objects.ts';
 const OLDEST_SERVER = 90_600;
 /** A table or a schema went between the listing and the lock. */
 const GONE = ['42P01', '3F000'];
+
+const isFilledView = ({ kind, isPopulated }: Relation): boolean => kind === 'm' && isPopulated;
 
 async function readObjects(
   client: Client,
@@ -19,18 +29,22 @@ async function readObjects(
   const snapshot = await selectValue<string>(client, 'SELECT pg_export_snapshot()');
   const objects = [...(await publicSchema(client)), ...objectsIn(await dumpSchema(database, snapshot, version))];
   const defined = byKey(objects);
-  for (const { key, name, sql, kind, isPopulated, parents } of relations) {
+  for (const { key, parents } of relations)
     defined.get(key)?.needs.push(...parents.filter((parent) => defined.has(parent)));
-    if (kind !== 'm' || !isPopulated || !defined.has(key)) continue;
+  const views = relations.filter((relation) => isFilledView(relation) && defined.has(relation.key));
+  const digests = await digestsOf(client, views);
+  for (const [at, { key, name, sql }] of views.entries()) {
     const refresh = `REFRESH MATERIALIZED VIEW ${sql}`;
     objects.push({
       key: `DATA ${key}`,
       kind: 'content of',
       name,
-      create: refresh,
+      // The digest makes it differ when the view has been refreshed to other rows.
+      create: `${refresh} /* ${digests[at]} */`,
       drop: `${refresh} WITH NO DATA`,
       needs: [key],
       afterRows: true,
+      derived: true,
     });
   }
   // One view's content is made from another's, so they go in the dump's order.
@@ -51,7 +65,7 @@ async function readMoment(
   // Before the moment is fixed, since a table that is rewritten after it would look empty.
   if (listed.length > 0) await client.query(`LOCK ${listed.map(({ sql }) => `ONLY ${sql}`)} IN ACCESS SHARE MODE`);
   const relations = await relationsOf(client, server);
-  const version = await catalogVersion(client);
+  const version = await catalogVersion(client, relations.filter(isFilledView));
   const objects =
     version === previous?.version ? previous.objects : await readObjects(client, database, relations, server);
 
@@ -66,7 +80,7 @@ async function readMoment(
     const rows = isSame ? last.rows : await save(copyOut(client, relation));
     tables.push({ key, name, columns, primaryKey, count: Number.parseInt(itsVersion, 10), rows, version: itsVersion });
   }
-  const omitted = (await hasLargeObjects(client)) ? ['large objects'] : undefined;
+  const omitted = await omittedFrom(client);
   return { exists: true, objects, tables, counters: await countersOf(client, relations), version, omitted };
 }
 

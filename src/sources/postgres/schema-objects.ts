@@ -40,6 +40,8 @@ function dropOf({ type, create, drop }: ArchiveEntry): string | undefined {
   if (type === 'COMMENT') return create.replace(/ IS E?'.*/s, ' IS NULL;');
   if (type === 'ROW SECURITY') return create.replace(/ENABLE(?= ROW LEVEL SECURITY;)/, 'DISABLE');
   if (type === 'SEQUENCE OWNED BY') return create.replace(/ OWNED BY .*/s, ' OWNED BY NONE;');
+  if (type === 'TABLE ATTACH')
+    return create.replace(/ONLY (.*) ATTACH (PARTITION .*?) (FOR VALUES |DEFAULT;).*/s, '$1 DETACH $2;');
   if (type === 'DATABASE PROPERTIES')
     return create
       .replace(/ SET (\S+) TO .*;$/gm, ' RESET $1;')
@@ -64,12 +66,18 @@ const ownerOf = ({ key, name }: SchemaObject, target: string, owner: string): Sc
   afterRows: true,
 });
 
-const isAboutPublic = ({ type, tag, schema }: ArchiveEntry): boolean =>
-  !schema && /^(SCHEMA|ACL|COMMENT)$/.test(type) && /^(SCHEMA )?public$/.test(tag);
+function withinSchema(object: SchemaObject, schema: string): SchemaObject {
+  const within = (sql: string): string => `SET search_path = ${quoted(schema)};\n${sql}\nRESET search_path;`;
+  return { ...object, create: within(object.create), drop: object.drop && within(object.drop) };
+}
+
+/** Every new database has these, and only some versions of pg_dump name them. */
+const isBuiltIn = ({ type, tag, schema }: ArchiveEntry): boolean =>
+  !schema && /^((SCHEMA|ACL|COMMENT) (SCHEMA )?public|(COMMENT )?EXTENSION plpgsql)$/.test(`${type} ${tag}`);
 
 export function objectsIn(archive: ArchiveEntry[]): SchemaObject[] {
   const entries = archive.filter(
-    (entry) => !PASSED_OVER.test(entry.type) && !/^LARGE OBJECTS? \d/.test(entry.tag) && !isAboutPublic(entry),
+    (entry) => !PASSED_OVER.test(entry.type) && !/^LARGE OBJECTS? \d/.test(entry.tag) && !isBuiltIn(entry),
   );
   const keys = new Map<number, string>();
   const taken = new Set<string>();
@@ -84,6 +92,8 @@ export function objectsIn(archive: ArchiveEntry[]): SchemaObject[] {
     const { id, type, tag, schema, create, drop, owner, dependencies } = entry;
     const needs = dependencies.flatMap((other) => keys.get(other) ?? []);
     if (schema === 'public' || (type === 'EXTENSION' && / SCHEMA public;/.test(create))) needs.push(PUBLIC_KEY);
+    // Older versions of pg_dump leave this out.
+    if (type === 'ROW SECURITY') needs.push(keyOf('TABLE', schema, tag));
     // Grants are in the owner's name.
     if (type === 'ACL')
       needs.push(...dependencies.flatMap((other) => (owned.has(other) ? `OWNER ${keys.get(other)}` : [])));
@@ -96,7 +106,8 @@ export function objectsIn(archive: ArchiveEntry[]): SchemaObject[] {
       needs,
       afterRows: !entry.isPreData || type === 'DATABASE PROPERTIES' || undefined,
     };
-    return owned.has(id) ? [object, ownerOf(object, drop.replace(/^DROP |;\s*$/g, ''), owner)] : [object];
+    const objects = owned.has(id) ? [object, ownerOf(object, drop.replace(/^DROP |;\s*$/g, ''), owner)] : [object];
+    return entry.isUnqualified && schema ? objects.map((each) => withinSchema(each, schema)) : objects;
   });
 }
 

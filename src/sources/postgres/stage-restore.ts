@@ -6,7 +6,6 @@ import { type DatabaseState, NO_DATABASE, type SchemaObject } from '../databases
 import { changeDatabase, lockTables } from './change-database.ts';
 import {
   type Client,
-  codeOf,
   connect,
   connectBeside,
   LOCK_NOT_AVAILABLE,
@@ -21,7 +20,12 @@ import { DATABASE_KEY, publicSchema } from './schema-objects.ts';
 type Connect = (connecting: Promise<Client>) => Promise<Client>;
 type CommitRestore = PendingRestore['commit'];
 
-const isDatabases = ({ key }: SchemaObject): boolean => /^((OWNER|ACL|COMMENT|SECURITY LABEL) )?DATABASE\b/.test(key);
+const DEADLOCK = '40P01';
+const NOT_ALLOWED = '42501';
+const BROKEN_CONSTRAINT = '23';
+
+const isDatabases = ({ key, needs }: SchemaObject): boolean =>
+  needs.includes(DATABASE_KEY) || /^((OWNER|ACL|COMMENT|SECURITY LABEL) )?DATABASE\b/.test(key);
 
 async function stageChange(
   open: Connect,
@@ -62,14 +66,16 @@ async function stageCreation(
 
 async function stageRemoval(open: Connect, database: LocalDatabase, now: DatabaseState): Promise<CommitRestore> {
   const [beside, client] = [await open(connectBeside(database)), await open(connect(database))];
+  const server = await serverVersion(client);
   await client.query('BEGIN');
-  await lockTables(client, database, now, { drop: now.objects, create: [], fill: [] }, await serverVersion(client));
+  await lockTables(client, database, now, { drop: now.objects, create: [], fill: [] }, server);
   return async () => {
     await client.query(
       `SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = current_database() AND usename IS NOT NULL AND pid <> pg_backend_pid()`,
     );
     await client.end();
-    await beside.query(`DROP DATABASE ${quoted(database.name)}`);
+    // A pool connects again at once.
+    await beside.query(`DROP DATABASE ${quoted(database.name)}${server >= 130_000 ? ' WITH (FORCE)' : ''}`);
   };
 }
 
@@ -84,6 +90,21 @@ async function lockError(database: LocalDatabase, cause: unknown): Promise<Clawb
     cause,
     details: holders.map(({ line }) => line),
     hint: "End that session's transaction, then run the command again.",
+  });
+}
+
+async function explained(database: LocalDatabase, cause: unknown): Promise<unknown> {
+  const { code = '', message } = cause as Error & { code?: string };
+  if (code === LOCK_NOT_AVAILABLE || code === DEADLOCK) return lockError(database, cause);
+  if (code === NOT_ALLOWED)
+    return new ClawbackError('refused', message, {
+      cause,
+      hint: 'Give clawback an account that may, with `clawback db add`, then run the command again.',
+    });
+  if (!code.startsWith(BROKEN_CONSTRAINT)) return cause;
+  return new ClawbackError('conflict', `rows that were written since clash with it: ${message}`, {
+    cause,
+    hint: 'Change those rows and run the command again, or give them up with `clawback restore SNAPSHOT --databases`.',
   });
 }
 
@@ -113,6 +134,6 @@ export async function stageRestore(
     };
   } catch (error) {
     await close();
-    throw codeOf(error) === LOCK_NOT_AVAILABLE ? await lockError(database, error) : error;
+    throw await explained(database, error);
   }
 }

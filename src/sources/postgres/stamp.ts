@@ -1,5 +1,5 @@
 import type { LocalDatabase } from '../databases/driver.ts';
-import { type Client, connect, selectValue } from './connect.ts';
+import { type Client, connect, connectIfPresent, selectValue } from './connect.ts';
 
 /** Any commit on the server changes which transactions are visible. Asking uses up no transaction id. */
 const STAMP = "SELECT pg_postmaster_start_time() || ' ' || txid_current_snapshot()";
@@ -29,7 +29,7 @@ function keep(key: string, client: Kept['client']): void {
 }
 
 /** The connection that is kept is to another database, since one to the project's own would stop `dropdb`. */
-export async function stampOf(database: LocalDatabase): Promise<string> {
+export async function stampOf(database: LocalDatabase): Promise<string | undefined> {
   const key = JSON.stringify([database.host, database.port, database.user, database.password]);
   const last = kept.get(key);
   if (last) {
@@ -42,7 +42,8 @@ export async function stampOf(database: LocalDatabase): Promise<string> {
     }
   }
   const beside = database.name === 'postgres' ? undefined : await connect(database, 'postgres').catch(() => undefined);
-  const client = beside ?? (await connect(database));
+  const client = beside ?? (await connectIfPresent(database));
+  if (!client) return undefined;
   try {
     return await ask(client);
   } finally {

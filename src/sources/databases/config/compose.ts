@@ -2,7 +2,7 @@ import { load } from 'js-yaml';
 import { type Fields, isTable } from '../../../platform/text/json-values.ts';
 import { type DatabaseAddress, type DatabaseEngine, engineNamed } from './address.ts';
 import { firstFile } from './framework.ts';
-import type { Variables } from './variables.ts';
+import { type Variables, withEnvFiles } from './variables.ts';
 
 /** A service of a Compose file that runs a database server, as this machine reaches it. */
 export interface ComposeService extends DatabaseAddress {
@@ -12,7 +12,7 @@ export interface ComposeService extends DatabaseAddress {
 }
 
 const PORTS: Partial<Record<DatabaseEngine, number>> = { postgres: 5432, mysql: 3306, redis: 6379 };
-const REFERENCE = /\$(?:\{(\w+)(?::?-([^}]*)|:?\?[^}]*)?\}|(\w+))/g;
+const REFERENCE = /\$(?:\$|\{(\w+)(?::?-([^}]*)|:?\?[^}]*)?\}|(\w+))/g;
 
 function publishedPort(
   ports: unknown,
@@ -49,7 +49,9 @@ function servicesIn(text: string): Fields {
 /** `files` are in the order in which they override each other. */
 export function composeServices(folder: string, files: string[], variables: Variables): ComposeService[] {
   const expand = (value: unknown): string =>
-    String(value ?? '').replace(REFERENCE, (_, name, fallback = '', bare) => variables[name ?? bare] || fallback);
+    String(value ?? '').replace(REFERENCE, (whole, name, fallback = '', bare) =>
+      whole === '$$' ? '$' : variables[name ?? bare] || fallback,
+    );
   const merged = new Map<string, Fields & { file: string }>();
   for (const file of files) {
     for (const [service, fields] of Object.entries(servicesIn(firstFile(folder, [file])?.text ?? '')))
@@ -66,13 +68,14 @@ export function composeServices(folder: string, files: string[], variables: Vari
     const own = Object.fromEntries(
       pairs.map(([key = '', value]) => [key, value == null ? variables[key] : expand(value)]),
     );
+    const envFiles = [env_file ?? []].flat().map((each) => expand(isTable(each) ? each.path : each));
     return {
       service,
       file,
       engine,
       host: 'localhost',
       port,
-      ...accountOf(engine, { ...(env_file ? variables : {}), ...own }),
+      ...accountOf(engine, { ...withEnvFiles({}, folder, envFiles.toReversed()), ...own }),
     };
   });
 }

@@ -12,12 +12,15 @@ function withoutErb(text: string, variables: Variables): string {
     if (!prints) return '';
     const value = /\bENV\b/.test(code) ? (valueOfCode(code, variables) ?? '') : COMPUTED;
     // Only the characters of a password could break the YAML around it.
-    return value.replace(/[^\w:/@.?=&%+-]/g, encodeURIComponent);
+    return value.replace(/[^\w:/@.?=&%+-]|^[^\w/]|:$/g, (character) => `_erb${character.charCodeAt(0)}_`);
   });
 }
 
+const unescaped = (value: unknown): string | undefined =>
+  String(value ?? '').replace(/_erb(\d+)_/g, (_, code) => String.fromCharCode(code)) || undefined;
+
 function addressOf(entry: Fields, url: unknown, folder: string): DatabaseAddress {
-  if (typeof url === 'string' && url) return parseDatabaseUrl(url, folder);
+  if (typeof url === 'string' && url) return parseDatabaseUrl(unescaped(url) ?? '', folder);
   const [adapter, host, port, name, user, password] = [
     'adapter',
     'host',
@@ -25,7 +28,7 @@ function addressOf(entry: Fields, url: unknown, folder: string): DatabaseAddress
     'database',
     'username',
     'password',
-  ].map((key) => String(entry[key] ?? '') || undefined);
+  ].map((key) => unescaped(entry[key]));
   const engine = engineNamed(adapter);
   if (engine === 'sqlite') return sqliteAddress(name ?? '', folder);
   const unclear = host?.includes(COMPUTED) || name?.includes(COMPUTED);

@@ -5,7 +5,7 @@ import { type DatabaseAddress, type DatabaseEngine, engineNamed, parseDatabaseUr
 
 export type Variables = Record<string, string | undefined>;
 
-const REFERENCE = /\$\{(\w+)(?::?-([^}]*))?\}/g;
+const REFERENCE = /\$\{(\w+)(?::?-([^}]*))?\}|\$([A-Z_]\w*)/g;
 
 /** Adds what the `.env` files set, strongest first. As in every loader, a variable that is already set wins. */
 export function withEnvFiles(env: Variables, folder: string, names: string[]): Variables {
@@ -14,11 +14,10 @@ export function withEnvFiles(env: Variables, folder: string, names: string[]): V
     Object.assign(inFiles, dotenv.parse(peekText(path.resolve(folder, name))?.text ?? ''));
   const expanded: Variables = {};
   for (const [name, value] of Object.entries(inFiles)) {
-    expanded[name] = value.replace(
-      REFERENCE,
-      (whole, other: string, fallback?: string) =>
-        (env[other] ?? expanded[other] ?? inFiles[other]) || (fallback ?? whole),
-    );
+    expanded[name] = value.replace(REFERENCE, (whole, braced?: string, fallback?: string, bare = '') => {
+      const other = braced ?? bare;
+      return (env[other] ?? expanded[other] ?? inFiles[other]) || (fallback ?? whole);
+    });
   }
   return { ...expanded, ...env };
 }

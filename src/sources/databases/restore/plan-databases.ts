@@ -32,7 +32,12 @@ type Kind<Name> = Extract<Target<DatabaseDifference>, { kind: Name }>;
 async function presentState(work: Draft, { project, now }: Planning, id: string): Promise<DatabaseState | undefined> {
   const saved = (await databasesIn(now)).get(id);
   const leave = (why: string, failed = true): undefined => void work.remarks.left.push({ path: id, why, failed });
-  if (saved) return whyNotSaved(saved) ? leave(`it cannot be read now: ${whyNotSaved(saved)}`) : readState(saved);
+  if (saved && whyNotSaved(saved)) return leave(`it cannot be read now: ${whyNotSaved(saved)}`);
+  if (saved) {
+    const state = await readState(saved);
+    for (const what of state.omitted ?? []) work.remarks.warnings.push(`No snapshot holds the ${what} of ${id}.`);
+    return state;
+  }
   const { choice } = (await knownDatabases(project.store)).find((known) => known.id === id) ?? {};
   if (choice === 'asked') work.needs.databases.push(id);
   if (choice === 'removed') return leave('it was removed with clawback db remove', false);
@@ -104,6 +109,10 @@ async function restoreChosen(
     const now = !why && (await presentState(work, planning, id));
     if (!now) continue;
     const wanted = await readState(saved);
+    if (!wanted.exists && now.omitted) {
+      work.remarks.left.push({ path: id, why: 'it would be dropped, with what no snapshot holds', failed: true });
+      continue;
+    }
     const changes = await changesBetween(planning.project.store, id, now, wanted);
     if (changes.length > 0) work.restores.push({ id, now, wanted, changes });
   }

@@ -55,11 +55,11 @@ function reverseObjects(
 ): WantedState['objects'] {
   const [before, after, current] = [byKey(states[0].objects), byKey(states[1].objects), byKey(states[2].objects)];
   const wanted = new Map(current);
-  for (const [key, { name }] of [...before, ...after]) {
+  for (const [key, { name, derived }] of [...before, ...after]) {
     const [was, became, is] = [before, after, current].map((objects) => objects.get(key)?.create);
     // One that reads the same is still taken from before, since what it needs may have been renamed.
     if (was === became && is !== was) continue;
-    if (is !== became && is !== was && !force) clashes.set(name, 'its definition has been changed since');
+    if (is !== became && is !== was && !force && !derived) clashes.set(name, 'its definition has been changed since');
     const old = before.get(key);
     if (old) wanted.set(key, old);
     else wanted.delete(key);
@@ -106,6 +106,8 @@ export async function reverseState(
   const exists = before.exists === after.exists ? current.exists : before.exists;
   if (!exists && !reversal.force)
     for (const { name } of [...objects, ...tables]) reversal.clashes.set(name, 'its database would be gone');
+  if (!exists && !reversal.force)
+    for (const name of current.omitted ?? []) reversal.clashes.set(name, 'not saved, and its database would be gone');
   if (!exists) return { exists, objects: [], tables: [], counters: {} };
-  return { exists, objects, tables, counters: reverseCounters(before, after, current) };
+  return { exists, objects, tables, counters: reverseCounters(before, after, current), omitted: current.omitted };
 }

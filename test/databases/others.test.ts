@@ -1,0 +1,128 @@
+import assert from 'node:assert/strict';
+import { describe, test } from 'node:test';
+import { setTimeout } from 'node:timers/promises';
+import { needsPostgres } from '../support/postgres.ts';
+import { agentRuns, prompt, snapshot, undo } from '../support/recovery.ts';
+import { application, says, USERS, withPostgres } from '../support/shop.ts';
+
+describe('a PostgreSQL database that others use too', needsPostgres(), () => {
+  const suite = withPostgres();
+  const turn = (project, database, script) =>
+    agentRuns(project, () => [database.sql(script), project.write({ 'a.txt': 'two' })]);
+
+  test('later rows are merged by primary key, other tables are not touched, and a client goes on', async (t) => {
+    const [project, database] = suite.shop(t);
+    const client = await application(t, database);
+    const notes = () => database.sql("SELECT xmin, pg_relation_filenode('notes') FROM notes");
+    const untouched = notes();
+    await turn(project, database, "DELETE FROM users WHERE id > 10; UPDATE users SET name = 'agent' WHERE id = 1");
+    await client.query("INSERT INTO users (name) VALUES ('theirs'); UPDATE users SET email = 'new' WHERE id = 1");
+    const refused = await undo(project);
+    assert.match(refused.left[0].why, /others also write to users, so only a person restores it/);
+    assert.equal(database.sql('SELECT count(*) FROM users'), '11');
+    assert.match(says(project, ['undo', '--yes']), /users: 1 row updated, 1,290 rows inserted/);
+    await client.query("INSERT INTO users (name) VALUES ('next')");
+    assert.equal(
+      database.sql('SELECT count(*) FROM users; SELECT * FROM users WHERE id = 1 OR id > 1300 ORDER BY 1'),
+      '1302\n1|n1|new\n1301|theirs|\n1302|next|',
+    );
+    assert.equal(notes(), untouched);
+  });
+
+  test('a clash is named, and nothing changes', async (t) => {
+    const schema = `${USERS} ALTER TABLE notes ADD author int REFERENCES users;`;
+    for (const [script, later, expected] of [
+      [
+        "UPDATE users SET name = 'a' WHERE id = 1",
+        "UPDATE users SET name = 'b' WHERE id = 1",
+        /users: 1 row changed again/,
+      ],
+      ['ALTER TABLE users ADD age int', 'INSERT INTO users (age) VALUES (3)', /users: its columns would change/],
+      ['CREATE TABLE pets (id int)', 'INSERT INTO pets VALUES (1)', /pets: it would be dropped/],
+      [
+        'INSERT INTO users DEFAULT VALUES',
+        'UPDATE notes SET author = 1301',
+        /clash with it: .* "notes" violates foreign key/,
+      ],
+    ]) {
+      const [project, database] = suite.shop(t, schema);
+      await turn(project, database, script);
+      database.sql(later);
+      const theirs = database.dump();
+      const error = await undo(project, { confirmed: true }).catch((thrown) => thrown);
+      assert.match(`${error.message} ${error.details}`, expected);
+      assert.deepEqual([project.read('a.txt'), database.dump() === theirs], ['two', true]);
+    }
+  });
+
+  test('one that is written to between calls is restored only when a person confirms', async (t) => {
+    const [project, database] = suite.shop(t);
+    const calls = await prompt(project).run(() => database.sql('DELETE FROM users'));
+    database.sql("INSERT INTO notes (body) VALUES ('a customer')");
+    await calls.edit({ 'a.txt': 'two' });
+    const { outcome, left } = await undo(project);
+    assert.match(`${outcome} ${left[0].why}`, /^partial others write to it between calls/);
+    assert.equal(database.sql('SELECT count(*) FROM users'), '0');
+    await undo(project, { confirmed: true });
+    assert.equal(database.sql('SELECT count(*) FROM users; SELECT count(*) FROM notes'), '1300\n2');
+  });
+
+  test('an open transaction holds up no snapshot, and its lock gives undo a clear error', async (t) => {
+    const [project, database] = suite.shop(t);
+    const client = await application(t, database);
+    await client.query("BEGIN; UPDATE users SET name = 'pending' WHERE id = 1");
+    await turn(project, database, 'DELETE FROM users WHERE id > 10');
+    const error = await undo(project).catch((thrown) => thrown);
+    assert.match(`${error.message} ${error.details}`, /nothing was changed: another session holds a lock.*\(the app\)/);
+    assert.equal(project.read('a.txt'), 'two');
+
+    await client.query('LOCK notes');
+    database.sql('DELETE FROM users WHERE id = 2');
+    await snapshot(project);
+    assert.match(project.warnings.at(-1), /Not captured: .*another session holds an exclusive lock/);
+    await client.query('ROLLBACK');
+    await undo(project, { confirmed: true });
+    assert.equal(database.sql('SELECT count(*) FROM users'), '1299');
+  });
+
+  test('a restore that is killed halfway changes nothing, and the next one finishes', async (t) => {
+    // The rows that come back stop halfway, for as long as the application holds the lock.
+    const gate = `CREATE FUNCTION public.gate(id int) RETURNS bool LANGUAGE plpgsql SET lock_timeout = 0
+      AS $$ BEGIN IF id = 700 THEN PERFORM pg_advisory_xact_lock_shared(1); END IF; RETURN true; END $$;
+      ALTER TABLE users ADD CHECK (public.gate(id));`;
+    const [project, database] = suite.shop(t, USERS + gate);
+    const original = database.dump();
+    await turn(project, database, 'ALTER TABLE users DROP email; DELETE FROM users WHERE id > 10; DROP TABLE notes');
+    const migrated = database.dump();
+    const client = await application(t, database);
+    await client.query('SELECT pg_advisory_lock(1)');
+    const { child, done } = project.startClawback(['undo']);
+    while ((await client.query("SELECT FROM pg_locks WHERE locktype = 'advisory' AND NOT granted")).rowCount === 0) {
+      assert.equal(child.exitCode, null);
+      await setTimeout(100);
+    }
+    child.kill('SIGKILL');
+    await done;
+    await client.query('SELECT pg_advisory_unlock(1)');
+    assert.equal(database.dump(), migrated);
+    assert.deepEqual((await undo(project)).left, []);
+    assert.deepEqual([project.read('a.txt'), database.dump() === original], ['one', true]);
+  });
+
+  test('a server that is down is not saved, never empty, and undo finishes once it is back', async (t) => {
+    const [project, database] = suite.shop(t);
+    const original = database.dump();
+    await turn(project, database, 'DROP TABLE users');
+    await suite.server.stop();
+    const { outcome, left } = await undo(project);
+    assert.deepEqual([outcome, left[0].why], ['partial', 'it cannot be read now: its server is not running']);
+    await suite.server.start();
+    assert.equal((await undo(project)).outcome, 'ok');
+    assert.equal(database.dump(), original);
+
+    await suite.server.stop();
+    await agentRuns(project, async () => [await suite.server.start(), project.write({ 'a.txt': 'two' })]);
+    assert.match((await undo(project)).warnings.join(), /before it was first saved stays/);
+    assert.equal(database.dump(), original);
+  });
+});
