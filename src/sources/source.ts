@@ -81,7 +81,7 @@ export interface RestoreContext {
 
 /** Work that needs no more room, and nothing more from the store. Each part is safe to run again after a kill. */
 export interface Staged {
-  /** Every source removes before any writes, so that where the disk ignores case, deleting `A` cannot take `a` along. */
+  /** Takes away what is in the way of any source's writes. All else that goes waits until `write` has put the rest in place. */
   remove(saveAgain: SaveAgain): Promise<void>;
   write(saveAgain: SaveAgain): Promise<void>;
   /** Lets go of what staging holds, after a failure. */

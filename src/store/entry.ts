@@ -25,6 +25,8 @@ export interface FileEntry extends Content {
   database?: boolean;
   /** When it was last written, in ms. Kept only in a `Place`, and no part of what makes two files the same. */
   modified?: number;
+  /** Set if it has other hard links, and the same for all of them. No part of what makes two files the same. */
+  inode?: string;
 }
 
 export interface LinkEntry {
@@ -51,6 +53,8 @@ export interface SkippedEntry {
   size?: number;
   modified?: number;
   detail?: string;
+  /** The permission bits of what the user was not allowed to read. */
+  mode?: number;
 }
 
 export type ContentEntry = FileEntry | LinkEntry;

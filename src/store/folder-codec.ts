@@ -11,6 +11,7 @@ interface Note {
   ignored?: true;
   database?: true;
   modified?: number;
+  inode?: string;
   /** The name of its sealed file, which is not in the tree. */
   sealed?: string;
   /** It is a file, and its tree holds its pieces. */
@@ -39,8 +40,8 @@ function treeMode(entry: Entry): TreeItem['mode'] | undefined {
 
 function noteOn(entry: Entry, mode: TreeItem['mode'] | undefined): Note | undefined {
   if (entry.kind === 'skipped') {
-    const { reason, folder, size, modified, detail } = entry;
-    return { skipped: { reason, folder: folder || undefined, size, modified, detail } };
+    const { reason, folder, size, modified, detail, mode: bits } = entry;
+    return { skipped: { reason, folder: folder || undefined, size, modified, detail, mode: bits } };
   }
   let note: Note | undefined;
   const inPieces = entry.kind === 'file' && entry.pieces;
@@ -49,6 +50,7 @@ function noteOn(entry: Entry, mode: TreeItem['mode'] | undefined): Note | undefi
   if (entry.ignored) note = { ...note, ignored: true };
   if (entry.kind === 'file' && entry.database) note = { ...note, database: true };
   if (entry.kind === 'file' && entry.modified !== undefined) note = { ...note, modified: entry.modified };
+  if (entry.kind === 'file' && entry.inode) note = { ...note, inode: entry.inode };
   // A reader of format 1 knows no pieces. It must leave the file alone, and not take it for a folder.
   if (inPieces) return { ...note, pieces: entry.sealed ? 'sealed' : 'plain', skipped: { reason: 'too_large' } };
   if (entry.kind === 'file' && entry.sealed) note = { ...note, sealed: entry.id };
@@ -124,6 +126,7 @@ export async function readFolder(objects: Objects, folder: Pick<FolderEntry, 'id
       listing.set(name, { kind: 'file', id: sealed, mode: modeOf(note, 0o600), sealed: true, ignored, database });
     const file = listing.get(name);
     if (file?.kind === 'file' && note.modified !== undefined) file.modified = note.modified;
+    if (file?.kind === 'file' && note.inode) file.inode = note.inode;
   }
   // A snapshot can come from another machine, and no name in it may lead out of its folder.
   for (const name of listing.keys()) if (/^\.{0,2}$|\//.test(name)) listing.delete(name);

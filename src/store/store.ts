@@ -173,8 +173,8 @@ export class Store {
   }
 
   /** Writes content to a new file that only the user can read, with holes for its zeros. */
-  extract(content: Content, file: fs.PathLike): Promise<void> {
-    return extractContent(this, content, file);
+  extract(content: Content, file: fs.PathLike, mode = 0o600): Promise<void> {
+    return extractContent(this, content, file, mode);
   }
 
   /** By id, the sizes of those contents that the store has. Their bytes are not read. */

@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import { test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { agentRuns, prompt, redo, treeOf, undo } from '../support/recovery.ts';
-import { sandbox } from '../support/sandbox.ts';
+import { plainProject, sandbox } from '../support/sandbox.ts';
 
 /** The temporary folder, if it ignores case as on macOS; else an exFAT image, if one can be mounted. */
 function diskFor(t) {
@@ -21,22 +21,20 @@ function diskFor(t) {
 
 test('undoing a rename that changes only case leaves the file there', async (t) => {
   const [project, ignoresCase] = diskFor(t);
-  t.diagnostic(
-    ignoresCase ? 'on a disk that ignores case' : 'by the order of the writes, since no disk here ignores case',
-  );
+  t.diagnostic(ignoresCase ? 'on a disk that ignores case' : 'no disk here ignores case');
   // The kernel remembers a name on FUSE for a second, and does not know that `a` and `A` are one.
   const settled = (work) => Promise.resolve(work).then((result) => sleep(ignoresCase ? 1100 : 0, result));
   const before = treeOf(project);
   await settled(agentRuns(project, 'mv a x; mv x A; mv src x; mv x SRC'));
   const after = treeOf(project);
-  const rename = fs.renameSync;
-  const together = [];
-  t.mock.method(fs, 'renameSync', (from, to) => {
-    rename(from, to);
-    if (String(to) === project.at('a')) together.push(fs.readdirSync(project.root).includes('A'));
+  const unlink = fs.unlinkSync;
+  const hasAName = [];
+  t.mock.method(fs, 'unlinkSync', (file) => {
+    unlink(file);
+    hasAName.push(fs.readdirSync(project.root).some((name) => /^a$/i.test(name)));
   });
   assert.deepEqual((await settled(undo(project))).left, []);
-  assert.deepEqual([together, treeOf(project)], [[false], before]);
+  assert.deepEqual([hasAName.includes(false), treeOf(project)], [false, before]);
   assert.deepEqual((await settled(redo(project))).left, []);
   assert.deepEqual(treeOf(project), after);
 });
@@ -47,4 +45,20 @@ test('an edit that names its file in another case owns the change', async (t) =>
   await prompt(project).run(() => project.write({ 'src/b': 'edited' }), { files: [project.at('SRC/B')] });
   const { target } = await undo(project);
   assert.deepEqual([/turn/.test(target), project.read('src/b')], [true, 'two']);
+});
+
+test('a rename is undone where chmod fails, and the new name stays for as long as the old one cannot be written', async (t) => {
+  const project = plainProject(t, { 'd/old': 'only copy' });
+  const before = treeOf(project);
+  await agentRuns(project, 'mv d/old new; rmdir d');
+  const refuse = (code) => {
+    throw Object.assign(new Error(code), { code });
+  };
+  const [chmod, rename] = [fs.chmodSync, fs.renameSync];
+  const isUsers = (file) => String(file).startsWith(project.root);
+  t.mock.method(fs, 'chmodSync', (file, mode) => (isUsers(file) ? refuse('EPERM') : chmod(file, mode)));
+  const failing = t.mock.method(fs, 'renameSync', (from, to) => (isUsers(to) ? refuse('EIO') : rename(from, to)));
+  assert.deepEqual([(await undo(project)).outcome, project.read('new')], ['partial', 'only copy']);
+  failing.mock.restore();
+  assert.deepEqual([(await undo(project)).outcome, treeOf(project)], ['ok', before]);
 });

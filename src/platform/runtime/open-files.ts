@@ -31,17 +31,19 @@ function fromProc(): Holder[] {
     .filter((name) => /^\d+$/.test(name))
     .map((pid) => {
       const files = ifVisible(() => fs.readdirSync(`/proc/${pid}/fd`)).flat();
-      const links = ['cwd', ...files.map((descriptor) => `fd/${descriptor}`)];
       const [command = ''] = ifVisible(() => fs.readFileSync(`/proc/${pid}/comm`, 'utf8').trim());
       const targetOf = (link: string): string[] => ifVisible(() => fs.readlinkSync(`/proc/${pid}/${link}`));
       const writes = (link: string): boolean =>
         ifVisible(() => fs.lstatSync(`/proc/${pid}/${link}`).mode & 0o200).some(Boolean);
-      return {
-        pid: Number(pid),
-        command,
-        paths: links.flatMap(targetOf),
-        writing: links.slice(1).filter(writes).flatMap(targetOf),
-      };
+      const holder: Holder = { pid: Number(pid), command, paths: targetOf('cwd'), writing: [] };
+      for (const link of files.map((descriptor) => `fd/${descriptor}`)) {
+        // Most are pipes and sockets.
+        const [target] = targetOf(link);
+        if (!target?.startsWith('/')) continue;
+        holder.paths.push(target);
+        if (writes(link)) holder.writing.push(target);
+      }
+      return holder;
     });
 }
 

@@ -13,7 +13,7 @@ import { findChanges } from './find-changes.ts';
 import { gitDirRules } from './git-dir-rules.ts';
 import { renewStamps } from './git-sweep.ts';
 import { InnerRepositories } from './inner-repositories.ts';
-import { FolderMeasurer } from './measure-unsaved.ts';
+import { FolderMeasurer, measureUnreadable } from './measure-unsaved.ts';
 import { UnreadableFile } from './read-content.ts';
 import type { RulesFor } from './rules.ts';
 import { ScanBudget } from './scan-budget.ts';
@@ -41,7 +41,12 @@ async function scanTop(scan: Scan, folder: RawPath, rules: RulesFor, known: bool
     return { entry: { kind: 'folder', id, records, mode: stat.mode & 0o7777 }, ...summary };
   } catch (error) {
     if (!(error instanceof UnreadableFile)) throw error;
-    return skippedItem(folder, { reason: 'unreadable', folder: true, detail: error.message });
+    return skippedItem(folder, {
+      reason: 'unreadable',
+      folder: true,
+      detail: error.message,
+      ...measureUnreadable(stat, error.message),
+    });
   }
 }
 

@@ -1,6 +1,6 @@
 import type { RawPath } from '../../platform/text/raw-path.ts';
 import { isWithin } from '../../platform/text/raw-path.ts';
-import type { SkipReason } from '../../store/entry.ts';
+import type { Entry, SkipReason } from '../../store/entry.ts';
 import { hasContent } from '../../store/entry.ts';
 import { isSameOnDisk } from '../../store/same-content.ts';
 import type { Snapshot } from '../../store/snapshot.ts';
@@ -67,13 +67,20 @@ export async function combineFileChanges(changes: FileDifference[]): Promise<Fil
   return lasting;
 }
 
+/** Whether permissions are what keeps one side out of sight. A step can also have given it to another user. */
+function changesAccess(readable: Entry | undefined, other: Entry | undefined, isOwned: boolean): boolean {
+  if (other?.kind !== 'skipped' || other.mode === undefined) return false;
+  return (readable?.kind === 'file' || readable?.kind === 'folder') && (isOwned || readable.mode !== other.mode);
+}
+
 /**
- * Going in or out of the snapshots' sight is no change. Losing what was never captured is one, so that `undo` says so,
+ * Going in or out of the snapshots' sight is no change, unless permissions did it. Losing what was never captured is one, so that `undo` says so,
  * and does not reverse an older turn in its place.
  */
 export function fileChangeMatters({ path, before, after, unsaved }: FileDifference, isOwned: boolean): boolean {
   if (path === REVIEW_REQUEST) return false;
   if (isOwned && (unsaved || (!before && after?.kind === 'skipped' && after.size !== undefined))) return true;
+  if (changesAccess(before, after, isOwned) || changesAccess(after, before, isOwned)) return true;
   // A version that is out of the store for its size is still a link between the steps around it.
   if (
     before?.kind === 'skipped'

@@ -10,6 +10,13 @@ type Measure = Pick<SkippedEntry, 'size' | 'modified'>;
 
 export const measureFile = ({ size, mtimeMs }: fs.Stats): Measure => ({ size, modified: Math.floor(mtimeMs) });
 
+/** What can be known of something that could not be read. Where its permissions were the cause, they are kept too. */
+export function measureUnreadable(stat: fs.Stats | undefined, code: string): Measure & Pick<SkippedEntry, 'mode'> {
+  const measure = stat?.isFile() ? measureFile(stat) : {};
+  if (!stat || code !== 'EACCES') return measure;
+  return { ...measure, modified: Math.floor(stat.mtimeMs), mode: stat.mode & 0o7777 };
+}
+
 function firstNames(folder: RawPath, count: number): RawPath[] {
   const names: RawPath[] = [];
   try {

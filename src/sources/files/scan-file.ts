@@ -14,7 +14,7 @@ import type { PathVerdict } from './rules.ts';
 import type { BudgetRefusal, ScanBudget } from './scan-budget.ts';
 import { NoRoom } from './scan-budget.ts';
 import type { Item, Row } from './scanned-folder.ts';
-import { hasStamp } from './stamp.ts';
+import { hasStamp, inodeOf } from './stamp.ts';
 
 export interface FileScan {
   store: Store;
@@ -153,6 +153,7 @@ export async function scanFile(scan: FileScan, found: FoundFile): Promise<Item> 
     ignored,
     database,
     modified: verdict.inPlace ? Math.round(stat.mtimeMs) : undefined,
+    inode: stat.nlink > 1 ? inodeOf(stat) : undefined,
   };
   return {
     entry,

@@ -6,7 +6,7 @@ import type { Entry, FolderEntry } from '../../store/entry.ts';
 import { writeFolder } from '../../store/folder-codec.ts';
 import { SIDECAR_SUFFIXES } from '../sqlite/database-file.ts';
 import type { ChangedPaths } from './changed-paths.ts';
-import { type FolderMeasurer, measureFile } from './measure-unsaved.ts';
+import { type FolderMeasurer, measureFile, measureUnreadable } from './measure-unsaved.ts';
 import { belongsToSqlite, fromProject, UnreadableFile } from './read-content.ts';
 import type { Rules, RulesFor } from './rules.ts';
 import { type FileScan, scanFile, skippedItem } from './scan-file.ts';
@@ -50,11 +50,11 @@ export async function scanName(
     await nextTurn();
   }
   let isFolder: boolean | undefined;
-  let measure = {};
+  let seen: fs.Stats | undefined;
   try {
     const stat = fromProject(() => fs.lstatSync(onDisk(path)));
     isFolder = stat.isDirectory();
-    if (stat.isFile()) measure = measureFile(stat);
+    seen = stat;
     const verdict = rules.judge(name, isFolder);
     const row = (check: FolderCheck, item: Item): Row => {
       if (verdict.askedIndex) item.askedIndex = true;
@@ -110,7 +110,7 @@ export async function scanName(
     const facts =
       error.message === 'ENOENT'
         ? ({ reason: 'vanished' } as const)
-        : ({ reason: 'unreadable', detail: error.message, ...measure } as const);
+        : ({ reason: 'unreadable', detail: error.message, ...measureUnreadable(seen, error.message) } as const);
     return { name, check: 'f', stamp: UNSETTLED, item: skippedItem(path, { ...facts, folder: isFolder || undefined }) };
   }
 }

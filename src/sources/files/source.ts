@@ -41,19 +41,29 @@ export const filesSource: Source<FileDifference, FileWork> = {
     const { pathsToForce, planFiles } = await import('./restore/plan-files.ts');
     const { runawayNotes } = await import('./restore/full-disk.ts');
     const { reinstallNotes } = await import('./restore/reinstall.ts');
-    const { files, clashes, left = [], notes } = await wantedFiles(target, now);
+    const { keepDataFoldersWhole } = await import('./restore/whole-data-folders.ts');
+    const { aroundPrograms } = await import('./restore/open-in-programs.ts');
+    const wanted = await keepDataFoldersWhole(project, target, now, await wantedFiles(target, now));
+    const { clashes, left = [], warnings = [], notes } = wanted;
+    const { files, ...inUse } = await aroundPrograms(project, wanted.files, target.kind === 'reverse' && target.force);
     const planned = await planFiles(project, now, files, leaving);
     const needs = { forced: pathsToForce(files) };
     return {
       actions: planned.actions,
-      left: [...planned.left, ...left],
+      left: [...planned.left, ...left, ...inUse.left],
+      warnings: [...warnings, ...inUse.warnings],
       notes: [...(notes ?? []), ...runawayNotes(planned.actions), ...reinstallNotes(planned.actions)],
       clashes,
       needs,
     };
   },
 
-  describe: async ({ actions, left, notes }) => ({ files: actions.map(describeAction), left, notes }),
+  describe: async ({ actions, left, warnings, notes }) => ({
+    files: actions.map(describeAction),
+    left,
+    warnings,
+    notes,
+  }),
 
   async stage({ actions }, { project, staging }) {
     const { makeRoot } = await import('./restore/make-root.ts');

@@ -26,6 +26,9 @@ export function hasStamp(stat: fs.Stats | undefined, stamp: Stamp): boolean {
   return stat?.ctimeMs === stamp[0] && stat.mtimeMs === stamp[1] && stat.size === stamp[2] && stat.ino === stamp[3];
 }
 
+/** Names a file under all its hard links. The number alone is given out again as soon as a file is deleted. */
+export const inodeOf = ({ ino, birthtimeMs }: fs.Stats): string => `${ino}-${Math.floor(birthtimeMs)}`;
+
 const QUIETLY = { throwIfNoEntry: false } as const;
 
 /** Undefined for any failure. Only for deciding whether to look again. */

@@ -3,6 +3,7 @@ import path from 'node:path';
 import { syncPath } from '../../platform/disk/durable.ts';
 import { resolveExisting } from '../../platform/disk/paths.ts';
 import { lstatIfPresent } from '../../platform/disk/read.ts';
+import { setMode } from '../../platform/disk/set-mode.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { databaseStamp } from './database-stamp.ts';
 import { cloneFile, removeSidecars, withDraft } from './draft.ts';
@@ -18,7 +19,7 @@ async function putInPlace(copy: string, target: string): Promise<void> {
   await withDraft(target, async (draft) => {
     await cloneFile(copy, draft);
     await syncPath(draft);
-    fs.chmodSync(draft, (existing?.isFile() ? existing : fs.statSync(copy)).mode & 0o7777);
+    setMode(draft, (existing?.isFile() ? existing : fs.statSync(copy)).mode & 0o7777);
     // These go first: SQLite would replay an old journal over the new file.
     removeSidecars(target);
     fs.renameSync(draft, target);

@@ -29,8 +29,13 @@ export function readChunks(store: Readable, content: Content): AsyncGenerator<Bu
   return (content.sealed ? store.sealed : store.objects).chunks(content.id);
 }
 
-export async function extractContent(store: Readable, content: Content, file: fs.PathLike): Promise<void> {
-  const descriptor = fs.openSync(file, 'wx', 0o600);
+export async function extractContent(
+  store: Readable,
+  content: Content,
+  file: fs.PathLike,
+  mode: number,
+): Promise<void> {
+  const descriptor = fs.openSync(file, 'wx', mode);
   try {
     const writer = new SparseWriter(descriptor);
     for await (const chunk of readChunks(store, content)) writer.write(chunk);

@@ -17,6 +17,7 @@ import { IdleTime } from './idle-time.ts';
 import { LiveWriters } from './live-writers.ts';
 import type { Evidence } from './other-writers.ts';
 import { busyFiles, othersChanges } from './other-writers.ts';
+import { serverData } from './server-data.ts';
 
 /** Some steps, held to what is their own. */
 export interface Attributed {
@@ -92,10 +93,12 @@ export class Attribution {
     const changesOf = async (step: Step): Promise<FileDifference[]> => (await effectOf(this.#open, [step])).files;
     const own = await changesOf(given);
     const step = await this.#withLaterWork(given, new Set(own.map(({ path }) => path)));
-    const changes = step === given ? own : await changesOf(step);
-    if (changes.length === 0) return [step, []];
+    const all = step === given ? own : await changesOf(step);
+    if (all.length === 0) return [step, []];
 
     const isNamed = operation ? namedBy(operation, this.#project.root) : () => false;
+    const servers = await serverData(this.#project, this.#now, step, all, isNamed);
+    const changes = all.filter(({ path }) => !servers.all.has(path));
     const evidence = { ...(await this.#idle.around(step)), isNamed, live: this.#live, now: this.#now };
     const others = new Set(await othersChanges(changes, evidence));
     // Outside changes are all made while no call runs, so that alone cannot take the whole step away.
@@ -106,18 +109,21 @@ export class Attribution {
     const leave = (paths: Iterable<RawPath>, why: string, failed: boolean): Left[] =>
       Array.from(paths, (path) => ({ path: fromRaw(path), why, failed }));
     const left = [
+      ...servers.left,
       ...leave(others, 'another program wrote it, as it does when no call is running', false),
       ...leave(busy, 'a running program keeps writing it', true),
       ...leave(late, 'it may have changed after the call, which never reported its end', true),
     ];
-    return [without(step, [...others, ...busy, ...late]), left];
+    return [without(step, [...servers.running, ...others, ...busy, ...late]), left];
   }
 
   /** With `force`, only what is surely another's stays. */
   async weigh(steps: Step[], force = false): Promise<Attributed> {
     const weighed: [Step, Left[]][] = [];
     for (const step of steps) weighed.push(await this.#weigh(step, force));
-    return { steps: weighed.map(([step]) => step), left: weighed.flatMap(([, left]) => left) };
+    // Each path is named once, by the oldest step that says the worst of it.
+    const left = weighed.flatMap(([, each]) => each).sort((a, b) => Number(a.failed) - Number(b.failed));
+    return { steps: weighed.map(([step]) => step), left: [...new Map(left.map((each) => [each.path, each])).values()] };
   }
 
   /** Leaves out what a call of another turn may have done, unless that call is among the steps. */

@@ -1,8 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Holder } from '../../../platform/runtime/open-files.ts';
-import { listHolders } from '../../../platform/runtime/open-files.ts';
 import type { RawPath } from '../../../platform/text/raw-path.ts';
 import { ancestorsOf, fromRaw, resolveRaw, toRaw } from '../../../platform/text/raw-path.ts';
+import { otherPrograms } from '../../../sources/files/restore/open-in-programs.ts';
 import { peek } from '../../../sources/files/stamp.ts';
 import type { Project } from '../../../store/project.ts';
 
@@ -13,7 +12,6 @@ const WATCH_MS = 400;
 /** What can be seen now of programs that write to the project's files. */
 export class LiveWriters {
   readonly #project: Project;
-  #holders: Promise<Holder[]> | undefined;
 
   constructor(project: Project) {
     this.#project = project;
@@ -30,9 +28,8 @@ export class LiveWriters {
   }
 
   async isHeldOpen(path: RawPath): Promise<boolean> {
-    this.#holders ??= listHolders(this.#project.context);
     const place = fromRaw(this.#placeOf(path));
-    return (await this.#holders).some(({ writing }) => writing.includes(place));
+    return (await otherPrograms(this.#project)).some(({ writing }) => writing.includes(place));
   }
 
   async keepsChanging(path: RawPath): Promise<boolean> {

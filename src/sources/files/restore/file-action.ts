@@ -20,6 +20,8 @@ export interface WantedFile {
   /** The step that is being reversed harmed it, and no snapshot holds it. */
   unsaved?: boolean;
   doubt?: Doubt;
+  /** The program that has it open, which must not be left with a deleted copy. */
+  heldBy?: string;
 }
 
 /** A change that can be made: both sides are known, and nothing is in the way. */
@@ -28,6 +30,8 @@ export interface FileAction extends WantedFile {
   wanted: ContentEntry | FolderEntry | undefined;
   /** In place of `now`: a file that filled the disk, which no snapshot could hold, and which goes for good. */
   runaway?: SkippedEntry;
+  /** Its permissions have kept its content out of sight, so that is known only once they are back. */
+  wasUnreadable?: boolean;
 }
 
 export const changesOnlyMode = ({ now, wanted, runaway }: FileAction): boolean =>
@@ -44,6 +48,8 @@ export function describeAction(fileAction: FileAction): FileChange {
     doubt,
   };
 }
+
+export const isInUse = (entry: Entry | undefined): boolean => entry?.kind === 'file' && entry.database === true;
 
 /** Takes one more snapshot of a database, which may have been written since the last. `copy` stands in for it. */
 export type SaveAgain = (path: RawPath, copy?: string) => Promise<void>;

@@ -1,52 +1,41 @@
 import fs from 'node:fs';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { lstatIfPresent } from '../../../platform/disk/read.ts';
+import { setMode } from '../../../platform/disk/set-mode.ts';
 import { syncTogether } from '../../../platform/disk/sync-together.ts';
 import { ClawbackError } from '../../../platform/errors/clawback-error.ts';
 import { errorCode, explain } from '../../../platform/errors/system-error.ts';
 import { mapConcurrently } from '../../../platform/runtime/map-concurrently.ts';
-import { fromRaw, onDisk, parentOf, type RawPath, resolveRaw, toRaw } from '../../../platform/text/raw-path.ts';
+import { fromRaw, nameOf, onDisk, parentOf, type RawPath, resolveRaw, toRaw } from '../../../platform/text/raw-path.ts';
 import { hasContent } from '../../../store/entry.ts';
 import { damagedError } from '../../../store/objects.ts';
 import type { Project } from '../../../store/project.ts';
-import { isSameOnDisk } from '../../../store/same-content.ts';
 import type { Snapshot } from '../../../store/snapshot.ts';
 import type { Description, Left } from '../../description.ts';
 import type { Staged } from '../../source.ts';
 import { SIDECAR_SUFFIXES } from '../../sqlite/database-file.ts';
 import { readHeader } from '../../sqlite/header.ts';
-import { changesOnlyMode, describeAction, type FileAction, mayBeDatabase, type SaveAgain } from './file-action.ts';
+import { belongsToSqlite } from '../read-content.ts';
+import { inodeOf, peek } from '../stamp.ts';
+import { whyNotAsWanted } from './check-written.ts';
+import {
+  changesOnlyMode,
+  describeAction,
+  type FileAction,
+  isInUse,
+  mayBeDatabase,
+  type SaveAgain,
+} from './file-action.ts';
 import { bytesOfFile, fitsAfterFreeing, removeRunaway } from './full-disk.ts';
+import { linkDrafts, staysInPlace } from './hard-links.ts';
 import { RealFolders } from './real-folders.ts';
-import { ChangedMeanwhile, replaceSafely } from './replace-safely.ts';
+import { mayBeRenameOf, orderRemovals, type RemovalOrder, respell } from './removal-order.ts';
+import { ChangedMeanwhile, removeFolder, replaceSafely } from './replace-safely.ts';
 import type { Staging } from './staging.ts';
 import { canWrite } from './staging.ts';
-import { keepOwner, makeMissingFolder, writeContent } from './write-content.ts';
+import { keepOwner, makeMissingFolder, setModeAndTime, writeContent } from './write-content.ts';
+import { writeInPlace } from './write-in-place.ts';
 
 const NO_ROOM = new Set(['ENOSPC', 'EDQUOT']);
-
-const isInUse = (entry: FileAction['now']): boolean => entry?.kind === 'file' && entry.database === true;
-
-/** On NFS and FUSE, a file that was deleted while open lingers under a hidden name until just after it is closed. */
-async function removeFolder(folder: fs.PathLike): Promise<void> {
-  const lingers = (name: string): boolean => /^\.(nfs|fuse_hidden)[0-9a-f]{8,}$/.test(name);
-  for (let tries = 0; ; tries++) {
-    try {
-      return fs.rmdirSync(folder);
-    } catch (error) {
-      if (tries === 40 || errorCode(error) !== 'ENOTEMPTY' || !fs.readdirSync(folder).every(lingers)) throw error;
-      await sleep(25);
-    }
-  }
-}
-
-async function isAsWanted(after: Snapshot, { path, wanted, source }: FileAction): Promise<boolean> {
-  const found = await after.entryAt(path);
-  // A database in use may have been written again already, and what a rule leaves out was checked as it was read.
-  if (found?.kind === 'skipped' || (found?.kind === 'file' && found.database)) return true;
-  if (!wanted && after.git.get(path)?.kind === 'folder') return true;
-  return isSameOnDisk(after.store, found, source.store, wanted);
-}
 
 /** Carries out file actions: `stage` can fail with nothing changed, and the rest then needs no more room than it frees. */
 export class FileWriter implements Staged {
@@ -58,6 +47,11 @@ export class FileWriter implements Staged {
   /** Those that found the disk full, and are staged once the larger files that go have made room. */
   #waiting: FileAction[] = [];
   #homes = new Map<FileAction, RawPath>();
+  #order: RemovalOrder = { first: [], last: [], respelled: new Map() };
+  readonly #inPlace = new Set<FileAction>();
+  /** The files that have been written in place, each under one of its names. */
+  readonly #rewritten = new Map<string, RawPath>();
+  readonly #warnings: string[] = [];
   readonly #realFolders = new RealFolders();
 
   constructor(project: Project, actions: FileAction[], staging: Staging) {
@@ -70,12 +64,16 @@ export class FileWriter implements Staged {
     return this.#actions.map(({ path }) => path).filter((path) => !path.startsWith('/'));
   }
 
-  #place({ path }: FileAction): RawPath {
+  #place({ path }: Pick<FileAction, 'path'>): RawPath {
     return resolveRaw(toRaw(this.#project.root), path);
   }
 
   #fail(action: FileAction, error: unknown): void {
     const why = error instanceof ChangedMeanwhile ? error.message : explain(error).message.replace(/: \/.*/s, '');
+    this.#leave(action, why);
+  }
+
+  #leave(action: FileAction, why: string): void {
     this.#failed.set(action, { path: fromRaw(action.path) || '.', why, failed: true });
   }
 
@@ -92,15 +90,19 @@ export class FileWriter implements Staged {
         .flatMap((action) => this.#homes.get(action) ?? []),
     );
     const writes = this.#actions.filter((action) => hasContent(action.wanted) && !changesOnlyMode(action));
+    const placeOf = (path: RawPath): RawPath => this.#place({ path });
+    this.#order = orderRemovals(this.#actions, placeOf);
+    for (const action of writes) if (await staysInPlace(action, this.#place(action))) this.#inPlace.add(action);
     const full = await this.#stageAll(writes);
-    if (!full) return;
+    if (!full) return linkDrafts({ actions: this.#actions, drafts: this.#drafts, inPlace: this.#inPlace, placeOf });
+    this.#order.first = [...this.#order.first, ...this.#order.last.splice(0)];
     this.#waiting = writes.filter((action) => !this.#drafts.has(action) && !this.#failed.has(action));
     const freed = this.#actions.reduce((sum, action) => sum + this.#bytesFreedBy(action), 0);
     if (!(await fitsAfterFreeing(this.#waiting, freed))) throw full;
   }
 
   #bytesFreedBy(action: FileAction): number {
-    return changesOnlyMode(action) || isInUse(action.now) ? 0 : bytesOfFile(this.#place(action));
+    return changesOnlyMode(action) || isInUse(action.now) || action.heldBy ? 0 : bytesOfFile(this.#place(action));
   }
 
   /** Returns the error of a full disk, which leaves some of them unstaged. */
@@ -153,11 +155,8 @@ export class FileWriter implements Staged {
   }
 
   async remove(saveAgain: SaveAgain): Promise<void> {
-    for (const action of this.#actions.toReversed()) {
-      const { now, wanted } = action;
-      const inTheWay = now && (!wanted || (now.kind === 'folder') !== (wanted.kind === 'folder'));
-      if (inTheWay || action.runaway) await this.#attempt(action, (place) => this.#remove(action, place, saveAgain));
-    }
+    for (const action of this.#order.first)
+      await this.#attempt(action, (place) => this.#remove(action, place, saveAgain));
     // Each file that is to be replaced makes room too, the largest first, until all is staged.
     const replaced = this.#waiting.length > 0 ? this.#actions.filter((action) => this.#bytesFreedBy(action) > 0) : [];
     replaced.sort((a, b) => this.#bytesFreedBy(a) - this.#bytesFreedBy(b));
@@ -171,25 +170,29 @@ export class FileWriter implements Staged {
   }
 
   async write(saveAgain: SaveAgain): Promise<void> {
-    for (const action of this.#actions)
-      if (action.wanted) await this.#attempt(action, (place) => this.#put(action, place, saveAgain));
+    const put = (action: FileAction): Promise<void> =>
+      this.#attempt(action, (place) => this.#put(action, place, saveAgain));
+    for (const action of this.#actions) if (action.wanted && !this.#inPlace.has(action)) await put(action);
+    const isAllThatIsLeft = mayBeRenameOf([...this.#failed.keys()]);
+    for (const action of this.#order.last) {
+      if (isAllThatIsLeft(action)) this.#leave(action, 'it stays until its earlier name is back');
+      else await this.#attempt(action, (place) => this.#remove(action, place, saveAgain));
+    }
+    // Last, since this also changes what another link that is to go or be replaced holds.
+    for (const action of this.#inPlace) await put(action);
     const folders = this.#actions.map((action) => parentOf(this.#place(action)));
-    await syncTogether(
-      [...new Set(folders)].map((folder) => onDisk(folder || '/')).filter(canWrite),
-      this.#project.context.env,
-    );
+    const changed = [...new Set(folders)].map((folder) => onDisk(folder || '/')).filter(canWrite);
+    await syncTogether([...changed, ...[...this.#rewritten.values()].map(onDisk)], this.#project.context.env);
   }
 
-  async check(after: Snapshot): Promise<Pick<Description, 'files' | 'left'>> {
+  async check(after: Snapshot): Promise<Pick<Description, 'files' | 'left' | 'warnings'>> {
     const done: FileAction[] = [];
     for (const action of this.#actions.filter((tried) => !this.#failed.has(tried))) {
-      if (await isAsWanted(after, action)) done.push(action);
-      else {
-        const why = 'it was written, but is not as it should be now';
-        this.#failed.set(action, { path: fromRaw(action.path) || '.', why, failed: true });
-      }
+      const why = await whyNotAsWanted(after, action);
+      if (why) this.#leave(action, why);
+      else done.push(action);
     }
-    return { files: done.map(describeAction), left: [...this.#failed.values()] };
+    return { files: done.map(describeAction), left: [...this.#failed.values()], warnings: this.#warnings };
   }
 
   async #remove({ path, now, runaway }: FileAction, place: RawPath, saveAgain: SaveAgain): Promise<void> {
@@ -207,9 +210,10 @@ export class FileWriter implements Staged {
   }
 
   async #put(action: FileAction, place: RawPath, saveAgain: SaveAgain): Promise<void> {
-    const { store } = this.#project;
-    const { now, wanted } = action;
+    const { wanted, heldBy } = action;
     const file = onDisk(place);
+    const other = this.#order.respelled.get(action);
+    if (other) respell(place, nameOf(other.path));
     const draft = this.#drafts.get(action);
     if (wanted?.kind === 'folder') {
       if (!lstatIfPresent(file)?.isDirectory()) {
@@ -222,16 +226,49 @@ export class FileWriter implements Staged {
       if (!lstatIfPresent(file)?.isFile()) throw new ChangedMeanwhile();
       return wanted?.kind === 'file' ? fs.chmodSync(file, wanted.mode) : undefined;
     }
-    const isDatabase =
+    const inode = peek(place)?.ino;
+    await this.#putDraft(
+      { ...action, now: other?.now ?? action.now },
+      place,
+      draft,
+      this.#inPlace.has(action),
+      saveAgain,
+    );
+    if (heldBy && peek(place)?.ino !== inode)
+      this.#warnings.push(
+        `${heldBy} still has the copy of ${fromRaw(action.path)} open that was replaced. Restart it.`,
+      );
+  }
+
+  async #putDraft(
+    action: FileAction,
+    place: RawPath,
+    draft: RawPath,
+    inPlace: boolean,
+    saveAgain: SaveAgain,
+  ): Promise<void> {
+    const { store } = this.#project;
+    const { path, now, wanted, heldBy } = action;
+    const file = onDisk(place);
+    const isOpen = isInUse(now) || isInUse(wanted) || (heldBy && belongsToSqlite(file));
+    if (
       wanted?.kind === 'file' &&
+      now?.kind !== 'link' &&
+      isOpen &&
       mayBeDatabase(wanted) &&
-      (isInUse(now) || isInUse(wanted)) &&
-      readHeader(store.reach(draft));
-    if (isDatabase && now?.kind !== 'link') {
+      readHeader(store.reach(draft))
+    ) {
       const { restoreLiveDatabase } = await import('./restore-live-database.ts');
-      await restoreLiveDatabase(this.#project, { path: action.path, place, draft }, saveAgain);
+      await restoreLiveDatabase(this.#project, { path, place, draft }, saveAgain);
       keepOwner(file, lstatIfPresent(onDisk(draft)));
-      return fs.chmodSync(file, wanted.mode);
+      return setMode(file, wanted.mode);
+    }
+    if (inPlace && now?.kind === 'file' && wanted?.kind === 'file') {
+      const key = `${inodeOf(fs.lstatSync(file))} ${wanted.id}`;
+      if (this.#rewritten.has(key) || (await writeInPlace(store, file, now, onDisk(draft)))) {
+        this.#rewritten.set(key, place);
+        return setModeAndTime(file, wanted);
+      }
     }
     if (isInUse(now)) await this.#remove(action, place, saveAgain);
     await replaceSafely(store, file, now, this.#spare(place), () => fs.renameSync(onDisk(draft), file));

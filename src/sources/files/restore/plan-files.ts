@@ -8,6 +8,7 @@ import type { Left } from '../../description.ts';
 import { placeOf } from '../../git/restore/live-repository.ts';
 import type { FileAction, WantedFile } from './file-action.ts';
 import { isRunaway } from './full-disk.ts';
+import { accessAction, followsFolder } from './unreadable.ts';
 import { keepDatabasesWhole } from './whole-databases.ts';
 
 /** The safety snapshot can be made to hold what was skipped for these reasons. */
@@ -60,6 +61,7 @@ export async function planFiles(
 ): Promise<FilePlan> {
   const actions = new Map<RawPath, FileAction>();
   const left: Left[] = [];
+  const access = new Map<RawPath, FileAction>();
   const blocked = new Set<RawPath>();
   const leave = (path: RawPath, entry: Entry | undefined, why: string, failed: boolean): void => {
     const isFolder = entry?.kind === 'folder' || (entry?.kind === 'skipped' && entry.folder);
@@ -95,7 +97,11 @@ export async function planFiles(
   for (const file of whole.files.toSorted((a, b) => (a.path < b.path ? -1 : 1))) {
     const { path, now: present, wanted, source } = file;
     if (isBlocked(path) || (await isSameOnDisk(now.store, present, source.store, wanted))) continue;
-    if (wanted?.kind === 'skipped') {
+    if (await followsFolder(file, access)) continue;
+    const ofAccess = accessAction(project, file);
+    if (ofAccess) {
+      for (const map of [actions, access]) map.set(path, ofAccess);
+    } else if (wanted?.kind === 'skipped') {
       const why = whyNotBack(project, file, wanted);
       if (why) leave(path, wanted, why, FAILED.has(wanted.reason) || file.unsaved === true);
     } else if (present?.kind === 'skipped' && isRunaway(project, file, present)) {

@@ -1,6 +1,8 @@
 import fs from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { objectId } from '../../../git/object-format.ts';
 import { chunksOf, lstatIfPresent } from '../../../platform/disk/read.ts';
+import { errorCode } from '../../../platform/errors/system-error.ts';
 import { isContentOf } from '../../../store/content/write-content.ts';
 import type { Store } from '../../../store/store.ts';
 import type { FileAction } from './file-action.ts';
@@ -50,5 +52,18 @@ export async function replaceSafely(
     throw new ChangedMeanwhile();
   } finally {
     fs.closeSync(descriptor);
+  }
+}
+
+/** On NFS and FUSE, a file that was deleted while open lingers under a hidden name until just after it is closed. */
+export async function removeFolder(folder: fs.PathLike): Promise<void> {
+  const lingers = (name: string): boolean => /^\.(nfs|fuse_hidden)[0-9a-f]{8,}$/.test(name);
+  for (let tries = 0; ; tries++) {
+    try {
+      return fs.rmdirSync(folder);
+    } catch (error) {
+      if (tries === 40 || errorCode(error) !== 'ENOTEMPTY' || !fs.readdirSync(folder).every(lingers)) throw error;
+      await sleep(25);
+    }
   }
 }

@@ -9,7 +9,7 @@ import type { FileDifference } from '../diff-files.ts';
 import type { WantedFile } from './file-action.ts';
 import { mergeContent } from './merge-content.ts';
 import { isOwnNote } from './own-notes.ts';
-import { isLeftToDatabase } from './whole-databases.ts';
+import { isLeftToDatabase, isSameDatabase } from './whole-databases.ts';
 
 const FOR_SIZE = new Set<SkipReason>(['too_large', 'no_room', 'dropped']);
 
@@ -39,6 +39,7 @@ async function reverseOne(
   if (!current) return before?.kind === 'folder' ? { wanted: undefined } : { clash: 'deleted since' };
   if (!after) return { clash: 'made again since' };
   if (current.kind !== 'file' || after.kind !== 'file' || before?.kind !== 'file') return { clash: 'changed since' };
+  if (await isSameDatabase(store, current, after)) return { wanted: before };
   const content = await mergeContent(store, current, after, before);
   if (!content) return { clash: 'the same part was changed since' };
   const { database } = content;

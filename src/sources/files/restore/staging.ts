@@ -1,4 +1,5 @@
 import fs from 'node:fs';
+import { setMode } from '../../../platform/disk/set-mode.ts';
 import { temporaryName } from '../../../platform/disk/temporary.ts';
 import type { RawPath } from '../../../platform/text/raw-path.ts';
 import { onDisk, parentOf } from '../../../platform/text/raw-path.ts';
@@ -20,7 +21,7 @@ export function removeLeftovers({ prefix, folders, modes }: Leftovers): void {
   }
   for (const [folder, mode] of modes.toSorted(([a], [b]) => (a < b ? 1 : -1))) {
     const stat = peek(folder);
-    if (stat?.isDirectory() && (stat.mode & 0o7777) !== mode) fs.chmodSync(onDisk(folder), mode);
+    if (stat?.isDirectory() && (stat.mode & 0o7777) !== mode) setMode(onDisk(folder), mode);
   }
 }
 
@@ -113,7 +114,7 @@ export class Staging {
   leaveWithMode(folder: RawPath, mode: number): void {
     if ((mode & 0o700) === 0o700) {
       this.#modes.delete(folder);
-      fs.chmodSync(onDisk(folder), mode);
+      setMode(onDisk(folder), mode);
     } else this.#modes.set(folder, mode);
   }
 

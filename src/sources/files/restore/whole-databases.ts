@@ -1,31 +1,38 @@
 // SQLite replays whatever log lies beside a database. One from another moment corrupts it for good.
 
 import { onDisk, type RawPath, resolveRaw, toRaw } from '../../../platform/text/raw-path.ts';
-import type { Entry } from '../../../store/entry.ts';
+import type { Entry, FileEntry } from '../../../store/entry.ts';
 import { unlessDamaged } from '../../../store/objects.ts';
 import { isSameOnDisk } from '../../../store/same-content.ts';
 import type { Snapshot } from '../../../store/snapshot.ts';
+import type { Store } from '../../../store/store.ts';
 import { databaseBeside, isSqliteFile, SIDECAR_SUFFIXES } from '../../sqlite/database-file.ts';
 import { belongsToSqlite } from '../read-content.ts';
 import { peek } from '../stamp.ts';
 import type { WantedFile } from './file-action.ts';
-import { mayBeDatabase } from './file-action.ts';
+import { isInUse, mayBeDatabase } from './file-action.ts';
 
 const isSkipped = (entry: Entry | undefined): boolean => entry?.kind === 'skipped';
-const wasInUse = (entry: Entry | undefined): boolean => entry?.kind === 'file' && entry.database === true;
 const sidecarsOf = (database: RawPath): RawPath[] => SIDECAR_SUFFIXES.map((suffix) => database + suffix);
 const placeOf = ({ store }: Snapshot, path: RawPath): RawPath => resolveRaw(toRaw(store.descriptor.path), path);
+
+async function isFromSqlite(store: Store, entry: FileEntry): Promise<boolean> {
+  const chunks = store.chunks(entry);
+  const first = await unlessDamaged(chunks.next());
+  await chunks.return(undefined);
+  return first?.value !== undefined && isSqliteFile(first.value);
+}
+
+/** A restore through SQLite gives a database the pages that it had, but moves the counters in its header on. */
+export const isSameDatabase = async (store: Store, a: FileEntry, b: FileEntry): Promise<boolean> =>
+  (await isFromSqlite(store, a)) && isSameOnDisk(store, { ...a, database: true }, store, b);
 
 /** Names alone do not tell: `travel-journal` may lie beside `travel`. */
 async function isDatabaseAt(database: RawPath, now: Snapshot, source: Snapshot): Promise<boolean> {
   for (const path of [database, ...sidecarsOf(database)]) {
     if (belongsToSqlite(onDisk(placeOf(now, path)))) return true;
     const entry = await source.entryAt(path);
-    if (entry?.kind !== 'file') continue;
-    const chunks = source.store.chunks(entry);
-    const first = await unlessDamaged(chunks.next());
-    await chunks.return(undefined);
-    if (first?.value && isSqliteFile(first.value)) return true;
+    if (entry?.kind === 'file' && (await isFromSqlite(source.store, entry))) return true;
   }
   return false;
 }
@@ -35,7 +42,7 @@ export async function isLeftToDatabase(path: RawPath, now: Snapshot, source: Sna
   const database = databaseBeside(path);
   if (!database) return false;
   const [present, saved] = [await now.entryAt(database), await source.entryAt(database)];
-  return (wasInUse(present) || isSkipped(present) || isSkipped(saved)) && isDatabaseAt(database, now, source);
+  return (isInUse(present) || isSkipped(present) || isSkipped(saved)) && isDatabaseAt(database, now, source);
 }
 
 /** What the sidecars of a database that is replaced must become. Undefined if one that holds data is not saved. */
@@ -48,7 +55,7 @@ async function followers(
     const [present, saved] = [await now.entryAt(path), await source.entryAt(path)];
     // Outside the project, all that no call named counts as skipped.
     const isUnsaved = (isSkipped(present) && peek(placeOf(now, path))) || (isSkipped(saved) && !path.startsWith('/'));
-    if (isUnsaved && !wasInUse(wanted) && !path.endsWith('-shm')) return undefined;
+    if (isUnsaved && !isInUse(wanted) && !path.endsWith('-shm')) return undefined;
     if (!isSkipped(present) && !isSkipped(saved) && (present || saved))
       files.push({ path, now: present, wanted: saved, source });
   }
@@ -65,7 +72,7 @@ export async function keepDatabasesWhole(
   const unsaved: WantedFile[] = [];
   for (const file of given) {
     const { path, now: present, wanted, source } = file;
-    if (wanted?.kind !== 'file' || wasInUse(present) || isSkipped(present)) continue;
+    if (wanted?.kind !== 'file' || isInUse(present) || isSkipped(present)) continue;
     const sidecars = await followers(file, now);
     if (sidecars?.length === 0 || (await isSameOnDisk(now.store, present, source.store, wanted))) continue;
     if (!(await isDatabaseAt(path, now, source))) continue;
@@ -80,7 +87,7 @@ export async function keepDatabasesWhole(
     const staysApart =
       !(await isSameOnDisk(now.store, will, source.store, await source.entryAt(database))) &&
       (await isDatabaseAt(database, now, source));
-    const goesAsFile = files.has(database) && wasInUse(files.get(database)?.now) && !mayBeDatabase(will);
+    const goesAsFile = files.has(database) && isInUse(files.get(database)?.now) && !mayBeDatabase(will);
     if (staysApart || (!goesAsFile && (await isLeftToDatabase(path, now, source)))) files.delete(path);
   }
   return { files: [...files.values()], unsaved };

@@ -1,11 +1,12 @@
 import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { lstatIfPresent } from '../../../platform/disk/read.ts';
+import { setMode } from '../../../platform/disk/set-mode.ts';
 import type { RawPath } from '../../../platform/text/raw-path.ts';
 import { onDisk, parentOf } from '../../../platform/text/raw-path.ts';
 import type { Content } from '../../../store/content/content.ts';
 import { contentOf } from '../../../store/content/content.ts';
-import type { ContentEntry } from '../../../store/entry.ts';
+import type { ContentEntry, FileEntry } from '../../../store/entry.ts';
 import type { Store } from '../../../store/store.ts';
 import { noteWritten } from '../just-written.ts';
 import { FINE_TICK_MS, hasCoarseTimes } from '../stamp.ts';
@@ -18,11 +19,15 @@ export async function writeContent(
   like?: fs.Stats,
 ): Promise<void> {
   if (entry.kind === 'link') fs.symlinkSync(await store.read(entry), file);
-  else await store.extract(entry, file);
-  if (entry.kind === 'file' && entry.modified !== undefined) fs.utimesSync(file, new Date(), new Date(entry.modified));
-  if (entry.kind === 'file' && entry.pieces && !entry.database) await rememberWritten(store, entry, file);
+  else await store.extract(entry, file, entry.mode & 0o777);
   keepOwner(file, like);
-  if (entry.kind === 'file') fs.chmodSync(file, entry.mode);
+  if (entry.kind === 'file') setModeAndTime(file, entry);
+  if (entry.kind === 'file' && entry.pieces && !entry.database) await rememberWritten(store, entry, file);
+}
+
+export function setModeAndTime(file: fs.PathLike, { mode, modified }: FileEntry): void {
+  if (modified !== undefined) fs.utimesSync(file, new Date(), new Date(modified));
+  setMode(file, mode);
 }
 
 async function rememberWritten(store: Store, content: Content, file: fs.PathLike): Promise<void> {
