@@ -21,6 +21,10 @@ export interface RepositoryState extends Refs {
   lineage: string;
   /** Git could not read all of it. */
   damaged?: boolean;
+  /** It counts as `damaged` only because the user may not read a part of it, and may well be sound. */
+  unreadable?: boolean;
+  /** The permission bits of what is not kept as files. */
+  modes?: { objects?: number; index?: number };
 }
 
 /** A file or folder outside any project that is saved whole, under rules of its own. */

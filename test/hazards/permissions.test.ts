@@ -91,3 +91,57 @@ test('a read-only .git is captured, and comes back after it is deleted', (t) => 
   assert.equal(status, 0, stderr);
   assert.equal(project.sh('git log --format=%s'), 'chore: start');
 });
+
+test('permissions that hide a file, a folder or .git are undone and redone, and the turn before stays', (t) => {
+  const project = usersProject(t, { a: 'one', file: 'two', 'shut/b': 'three', 'listed/c': 'four', 'inner/d': 'five' });
+  project.sh('cd inner; git init -q; git add d; git commit -qm "chore: inner"');
+  project.snapshot();
+  project.sh('echo good > good');
+  project.snapshot();
+  const look = () => [
+    treeOf(project),
+    project.sh('stat -c "%a %n" .git .git/index .git/refs .git/objects .git/objects/*'),
+  ];
+  const run = (command) => {
+    const { status, stdout, stderr } = project.clawback([command]);
+    assert.equal(status, 0, stdout + stderr);
+  };
+  const before = look();
+  for (const damage of [
+    'chmod 000 file shut inner .git; chmod 644 listed',
+    'chmod 000 .git/index .git/objects .git/refs',
+    'chmod -R a-w .git',
+  ]) {
+    project.sh(damage);
+    run('undo');
+    assert.deepEqual(look(), before, damage);
+    if (!damage.includes('shut')) continue;
+    run('redo');
+    assert.equal(project.sh('stat -c %a file shut .git listed | xargs'), '0 0 0 644');
+    run('undo');
+  }
+  project.sh('git commit -qm "chore: still works" --allow-empty; git fsck');
+});
+
+test('what changed before it was hidden comes back with the next undo', (t) => {
+  const project = usersProject(t, { file: 'one', 'shut/b': 'two' });
+  project.snapshot();
+  project.sh('echo x | tee file > shut/b; chmod 000 file shut');
+  assert.deepEqual([project.clawback(['undo']).status, project.clawback(['undo']).status], [3, 0]);
+  assert.deepEqual(['file', 'shut/b'].map(project.read), ['one', 'two']);
+});
+
+test('a repository that the user cannot read is not taken for a damaged one, and is never replaced', (t) => {
+  const project = usersProject(t, { a: 'one' });
+  const id = project.snapshot();
+  project.sh('echo two > a; git commit -qam "feat: newer"');
+  const tip = project.sh('git rev-parse HEAD');
+  const object = `.git/objects/${tip.slice(0, 2)}`;
+  for (const part of ['.git/refs/heads', object]) {
+    project.asRoot.sh(`${isRoot ? `chown 0 ${part}` : ':'}; chmod 000 ${part}`);
+    assert.deepEqual(JSON.parse(project.clawback(['restore', id, '--json']).stdout).git, []);
+    if (isRoot) assert.match(project.clawback(['restore', id, '--git']).stdout, /\.git: you may not read all of it/);
+    project.asRoot.sh(`${isRoot ? `chown ${NOBODY} ${part}` : ':'}; chmod 755 ${part}`);
+    assert.equal(project.sh('git rev-parse HEAD'), tip);
+  }
+});

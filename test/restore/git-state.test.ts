@@ -185,3 +185,25 @@ test('a linked worktree works again once the lost .git of its main checkout is b
   await undo(project);
   assert.deepEqual(stateOf(linked), before);
 });
+
+test('reflogs come back, with the commits that only they reached, and keep what was logged since', async (t) => {
+  const project = gitProject(t, { a: 'one' });
+  project.sh('git branch side; echo two > a; git commit -qam "feat: dropped"; git reset -q --hard HEAD~');
+  const reflogs = () =>
+    project
+      .sh('for ref in HEAD main side; do git reflog --format="%gD %H %gs" $ref; done')
+      .replace(/@\{\d+\}/g, '')
+      .split('\n');
+  const [before, id] = [reflogs(), await snapshot(project)];
+  await agentRuns(project, PRUNE);
+  await undo(project);
+  assert.deepEqual(reflogs(), before);
+  project.sh(`git branch -qD side; ${PRUNE}; git commit -qm "feat: later" --allow-empty`);
+  await restore(project, id, { git: true });
+  assert.deepEqual(
+    reflogs().filter((line) => !/later|clawback/.test(line)),
+    before,
+  );
+  assert.match(project.git('reflog -2'), /clawback: restore\n.*feat: later/);
+  assertSoundRepository(project);
+});

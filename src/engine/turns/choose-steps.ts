@@ -126,7 +126,7 @@ async function findTurns(
   const takesMany = ids !== undefined || session !== undefined || since !== undefined;
   const own = ownRepository(present.manifest);
   // A lost folder or repository comes first, wherever in the timeline it was lost.
-  let seeksLoss = !takesMany && !wanted && (!own || own.damaged === true) && hadRepository(store);
+  let seeksLoss = !takesMany && !wanted && (!own || (own.damaged === true && !own.unreadable)) && hadRepository(store);
   const chosen: Turn[] = [];
   let keptPersonal = false;
   let found = false;

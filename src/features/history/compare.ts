@@ -53,9 +53,12 @@ export async function* patchesOf(changes: PathChange[], from: Store, to: Store =
 export function describeMoves(moves: RepositoryDifference[]): string[] {
   const short = (value: string | undefined): string =>
     value?.startsWith(SYMBOLIC) ? value.replace(/^ref: refs\/heads\//, '') : (value?.slice(0, 7) ?? 'none');
-  return moves.flatMap(({ dir, before, after, lost, refs, stashes, index, files }) => {
+  return moves.flatMap(({ dir, before, after, lost, refs, stashes, index, files, modes, cutsReflog, unreadable }) => {
     const lines = [
-      ...(lost ? [`the repository is ${lost}`] : before ? [] : ['a new repository']),
+      ...(lost ? [`the repository is ${lost}`] : before || unreadable ? [] : ['a new repository']),
+      ...(unreadable === 'after' ? ['the repository cannot be read'] : []),
+      ...(modes.length > 0 ? [`the permissions of ${plural(modes.length, 'path')}`] : []),
+      ...(cutsReflog ? ['reflog entries were removed'] : []),
       ...refs.map(
         (name) => `${name.replace(/^refs\/heads\//, '')}: ${short(before?.refs[name])} -> ${short(after?.refs[name])}`,
       ),

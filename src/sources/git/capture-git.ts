@@ -11,10 +11,19 @@ import { lineageOf } from '../../store/lineage.ts';
 import type { RepositoryState } from '../../store/manifest.ts';
 import type { CaptureRun } from '../capture-run.ts';
 import type { RepositoryMemory } from '../files/scan-memory.ts';
+import { isPartlyDenied, modesIn } from './permissions.ts';
 import { hasLostObjects } from './repository-health.ts';
 
 /** Reads the refs, and borrows the objects, of each repository whose files or index have changed. */
-export async function captureGit({ project, options, cache, checkouts, content, gitDirs }: CaptureRun): Promise<void> {
+export async function captureGit({
+  project,
+  options,
+  cache,
+  checkouts,
+  content,
+  gitDirs,
+  summary,
+}: CaptureRun): Promise<void> {
   const { store, context, root } = project;
   const place = (absolute: RawPath): RawPath => relativeRaw(toRaw(root), absolute);
   const known = cache.memory.repositories ?? {};
@@ -26,7 +35,8 @@ export async function captureGit({ project, options, cache, checkouts, content, 
     const commonDir = commonDirOf(gitDir);
     const { tree } = checkouts.index(gitDir);
     const lineage = lineageOf(store, commonDir, known[dir]?.state.lineage);
-    const key = JSON.stringify([filesOf(dir), filesOf(toRaw(commonDir)), tree, lineage, checkout]);
+    const modes = modesIn(gitDir);
+    const key = JSON.stringify([modes, filesOf(dir), filesOf(toRaw(commonDir)), tree, lineage, checkout]);
     let state = known[dir]?.key === key ? known[dir].state : undefined;
     if (!state || state.damaged) {
       const git = isolatedGit(gitDir, context.env);
@@ -43,6 +53,7 @@ export async function captureGit({ project, options, cache, checkouts, content, 
         format,
         lineage,
         damaged: broken || !tree || undefined,
+        modes,
         ...refs,
       };
       lenders.set(commonDir, state);
@@ -60,8 +71,14 @@ export async function captureGit({ project, options, cache, checkouts, content, 
     // The next capture then tries again, and says so again.
     if (doubtful.has(commonDir)) found[dir] = { key: '', state };
     const look = options.thorough && state.workTree !== undefined && !state.damaged;
-    if (look && (await hasLostObjects(store, state, gitDir, commonDir)))
-      found[dir] = { key: '', state: { ...state, damaged: true } };
+    const isDenied = (withObjects: boolean): boolean => isPartlyDenied([gitDir, commonDir], withObjects);
+    const hasLost = (): Promise<boolean> =>
+      hasLostObjects(store, state, gitDir, commonDir).catch((error) => isDenied(true) || Promise.reject(error));
+    const damaged = state.damaged || (look && (await hasLost()));
+    const isInDoubt = damaged || doubtful.has(commonDir);
+    const unreadable = ((isInDoubt || summary.unreadable) && isDenied(isInDoubt)) || undefined;
+    if (unreadable || (damaged && !state.damaged))
+      found[dir] = { key: '', state: { ...state, damaged: true, unreadable } };
     content.manifest.repositories.push((found[dir] as RepositoryMemory).state);
   }
   cache.memory.repositories = found;

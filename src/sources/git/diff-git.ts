@@ -4,6 +4,8 @@ import type { RepositoryState } from '../../store/manifest.ts';
 import type { Snapshot } from '../../store/snapshot.ts';
 import { diffStagedIndexes, type IndexChange, type StagedIndex } from '../../store/staged-index.ts';
 import { diffSnapshots, type PathChange } from '../../store/tree-diff.ts';
+import { isUnreadableIn, type ModeChange, modeChanges } from './permissions.ts';
+import { cutEntries, reflogsAmong } from './reflogs.ts';
 
 /** What is restored as files. Refs and the index are restored through git, and the rest is git's own bookkeeping. */
 const STATE_FILES =
@@ -29,6 +31,14 @@ export interface RepositoryDifference {
   stashes: boolean;
   index: Map<RawPath, IndexChange>;
   files: PathChange[];
+  /** The permissions of all else in its directory. */
+  modes: ModeChange[];
+  /** Those that differ. Most have only grown. */
+  reflogs: PathChange[];
+  /** Set where the loss of reflog entries is all that happened. */
+  cutsReflog?: boolean;
+  /** The side that the user could not read, so that no more than its permissions are known to differ. */
+  unreadable?: 'before' | 'after' | 'both';
 }
 
 export const repositoryIn = ({ manifest }: Snapshot, dir: RawPath): RepositoryState | undefined =>
@@ -43,24 +53,47 @@ export function lossOf(
   before: RepositoryState | undefined,
   after: RepositoryState | undefined,
 ): RepositoryDifference['lost'] {
-  if (!before) return undefined;
+  if (!before || after?.unreadable) return undefined;
   if (!after) return 'missing';
   if (after.damaged && !before.damaged) return 'damaged';
   return after.lineage !== before.lineage && !before.damaged ? 'replaced' : undefined;
 }
 
-async function stateFiles(from: Snapshot, to: Snapshot, { dir, common }: RepositoryState): Promise<PathChange[]> {
-  const within = async (top: RawPath, wanted: RegExp): Promise<PathChange[]> =>
-    from.git.has(top) && to.git.has(top)
-      ? (await diffSnapshots(from, to, top)).filter(
-          ({ path }) => STATE_FILES.test(below(top, path)) && wanted.test(below(top, path)),
-        )
-      : [];
-  // In a linked worktree, the common directory's merge or rebase is the main checkout's.
-  return [
-    ...(await within(dir, /./)),
-    ...(dir === common ? [] : await within(common, /^(config$|hooks|clawback\/|info)/)),
-  ];
+/** Adds what differs among the files of a git directory. `isWhole` says that both sides can be held against each other. */
+async function addFiles(
+  move: RepositoryDifference,
+  before: RepositoryState,
+  after: RepositoryState,
+  isWhole: boolean,
+): Promise<void> {
+  const { dir, from, to } = move;
+  const changesIn = async (top: RawPath): Promise<PathChange[]> =>
+    from.git.has(top) && to.git.has(top) ? diffSnapshots(from, to, top) : [];
+  const isState =
+    (top: RawPath, wanted: RegExp) =>
+    ({ path }: PathChange): boolean =>
+      STATE_FILES.test(below(top, path)) && wanted.test(below(top, path));
+  const own = await changesIn(dir);
+  if (isWhole) {
+    // In a linked worktree, the common directory's merge or rebase is the main checkout's.
+    const { common } = before;
+    const shared = dir === common ? [] : await changesIn(common);
+    move.files = [
+      ...own.filter(isState(dir, /./)),
+      ...shared.filter(isState(common, /^(config$|hooks|clawback\/|info)/)),
+    ];
+    const ofMovedRefs = reflogsAmong(shared, common).filter(
+      ({ path }) => move.refs.includes(below(`${common}/logs`, path)) && !path.endsWith('/logs/HEAD'),
+    );
+    move.reflogs = [...reflogsAmong(own, dir), ...ofMovedRefs];
+  }
+  const asFiles = new Set(move.files);
+  if (!move.lost)
+    move.modes = modeChanges(
+      own.filter((change) => !asFiles.has(change)),
+      before,
+      after,
+    );
 }
 
 /** For each repository that has a checkout in the project, on either side, and differs. */
@@ -69,32 +102,44 @@ export async function diffRepositories(from: Snapshot, to: Snapshot): Promise<Re
   const moves: RepositoryDifference[] = [];
   for (const dir of new Set(all.filter(({ workTree }) => workTree !== undefined).map((state) => state.dir))) {
     const [before, after] = [repositoryIn(from, dir), repositoryIn(to, dir)];
+    const state = (before ?? after) as RepositoryState;
+    const [wasHidden, isHidden] = [await isUnreadableIn(from, state), await isUnreadableIn(to, state)];
     const move: RepositoryDifference = {
       dir,
       from,
       to,
       before,
       after,
-      lost: lossOf(before, after),
+      lost: isHidden ? undefined : lossOf(before, after),
+      unreadable: isHidden ? (wasHidden ? 'both' : 'after') : wasHidden ? 'before' : undefined,
+      modes: [],
+      reflogs: [],
       refs: [],
       stashes: false,
       index: new Map(),
       files: [],
     };
-    if (before && after && before.damaged === after.damaged && before.format === after.format) {
+    const isWhole = !move.unreadable && before?.damaged === after?.damaged && before?.format === after?.format;
+    if (before && after && isWhole) {
       const names = new Set([...Object.keys(before.refs), ...Object.keys(after.refs)]);
       move.refs = [...names].filter((name) => before.refs[name] !== after.refs[name]);
       move.stashes = before.stashes.map(stashKey).join() !== after.stashes.map(stashKey).join();
       if (from.indexes.has(dir) && to.indexes.has(dir))
         move.index = await diffStagedIndexes(indexIn(from, dir), indexIn(to, dir));
-      move.files = await stateFiles(from, to, before);
     }
-    if (isChange(move) || move.refs.length > 0 || move.files.length > 0) moves.push(move);
+    if (before && after) await addFiles(move, before, after, isWhole);
+    for (const reflog of isChange(move) ? [] : move.reflogs)
+      move.cutsReflog ||= (await cutEntries(from, to, reflog)).length > 0;
+    if (isChange(move, true) || move.unreadable || move.refs.length > 0 || move.files.length > 0) moves.push(move);
   }
   return moves;
 }
 
-export function isChange({ before, lost, refs, stashes, index, files }: RepositoryDifference): boolean {
-  if (!before || lost || stashes || index.size > 0) return true;
+/** Git expires reflogs by itself too, so that counts only if a known step did it. */
+export function isChange(move: RepositoryDifference, isOwned = false): boolean {
+  const { before, lost, refs, stashes, index, files, modes, cutsReflog, unreadable } = move;
+  if (lost || modes.length > 0) return true;
+  if (unreadable) return isOwned && unreadable === 'after';
+  if (!before || stashes || index.size > 0 || (isOwned && cutsReflog)) return true;
   return refs.some((name) => !isRemoteRef(name)) || files.some(({ path }) => !PASSENGERS.test(path));
 }

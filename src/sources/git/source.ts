@@ -1,3 +1,5 @@
+import { plural } from '../../platform/text/format.ts';
+import { fromRaw } from '../../platform/text/raw-path.ts';
 import { describeAction } from '../files/restore/file-action.ts';
 import type { Source } from '../source.ts';
 import { captureGit } from './capture-git.ts';
@@ -13,10 +15,14 @@ export const gitSource: Source<RepositoryDifference, GitWork> = {
   plan: async (target, planning) => (await import('./restore/git-work.ts')).planGitWork(target, planning),
   stage: async (work, restoring) => (await import('./restore/stage-git.ts')).stageGit(work, restoring),
 
-  async describe({ repositories, actions, left }, project) {
+  async describe({ repositories, access, actions, left }, project) {
     const { describeGit } = await import('./restore/describe-git.ts');
     const remarks = { left: [...left], warnings: [], notes: [] };
     const git = await describeGit(project, repositories, remarks);
+    for (const { state, modes } of access) {
+      const what = `restore the permissions of ${plural(modes.length, 'path')} in ${fromRaw(state.dir)}`;
+      git.push({ repository: fromRaw(state.workTree ?? '') || '.', what });
+    }
     return { ...remarks, git, files: actions.map(describeAction) };
   },
 };

@@ -113,6 +113,7 @@ export async function describeGit(project: Project, plans: RepositoryPlan[], rem
     for (const stash of stashes)
       if (!had?.has(stashKey(stash))) add(`bring back the stash "${fromRaw(stash.message)}"`);
     if (index.size > 0) add(`restore ${plural(index.size, 'path')} in the index`);
+    if (plan.reflogs.size > 0) add(`bring back lost entries in ${plural(plan.reflogs.size, 'reflog')}`);
     await warnIfPushed(project, plan, remarks);
     await nameStaying(plan, remarks);
   }

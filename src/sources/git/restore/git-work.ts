@@ -9,6 +9,7 @@ import type { RepositoryDifference } from '../diff-git.ts';
 import { diffRepositories } from '../diff-git.ts';
 import type { RepositoryPlan } from './plan-git.ts';
 import { planGit } from './plan-git.ts';
+import { type AccessPlan, planAccess } from './restore-access.ts';
 
 /** Git rewrites these as it goes. Where it has done so since, they are right as they are. */
 const BOOKKEEPING = /\/(\w+_HEAD|MERGE_\w+|AUTO_MERGE|SQUASH_MSG)$/;
@@ -16,6 +17,7 @@ const BOOKKEEPING = /\/(\w+_HEAD|MERGE_\w+|AUTO_MERGE|SQUASH_MSG)$/;
 /** Its `actions` are on the files in git directories. */
 export interface GitWork extends Work {
   repositories: RepositoryPlan[];
+  access: AccessPlan[];
   left: Left[];
 }
 
@@ -30,23 +32,32 @@ async function deletedWith(files: WantedFile[], { project, now }: Planning): Pro
   return planGit(project, { now, moves, since: '', onlyLost: true });
 }
 
-async function planRepositories(target: Target<RepositoryDifference>, planning: Planning): Promise<RepositoryPlan[]> {
+async function planRepositories(
+  target: Target<RepositoryDifference>,
+  planning: Planning,
+): Promise<Pick<GitWork, 'repositories' | 'access' | 'left'>> {
   const { project, now } = planning;
-  if (target.kind === 'files') return deletedWith(target.files, planning);
+  if (target.kind === 'files') return { repositories: await deletedWith(target.files, planning), access: [], left: [] };
   const { since } = target;
-  if (target.kind === 'reverse') return planGit(project, { now, moves: target.changes, since, mayRemoveOwn: true });
-  // A lost repository comes back with the folder that it is in.
-  const { snapshot, selection, whole } = target;
-  const all = await diffRepositories(snapshot, now);
-  const moves = all.filter(({ before, after }) => whole || selection.has((before ?? after)?.workTree ?? ''));
-  return planGit(project, { now, moves, since, onlyLost: !whole });
+  const all = target.kind === 'reverse' ? target.changes : await diffRepositories(target.snapshot, now);
+  if (target.kind === 'restore' && !target.whole) {
+    // A lost repository comes back with the folder that it is in.
+    const moves = all.filter(({ before, after }) => target.selection.has((before ?? after)?.workTree ?? ''));
+    return { repositories: await planGit(project, { now, moves, since, onlyLost: true }), access: [], left: [] };
+  }
+  const { readable: moves, ...rest } = await planAccess(project, now, all);
+  return {
+    ...rest,
+    repositories: await planGit(project, { now, moves, since, mayRemoveOwn: target.kind === 'reverse' }),
+  };
 }
 
 export async function planGitWork(target: Target<RepositoryDifference>, planning: Planning): Promise<GitWork> {
-  const repositories = await planRepositories(target, planning);
+  const planned = await planRepositories(target, planning);
+  const { repositories } = planned;
   const leaving = repositories.filter(({ remove }) => remove).map(({ state }) => state.dir);
   const clashes = new Map<RawPath, string>();
-  const work: GitWork = { repositories, leaving, clashes, actions: [], left: [] };
+  const work: GitWork = { ...planned, leaving, clashes, actions: [] };
   for (const { base, files } of repositories) {
     const tried = await reverseFiles(base, files, target.kind !== 'reverse' || target.force);
     for (const [path, why] of tried.clashes) if (!BOOKKEEPING.test(path)) clashes.set(path, why);

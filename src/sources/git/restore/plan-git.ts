@@ -12,6 +12,7 @@ import type { FileDifference } from '../../files/diff-files.ts';
 import { indexIn, isRemoteRef, lossOf, type RepositoryDifference, repositoryIn, stashKey } from '../diff-git.ts';
 import { heldBy, liveGit, placeOf } from './live-repository.ts';
 import { type Ownership, ownershipIn } from './other-worktrees.ts';
+import { type LostEntries, planReflogs } from './restore-reflogs.ts';
 
 /** What one repository is to become. */
 export interface RepositoryPlan {
@@ -29,6 +30,7 @@ export interface RepositoryPlan {
   /** `before` is what is staged now. */
   index: Map<RawPath, IndexChange>;
   files: FileDifference[];
+  reflogs: Map<RawPath, LostEntries>;
   /** Refs that others have moved since, or that another worktree made, with what each was. */
   staying: Map<RawPath, { was: string | undefined; why: 'moved' | 'theirs' | 'taken' }>;
 }
@@ -42,6 +44,7 @@ function unchanged(base: Snapshot, state: RepositoryState): RepositoryPlan {
     stashes: state.stashes,
     index: new Map(),
     files: [],
+    reflogs: new Map(),
     staying: new Map(),
   };
 }
@@ -172,6 +175,7 @@ export async function planGit(
       if (move.stashes) reverseStashes(plan, before.stashes, after.stashes, ownership);
       await reverseIndex(plan, move);
       plan.files.push(...move.files.map((change) => ({ ...change, from })));
+      await planReflogs(plan, move, (name) => refAfter(plan, name) !== undefined);
       plan.source = from;
       plans.set(dir, plan);
     }

@@ -4,6 +4,7 @@ import { encodeIndexFile, type IndexEntry } from '../../../git/index-file.ts';
 import { objectFilesIn } from '../../../git/object-files.ts';
 import { tipsOf } from '../../../git/read-refs.ts';
 import { isolatedGit } from '../../../git/run-git.ts';
+import { setMode } from '../../../platform/disk/set-mode.ts';
 import { syncTogether } from '../../../platform/disk/sync-together.ts';
 import { below, fromRaw, isWithin, joinRaw, onDisk, type RawPath, toRaw } from '../../../platform/text/raw-path.ts';
 import { borrowedDir } from '../../../store/borrowed.ts';
@@ -54,7 +55,7 @@ async function writeFiles({ source, state }: Member, dir: RawPath, written: fs.P
     const file = onDisk(joinRaw(dir, below(state.dir, at)));
     if (entry.kind === 'folder') {
       fs.mkdirSync(file, { recursive: true });
-      fs.chmodSync(file, entry.mode | 0o700);
+      setMode(file, entry.mode | 0o700);
     } else if (hasContent(entry)) await writeContent(source.store, entry, file);
     if (entry.kind === 'folder' || entry.kind === 'file') written.push(file);
   }

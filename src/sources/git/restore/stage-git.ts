@@ -14,6 +14,7 @@ import { placeOf } from './live-repository.ts';
 import type { RepositoryPlan } from './plan-git.ts';
 import type { StagedRebuild } from './rebuild-repository.ts';
 import { type Rebuild, rebuildsFor, stageRebuild } from './rebuild-repository.ts';
+import { checkAccess, restoreModes } from './restore-access.ts';
 import { blobsOf } from './return-objects.ts';
 import { setAside } from './set-aside.ts';
 import { prepareRepository, rejoinRepository, updateRepository } from './update-repository.ts';
@@ -43,7 +44,7 @@ async function putInPlace(
   }
 }
 
-export async function stageGit({ repositories, actions }: GitWork, restoring: RestoreContext): Promise<Staged> {
+export async function stageGit({ repositories, access, actions }: GitWork, restoring: RestoreContext): Promise<Staged> {
   const { project, command, staging } = restoring;
   const updated = repositories.filter(({ remove }) => !remove);
   const indexed = updated.filter(({ index, rebuild }) => index.size > 0 && !rebuild);
@@ -62,7 +63,7 @@ export async function stageGit({ repositories, actions }: GitWork, restoring: Re
   const failed = new Map<string, Left>();
   const notes: string[] = [];
   const fail = (dir: RawPath, why: string): void => {
-    const { workTree } = repositories.find(({ state }) => state.dir === dir)?.state ?? {};
+    const { workTree } = [...repositories, ...access].find(({ state }) => state.dir === dir)?.state ?? {};
     failed.set(fromRaw(workTree ?? dir) || '.', { path: fromRaw(dir), why, failed: true });
   };
   const attempt = (dir: RawPath, work: () => Promise<void>): Promise<void> =>
@@ -72,12 +73,16 @@ export async function stageGit({ repositories, actions }: GitWork, restoring: Re
     if (lstatIfPresent(place))
       notes.push(`What was at ${fromRaw(dir)} is now in ${await setAside(project.store, place)}`);
   };
+  const setModes = async (opening: boolean): Promise<void> => {
+    for (const plan of access) await attempt(plan.state.dir, async () => restoreModes(project, plan, staging, opening));
+  };
   const moved = repositories.filter(({ rebuild, remove }) => rebuild || remove).map(({ state }) => state.dir);
 
   return {
     touched: moved.filter((dir) => !dir.startsWith('/')),
 
     async remove() {
+      await setModes(true);
       for (const { state } of repositories.filter(({ remove }) => remove))
         await attempt(state.dir, () => clear(state.dir));
     },
@@ -104,11 +109,13 @@ export async function stageGit({ repositories, actions }: GitWork, restoring: Re
         await files.remove(saveAgain);
         await files.write(saveAgain);
       });
+      await setModes(false);
     },
 
     async check(after, planned) {
       const checked = await files.check(after);
       const git = planned.git.filter(({ repository }) => !failed.has(repository));
+      for (const plan of access) checked.left.push(...(await checkAccess(plan, after)));
       return { files: checked.files, git, left: [...checked.left, ...failed.values()], notes };
     },
   };

@@ -6,6 +6,7 @@ import type { Project } from '../../../store/project.ts';
 import { repositoryIn, stashKey } from '../diff-git.ts';
 import { liveGit, placeOf } from './live-repository.ts';
 import type { RepositoryPlan } from './plan-git.ts';
+import { commitsInReflogs, restoreReflogs } from './restore-reflogs.ts';
 import { blobsOf, objectsInProgress, returnObjects } from './return-objects.ts';
 import { changeIndex } from './write-index.ts';
 
@@ -18,6 +19,7 @@ export async function prepareRepository(project: Project, plan: RepositoryPlan):
   const ids = [
     ...[...refs.values(), ...[...staying.values()].map(({ was }) => was)].filter(isId),
     ...stashes.filter((stash) => !state.stashes.includes(stash)).map(({ id }) => id),
+    ...commitsInReflogs(plan),
     ...blobsOf([...index.values()].flatMap(({ after }) => after)),
     ...(wanted && files.length > 0 ? await objectsInProgress(source, wanted) : []),
   ];
@@ -65,7 +67,7 @@ async function updateStashes(git: Git, known: Stash[], planned: Stash[]): Promis
   }
 }
 
-/** Changes refs, stashes and the index. The working files must be in place, since the index notes how they stand. */
+/** Changes refs, reflogs, stashes and the index. The working files must be in place, since the index notes how they stand. */
 export async function updateRepository(
   project: Project,
   plan: RepositoryPlan,
@@ -75,6 +77,7 @@ export async function updateRepository(
   const { state, stashes, index } = plan;
   const git = liveGit(project, state);
   await updateRefs(git, plan, message);
+  await restoreReflogs(project, plan);
   if (stashes.map(stashKey).join() !== state.stashes.map(stashKey).join())
     await updateStashes(git, state.stashes, stashes);
   if (index.size > 0) await changeIndex(project, state, index, path.join(placeOf(project, state.dir), draftName));

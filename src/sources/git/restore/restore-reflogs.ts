@@ -1,0 +1,58 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { writeAtomically } from '../../../platform/disk/durable.ts';
+import { readIfPresent } from '../../../platform/disk/read.ts';
+import { syncTogether } from '../../../platform/disk/sync-together.ts';
+import { type RawPath, rawBytes } from '../../../platform/text/raw-path.ts';
+import type { Project } from '../../../store/project.ts';
+import type { RepositoryDifference } from '../diff-git.ts';
+import { cutEntries, linesOf, reflogIn } from '../reflogs.ts';
+import { heldBy, liveGit, placeOf } from './live-repository.ts';
+import type { RepositoryPlan } from './plan-git.ts';
+
+/** A reflog as a snapshot has it, and those of its entries that have been lost since. */
+export interface LostEntries {
+  lines: string[];
+  lost: string[];
+}
+
+/** The commits that a line names. Zeros stand for none. */
+const idsIn = (line: string): string[] => line.split(' ', 2).filter((id) => /^[0-9a-f]+$/.test(id) && !/^0+$/.test(id));
+
+export const commitsInReflogs = ({ reflogs }: RepositoryPlan): string[] =>
+  [...reflogs.values()].flatMap(({ lost }) => lost.flatMap(idsIn));
+
+/** Adds the entries that a move took away, and that are still missing. `hasRef` tells the refs that there will be. */
+export async function planReflogs(
+  plan: RepositoryPlan,
+  { from, to, reflogs }: RepositoryDifference,
+  hasRef: (name: RawPath) => boolean,
+): Promise<void> {
+  for (const change of reflogs) {
+    const name = /(?:^|\/)logs\/(HEAD|refs\/.*)$/s.exec(change.path)?.[1] ?? '';
+    const cut = hasRef(name) ? await cutEntries(from, to, change) : [];
+    if (cut.length === 0) continue;
+    const present = new Set(await reflogIn(plan.base, await plan.base.entryAt(change.path)));
+    const later = plan.reflogs.get(change.path);
+    const lost = new Set([...cut.filter((line) => !present.has(line)), ...(later?.lost ?? [])]);
+    const lines = new Set([...(await reflogIn(from, change.before)), ...(later?.lines ?? [])]);
+    if (lost.size > 0) plan.reflogs.set(change.path, { lines: [...lines], lost: [...lost] });
+  }
+}
+
+/** Puts lost entries back among those that are there. One whose commit is gone for good would break `git fsck`. */
+export async function restoreReflogs(project: Project, plan: RepositoryPlan): Promise<void> {
+  if (plan.reflogs.size === 0) return;
+  const held = new Set(await heldBy(liveGit(project, plan.state), commitsInReflogs(plan)));
+  const written: string[] = [];
+  for (const [at, { lines, lost }] of plan.reflogs) {
+    const file = placeOf(project, at);
+    const present = linesOf(readIfPresent(file));
+    const wanted = new Set([...present, ...lost.filter((line) => idsIn(line).every((id) => held.has(id)))]);
+    const merged = [...new Set([...lines, ...present])].filter((line) => wanted.has(line));
+    fs.mkdirSync(path.dirname(file), { recursive: true });
+    await writeAtomically(file, rawBytes(merged.map((line) => `${line}\n`).join('')), { sync: false });
+    written.push(file, path.dirname(file));
+  }
+  await syncTogether([...new Set(written)], project.context.env);
+}
