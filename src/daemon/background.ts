@@ -1,7 +1,7 @@
 import path from 'node:path';
 import type { Context } from '../context/context.ts';
 import { type BackgroundSnapshot, snapshotInBackground } from '../engine/capture/background-snapshot.ts';
-import { endCall } from '../engine/capture/tool-call.ts';
+import { endEverywhere } from '../engine/capture/linked-calls.ts';
 import { makePrivateFolder } from '../platform/disk/durable.ts';
 import { acquireLock } from '../platform/disk/folder-lock.ts';
 import { digestOf } from '../platform/text/digest.ts';
@@ -35,12 +35,7 @@ export function saveInBackground(context: Context, snapshot: BackgroundSnapshot)
   const { root, ends } = snapshot;
   return unlessRunning(context, `save ${root} ${ends?.key}`, async () => {
     const project = await openProject({ ...context, cwd: root });
-    if (ends)
-      await endCall(
-        project,
-        { ...ends, command: 'a call that ended earlier' },
-        { outcome: ends.outcome, detail: ends.detail },
-      );
+    if (ends) await endEverywhere(project, { ...ends, command: 'a call that ended earlier' }, ends);
     else await snapshotInBackground(project, snapshot);
   });
 }

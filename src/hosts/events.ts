@@ -30,6 +30,8 @@ export interface EventOrigin {
   subagent?: string;
   /** The agent's working folder. Absolute. */
   cwd: string;
+  /** Every folder of its workspace, where the host has several. */
+  roots?: string[];
   model?: string;
   /** The file in which the host keeps this agent's conversation, where it has token counts. */
   transcript?: string;

@@ -29,6 +29,8 @@ export class HookRun {
   readonly faults: Omit<Fault, 'at'>[] = [];
   /** The snapshot from just before the tool call, once it is taken. */
   snapshot: SnapshotRecord | undefined;
+  /** The other projects that were saved for it, outer ones first. */
+  others: { project: Project; snapshot: SnapshotRecord }[] = [];
   /** The session's project, once a step has asked for it. */
   opened: Project | undefined;
   /** Some work took longer than the host waits. */
@@ -52,7 +54,7 @@ export class HookRun {
     this.deadline = deadline;
   }
 
-  /** The session's project, opened when first asked for. Undefined in the home folder and in `/`. */
+  /** The session's project, opened when first asked for. In the home folder and in `/`, it is the home store. */
   project(): Promise<Project | undefined> {
     this.#project ??= import('./session-project.ts').then(async ({ sessionProject }) => {
       this.opened = await sessionProject(this.context, this.session);

@@ -21,13 +21,8 @@ export function isOver(call: OpenCall, event: HostEvent): boolean {
   return event.type !== 'before_tool' || hostNamed(event.host).adapter.writesSerially === true;
 }
 
-/** The session's project and worktrees in which such a call is open. No other is opened, which keeps this cheap. */
-export async function projectsWith(run: HookRun, wanted: (call: OpenCall) => boolean): Promise<Project[]> {
-  const { store, worktrees = {} } = run.session.state;
-  const hasCall = (dir: string | undefined): boolean => dir !== undefined && readOpenCalls({ dir }).some(wanted);
-  const projects = [hasCall(store) ? await run.project() : undefined];
-  for (const [cwd] of Object.entries(worktrees).filter(([, dir]) => hasCall(dir))) {
-    projects.push(await (await import('../store/project.ts')).openProject({ ...run.context, cwd }));
-  }
-  return projects.flatMap((project) => project ?? []);
+/** The session's project, if such a call is open in it. Otherwise it is not opened, which keeps this cheap. */
+export async function projectWith(run: HookRun, wanted: (call: OpenCall) => boolean): Promise<Project | undefined> {
+  const { store: dir } = run.session.state;
+  return dir !== undefined && readOpenCalls({ dir }).some(wanted) ? run.project() : undefined;
 }

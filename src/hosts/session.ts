@@ -15,8 +15,8 @@ export interface SessionState {
   /** The project that the session began in, and that project's store. */
   root?: string;
   store?: string;
-  /** Linked worktrees that the session has also worked in, each with its store. */
-  worktrees?: Record<string, string>;
+  /** The other projects that it has worked in, the latest last. */
+  touched?: string[];
   /** The turn now under way, and its prompt with secrets masked. */
   turn?: Prompt;
   /** The host's id for that prompt. */
@@ -28,8 +28,6 @@ export interface SessionState {
   /** It has had its brief with a prompt, and these reminders of rollbacks. */
   briefed?: boolean;
   reminded?: string[];
-  /** The session was told that its folder cannot be a project. */
-  refused?: boolean;
   /** Calls have waited for a snapshot in vain: how many, when, and how far the work had come by then. */
   waiting?: { calls: number; since: number; lastAt: number; bytes: number; newest?: string };
   /** Why snapshots fail, as the person was last told. */

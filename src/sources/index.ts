@@ -1,11 +1,12 @@
 import type { Snapshot } from '../store/snapshot.ts';
+import { crontabSource } from './crontab/source.ts';
 import { databasesSource } from './databases/source.ts';
 import { dataLine } from './description.ts';
 import { filesSource } from './files/source.ts';
 import { gitSource } from './git/source.ts';
 import type { Difference, Source } from './source.ts';
 
-const byName = { files: filesSource, git: gitSource, databases: databasesSource };
+const byName = { files: filesSource, git: gitSource, databases: databasesSource, crontab: crontabSource };
 
 type SourceName = keyof typeof byName;
 

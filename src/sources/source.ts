@@ -11,6 +11,8 @@ import type { Staging } from './files/restore/staging.ts';
 export interface Difference {
   /** Set where a tool call can name it. */
   path?: RawPath;
+  /** For a repository, its git directory. */
+  dir?: RawPath;
   before: unknown;
   after: unknown;
   /** Something whole, such as a repository, was deleted or damaged. */

@@ -36,7 +36,7 @@ export function isLinkedWorktree(dotGit: fs.PathLike): boolean {
   }
 }
 
-/** The project that the working folder is in. Undefined in the home folder and in `/`, which are never one. */
+/** The project that the working folder is in. Undefined in the home folder, and in a plain folder above it. */
 export function findProject(
   context: Context,
   purpose: Purpose,
@@ -55,7 +55,8 @@ export function findProject(
     nearest ??= { root };
     if (purpose === 'record' || isLinkedWorktree(dotGit)) break;
   }
-  return nearest ?? (mayBeProject(context, context.cwd) ? { root: context.cwd } : undefined);
+  const { cwd, userHome } = context;
+  return nearest ?? (mayBeProject(context, cwd) && !isInside(cwd, userHome) ? { root: cwd } : undefined);
 }
 
 export function findProjectRoot(context: Context): string | undefined {

@@ -5,9 +5,18 @@ import type { RawPath } from '../platform/text/raw-path.ts';
 import type { Actor, OperationRecord, Prompt } from './records.ts';
 import type { Store, StoreWriter } from './store.ts';
 
+/** How a call that reaches several stores is tied to itself in the others. */
+export interface CallTies extends Pick<OperationRecord, 'origin' | 'indirect' | 'elsewhere' | 'linked'> {
+  /** The other stores in which it is open. */
+  others?: string[];
+  /** It enters the home store only if the user's configuration changes. This is how it would stand there. */
+  inHome?: Pick<OperationRecord, 'indirect' | 'elsewhere' | 'files'> & { before: string };
+}
+
 /** A tool call that has begun. It enters the timeline when it ends, and only if it failed or something changed. */
 export interface OpenCall
-  extends Pick<OperationRecord, 'id' | 'at' | 'command' | 'reason' | 'files' | 'targets' | 'until' | 'job'> {
+  extends Pick<OperationRecord, 'id' | 'at' | 'command' | 'reason' | 'files' | 'targets' | 'until' | 'job'>,
+    CallTies {
   actor: Actor;
   turn: Prompt;
   before: string;
@@ -39,6 +48,6 @@ export function callRecord(
   call: OpenCall,
   end: Pick<OperationRecord, 'after' | 'outcome' | 'uncertain' | 'detail' | 'leftRunning'>,
 ): OperationRecord {
-  const { key: _key, outside: _outside, ...facts } = call;
+  const { key: _key, outside: _outside, others: _others, inHome: _inHome, ...facts } = call;
   return { type: 'operation', ...facts, until: end.uncertain ? call.until : undefined, role: 'change', ...end };
 }

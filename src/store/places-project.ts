@@ -3,21 +3,15 @@ import type { Context } from '../context/context.ts';
 import { listIfPresent } from '../platform/disk/read.ts';
 import { loadSettings } from '../settings/load-settings.ts';
 import { placesOf, settingsDirIn } from '../settings/places.ts';
-import { FORMAT_FIELDS, readDescriptor } from './descriptor.ts';
+import { readDescriptor } from './descriptor.ts';
+import { knownPlaces, placesFolder } from './home-store.ts';
 import type { Project } from './project.ts';
 import { openProject } from './project.ts';
 import { Store } from './store.ts';
 
-/** Stores of paths that belong to no project. They lie apart, since a project's store goes when its folder has gone. */
-export const placesFolder = (home: string): string => path.join(home, 'places');
-
-const rootOf = (dir: string): string => path.join(dir, 'no-project');
-
 export function placesStore(context: Context, name: string): Store {
-  const dir = path.join(placesFolder(context.home), name);
-  const since = new Date().toISOString();
-  const descriptor = readDescriptor(dir) ?? { ...FORMAT_FIELDS, objectFormat: 'sha1', path: rootOf(dir), since };
-  return new Store({ ...context, lifecycle: undefined, changeFeed: undefined }, { dir, descriptor }, rootOf(dir));
+  const known = knownPlaces(context.home, name);
+  return new Store({ ...context, lifecycle: undefined, changeFeed: undefined }, known, known.root);
 }
 
 /** Every store of places that has been made. */
@@ -28,11 +22,11 @@ export function placesStores(context: Context): Store[] {
   );
 }
 
-/** A store that holds only `Place`s, as a project whose own folder never exists. Nothing is made until something is recorded. */
+/** A store that holds only `Place`s, as a project whose own folder holds nothing. Nothing is made until something is recorded. */
 export async function openPlacesProject(context: Context, name: string): Promise<Project> {
   const store = placesStore(context, name);
   const { dir } = store;
-  const root = rootOf(dir);
+  const { root } = knownPlaces(context.home, name);
   const owner = { root, context: store.context, store, redactor: store.redactor, settingsDir: settingsDirIn(dir) };
   return { ...owner, settings: await loadSettings({ ...placesOf(owner), warn: context.warn }) };
 }
@@ -43,5 +37,6 @@ export async function openProjectOfStore(context: Context, dir: string): Promise
   if (!descriptor) return undefined;
   if (path.dirname(dir) === placesFolder(context.home)) return openPlacesProject(context, path.basename(dir));
   const project = await openProject({ ...context, cwd: descriptor.path }, 'read');
-  return project.store.dir === dir ? project : undefined;
+  // Paths that were typed go on meaning what they did.
+  return project.store.dir === dir ? { ...project, context: { ...project.context, cwd: context.cwd } } : undefined;
 }

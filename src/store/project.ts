@@ -8,8 +8,9 @@ import { inspectSettings, loadSettings } from '../settings/load-settings.ts';
 import { placesOf, settingsDirIn } from '../settings/places.ts';
 import type { Settings } from '../settings/settings.ts';
 import { FORMAT_FIELDS, type KnownStore, knownStores, newStoreDir, writeDescriptor } from './descriptor.ts';
-import { findProject, type Purpose } from './find-project.ts';
+import { type FoundProject, findProject, type Purpose } from './find-project.ts';
 import { identityOf } from './folder-identity.ts';
+import { HOME_STORE, isHomeProject, knownPlaces } from './home-store.ts';
 import { mainSettingsDirOf } from './main-checkout.ts';
 import { Store } from './store.ts';
 
@@ -50,11 +51,20 @@ export async function followFolder(store: Store, root: string, folder = root): P
   await writeDescriptor(store.dir, store.descriptor);
 }
 
-/** Opens the project that a folder is in. Nothing is made until something is recorded. */
+function homeProject(context: Context, purpose: Purpose): FoundProject | undefined {
+  if (purpose !== 'read' && !isHomeProject({ root: context.cwd, context })) return undefined;
+  const { root, ...store } = knownPlaces(context.home, HOME_STORE);
+  return { root, store };
+}
+
+/**
+ * Opens the project that a folder is in. Nothing is made until something is recorded. To `read` in the home folder, or
+ * in no project, gives the home store.
+ */
 export async function openProject(options: ContextOptions = {}, purpose: Purpose = 'record'): Promise<Project> {
   const context = createContext(options);
   const stores = knownStores(context.home);
-  const found = findProject(context, purpose, stores);
+  const found = findProject(context, purpose, stores) ?? homeProject(context, purpose);
   if (!found) {
     const what = context.cwd === context.userHome ? 'The home folder' : context.cwd;
     throw new ClawbackError('refused', `${what} cannot be a project`, {
@@ -64,7 +74,7 @@ export async function openProject(options: ContextOptions = {}, purpose: Purpose
   const { root } = found;
   const store = new Store(context, found.store ?? draftStore(context, root, stores), root);
   // Where the store cannot be written, it can still be read; the next write reports the cause.
-  if (found.store) await followFolder(store, root).catch(() => {});
+  if (found.store && !isHomeProject({ root, context })) await followFolder(store, root).catch(() => {});
   const mainSettingsDir = (): string | undefined => mainSettingsDirOf(context.home, root);
   const owner = {
     root,

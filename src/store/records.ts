@@ -32,6 +32,8 @@ export interface SnapshotRecord {
   unreadable?: number;
   /** How many paths it does not hold, apart from what nobody would miss. Absent when there are none. */
   unsaved?: number;
+  /** The first few symlinks that lead out of the project. */
+  linksOut?: string[];
   /** The project's branch and commit at the time. */
   branch?: string;
   head?: string;
@@ -131,6 +133,12 @@ export interface OperationRecord {
   job?: string;
   /** What it did in other stores, which is undone and redone with it. */
   linked?: Link[];
+  /** For a tool call of a session in another project, that project's store. The call has the same id there. */
+  origin?: string;
+  /** The call named nothing here, so it gives way to one that did. */
+  indirect?: boolean;
+  /** The paths, given as `files` are, whose changes another store has under the same id. */
+  elsewhere?: string[];
   /** The commit that it made in the project. */
   commit?: string;
   /** Why it failed, or what it left. */

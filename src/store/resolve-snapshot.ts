@@ -1,6 +1,7 @@
 import { ClawbackError } from '../platform/errors/clawback-error.ts';
 import { plural } from '../platform/text/format.ts';
 import { localDateTime, parseMoment } from '../platform/text/time.ts';
+import { isHomeProject } from './home-store.ts';
 import { earlierStores, type Project } from './project.ts';
 import { type SnapshotRecord, shortId } from './records.ts';
 import type { Store } from './store.ts';
@@ -82,7 +83,11 @@ export function newFolderError(project: Project): ClawbackError | undefined {
 
 export const noSnapshotsError = (project: Project): ClawbackError =>
   newFolderError(project) ??
-  new ClawbackError('not_found', `There is no snapshot of ${project.root} yet`, { hint: 'clawback snapshot' });
+  (isHomeProject(project)
+    ? new ClawbackError('not_found', 'This is no project, and no agent has worked here yet', {
+        hint: 'clawback projects',
+      })
+    : new ClawbackError('not_found', `There is no snapshot of ${project.root} yet`, { hint: 'clawback snapshot' }));
 
 export function resolveSnapshot(project: Project, name: string): FoundSnapshot {
   const found = findSnapshot(project, name);

@@ -1,7 +1,6 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
-import { recentFaults } from '../../src/hosts/faults.ts';
 import { handleHook } from '../../src/hosts/handle-hook.ts';
 import { hostStatuses } from '../../src/hosts/host-status.ts';
 import { HOST_NAMES, hostNamed } from '../../src/hosts/index.ts';
@@ -39,23 +38,6 @@ test('a payload of any shape gets exit 0 and no denial', async (t) => {
     }
   }
   assert.deepEqual([...new Set(errorsOf(project))], ['The host sent a payload that is not JSON']);
-});
-
-test('an agent that starts in the home folder or in / is told once, and is protected when it enters a project', async (t) => {
-  const project = gitProject(t, { 'a.txt': 'one' });
-  for (const cwd of ['/', project.box.home]) {
-    const claude = Object.assign(agent(project, cwd), { cwd });
-    const { systemMessage, hookSpecificOutput } = await claude.event('SessionStart');
-    assert.match(systemMessage, /cannot be a project/);
-    assert.match(hookSpecificOutput.additionalContext, /cannot be a project/);
-    assert.equal(await claude.prompt('Go'), undefined);
-    await (await claude.begin('Bash', { command: 'make' })).end();
-    assert.ok(!fs.existsSync(`${project.env.CLAWBACK_HOME}/stores`));
-  }
-  assert.match(recentFaults(project.context)[0].message, /cannot be a project/);
-  await agent(project, project.box.home).shell('rm a.txt');
-  const [{ turn }] = (await openProject(project.context)).store.timeline.operations();
-  assert.equal(turn.text, 'Go');
 });
 
 test('status and doctor say when a hook has not fired, fails, or has stopped', async (t) => {

@@ -4,6 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { snapshotInBackground } from '../../src/engine/capture/background-snapshot.ts';
 import { projectStatus } from '../../src/features/history/project-status.ts';
 import { Session } from '../../src/hosts/session.ts';
+import { setUserSetting } from '../../src/settings/set-setting.ts';
 import { filesSource } from '../../src/sources/files/source.ts';
 import { readOpenCalls } from '../../src/store/open-calls.ts';
 import { readProgress } from '../../src/store/progress.ts';
@@ -11,10 +12,14 @@ import { open, undo } from '../support/recovery.ts';
 import { gitProject } from '../support/sandbox.ts';
 import { agent } from './agent.ts';
 
+/** So that each capture is the project's. */
+const onlyTheProject = ({ env }) => setUserSetting(env.CLAWBACK_HOME, 'protect.configuration', false);
+
 const HURRIED = { timeoutMs: 1500 };
 
 test('a call is held while a source is slow, the work goes on, and the call sent again can be undone', async (t) => {
   const project = gitProject(t, { a: 'one' }).write({ notes: 'mine' });
+  await onlyTheProject(project);
   const opened = await open(project);
   const { capture } = filesSource;
   let finish;
@@ -54,6 +59,7 @@ test('the first copy is asked for when a session starts', async (t) => {
 
 test('where every snapshot is slow, the one from the background serves one call', async (t) => {
   const project = gitProject(t, { a: 'one' });
+  await onlyTheProject(project);
   await snapshotInBackground(await open(project), { reason: 'held', outside: [] }, 0);
   const { mock } = t.mock.method(filesSource, 'capture');
   await agent(project).propose('make');

@@ -119,7 +119,7 @@ test('a session keeps its project when the agent moves to another, or deletes th
   await claude.event('SessionStart');
   claude.cwd = other.root;
   await claude.shell(`rm -rf ${project.root}`);
-  assert.deepEqual([errorsOf(project), fs.readdirSync(`${project.env.CLAWBACK_HOME}/stores`).length], [[], 1]);
+  assert.deepEqual([errorsOf(project), fs.readdirSync(`${project.env.CLAWBACK_HOME}/stores`).length], [[], 2]);
   undo(project, '-C', project.root);
   assert.equal(project.read('a.txt'), 'one');
 });

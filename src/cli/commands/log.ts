@@ -1,6 +1,7 @@
 import { commandLine } from '../../engine/restore/command-line.ts';
 import { readLogWithWorktrees } from '../../features/history/worktree-log.ts';
 import { localDateTime } from '../../platform/text/time.ts';
+import { folderOfProject } from '../../store/home-store.ts';
 import { openProject } from '../../store/project.ts';
 import { command, flag, value } from '../command.ts';
 import { clip } from '../terminal/clip.ts';
@@ -56,6 +57,6 @@ export default command({
       terminal.note(
         `Snapshots from before ${localDateTime(missingBefore)} have been removed, so steps are missing. All calls are in: ${commandLine(project, 'audit')}`,
       );
-    return { root: project.root, turns, more, missingBefore, versions };
+    return { root: folderOfProject(project), turns, more, missingBefore, versions };
   },
 });

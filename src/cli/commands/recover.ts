@@ -1,3 +1,4 @@
+import { whereHeld } from '../../engine/restore/holding-project.ts';
 import { planRecover } from '../../features/history/recover/plan-recover.ts';
 import { openProject } from '../../store/project.ts';
 import { command } from '../command.ts';
@@ -11,7 +12,9 @@ export default command({
   changes: true,
   examples: ['clawback recover notes.md', 'clawback recover docs --dry-run'],
   async run({ context, args, options, terminal }) {
-    const project = await openProject(context, 'read');
-    return runPlan(terminal, project, await planRecover(project, args, { snapshotHooks: !options.dryRun }), options);
+    const [project, plan] = await whereHeld(await openProject(context, 'read'), args, (holder) =>
+      planRecover(holder, args, { snapshotHooks: !options.dryRun }),
+    );
+    return runPlan(terminal, project, plan, options);
   },
 });

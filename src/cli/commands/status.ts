@@ -12,6 +12,7 @@ import { printTable } from '../terminal/table.ts';
 
 function overview({
   root,
+  noProject,
   store,
   storeBytes,
   lastSnapshot: last,
@@ -20,7 +21,7 @@ function overview({
   saving,
   databases,
 }: ProjectStatus): string[][] {
-  const rows = [['Project:', root]];
+  const rows = [['Project:', noProject ? 'none: your configuration is saved, and what each call reaches' : root]];
   rows.push([
     'Last good snapshot:',
     last ? `${last.id}, ${localDateTime(last.at)} (${timeAgo(last.at)}): ${last.reason}` : 'none',

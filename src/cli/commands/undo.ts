@@ -1,7 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { commandLine } from '../../engine/restore/command-line.ts';
-import { summaryOf } from '../../engine/restore/plan.ts';
+import { whereHeld } from '../../engine/restore/holding-project.ts';
+import { type Plan, summaryOf } from '../../engine/restore/plan.ts';
 import { planUndo } from '../../engine/restore/plan-undo.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { openProject, type Project } from '../../store/project.ts';
@@ -40,7 +41,6 @@ export default command({
   changes: true,
   examples: ['clawback undo', 'clawback undo --dry-run', 'clawback undo --since 2h'],
   async run({ context, args, options, terminal }) {
-    const project = await openProject(context, 'read');
     const { step, session, force, except } = options;
     const outside = options.others || options.outside;
     const since = momentOption('since', options.since);
@@ -59,15 +59,17 @@ export default command({
       confirmed,
       snapshotHooks: !options.dryRun,
     };
-    let plan = await planUndo(project, selector).catch(async (error) => {
-      if (error.kind === 'not_found' && ids[0]) await refuseWorktreeTurn(project, ids[0]);
-      if (error.kind !== 'conflict') throw error;
-      // What clashes may be a host's own rewind that no hook has seen yet.
-      const { lookForOwnRewind } = await import('../../features/rewind/index.ts');
-      const { conversationsOf } = await import('../../hosts/conversations/index.ts');
-      if (!(await lookForOwnRewind(project, conversationsOf))) throw error;
-      return planUndo(project, selector);
-    });
+    const planIn = (project: Project): Promise<Plan> =>
+      planUndo(project, selector).catch(async (error) => {
+        if (error.kind === 'not_found' && ids[0]) await refuseWorktreeTurn(project, ids[0]);
+        if (error.kind !== 'conflict') throw error;
+        // What clashes may be a host's own rewind that no hook has seen yet.
+        const { lookForOwnRewind } = await import('../../features/rewind/index.ts');
+        const { conversationsOf } = await import('../../hosts/conversations/index.ts');
+        if (!(await lookForOwnRewind(project, conversationsOf))) throw error;
+        return planUndo(project, selector);
+      });
+    let [project, plan] = await whereHeld(await openProject(context, 'read'), paths, planIn);
     if (options.patch) {
       const hunks = await (await import('../terminal/choose-hunks.ts')).chooseHunks(terminal, project, plan);
       if (!hunks) return { dryRun: options.dryRun, ...summaryOf(plan), files: [], git: [], data: [] };

@@ -31,6 +31,9 @@ export type SnapshotFacts = Pick<SnapshotRecord, 'kind' | 'reason'> &
 /** Operations that go into the timeline with a snapshot, in the same write. */
 export type Alongside = (snapshot: SnapshotRecord) => OperationRecord[];
 
+/** Every record repeats them. */
+const MOST_LINKS = 20;
+
 function addCommit(batch: ObjectBatch, captured: Capture, facts: SnapshotFacts): SnapshotRecord {
   const now = new Date();
   const own = ownRepository(captured.manifest);
@@ -47,6 +50,7 @@ function addCommit(batch: ObjectBatch, captured: Capture, facts: SnapshotFacts):
     bytes: captured.summary.bytes ?? 0,
     unreadable: captured.summary.unreadable,
     unsaved: captured.summary.unsaved,
+    linksOut: captured.summary.linksOut?.slice(0, MOST_LINKS).map(fromRaw),
     branch: branch && fromRaw(branch),
     head: repository && headCommit(repository),
     ...facts,

@@ -2,13 +2,14 @@ import path from 'node:path';
 import { asListed } from '../../platform/disk/as-listed.ts';
 import { resolveExisting } from '../../platform/disk/paths.ts';
 import { type RawPath, toRaw } from '../../platform/text/raw-path.ts';
-import { callRecord, type OpenCall, readOpenCalls, writeOpenCalls } from '../../store/open-calls.ts';
+import { type CallTies, callRecord, type OpenCall, readOpenCalls, writeOpenCalls } from '../../store/open-calls.ts';
 import { projectPath } from '../../store/path-selection.ts';
 import type { Project } from '../../store/project.ts';
 import { promptLabel } from '../../store/record-operation.ts';
 import {
   type Actor,
   JOB_VARIABLE,
+  type Link,
   newOperationId,
   type OperationRecord,
   type Prompt,
@@ -25,6 +26,8 @@ const ABANDONED_MS = 12 * 3600_000;
 const MOST_TARGETS = 100;
 
 export interface ToolCall {
+  /** The id of its step, where it must be the same in several stores. */
+  id?: string;
   /** The same for a call's beginning and its end. Calls with one key end in the order in which they began. */
   key: string;
   actor: Actor;
@@ -36,6 +39,9 @@ export interface ToolCall {
   files?: string[];
   /** For a shell command, the paths that it names as targets. Absolute; those outside the project are captured too. */
   targets?: string[];
+  /** The paths outside the project to capture with it, in place of all that it names. */
+  outside?: RawPath[];
+  ties?: CallTies;
 }
 
 export interface CallEnd {
@@ -56,7 +62,7 @@ interface CallMoment {
   scan?: boolean;
 }
 
-const isSameSession = (a: Actor, b: Actor): boolean => a.host === b.host && a.session === b.session;
+export const isSameSession = (a: Actor, b: Actor): boolean => a.host === b.host && a.session === b.session;
 
 /** An edit through a link changes what that leads to. */
 const withLinkTargets = (files: string[]): string[] => [...files, ...files.map(resolveExisting)];
@@ -79,7 +85,7 @@ async function mark(
   const { store } = project;
   const named = (paths: string[] = []): string[] => paths.map((target) => projectPath(project, target));
   const files = begin?.files && [...new Set(named(withLinkTargets(begin.files)))];
-  const outside = outsidePaths(project, begin ?? {});
+  const outside = begin?.outside ?? outsidePaths(project, begin ?? {});
   if (begin) await announce(project, { type: 'before_snapshot', command: 'agent-hook', reason });
   const snapshot = await store.withLock(async (writer) => {
     signal?.throwIfAborted();
@@ -92,7 +98,10 @@ async function mark(
     const leftRunning = (ended && (await leftSomethingRunning(project, ended))) || undefined;
     const close = ({ id: after }: SnapshotRecord): OperationRecord[] =>
       closing
-        .filter((call) => call.before !== after || (call === ended && (leftRunning || end?.outcome === 'failed')))
+        .filter(
+          (call) =>
+            call.before !== after || call.linked || (call === ended && (leftRunning || end?.outcome === 'failed')),
+        )
         .map((call) =>
           callRecord(
             call,
@@ -113,7 +122,8 @@ async function mark(
       for (const other of open) if (other.turn.id !== turn.id) other.until ??= record.id;
       const targets = named(begin.targets).filter((target) => !path.isAbsolute(target));
       open.push({
-        id: newOperationId(),
+        ...begin.ties,
+        id: begin.id ?? newOperationId(),
         at,
         command: actor.tool ?? 'tool',
         reason: project.redactor.label(command),
@@ -174,6 +184,14 @@ export function closeCalls(project: Project, reason: string, isOver: IsOver): Pr
 /** Takes a snapshot if a look at every file finds a change. */
 export function scanFully(project: Project, reason: string): Promise<SnapshotRecord> {
   return mark(project, { reason, scan: true });
+}
+
+/** Notes on open calls, by id, what they have changed in other stores. */
+export async function noteLinks({ store }: Project, links: Map<string, Link[]>): Promise<void> {
+  await store.withLock(async (writer) => {
+    const calls = readOpenCalls(store).map((call) => ({ ...call, linked: links.get(call.id) ?? call.linked }));
+    writeOpenCalls(writer, calls);
+  });
 }
 
 /** Forgets a call that never ran, so that it owns nothing. */

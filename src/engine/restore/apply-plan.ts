@@ -1,10 +1,13 @@
+import fs from 'node:fs';
 import { onExit } from 'signal-exit';
+import { isInside } from '../../platform/disk/paths.ts';
 import { tidyUp } from '../../platform/disk/tidy-up.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { explain } from '../../platform/errors/system-error.ts';
 import type { Description } from '../../sources/description.ts';
 import { joinDescriptions } from '../../sources/description.ts';
 import type { SaveAgain } from '../../sources/files/restore/file-action.ts';
+import { makeRoot } from '../../sources/files/restore/make-root.ts';
 import { removeOrphanedFiles } from '../../sources/files/restore/remove-orphans.ts';
 import type { Staged } from '../../sources/source.ts';
 import { openProjectOfStore } from '../../store/places-project.ts';
@@ -18,7 +21,7 @@ import { announce } from '../capture/lifecycle.ts';
 import { recordCapture, recordIfChanged } from '../capture/record-capture.ts';
 import { confirmPlan } from './confirm-plan.ts';
 import { Journal } from './journal.ts';
-import { seenFromOutside } from './linked-plans.ts';
+import { withLinked } from './linked-plans.ts';
 import type { Applied, Plan, RestoreRequest } from './plan.ts';
 import { summaryOf } from './plan.ts';
 import { startedRecord } from './started-record.ts';
@@ -97,7 +100,7 @@ async function carryOut(
   const result = await openSnapshot(store, captured);
   const checked: Partial<Description>[] = [{ ...description, files: [], git: [], data: [] }];
   for (const part of staged) checked.push(await part.check(result, description));
-  const done = joinDescriptions([...checked, ...linked.map(seenFromOutside)]);
+  const done = withLinked(project, joinDescriptions(checked), linked);
   const failures = done.left.filter(({ failed }) => failed).map(({ path }) => path);
   const outcome = failures.length > 0 ? 'partial' : 'ok';
   // What the command itself leaves to others would be left again.
@@ -138,6 +141,7 @@ export async function applyAndRecord(project: Project, plan: Plan): Promise<[App
       throw new ClawbackError('conflict', `The store ${there.basis.store} has gone since the plan was made`, {
         hint: 'Run the command again.',
       });
+    if (isInside(project.root, other.root) && !fs.existsSync(project.root)) await makeRoot(project);
     linked.push(await applyPlan(other, there));
   }
   const done = await project.store.withLock(async (writer) => {

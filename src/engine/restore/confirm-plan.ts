@@ -30,7 +30,9 @@ function refuseNewSteps(approved: Description, current: Description): void {
     ...git.map(({ what }) => what),
     ...data.map(dataLine),
   ];
-  const known = new Set(steps(approved));
+  // A linked plan may have made a folder on its way, which then only needs its mode.
+  const made = approved.files.filter(({ action, folder }) => folder && action === 'create');
+  const known = new Set([...steps(approved), ...made.map(({ path }) => `mode ${path}`)]);
   const added = steps(current).filter((step) => !known.has(step));
   if (added.length === 0) return;
   throw new ClawbackError('conflict', 'The project changed after the plan was made, so nothing was done', {

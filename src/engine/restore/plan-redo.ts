@@ -75,8 +75,7 @@ async function planRedoHere(
 
 /** Works out what reverses the newest undo. Apply it with `applyPlan`. */
 export async function planRedo(project: Project, options: RedoOptions = {}): Promise<Plan> {
-  const [plan, links] = await planRedoHere(project, options);
-  return withLinkedPlans(project, plan, links, (other, ids) =>
-    planRedoHere(other, { ...options, snapshotHooks: false }, ids).then(([there]) => there, ignoreNotFound),
+  return withLinkedPlans(project, await planRedoHere(project, options), (other, ids) =>
+    planRedoHere(other, { ...options, snapshotHooks: false }, ids).catch(ignoreNotFound),
   );
 }

@@ -1,3 +1,4 @@
+import fs from 'node:fs';
 import path from 'node:path';
 import { plural } from '../../platform/text/format.ts';
 import { localDateTime } from '../../platform/text/time.ts';
@@ -5,12 +6,14 @@ import { readOpenCalls } from '../../store/open-calls.ts';
 import type { Project } from '../../store/project.ts';
 import type { Link } from '../../store/records.ts';
 import { noSnapshotsError } from '../../store/resolve-snapshot.ts';
-import { chooseSteps, type Selector } from '../turns/choose-steps.ts';
+import { followLinkedCalls } from '../capture/linked-calls.ts';
+import { chooseSteps, NothingToUndo, type Selector } from '../turns/choose-steps.ts';
 import { openerFor } from '../turns/effect.ts';
-import type { Turn } from '../turns/turns.ts';
+import type { Step, Turn } from '../turns/turns.ts';
 import { commandLine } from './command-line.ts';
 import { reversalOf } from './goal.ts';
-import { ignoreNotFound, withLinkedPlans } from './linked-plans.ts';
+import { storeHolding } from './holding-project.ts';
+import { withLinkedPlans } from './linked-plans.ts';
 import { makePlan, momentOf, replanBetweenHooks } from './make-plan.ts';
 import type { Plan, RestoreRequest } from './plan.ts';
 
@@ -57,10 +60,20 @@ function flagsOf(
   ];
 }
 
+/** A tool call has one id in all its stores, and so has its turn. */
+function linksOf(steps: Step[], isWholeTurns: boolean): Link[] {
+  return steps.flatMap(({ id, operation: { linked = [], origin, turn, actor } = {} }) => {
+    const links = origin ? [...linked, { store: origin, id }] : linked;
+    return links.map((link) => (isWholeTurns && turn && actor && link.id === id ? { ...link, id: turn.id } : link));
+  });
+}
+
 /** The plan for this store alone, and what the reversed steps did in others. */
 async function planUndoHere(project: Project, options: UndoOptions): Promise<[Plan, Link[]]> {
   const { store } = project;
-  if (!store.timeline.newest()) throw noSnapshotsError(project);
+  if (!store.timeline.newest()) throw options.isLinked ? new NothingToUndo() : noSnapshotsError(project);
+  // An agent that was killed has left its call open.
+  await followLinkedCalls(project, () => true, 'running');
   const open = openerFor(store);
   const resume = commandLine(project, 'undo', ...flagsOf(options, project));
   let links: Link[] = [];
@@ -72,8 +85,8 @@ async function planUndoHere(project: Project, options: UndoOptions): Promise<[Pl
       present.snapshot,
       options,
     );
-    if (!options.paths?.length && !options.hunks) links = steps.flatMap(({ operation }) => operation?.linked ?? []);
     const isOneStep = options.step || steps.some(({ id }) => options.ids?.includes(id));
+    if (!options.paths?.length && !options.hunks) links = linksOf(steps, !isOneStep && !options.since);
     const target = describe(turns, isOneStep);
     return {
       goal: reversalOf(steps, options.force, options.confirmed),
@@ -100,12 +113,18 @@ async function planUndoHere(project: Project, options: UndoOptions): Promise<[Pl
 
 /** Works out what reverses a turn, and keeps all that others have done since. Apply it with `applyPlan`. */
 export async function planUndo(project: Project, options: UndoOptions = {}): Promise<Plan> {
-  const [plan, links] = await planUndoHere(project, options);
-  if (options.hunks) return (await import('./plan-hunks.ts')).withOnlyHunks(project, plan, options.hunks);
-  return withLinkedPlans(project, plan, links, (other, ids) =>
-    planUndoHere(other, { ids, force: options.force, confirmed: options.confirmed }).then(
-      ([there]) => there,
-      ignoreNotFound,
-    ),
+  const { force, confirmed, hunks } = options;
+  // A path that does not exist is refused as a slip by each store whose steps did not delete it.
+  const exceptIn = ({ store }: Project): string[] | undefined =>
+    options.except?.filter(
+      (typed) => fs.existsSync(path.resolve(project.context.cwd, typed)) || storeHolding(project, typed) === store.dir,
+    );
+  const here = await planUndoHere(project, { ...options, except: exceptIn(project) });
+  if (hunks) return (await import('./plan-hunks.ts')).withOnlyHunks(project, here[0], hunks);
+  return withLinkedPlans(project, here, (other, ids) =>
+    planUndoHere(other, { ids, isLinked: true, force, confirmed, except: exceptIn(other) }).catch((error) => {
+      if (!(error instanceof NothingToUndo)) throw error;
+      return undefined;
+    }),
   );
 }

@@ -21,6 +21,8 @@ export interface Selector {
   step?: boolean;
   /** The ids of turns or steps. With `step`, only steps are meant. */
   ids?: string[];
+  /** The ids come from another store, so some may have changed nothing here. */
+  isLinked?: boolean;
   /** Every turn of an agent's session. The beginning of its id is enough. */
   session?: string;
   /** Every turn since then, but for a person's own work. */
@@ -46,6 +48,9 @@ export interface Chosen {
   /** A person's own changes were passed over. */
   keptPersonal: boolean;
 }
+
+/** Linked steps have been undone already, or changed nothing that matters. */
+export class NothingToUndo extends Error {}
 
 export const isPending = ({ undone }: Step['shares'][number]): boolean => !undone;
 
@@ -170,7 +175,8 @@ async function findTurns(
     const hasAll = ids !== undefined && unknown.size === 0;
     if (hasAll || (chosen.length > 0 && !takesMany && !seeksLoss)) break;
   }
-  if (unknown.size > 0) throw nothingToUndo({ ids: [...unknown] }, false, false);
+  if (selector.isLinked && chosen.length === 0) throw new NothingToUndo();
+  if (unknown.size > 0 && !selector.isLinked) throw nothingToUndo({ ids: [...unknown] }, false, false);
   if (chosen.length === 0)
     throw (!takesMany && !keptPersonal && newFolderError(project)) || nothingToUndo(selector, keptPersonal, found);
   return { turns: chosen, keptPersonal, left: chosen.flatMap((turn) => left.get(turn) ?? []) };

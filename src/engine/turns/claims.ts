@@ -12,6 +12,8 @@ export interface Share {
   /** It owns just these files, or all but these. */
   only?: string[];
   except?: string[];
+  /** Nor anything at or below these, which another store has. */
+  elsewhere?: string[];
   /** Whether it owns what happened to git. */
   git: boolean;
   /** Another step owns that, the loss of a repository included. */
@@ -44,7 +46,12 @@ function claimsOfCommand(command: OperationRecord): Claim[] {
 export function claimsOn({ during }: Span, isOvertaken: (call: OperationRecord) => boolean): Claim[] {
   const cursor = during.find(({ role }) => role === 'undo' || role === 'redo');
   if (cursor) return claimsOfCommand(cursor);
-  const open = during.filter(({ role, turn }) => role === 'change' && turn);
+  const all = during.filter(({ role, turn }) => role === 'change' && turn);
+  const isAtWork = (call: OperationRecord): boolean => !call.indirect && !call.files && !isOvertaken(call);
+  const open = all.filter(
+    ({ indirect, turn }) => !indirect || !all.some((call) => isAtWork(call) && call.turn?.id !== turn?.id),
+  );
+  const elsewhere = all.flatMap((call) => call.elsewhere ?? []);
   const calls = open.filter((call) => !isOvertaken(call));
   const command = during.find(({ role, turn }) => role === 'change' && !turn);
   // A command belongs to the call that it ran in, where that call is known to have lasted so long.
@@ -53,7 +60,7 @@ export function claimsOn({ during }: Span, isOvertaken: (call: OperationRecord) 
   const edited = calls.flatMap(({ files }) => files ?? []);
   const shells = calls.filter(({ files }) => !files);
   const claims = calls.map((call): Claim => {
-    if (call.files) return [call, { only: call.files, git: false }];
+    if (call.files) return [call, { only: call.files, git: false, elsewhere: call.elsewhere }];
     const others = open.filter((other) => !other.files && other.turn?.id !== call.turn?.id);
     const rivals = others.map(({ id, reason, targets, uncertain }) => ({ id, reason, targets, uncertain }));
     const onlyNamed = call.uncertain && shells.some(({ uncertain }) => !uncertain);
@@ -61,6 +68,7 @@ export function claimsOn({ during }: Span, isOvertaken: (call: OperationRecord) 
       call,
       {
         except: edited,
+        ...(elsewhere.length > 0 && { elsewhere }),
         ...(rivals.length > 0 && { rivals }),
         ...(onlyNamed && { onlyNamed, git: false, gitTaken: true }),
       },

@@ -1,4 +1,4 @@
-import { foldersAbove, toRaw } from '../../platform/text/raw-path.ts';
+import { foldersAbove, isWithin, toRaw } from '../../platform/text/raw-path.ts';
 import type { Doubt } from '../../sources/description.ts';
 import type { Differences } from '../../sources/index.ts';
 import { collectDifferences, sources } from '../../sources/index.ts';
@@ -46,7 +46,9 @@ function ownership(
   const theirs = rivals.map((rival) => namedBy(rival, root));
   const isContested = rivals.some(({ uncertain }) => !uncertain);
   const doubt = operation?.uncertain && !operation.files ? 'uncertain' : undefined;
-  return ({ path, before, after, lost }) => {
+  const elsewhere = share.elsewhere?.map(toRaw) ?? [];
+  return ({ path, dir, before, after, lost }) => {
+    if (elsewhere.some((folder) => isWithin(folder, path ?? dir ?? ''))) return false;
     // What happened to git while a command only recorded is passed over, unless the repository was lost then.
     if (path === undefined)
       return !gitTaken && (git || (lost !== undefined && !only)) && (isContested ? 'shared' : doubt);

@@ -73,6 +73,10 @@ export function* spansOf(store: Store, now?: Moment): Generator<Span> {
     }
   }
 
+  // A call that is still open may so far have changed something only in other stores.
+  for (const call of open.filter(({ linked }) => linked))
+    endingAt.set(call.before, [...(endingAt.get(call.before) ?? []), call]);
+
   for (const record of store.timeline.records()) {
     const machine = machines.get(record.machine) ?? { during: [], byHand: false };
     machines.set(record.machine, machine);

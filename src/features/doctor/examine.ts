@@ -72,7 +72,13 @@ export async function examine(
   const open: Check = async () => {
     if (findProjectRoot(context) === undefined) {
       const fix = "Start agents, and this check, in a project's folder.";
-      return [{ status: 'note', message: `${context.cwd} is no project, so nothing in it is captured`, fix }];
+      return [
+        {
+          status: 'note',
+          message: `${context.cwd} is no project, so only your configuration and what each call reaches are saved`,
+          fix,
+        },
+      ];
     }
     input.project = await openProject(context, 'read');
     return [];

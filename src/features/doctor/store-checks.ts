@@ -4,6 +4,7 @@ import { diskUsage } from '../../platform/disk/disk-usage.ts';
 import { listIfPresent, lstatIfPresent } from '../../platform/disk/read.ts';
 import { formatBytes, plural } from '../../platform/text/format.ts';
 import { openSealer, sealKeyFile, spareKey } from '../../secrets/seal.ts';
+import { homeStoreDir } from '../../store/home-store.ts';
 import { placesStores } from '../../store/places-project.ts';
 import type { DamageMemo } from '../../store/snapshot-damage.ts';
 import { findDamage } from '../../store/snapshot-damage.ts';
@@ -66,9 +67,13 @@ export const placesCheck: Check = async ({ context, thorough }) => {
         : [...(await store.objects.unsound([record.tree]))];
       if (faults.length > 0) damaged++;
     }
-    const what = `${store.dir} holds ${plural(all.length, 'snapshot')} of runtime state or other paths in no project`;
+    const what = `${store.dir} holds ${plural(all.length, 'snapshot')} of your configuration, runtime state or other paths in no project`;
     if (damaged > 0)
-      results.push({ status: 'fault', message: `${what}, and is damaged`, fix: 'clawback state verify' });
+      results.push({
+        status: 'fault',
+        message: `${what}, and is damaged`,
+        fix: store.dir === homeStoreDir(context.home) ? 'clawback -C ~ verify' : 'clawback state verify',
+      });
     else results.push({ status: 'ok', message: `${what} (${formatBytes(diskUsage(store.dir))})` });
   }
   return results;

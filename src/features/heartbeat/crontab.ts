@@ -1,29 +1,10 @@
 import path from 'node:path';
 import type { Context } from '../../context/context.ts';
 import { makePrivateFolder } from '../../platform/disk/durable.ts';
-import { findProgram } from '../../platform/disk/find-program.ts';
 import { acquireLock } from '../../platform/disk/folder-lock.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
-import { runProgram } from '../../platform/runtime/run-program.ts';
 import { toRaw } from '../../platform/text/raw-path.ts';
-
-/** One character for each byte, so that others' lines go back exactly as they came. */
-async function crontab({ env }: Context, argument: '-l' | '-', input = ''): Promise<string> {
-  if (!findProgram('crontab', env)) {
-    throw new ClawbackError('not_found', 'crontab was not found on PATH', {
-      hint: 'Install cron, or give another scheduler the command from: clawback heartbeat --install --dry-run',
-    });
-  }
-  const options = { cwd: '/', env: { ...env, LC_ALL: 'C' }, input: Buffer.from(input, 'latin1') };
-  const { code, output, stderr } = await runProgram('crontab', [argument], options);
-  if (code === 0) return output[1]?.toString('latin1') ?? '';
-  // After any other failure the table is unknown, and writing a new one would erase it.
-  if (argument === '-l' && /no crontab for|No such file or directory/i.test(stderr)) return '';
-  throw new ClawbackError('execution', `The crontab could not be ${argument === '-l' ? 'read' : 'written'}`, {
-    details: stderr.split('\n').filter(Boolean),
-    hint: 'Fix what crontab reports, then run the command again.',
-  });
-}
+import { crontab } from '../../sources/crontab/table.ts';
 
 const hasMarker = (line: string, marker: string): boolean => line.trimEnd().endsWith(marker);
 

@@ -26,6 +26,23 @@ function countDeleted(changes: PathChange[]): number {
   return changes.filter(({ before, after }) => !after && !(hasContent(before) && arrived.has(before.id))).length;
 }
 
+/** For changes that lie in several stores. */
+export function joinDiffstats(stats: Diffstat[]): Diffstat {
+  const sum = (key: 'files' | 'deleted' | 'added' | 'removed'): number =>
+    stats.reduce((all, stat) => all + (stat[key] ?? 0), 0);
+  const isCounted = stats.every(({ added }) => added !== null);
+  return {
+    files: sum('files'),
+    deleted: sum('deleted'),
+    added: isCounted ? sum('added') : null,
+    removed: isCounted ? sum('removed') : null,
+    paths: stats
+      .flatMap(({ paths }) => paths)
+      .sort()
+      .slice(0, PATHS_NAMED),
+  };
+}
+
 export async function diffstat(store: Store, all: PathChange[]): Promise<Diffstat> {
   const changes = all.filter(isFileChange);
   const paths = [...new Set(changes.map(({ path }) => path))].sort();

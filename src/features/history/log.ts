@@ -9,9 +9,10 @@ import type { Project } from '../../store/project.ts';
 import type { Actor, Outcome } from '../../store/records.ts';
 import { callText } from './call-text.ts';
 import { describeMoves } from './compare.ts';
-import { type Diffstat, diffstat } from './diffstat.ts';
+import { type Diffstat, diffstat, joinDiffstats } from './diffstat.ts';
 import type { InterimVersion } from './interim-versions.ts';
 import { interimVersions } from './interim-versions.ts';
+import { linkedChanges } from './linked-changes.ts';
 import type { ListOptions } from './list-snapshots.ts';
 import { lastGap, loggedTurns, startOf, withTouchingSteps } from './logged-turns.ts';
 import { unsavedIn } from './unsaved-changes.ts';
@@ -109,7 +110,9 @@ async function summarize(
   const all = whole ?? NO_DIFFERENCES;
   const effect = selection ? { ...NO_DIFFERENCES, files: all.files.filter(({ path }) => selection.has(path)) } : all;
   const counted = await unlessDamaged(diffstat(store, effect.files));
-  const stat = counted ?? (await diffstat(store, []));
+  const linked = selection ? [] : await linkedChanges(store, steps);
+  const others = await Promise.all(linked.map((there) => unlessDamaged(diffstat(there.store, there.files))));
+  const stat = joinDiffstats([counted, ...others].flatMap((each) => each ?? []));
   const ended = (outcome: Outcome): boolean => steps.some(({ operation }) => operation?.outcome === outcome);
   const isOwned = steps.some(({ operation }) => operation);
   const unsaved = unsavedIn(effect.files.filter(({ after }) => isOwned || !after)).map(({ path }) => path);
@@ -126,8 +129,9 @@ async function summarize(
   if (!standsOut && !changedSomething(effect, isOwned) && steps.length === 1) return undefined;
   const shares = steps.flatMap((step) => step.shares);
   const undone = shares.length > 0 && shares.every((share) => share.undone);
-  const data = (await unlessDamaged(dataLines(effect))) ?? [];
-  return { stat, git: describeMoves(effect.git.toReversed()), data, alerts, unsaved, undone };
+  const data = [...((await unlessDamaged(dataLines(effect))) ?? []), ...linked.flatMap((there) => there.data)];
+  const git = [...describeMoves(effect.git.toReversed()), ...linked.flatMap((there) => there.git)];
+  return { stat, git, data, alerts, unsaved, undone };
 }
 
 /** A turn as `log` shows it, held to the steps that `wanted` picks. Undefined if none of them is worth showing. */

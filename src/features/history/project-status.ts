@@ -9,6 +9,7 @@ import { diffFiles } from '../../sources/files/diff-files.ts';
 import { diffRepositories } from '../../sources/git/diff-git.ts';
 import { dataLinesBetween } from '../../sources/index.ts';
 import { budgetOf } from '../../store/budget.ts';
+import { folderOfProject, isHomeProject } from '../../store/home-store.ts';
 import { unlessDamaged } from '../../store/objects.ts';
 import { awaitProgress, type CaptureProgress } from '../../store/progress.ts';
 import type { Project } from '../../store/project.ts';
@@ -16,6 +17,7 @@ import type { SnapshotRecord } from '../../store/records.ts';
 import { noSnapshotsError } from '../../store/resolve-snapshot.ts';
 import { openSnapshot } from '../../store/snapshot.ts';
 import { seemsSound } from '../../store/snapshot-damage.ts';
+import { diffOutside } from '../../store/tree-diff.ts';
 import { type DatabaseStatus, listDatabases } from '../databases/list-databases.ts';
 import { describeMoves, isFileChange, lookAtProject } from './compare.ts';
 import { type SnapshotInfo, snapshotInfo } from './list-snapshots.ts';
@@ -27,6 +29,8 @@ const LOOK_BACK = 50;
 
 export interface ProjectStatus {
   root: string;
+  /** It is of the home store, and `root` is the home folder. */
+  noProject?: boolean;
   exists: boolean;
   store: string;
   storeBytes: number;
@@ -55,13 +59,14 @@ async function lastGood({ store }: Project, warnings: string[]): Promise<Snapsho
 }
 
 export async function projectStatus(project: Project): Promise<ProjectStatus> {
-  const { root, store } = project;
+  const { store } = project;
   const warnings: string[] = [];
   const last = await lastGood(project, warnings);
   const storeBytes = diskUsage(store.dir);
   const status: ProjectStatus = {
-    root,
-    exists: fs.existsSync(root),
+    root: folderOfProject(project),
+    noProject: isHomeProject(project) || undefined,
+    exists: fs.existsSync(folderOfProject(project)),
     store: store.dir,
     storeBytes,
     lastSnapshot: last ? snapshotInfo(last) : null,
@@ -98,7 +103,7 @@ export async function projectStatus(project: Project): Promise<ProjectStatus> {
     const then = last && (await openSnapshot(store, last));
     if (then)
       status.changes = {
-        files: (await diffFiles(then, now)).filter(isFileChange).length,
+        files: [...(await diffFiles(then, now)), ...(await diffOutside(then, now))].filter(isFileChange).length,
         git: describeMoves(await diffRepositories(then, now)),
         data: await dataLinesBetween(then, now),
       };

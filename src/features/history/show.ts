@@ -18,6 +18,7 @@ import type { Store } from '../../store/store.ts';
 import { diffOutside } from '../../store/tree-diff.ts';
 import { describeMoves, patchesOf } from './compare.ts';
 import type { FilePatch } from './file-patch.ts';
+import { linkedChanges } from './linked-changes.ts';
 import { loggedTurns } from './logged-turns.ts';
 
 export interface ShownChanges {
@@ -77,15 +78,21 @@ export function findTurn({ store }: Project, id: string): Turn | undefined {
 
 export async function changesBy(store: Store, steps: Step[]): Promise<ShownChanges> {
   const effect = await effectOf(openerFor(store), steps);
-  const { files, git } = effect;
-  return {
-    git: describeMoves(git.toReversed()),
+  const own = {
+    store,
+    files: effect.files,
+    git: describeMoves(effect.git.toReversed()),
     data: await dataLines(effect),
-    patches: patchesOf(
-      files.toSorted((a, b) => (a.path < b.path ? -1 : 1)),
-      store,
-    ),
   };
+  const parts = [own, ...(await linkedChanges(store, steps))];
+  async function* patches(): AsyncGenerator<FilePatch> {
+    for (const part of parts)
+      yield* patchesOf(
+        part.files.toSorted((a, b) => (a.path < b.path ? -1 : 1)),
+        part.store,
+      );
+  }
+  return { git: parts.flatMap(({ git }) => git), data: parts.flatMap(({ data }) => data), patches: patches() };
 }
 
 export type StoredPath = { path: string; snapshot: string } & (

@@ -6,6 +6,7 @@ import { temporaryName } from '../../platform/disk/temporary.ts';
 import { removeScratch } from '../../platform/disk/tidy-up.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { refuseBrokenSettings } from '../../settings/refuse-broken-settings.ts';
+import { isHomeProject } from '../../store/home-store.ts';
 import type { Project } from '../../store/project.ts';
 import { recordOperation } from '../../store/record-operation.ts';
 import type { TimelineRecord } from '../../store/records.ts';
@@ -51,6 +52,10 @@ async function send(
 ): Promise<Sent> {
   await refuseBrokenSettings(project);
   const { store } = project;
+  if (isHomeProject(project))
+    throw new ClawbackError('refused', 'Your configuration, and what lies in no project, never leave this machine', {
+      hint: "Change to a project's folder, or name it: clawback -C DIR COMMAND",
+    });
   if (!store.timeline.newest()) throw noSnapshotsError(project);
   return withUpkeepLock(store, async (scratch) => {
     const transport = await Transport.open(project, scratch, address);

@@ -1,6 +1,5 @@
 import type { Context } from '../../context/context.ts';
 import { isInside } from '../../platform/disk/paths.ts';
-import { loadSettings } from '../../settings/load-settings.ts';
 import { findProjectRoot } from '../../store/find-project.ts';
 import { openProject } from '../../store/project.ts';
 import type { SnapshotRecord } from '../../store/records.ts';
@@ -19,15 +18,15 @@ export interface Explanation extends Verdict {
 
 /** The verdict that the agent hook would reach in `context.cwd`. It takes a snapshot only if the verdict needs one. */
 export async function explainCommand(text: string, context: Context, { subagent = false } = {}): Promise<Explanation> {
-  const project = findProjectRoot(context) === undefined ? undefined : await openProject(context);
-  const settings = project?.settings ?? (await loadSettings({ home: context.home, warn: context.warn }));
+  const project = await openProject(context, findProjectRoot(context) ? 'record' : 'read');
+  const { settings } = project;
   let taken: Promise<SnapshotRecord | undefined> | undefined;
   const snapshot = (): Promise<SnapshotRecord | undefined> => {
-    taken ??= import('./losses/snapshot-now.ts').then(({ snapshotNow }) => project && snapshotNow(project, 'explain'));
+    taken ??= import('./losses/snapshot-now.ts').then(({ snapshotNow }) => snapshotNow(project, 'explain'));
     return taken;
   };
   const parsed = parseCommand(text, context);
   const verdict = await judgeCommand(parsed, { context, settings, project, snapshot, subagent });
-  const outside = project && settings.enabled ? namedPaths(parsed).filter((file) => !isInside(project.root, file)) : [];
+  const outside = settings.enabled ? namedPaths(parsed).filter((file) => !isInside(project.root, file)) : [];
   return { ...verdict, readOnly: isReadOnly(parsed), complete: parsed.complete, outside };
 }

@@ -5,7 +5,9 @@
 //   const verdict = await judgeCommand(parsed, policy); // judgeEdit(call.files, policy) for an edit tool
 //   const deny = await enforce(verdict, { text, cwd, actor, turn }, policy);
 export { enforce, questionFor } from './enforce.ts';
+export { guessedPaths } from './guessed-paths.ts';
 export { judgeCommand, judgeEdit } from './judge-command.ts';
+export { disposableTest } from './losses/disposable.ts';
 export { namedPaths } from './named-paths.ts';
 export { parseCommand } from './parse-command.ts';
 export { isReadOnly } from './read-only.ts';

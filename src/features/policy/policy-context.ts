@@ -9,11 +9,13 @@ import type { Call } from './shell/call.ts';
 export interface PolicyContext {
   context: Context;
   settings: Settings;
-  /** Absent where there is none, as in the home folder. Nothing is captured then. */
+  /** Absent where it cannot be opened. Nothing is captured then. */
   project?: Project;
   /** The snapshot taken for this call, or undefined if it failed. It is asked for only where the verdict needs it. */
   snapshot(): Promise<SnapshotRecord | undefined>;
   subagent?: boolean;
+  /** The other projects that were saved for this call. */
+  others?: { project: Project; snapshot: SnapshotRecord }[];
 }
 
 export interface Violation {

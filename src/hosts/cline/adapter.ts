@@ -44,6 +44,7 @@ export const adapter: Adapter = {
   origin: (payload) => ({
     session: fields(payload.sessionContext).rootSessionId ?? payload.taskId,
     cwd: items(payload.workspaceRoots)[0],
+    roots: payload.workspaceRoots,
     subagent: payload.parent_agent_id && payload.agent_id,
   }),
   details(payload) {

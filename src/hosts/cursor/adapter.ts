@@ -19,6 +19,7 @@ export const adapter: Adapter = {
   origin: (payload) => ({
     session: payload.conversation_id ?? payload.session_id,
     cwd: text(payload.cwd) ?? items(payload.workspace_roots)[0],
+    roots: payload.workspace_roots,
     model: payload.model,
   }),
   details(payload) {

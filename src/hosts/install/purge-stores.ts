@@ -5,7 +5,8 @@ import { conversationLog } from '../../features/rewind/conversation-log.ts';
 import { deleteStores } from '../../store/delete-stores.ts';
 import { type KnownStore, knownStores } from '../../store/descriptor.ts';
 import { storeOfFolder } from '../../store/find-project.ts';
-import { placesFolder, placesStores } from '../../store/places-project.ts';
+import { homeStoreDir, placesFolder } from '../../store/home-store.ts';
+import { placesStores } from '../../store/places-project.ts';
 import { sessionsFolder } from '../session.ts';
 
 /** The stores that `uninstall --purge` deletes: every one or, with a `root`, that project's. */
@@ -25,6 +26,7 @@ export async function purgeStores(context: Context, stores: KnownStore[]): Promi
 
 /** What a store holds snapshots of. */
 export function ownerOf({ home }: Context, { dir, descriptor }: KnownStore): string {
+  if (dir === homeStoreDir(home)) return 'your configuration, and what agents changed in no project';
   return path.dirname(dir) === placesFolder(home)
     ? `runtime state and other paths in no project (${dir})`
     : descriptor.path;

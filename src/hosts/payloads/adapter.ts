@@ -55,6 +55,7 @@ export interface Adapter {
   origin(payload: Fields): {
     session: unknown;
     cwd: unknown;
+    roots?: unknown;
     subagent?: unknown;
     model?: unknown;
     transcript?: unknown;

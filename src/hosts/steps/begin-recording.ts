@@ -1,14 +1,13 @@
 import type { ToolCall } from '../../engine/capture/tool-call.ts';
-import { lstatIfPresent } from '../../platform/disk/read.ts';
 import { explain } from '../../platform/errors/system-error.ts';
 import type { OpenCall } from '../../store/open-calls.ts';
 import type { Project } from '../../store/project.ts';
-import type { Prompt, SnapshotRecord } from '../../store/records.ts';
+import type { Prompt } from '../../store/records.ts';
 import { actorOf, callText } from '../actor.ts';
 import { addContext, type HostEvent } from '../events.ts';
 import type { HookRun } from '../hook-run.ts';
 import { markRecorded } from '../marks.ts';
-import { isOfSession, projectsWith } from '../session-calls.ts';
+import { isOfSession, projectWith } from '../session-calls.ts';
 import { holdIfLate, isStuck } from './hold-if-late.ts';
 
 type BeforeTool = Extract<HostEvent, { type: 'before_tool' }>;
@@ -18,33 +17,15 @@ const SHARE = 0.8;
 /** For a snapshot that has been waited for in vain for long. */
 const STUCK_SHARE = 0.1;
 
-const isFolder = (file: string): boolean => lstatIfPresent(file)?.isDirectory() === true;
-
 /** Where the session's state could not be written, the call is a turn of its own. */
 async function turnOf({ session }: HookRun): Promise<Prompt> {
   const { newOperationId } = await import('../../store/records.ts');
   return session.state.turn ?? { id: newOperationId(), at: new Date().toISOString(), text: '' };
 }
 
-async function openWorktrees(run: HookRun, root: string, paths: string[]): Promise<Project[]> {
-  const [{ otherWorktrees }, { openProject }] = await Promise.all([
-    import('../linked-worktrees.ts'),
-    import('../../store/project.ts'),
-  ]);
-  const projects = await Promise.all(otherWorktrees(root, paths).map((cwd) => openProject({ ...run.context, cwd })));
-  const added = projects.filter(({ root, store }) => run.session.state.worktrees?.[root] !== store.dir);
-  const stores = Object.fromEntries(added.map(({ root, store }) => [root, store.dir]));
-  if (added.length > 0) await run.session.update(({ worktrees }) => ({ worktrees: { ...worktrees, ...stores } }));
-  return projects.filter(({ settings }) => settings.enabled);
-}
-
 async function begin(run: HookRun, event: BeforeTool, project: Project, signal: AbortSignal): Promise<void> {
-  const { beginCall, outsidePaths } = await import('../../engine/capture/tool-call.ts');
-  const { id: key, kind, files, cwd } = event.call;
-  const command = await run.commandOrEquivalent();
-  const named = command ? (await import('../../features/policy/named-paths.ts')).namedPaths(command) : [];
-  // A folder that an unknown tool names may be all of a disk that it only searches.
-  const targets = [...named, ...(kind === 'other' ? files.filter((file) => !isFolder(file)) : [])];
+  const { beginEverywhere } = await import('../reach/begin-everywhere.ts');
+  const { id: key, kind, files } = event.call;
   const call: ToolCall = {
     key,
     actor: actorOf(event),
@@ -55,21 +36,8 @@ async function begin(run: HookRun, event: BeforeTool, project: Project, signal: 
   };
   // With hooks at both user and project level, a host reports each call twice.
   const ends = (open: OpenCall): boolean => open.key === key && isOfSession(open, event);
-  const save = async (where: Project, begun: ToolCall): Promise<SnapshotRecord> => {
-    run.unfinished = {
-      root: where.root,
-      reason: `while a call of ${event.host} was held`,
-      outside: outsidePaths(where, begun),
-    };
-    const snapshot = await beginCall(where, begun, ends, signal);
-    signal.throwIfAborted();
-    run.unfinished = undefined;
-    return snapshot;
-  };
-  run.snapshot = await save(project, { ...call, targets });
+  run.snapshot = await beginEverywhere(run, project, [call, event.call], ends, signal);
   markRecorded(run.context, event.host, project.root);
-  const places = [cwd, ...files, ...(command?.calls.flatMap((each) => each.cwd ?? []) ?? [])];
-  for (const worktree of await openWorktrees(run, project.root, places)) await save(worktree, call);
 }
 
 /** Calls go on without snapshots, which the person must know. The verdict then stops what would destroy. */
@@ -109,7 +77,8 @@ export async function dropIfDenied(run: HookRun): Promise<void> {
   const { event, reply } = run;
   if (event.type !== 'before_tool' || !reply.deny) return;
   const key = event.call.id;
-  for (const project of await projectsWith(run, (call) => call.key === key && isOfSession(call, event))) {
+  const own = await projectWith(run, (call) => call.key === key && isOfSession(call, event));
+  for (const project of [...(own ? [own] : []), ...run.others.map((other) => other.project)]) {
     await (await import('../../engine/capture/tool-call.ts')).dropCall(project, { key, actor: actorOf(event) });
   }
 }

@@ -1,3 +1,4 @@
+import { isHomeProject } from '../../store/home-store.ts';
 import { actorOf } from '../actor.ts';
 import type { HookRun } from '../hook-run.ts';
 
@@ -13,7 +14,7 @@ function reasonFor({ event, session }: HookRun): string {
 /** With `checkpoint_on_stop`, makes a checkpoint when the main agent ends its turn. */
 export async function checkpointOnStop(run: HookRun): Promise<void> {
   const project = run.event.subagent ? undefined : await run.project();
-  if (!project?.settings.enabled || !project.settings.checkpoint_on_stop) return;
+  if (!project?.settings.enabled || !project.settings.checkpoint_on_stop || isHomeProject(project)) return;
   const { checkpoint, planCheckpoint } = await import('../../features/commit/checkpoint.ts');
   // A checkpoint is kept for good, so a turn that left nothing to commit gets none.
   if ((await planCheckpoint(project)).status === 'unchanged') return;

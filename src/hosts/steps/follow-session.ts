@@ -1,3 +1,5 @@
+import { startUpkeepIfDue } from '../../features/retention/start-upkeep.ts';
+import { HOME_STORE, knownPlaces } from '../../store/home-store.ts';
 import type { Prompt } from '../../store/records.ts';
 import { addContext } from '../events.ts';
 import type { HookRun } from '../hook-run.ts';
@@ -6,15 +8,6 @@ import { forgetOldSessions } from '../session.ts';
 /** Hosts report finished tasks, and other agents' words, as prompts that no person wrote. */
 const HOSTS_OWN_MESSAGE =
   /^\s*<(task[-_]notification|subagent[-_]notification|system[-_](reminder|notification)|teammate-message|local-command-\w+|bash-(stdout|stderr|notification))\b/;
-
-async function refuseFolder({ context, session, reply }: HookRun): Promise<void> {
-  if (session.state.refused) return;
-  const message = `clawback takes no snapshots here: ${context.cwd} cannot be a project. Start the agent in a project's folder.`;
-  context.warn(message);
-  reply.notice = message;
-  addContext(reply, `${message} Until then, nothing that you change can be undone.`);
-  await session.update(() => ({ refused: true }));
-}
 
 async function logPrompt(run: HookRun, { id, at }: Prompt, mayBeFirst: boolean): Promise<void> {
   const { event, context, reply } = run;
@@ -51,12 +44,13 @@ export async function followSession(run: HookRun): Promise<void> {
   await followTurn(run);
   const { type, host } = run.event;
   const project = await run.project();
-  if (!project) await refuseFolder(run);
   // The first copy is made while the person types and the model thinks. Not every host reports a session's start.
-  else if (
-    project.settings.enabled &&
+  if (
+    project?.settings.enabled &&
     (type === 'session_start' || (type === 'prompt' && !project.store.timeline.newest()))
   )
     run.unfinished = { root: project.root, reason: `at the start of a session of ${host}`, outside: [] };
-  if (type === 'session_start') forgetOldSessions(run.context);
+  if (type !== 'session_start') return;
+  forgetOldSessions(run.context);
+  await startUpkeepIfDue(run.context, knownPlaces(run.context.home, HOME_STORE));
 }

@@ -1,3 +1,5 @@
+import { isInside } from '../../platform/disk/paths.ts';
+import { isHomeProject } from '../../store/home-store.ts';
 import { actorOf, callText } from '../actor.ts';
 import type { HookRun } from '../hook-run.ts';
 
@@ -8,13 +10,18 @@ export async function judgeCall(run: HookRun): Promise<void> {
   const { call } = event;
   const { enforce, judgeCommand, judgeEdit, questionFor } = await import('../../features/policy/index.ts');
   // A store that cannot be opened must not let a force push through.
-  const project = await run.project().catch(() => undefined);
-  const settings = await run.settings();
+  const own = await run.project().catch(() => undefined);
+  // A session that began in no project comes under the rules of one that it enters.
+  const entered =
+    own && isHomeProject(own) ? run.others.findLast(({ project }) => isInside(project.root, call.cwd)) : undefined;
+  const project = entered?.project ?? own;
+  const settings = entered?.project.settings ?? (await run.settings());
   const policy = {
     context,
     project,
     settings,
-    snapshot: async () => run.snapshot,
+    snapshot: async () => entered?.snapshot ?? run.snapshot,
+    others: run.others,
     subagent: Boolean(event.subagent),
   };
   const command = await run.commandOrEquivalent();

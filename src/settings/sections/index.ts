@@ -6,6 +6,7 @@ import { guard } from './guard.ts';
 import { hooks } from './hooks.ts';
 import { lessons } from './lessons.ts';
 import { policy } from './policy.ts';
+import { protect } from './protect.ts';
 import { release } from './release.ts';
 import { sandbox } from './sandbox.ts';
 import { sources } from './sources.ts';
@@ -18,6 +19,7 @@ export const schema = section({
   commit,
   guard,
   policy,
+  protect,
   release,
   hooks,
   sandbox,

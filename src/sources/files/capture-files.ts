@@ -1,9 +1,11 @@
 import fs from 'node:fs';
+import { makePrivateFolder } from '../../platform/disk/durable.ts';
 import { lstatIfPresent } from '../../platform/disk/read.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { formatBytes } from '../../platform/text/format.ts';
 import type { RawPath } from '../../platform/text/raw-path.ts';
 import { fromRaw, onDisk, parentOf, relativeRaw, resolveRaw, toRaw } from '../../platform/text/raw-path.ts';
+import { isHomeProject } from '../../store/home-store.ts';
 import { readOpenCalls } from '../../store/open-calls.ts';
 import type { CaptureRun } from '../capture-run.ts';
 import { captureOutside } from './capture-outside.ts';
@@ -56,6 +58,7 @@ export async function captureFiles(run: CaptureRun): Promise<void> {
   const { store, settings } = project;
   const root = toRaw(project.root);
   const { memory } = cache;
+  if (isHomeProject(project)) makePrivateFolder(project.root);
   const forced = (options.forced ?? []).map((path) => resolveRaw(root, path));
   const seeds = memory.roots || options.afresh ? undefined : await firstSeeds(project, checkouts);
   const budget = new ScanBudget(project);
@@ -70,6 +73,7 @@ export async function captureFiles(run: CaptureRun): Promise<void> {
   const rules = workTreeRules(project, { checkouts, forced, leadsToRepository: inner.leadsToOne, seed: seeds?.take });
   const limit = new FileLimit(project, rules);
   const scan: Scan = {
+    root,
     number: (memory.scans ?? 0) + 1,
     store,
     batch,
@@ -137,6 +141,7 @@ export async function captureFiles(run: CaptureRun): Promise<void> {
     files: files.files,
     bytes: files.bytes,
     temporaryFiles: files.temporaryFiles,
+    linksOut: files.linksOut,
     missed,
     unreadable,
     unsaved,

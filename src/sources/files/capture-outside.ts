@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { isMissing } from '../../platform/errors/system-error.ts';
 import { isWithin, nameOf, onDisk, parentOf, type RawPath } from '../../platform/text/raw-path.ts';
 import type { Entry } from '../../store/entry.ts';
+import { isHomeProject } from '../../store/home-store.ts';
 import type { Place } from '../../store/manifest.ts';
 import type { CaptureRun } from '../capture-run.ts';
 import { configuredPlaces } from '../databases/config/find-configuration.ts';
@@ -14,6 +15,7 @@ import type { Scan } from './scan-folder.ts';
 import { scanName } from './scan-folder.ts';
 import type { Row } from './scanned-folder.ts';
 import { peek } from './stamp.ts';
+import { configurationPlaces } from './user-configuration.ts';
 
 /** More than this, or than `max_ignored_mb`, in all that lies outside the project would hold up a tool call for too long. */
 const FILE_LIMIT = 10_000;
@@ -40,6 +42,10 @@ function roomAfter(top: RawPath, maxFileBytes: number, room: Room): Room | undef
   }
   return { bytes, names: room.names - paths.length };
 }
+
+/** Whether a file or folder is so small that it can be read around every call. */
+export const isSmall = (path: RawPath): boolean =>
+  roomAfter(path, Number.POSITIVE_INFINITY, { bytes: 32 << 20, names: 1000 }) !== undefined;
 
 /** The paths for which there is no room. Small files get it first, and folders last. */
 function leftOver(paths: RawPath[], maxFileBytes: number, budgetBytes: number): Map<RawPath, Entry> {
@@ -82,8 +88,9 @@ function sidecarsOf(place: Place): Place[] {
 export async function captureOutside(run: CaptureRun, files: Scan, named: RawPath[]): Promise<RawPath[]> {
   const { project, options, cache, content } = run;
   const asked = [...(options.places ?? []), ...(await configuredPlaces(run))];
-  const places = [...new Map(asked.map((place) => [place.path, place])).values()];
-  const whole = [...places, ...places.flatMap(sidecarsOf)];
+  const configuration = isHomeProject(project) ? configurationPlaces(run) : [];
+  const places = [...new Map([...asked, ...configuration].map((place) => [place.path, place])).values()];
+  const whole = [...places, ...places.filter((place) => asked.includes(place)).flatMap(sidecarsOf)];
   const paths = named.filter((path) => !whole.some((place) => place.path === path));
   const skipped = leftOver(paths, files.maxFileBytes, project.settings.max_ignored_mb * 2 ** 20);
   const known = cache.memory.outside ?? {};

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
-import { fromRaw, onDisk, type RawPath, toRaw } from '../../platform/text/raw-path.ts';
+import { resolve } from 'node:path';
+import { fromRaw, isWithin, onDisk, type RawPath, relativeRaw, toRaw } from '../../platform/text/raw-path.ts';
 import type { SizedContent } from '../../store/content/content.ts';
 import { contentOf, WHOLE_BYTES } from '../../store/content/content.ts';
 import type { FileEntry, SkippedEntry } from '../../store/entry.ts';
@@ -17,6 +18,7 @@ import type { Item, Row } from './scanned-folder.ts';
 import { hasStamp, inodeOf } from './stamp.ts';
 
 export interface FileScan {
+  root: RawPath;
   store: Store;
   batch: ObjectBatch;
   maxFileBytes: number;
@@ -100,7 +102,9 @@ export async function scanFile(scan: FileScan, found: FoundFile): Promise<Item> 
   const ignored = verdict.ignored || undefined;
   if (stat.isSymbolicLink()) {
     const target = fromProject(() => fs.readlinkSync(file, 'buffer'));
-    return { entry: { kind: 'link', id: batch.add('blob', target), ignored }, files: 1 };
+    const leadsOut = isWithin(scan.root, path) && !isWithin(scan.root, resolve(path, '..', target.toString('latin1')));
+    const linksOut = leadsOut ? [relativeRaw(scan.root, path)] : undefined;
+    return { entry: { kind: 'link', id: batch.add('blob', target), ignored }, files: 1, linksOut };
   }
   if (!stat.isFile()) return skippedItem(path, { reason: 'special' });
   const modified = Math.floor(stat.mtimeMs);

@@ -34,6 +34,8 @@ export interface ScanMemory {
   outside?: Record<RawPath, Row>;
   /** Of those, the folders that are cached. */
   places?: RawPath[];
+  /** In the home store, the user's configuration that was there. */
+  userConfiguration?: string[];
   /** How many scans have changed the cache. */
   scans?: number;
   /** The private index of stamps: the scan that it is of, its time and checksum, and whether most files were too new for it. */

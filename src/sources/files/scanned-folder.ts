@@ -18,6 +18,8 @@ export interface Summary {
   gitPaths?: RawPath[];
   /** The folders that were left out as rebuildable, and might come to hold a repository. */
   rebuildable?: RawPath[];
+  /** The symlinks that lead out of the project, relative to it. */
+  linksOut?: RawPath[];
   /** clawback's own temporary files. */
   temporaryFiles?: RawPath[];
   /** The first few paths that are worth a word to the user. */
@@ -60,7 +62,7 @@ export interface FolderFacts {
 
 const COUNTS = ['files', 'bytes', 'missed', 'unreadable', 'unsaved', 'wanted', 'kept'] as const;
 const FLAGS = ['alwaysCheck', 'linked', 'askedIndex'] as const;
-const LISTS = ['gitPaths', 'rebuildable', 'temporaryFiles'] as const;
+const LISTS = ['gitPaths', 'rebuildable', 'linksOut', 'temporaryFiles'] as const;
 const NOTABLE_LIMIT = 50;
 
 export function sumUp(parts: Iterable<Summary>): Summary {

@@ -10,7 +10,10 @@ const CACHES = `.cache .npm .pnpm-store .yarn .bun/install .local/share/pnpm .lo
   Library/Developer/Xcode/DerivedData /var/cache /var/lib/apt/lists`.split(/\s+/);
 
 /** Returns a test for paths outside the project: true in temporary folders and caches, which nobody expects to last. */
-export function disposableTest({ context, project }: PolicyContext): (file: string) => boolean {
+export function disposableTest({
+  context,
+  project,
+}: Pick<PolicyContext, 'context' | 'project'>): (file: string) => boolean {
   const { userHome, env } = context;
   const caches = [...CACHES, env.XDG_CACHE_HOME || '.cache'].map((name) => path.resolve(userHome, name));
   const temporary = ['/tmp', '/var/tmp', '/dev/shm', env.TMPDIR || '/tmp'].map(realPath);

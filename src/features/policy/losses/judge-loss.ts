@@ -14,7 +14,7 @@ import { discardedFiles, hasGit, settleDiscard } from './discarded-files.ts';
 import { disposableTest } from './disposable.ts';
 import { filesUnder } from './files-under.ts';
 import { isCommitted } from './is-committed.ts';
-import { policyContextAt } from './other-project.ts';
+import { policyContextAt, savedContextAt } from './other-project.ts';
 import { skippedUnder } from './skipped-under.ts';
 
 type Loss = Promise<Violation | undefined>;
@@ -118,7 +118,8 @@ export async function judgeDeletion(
   if (deleted.some((file) => file !== root && isInside(file, root))) deleted.push(root);
   for (const target of deleted) {
     if (!isInside(root, target) && !snapshot.outside.has(toRaw(target))) {
-      const loss = expectedLoss(target, policy);
+      const other = savedContextAt(target, policy);
+      const loss = other ? await judgeDeletion([target], other) : expectedLoss(target, policy);
       if (loss) return loss;
       continue;
     }
