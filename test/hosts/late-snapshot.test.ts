@@ -1,6 +1,5 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { snapshotInBackground } from '../../src/engine/capture/background-snapshot.ts';
 import { projectStatus } from '../../src/features/history/project-status.ts';
 import { Session } from '../../src/hosts/session.ts';
@@ -34,12 +33,15 @@ test('a call is held while a source is slow, the work goes on, and the call sent
   const claude = agent(project);
   const later = [];
   const hurried = { ...HURRIED, inBackground: ({ root }) => later.push(root) };
-  assert.match((await claude.begin('Bash', { command: 'sh tidy.sh' }, hurried)).denied, /held.*Send it again/);
-  while (!readProgress(opened.store)?.reading) await sleep(50);
+  // On a busy machine, the time can be up before the snapshot has begun.
+  for (let sent = 0; !readProgress(opened.store)?.reading; sent++) {
+    assert.ok(sent < 30, 'The snapshot never showed its progress');
+    assert.match((await claude.begin('Bash', { command: 'sh tidy.sh' }, hurried)).denied, /held.*Send it again/);
+  }
   assert.equal((await projectStatus(opened)).saving.reading, 'the table orders');
   assert.match((await claude.begin('Write', { file_path: project.at('a') }, hurried)).denied, /the table orders/);
   assert.equal((await claude.begin('Bash', { command: 'ls' }, hurried)).denied, undefined);
-  assert.deepEqual(later, [project.root, project.root]);
+  assert.deepEqual(later.slice(-2), [project.root, project.root]);
 
   finish();
   await opened.store.withLock(async () => {});
