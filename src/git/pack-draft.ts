@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { syncAll } from '../platform/disk/durable.ts';
 import { writeInPieces } from '../platform/disk/write-in-pieces.ts';
@@ -52,17 +53,29 @@ export class PackDraft {
     this.#written = this.size;
   }
 
+  /** Gives the pack its count of objects, and ends it with its checksum. Most are small, and take one write. */
+  async #complete(pack: string): Promise<Buffer> {
+    const header = packHeader(this.#places.size);
+    if (this.#written === 0) {
+      const body = Buffer.concat([header, ...this.#held.slice(1)]);
+      const ending = createHash(this.#format).update(body).digest();
+      fs.writeFileSync(pack, Buffer.concat([body, ending]), { mode: 0o400 });
+      return ending;
+    }
+    this.#write();
+    fs.writeFileSync(pack, header, { flag: 'r+' });
+    const ending = Buffer.from(await checksumOf(pack, this.size, this.#format), 'hex');
+    fs.appendFileSync(pack, ending);
+    fs.chmodSync(pack, 0o400);
+    return ending;
+  }
+
   /** Completes the pack, writes its index, and syncs both. */
   async finish(): Promise<LoosePack> {
     const [pack, index] = [`${this.#stem}.pack`, `${this.#stem}.idx`];
-    this.#write();
-    fs.writeFileSync(pack, packHeader(this.#places.size), { flag: 'r+' });
-    const checksum = await checksumOf(pack, this.size, this.#format);
-    const ending = Buffer.from(checksum, 'hex');
-    fs.appendFileSync(pack, ending);
-    fs.chmodSync(pack, 0o400);
+    const ending = await this.#complete(pack);
     fs.writeFileSync(index, encodePackIndex(this.#places, ending, this.#format), { mode: 0o400 });
     await syncAll([pack, index]);
-    return { stem: this.#stem, checksum };
+    return { stem: this.#stem, checksum: ending.toString('hex') };
   }
 }

@@ -7,6 +7,9 @@ const TYPES: (ObjectType | undefined)[] = [undefined, 'commit', 'tree', 'blob', 
 
 /** Larger objects are compressed on other threads. For small ones, the trip there costs more than the work. */
 const THREAD_ABOVE_BYTES = 16 << 10;
+/** So small an object is mostly ids, which do not shrink, and setting zlib up takes longer than all else. */
+const PLAIN_BYTES = 768;
+const PLAIN_HEAD_BYTES = 7;
 const SAMPLES = 1024;
 /** Among random bytes, this many pairs of samples are equal, give or take a few percent. */
 const PAIRS_BY_CHANCE = (SAMPLES * (SAMPLES - 1)) / 2 / 256;
@@ -44,8 +47,27 @@ function mayShrink(bytes: Buffer): boolean {
   return pairs > PAIRS_BY_CHANCE * 2.5;
 }
 
+function adler32(bytes: Buffer): number {
+  let [low, high] = [1, 0];
+  for (let at = 0; at < bytes.length; at++) {
+    low += bytes[at] as number;
+    high += low;
+  }
+  return (high % 65521) * 0x10000 + (low % 65521);
+}
+
+/** A zlib stream of one block that is not compressed: RFC 1950, and section 3.2.4 of RFC 1951. */
+function plainStream(bytes: Buffer): Buffer {
+  const stream = Buffer.allocUnsafe(PLAIN_HEAD_BYTES + bytes.length + 4);
+  stream.writeUIntBE(0x780101, 0, 3);
+  stream.writeUInt16LE(bytes.length ^ 0xffff, stream.writeUInt16LE(bytes.length, 3));
+  stream.writeUInt32BE(adler32(bytes), PLAIN_HEAD_BYTES + bytes.copy(stream, PLAIN_HEAD_BYTES));
+  return stream;
+}
+
 /** The zlib stream of an object's bytes, which may be overwritten as soon as this returns. */
 export function compress(bytes: Buffer): Buffer | Promise<Buffer> {
+  if (bytes.length <= PLAIN_BYTES) return plainStream(bytes);
   const options = { level: 1, chunkSize: Math.min(bytes.length + 256, 1 << 20) };
   if (bytes.length <= THREAD_ABOVE_BYTES) return zlib.deflateSync(bytes, options);
   if (!mayShrink(bytes)) return zlib.deflateSync(bytes, { ...options, level: 0 });
@@ -54,6 +76,11 @@ export function compress(bytes: Buffer): Buffer | Promise<Buffer> {
 
 /** Undefined unless `compressed` begins with a sound stream of `size` bytes. */
 export function decompress(compressed: Buffer, size: number): Buffer | undefined {
+  if (size <= PLAIN_BYTES) {
+    const bytes = compressed.subarray(PLAIN_HEAD_BYTES, PLAIN_HEAD_BYTES + size);
+    const stream = plainStream(bytes);
+    if (bytes.length === size && stream.equals(compressed.subarray(0, stream.length))) return Buffer.from(bytes);
+  }
   try {
     const bytes = zlib.inflateSync(compressed, { chunkSize: size + 64, maxOutputLength: size + 1 });
     return bytes.length === size ? bytes : undefined;

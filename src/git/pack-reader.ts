@@ -15,6 +15,12 @@ interface Pack {
   index?: GitPackIndex | null;
 }
 
+const READERS_KEPT = 8;
+/** By folder, the least lately used first. A process that stays need not list and read the same indexes for each call. */
+const readers = new Map<string, PackReader>();
+/** Most objects fit in the first read. */
+const FIRST_READ_BYTES = 4096;
+
 /** A failure means only that git has to be asked. */
 function attempt<T>(read: () => T): T | undefined {
   try {
@@ -38,6 +44,30 @@ export class PackReader {
     this.#format = format;
   }
 
+  /** The one that this thread has for the folder. */
+  static shared(objectsDir: string, format: ObjectFormat): PackReader {
+    const key = `${format} ${objectsDir}`;
+    const reader = readers.get(key) ?? new PackReader(objectsDir, format);
+    readers.delete(key);
+    readers.set(key, reader);
+    for (const old of [...readers.keys()].slice(0, -READERS_KEPT)) readers.delete(old);
+    return reader;
+  }
+
+  #changedAt(): number {
+    return lstatIfPresent(this.#folder)?.mtimeMs ?? 0;
+  }
+
+  /** Takes in the packs that `install` makes and names, without listing all the others again. */
+  async follow(install: () => Promise<string[]>): Promise<void> {
+    const wasListed = this.#listedAt === this.#changedAt();
+    const stems = await install();
+    if (stems.length === 0) return;
+    const added = stems.map((stem) => ({ stem, stat: fs.statSync(`${stem}.idx`) }));
+    this.#packs = [...added, ...this.#packs.filter(({ stem }) => !stems.includes(stem))];
+    this.#listedAt = wasListed ? this.#changedAt() : undefined;
+  }
+
   /** Has the next question list the packs again. */
   forget(): void {
     this.#listedAt = undefined;
@@ -45,7 +75,7 @@ export class PackReader {
 
   /** False if the folder is as it was. */
   #list(): boolean {
-    const changedAt = lstatIfPresent(this.#folder)?.mtimeMs ?? 0;
+    const changedAt = this.#changedAt();
     if (changedAt === this.#listedAt) return false;
     this.#listedAt = changedAt;
     const known = new Map(this.#packs.map((pack) => [pack.stem, pack]));
@@ -53,7 +83,7 @@ export class PackReader {
       const stem = `${this.#folder}/${name.slice(0, -'.idx'.length)}`;
       if (!name.endsWith('.idx')) return [];
       const pack = known.get(stem);
-      const stat = pack?.index ? undefined : lstatIfPresent(`${stem}.idx`);
+      const stat = pack && pack.index !== null ? undefined : lstatIfPresent(`${stem}.idx`);
       return stat ? { stem, stat } : (pack ?? []);
     });
     this.#packs = packs.sort((a, b) => b.stat.mtimeMs - a.stat.mtimeMs);
@@ -104,11 +134,8 @@ export class PackReader {
     return this.#buffer.subarray(0, fs.readSync(descriptor, this.#buffer, 0, length, offset));
   }
 
-  #entryAt(
-    descriptor: number,
-    at: number,
-  ): { type: ObjectType; size: number; offset: number; length: number } | undefined {
-    const header = decodeEntryHeader(this.#bytesAt(descriptor, at, ENTRY_HEADER_BYTES));
+  #entryIn(start: Buffer, at: number): { type: ObjectType; size: number; offset: number; length: number } | undefined {
+    const header = decodeEntryHeader(start);
     if (!header || header.size > IN_MEMORY_BYTES) return undefined;
     const { type, size } = header;
     // An entry does not say where it ends, and deflate adds less than this.
@@ -118,8 +145,14 @@ export class PackReader {
   /** An object's bytes, if they are what its id says. */
   read(id: string, packsToTry = Number.POSITIVE_INFINITY): Buffer | undefined {
     return this.#find(id, packsToTry, (descriptor, { offset }) => {
-      const entry = this.#entryAt(descriptor, offset);
-      const bytes = entry && decompress(this.#bytesAt(descriptor, entry.offset, entry.length), entry.size);
+      const start = this.#bytesAt(descriptor, offset, FIRST_READ_BYTES);
+      const entry = this.#entryIn(start, offset);
+      if (!entry) return undefined;
+      const isRead = entry.length + ENTRY_HEADER_BYTES <= FIRST_READ_BYTES;
+      const stream = isRead
+        ? start.subarray(entry.offset - offset)
+        : this.#bytesAt(descriptor, entry.offset, entry.length);
+      const bytes = decompress(stream, entry.size);
       return bytes && objectId(this.#format, entry.type, bytes) === id ? bytes : undefined;
     });
   }
@@ -127,7 +160,7 @@ export class PackReader {
   /** Where another thread can read a blob. */
   locate(id: string): PackedBlob | undefined {
     return this.#find(id, Number.POSITIVE_INFINITY, (descriptor, { offset }, { stem }) => {
-      const entry = this.#entryAt(descriptor, offset);
+      const entry = this.#entryIn(this.#bytesAt(descriptor, offset, ENTRY_HEADER_BYTES), offset);
       return entry && { ...entry, id, file: `${stem}.pack` };
     });
   }

@@ -1,3 +1,4 @@
+import path from 'node:path';
 import type { ObjectFormat, ObjectType } from './object-format.ts';
 import { PackDraft } from './pack-draft.ts';
 import { compress } from './pack-entry.ts';
@@ -59,13 +60,13 @@ export class PackWriter {
     await earlier;
   }
 
-  /** Makes all that was added durable in a folder of objects. Each pack is named `prefix` and its checksum. False if there is none. */
-  async install(objectsDir: string, prefix: string): Promise<boolean> {
+  /** Makes all that was added durable in a folder of objects. Each pack is named `prefix` and its checksum. Returns their stems. */
+  async install(objectsDir: string, prefix: string): Promise<string[]> {
     await this.#drain(0);
     await this.#finishDraft();
     await this.#finishing;
     const packs = this.#finished.splice(0);
     for (const pack of packs) await installPack(pack, objectsDir, prefix);
-    return packs.length > 0;
+    return packs.map(({ checksum }) => path.join(objectsDir, prefix + checksum));
   }
 }

@@ -69,7 +69,7 @@ export class ObjectBatch {
     const { objects } = this.store;
     await this.#write();
     await this.store.sealed.sync();
-    if (await this.#packs.install(objects.dir, 'pack/pack-')) objects.packs.forget();
+    await objects.packs.follow(() => this.#packs.install(objects.dir, 'pack/pack-'));
     const sample = this.#sample.splice(0);
     const bad = await objects.unsound(sample);
     if (bad.size > 0) throw damagedError('what was just written cannot be read back', [...bad]);

@@ -45,13 +45,15 @@ export class Objects {
   constructor(storeDir: string, git: Git, format: ObjectFormat) {
     this.dir = path.join(storeDir, 'objects');
     this.format = format;
-    this.packs = new PackReader(this.dir, format);
+    this.packs = PackReader.shared(this.dir, format);
     this.#git = git;
     this.#reader = new ObjectReader(git, format);
   }
 
   /** Undefined also for a delta, a large object, and what is borrowed. `packs` limits how many are searched. */
   readWithoutGit(id: string, packs?: number): Buffer | undefined {
+    const packed = this.packs.read(id, packs);
+    if (packed) return packed;
     const file = loosePath(this.dir, id);
     try {
       const loose = fs.existsSync(file) && readLoose(file, id);
@@ -59,7 +61,7 @@ export class Objects {
     } catch {
       // Git has the last word on a file that cannot be read.
     }
-    return this.packs.read(id, packs);
+    return undefined;
   }
 
   /** False if the object is missing or damaged; what `onChunk` was given must then be thrown away. */

@@ -3,11 +3,39 @@ import { joinRaw, nameOf, parentOf, type RawPath } from '../platform/text/raw-pa
 import type { Entry, FolderEntry, Listing } from './entry.ts';
 import { readFolder } from './folder-codec.ts';
 import { type Manifest, nameAsPath, PARTS } from './manifest.ts';
+import type { Objects } from './objects.ts';
 import type { SnapshotRecord } from './records.ts';
 import type { Store } from './store.ts';
 import type { SnapshotContent } from './write-snapshot.ts';
 
 const LISTINGS_HELD = 4096;
+
+/** The folders that have been read. Snapshots that are compared have most in common, so they can share one. */
+export class FolderReader {
+  readonly #objects: Objects;
+  readonly #listings = new Map<string, Promise<Listing>>();
+  readonly #parts = new Map<string, Promise<Buffer>>();
+
+  constructor(objects: Objects) {
+    this.#objects = objects;
+  }
+
+  listing(folder: Pick<FolderEntry, 'id' | 'records'>): Promise<Listing> {
+    return once(this.#listings, `${folder.id} ${folder.records}`, () => readFolder(this.#objects, folder));
+  }
+
+  /** An object at a snapshot's top. */
+  part(id: string): Promise<Buffer> {
+    return once(this.#parts, id, () => this.#objects.read(id));
+  }
+}
+
+function once<Value>(held: Map<string, Value>, key: string, read: () => Value): Value {
+  if (held.size >= LISTINGS_HELD) held.clear();
+  const value = held.get(key) ?? read();
+  held.set(key, value);
+  return value;
+}
 
 /**
  * A snapshot, open for reading. One kind of path reaches all that it holds: relative for the project's files and its
@@ -28,11 +56,12 @@ export class Snapshot {
   readonly outside: Map<RawPath, Entry | undefined>;
   /** By source, what is no file, such as a database server's tables. No path reaches it, and no mirror has it. */
   readonly sources: Listing;
-  readonly #listings = new Map<string, Promise<Listing>>();
+  readonly #folders: FolderReader;
   /** Spares each lookup the walk from the top. */
   readonly #parents = new Map<RawPath, Promise<Entry | undefined>>();
 
-  constructor(store: Store, tree: string, parts: SnapshotContent) {
+  constructor(store: Store, tree: string, parts: SnapshotContent, folders = new FolderReader(store.objects)) {
+    this.#folders = folders;
     this.store = store;
     this.tree = tree;
     this.manifest = parts.manifest;
@@ -45,12 +74,7 @@ export class Snapshot {
 
   /** What is in a folder. Anything else has nothing in it. */
   async listing(folder: Entry | undefined): Promise<Listing> {
-    if (folder?.kind !== 'folder') return new Map();
-    const key = `${folder.id} ${folder.records}`;
-    if (this.#listings.size >= LISTINGS_HELD) this.#listings.clear();
-    const listing = this.#listings.get(key) ?? readFolder(this.store.objects, folder);
-    this.#listings.set(key, listing);
-    return listing;
+    return folder?.kind === 'folder' ? this.#folders.listing(folder) : new Map();
   }
 
   /** Undefined if nothing was there. Below a folder that was skipped, the answer is that folder's entry. */
@@ -59,10 +83,7 @@ export class Snapshot {
     if (!path) return this.root;
     const parent = parentOf(path);
     if (!parent && path.startsWith('/')) return { kind: 'skipped', reason: 'excluded' };
-    if (this.#parents.size >= LISTINGS_HELD) this.#parents.clear();
-    const found = this.#parents.get(parent) ?? this.entryAt(parent);
-    this.#parents.set(parent, found);
-    const above = await found;
+    const above = await once(this.#parents, parent, () => this.entryAt(parent));
     const name = nameOf(path);
     return !name || above?.kind === 'skipped' ? above : (await this.listing(above)).get(name);
   }
@@ -85,20 +106,24 @@ export class Snapshot {
 }
 
 /** Throws a `damaged` error if the snapshot's top cannot be read. */
-export async function openSnapshot(store: Store, { tree }: Pick<SnapshotRecord, 'tree'>): Promise<Snapshot> {
+export async function openSnapshot(
+  store: Store,
+  { tree }: Pick<SnapshotRecord, 'tree'>,
+  folders = new FolderReader(store.objects),
+): Promise<Snapshot> {
   const { objects } = store;
   const idsIn = async (id: string | undefined): Promise<Map<RawPath, string>> =>
     new Map(
-      id ? decodeTree(await objects.read(id), objects.format).map((item) => [nameAsPath(item.name), item.id]) : [],
+      id ? decodeTree(await folders.part(id), objects.format).map((item) => [nameAsPath(item.name), item.id]) : [],
     );
   const ids = await idsIn(tree);
   const json = async <T>(part: string): Promise<T | undefined> => {
     const id = ids.get(part);
-    return id ? JSON.parse((await objects.read(id)).toString('latin1')) : undefined;
+    return id ? JSON.parse((await folders.part(id)).toString('latin1')) : undefined;
   };
   const byPath = async (files: string, records: string): Promise<Listing> => {
     const id = ids.get(files);
-    const listing = id ? await readFolder(objects, { id, records: ids.get(records) }) : [];
+    const listing = id ? await folders.listing({ id, records: ids.get(records) }) : [];
     return new Map([...listing].map(([name, entry]) => [nameAsPath(name), entry]));
   };
   const [manifest = { excludes: [], repositories: [] }, git, indexes, outsideEntries, outsidePaths = [], sources] =
@@ -115,5 +140,5 @@ export async function openSnapshot(store: Store, { tree }: Pick<SnapshotRecord, 
   const root: FolderEntry | undefined =
     id && mode !== undefined ? { kind: 'folder', id, records: ids.get(PARTS.records), mode } : undefined;
   const outside = new Map(outsidePaths.map((path) => [path, outsideEntries.get(path)]));
-  return new Snapshot(store, tree, { manifest, root, git, indexes, outside, sources });
+  return new Snapshot(store, tree, { manifest, root, git, indexes, outside, sources }, folders);
 }

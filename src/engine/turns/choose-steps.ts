@@ -171,6 +171,7 @@ async function findTurns(
       else if (seeksLoss && isLoss) chosen.splice(0, chosen.length, taken);
       else if (chosen.length === 0 || (takesMany && (ids || !selector.step))) chosen.push(taken);
       seeksLoss &&= !isLoss;
+      if (chosen.length > 0 && !takesMany && !seeksLoss) break;
     }
     const hasAll = ids !== undefined && unknown.size === 0;
     if (hasAll || (chosen.length > 0 && !takesMany && !seeksLoss)) break;

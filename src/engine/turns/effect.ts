@@ -4,7 +4,7 @@ import type { Differences } from '../../sources/index.ts';
 import { collectDifferences, sources } from '../../sources/index.ts';
 import type { Difference } from '../../sources/source.ts';
 import type { OperationRecord } from '../../store/records.ts';
-import { openSnapshot, type Snapshot } from '../../store/snapshot.ts';
+import { FolderReader, openSnapshot, type Snapshot } from '../../store/snapshot.ts';
 import type { Store } from '../../store/store.ts';
 import { namedBy } from './call-names.ts';
 import type { Share } from './claims.ts';
@@ -16,8 +16,9 @@ export type Opener = (moment: Pick<Moment, 'tree'>) => Promise<Snapshot>;
 /** Opens each snapshot once. */
 export function openerFor(store: Store): Opener {
   const opened = new Map<string, Promise<Snapshot>>();
+  const folders = new FolderReader(store.objects);
   return ({ tree }) => {
-    const snapshot = opened.get(tree) ?? openSnapshot(store, { tree });
+    const snapshot = opened.get(tree) ?? openSnapshot(store, { tree }, folders);
     opened.set(tree, snapshot);
     return snapshot;
   };

@@ -11,7 +11,9 @@ function unlessMissing<T>(read: () => T): T | undefined {
 }
 
 export function readIfPresent(file: fs.PathLike): Buffer | undefined {
-  return unlessMissing(() => fs.readFileSync(file));
+  // Most files that a hook asks for are absent, and an error costs ten times as much as a look.
+  const isThere = (): unknown => fs.existsSync(file) || fs.statSync(file, { throwIfNoEntry: false });
+  return unlessMissing(() => (isThere() ? fs.readFileSync(file) : undefined));
 }
 
 export function lstatIfPresent(file: fs.PathLike): fs.Stats | undefined {

@@ -13,7 +13,7 @@ import { ScannedFolder } from './scanned-folder.ts';
 const LAYOUT = 'clawback scan 7';
 /** The lengths of a frame's memory and of its folders, then a SHA-1 of both. */
 const FRAME_HEAD = 28;
-const SLACK_BYTES = 1 << 20;
+const SLACK_BYTES = 256 << 10;
 
 function checksum(parts: Buffer[]): Buffer {
   const hash = createHash('sha1').update(LAYOUT);
@@ -154,6 +154,11 @@ export class ScanCache {
     const reached = new Set(roots);
     for (const folder of reached) for (const inner of this.get(folder)?.folders() ?? []) reached.add(inner);
     return reached;
+  }
+
+  /** Whether it has been read from its file since a change feed last took it. */
+  get isReloaded(): boolean {
+    return this.#reloaded;
   }
 
   /** Whether a folder has changed since the cache was saved. */

@@ -20,6 +20,8 @@ export async function openScanCache({ store, root }: Project, afresh: boolean): 
   cache.load();
   const { written = [], roots } = cache.memory;
   const isOwn = roots?.[0] === toRaw(root) || (roots?.length === 0 && !fs.existsSync(root));
-  if (afresh || !isOwn || (await store.objects.unsound(written)).size > 0) cache.clear();
+  // What this very process wrote and read back has met no power cut, and one object tells whether its pack is there.
+  const doubted = cache.isReloaded ? written : written.slice(-1);
+  if (afresh || !isOwn || (await store.objects.unsound(doubted)).size > 0) cache.clear();
   return cache;
 }

@@ -8,6 +8,9 @@ import type { Content } from './content.ts';
 import { sizeBelow } from './piece-tree.ts';
 import { readPieces } from './read-pieces.ts';
 
+/** So few are looked up in the packs sooner than git starts. */
+const FEW_BLOBS = 50;
+
 /** What reading needs of a store. */
 interface Readable {
   git: Git;
@@ -47,7 +50,10 @@ export async function extractContent(
 
 export async function contentSizes(store: Readable, contents: Content[]): Promise<Map<string, number>> {
   const blobs = contents.flatMap(({ id, sealed, pieces }) => (sealed || pieces ? [] : id));
-  const sizes = await objectSizes(store.git, blobs);
+  const packed = blobs.length > FEW_BLOBS ? [] : blobs.flatMap((id) => store.objects.packs.locate(id) ?? []);
+  const others = blobs.filter((id) => !packed.some((blob) => blob.id === id));
+  const sizes = await objectSizes(store.git, others);
+  for (const { id, size } of packed) sizes.set(id, size);
   for (const { id, sealed, pieces } of contents) {
     const size = pieces
       ? await unlessDamaged(sizeBelow(store.objects, id))
