@@ -2,10 +2,12 @@
 //   -- --types                   also writes the type declarations, which takes much longer
 //   -- --check                   fails if a generated file is stale, and writes nothing
 //   -- --dist-only               leaves the committed files alone
+
 import fs from 'node:fs';
 import path from 'node:path';
 import { parseArgs } from 'node:util';
 import { acquireLock } from '../src/platform/disk/folder-lock.ts';
+import { CODE_CACHE } from '../src/platform/runtime/code-cache.ts';
 import { bundle } from './bundle.ts';
 import { checkout, differing, removeFiles, writeFiles } from './files.ts';
 import { generatedFiles, obsoleteLaunchers } from './generated.ts';
@@ -36,6 +38,7 @@ async function buildDist(): Promise<void> {
   const types = options.types ? await (await import('./declarations.ts')).declarations() : [];
   const files = new Map([...(await bundle()), ...types, [STAMP, '']]);
   await writeFiles(files);
+  fs.rmSync(path.join(checkout, CODE_CACHE), { recursive: true, force: true });
   const present = fs
     .readdirSync(path.join(checkout, 'dist'), { recursive: true, withFileTypes: true })
     .filter((entry) => entry.isFile())

@@ -5,6 +5,7 @@ import { directImports } from './direct-imports.ts';
 import { type Bin, bins, GIT_HOOK, libraries, programs, REPORT_PAGE, SELF_CONTAINED } from './entries.ts';
 import { checkout, type Files } from './files.ts';
 import { licenceNotices } from './licences.ts';
+import { withPlainExports } from './plain-exports.ts';
 
 const TARGET = 'node20.12';
 const MAIN = 'src/cli/start.ts';
@@ -14,7 +15,8 @@ const HUSKY = ['bin.js', 'index.js', 'husky'];
 const ERROR_CLASS = 'src/platform/errors/clawback-error.ts';
 const LOADER = 'src/cli/load-chunk.ts';
 /** Each of these takes a tenth as long to load as Node takes to start, and many chunks name one that they may not use. */
-const SLOW_BUILT_IN = /^(var import_node_\w+ = )(require\("node:(?:crypto|child_process|zlib)"\));$/gm;
+const SLOW_BUILT_IN =
+  /^( *var (?:import_node_\w+|childProcess) = )(.*require\)?\("node:(?:crypto|child_process|zlib)"\));$/gm;
 
 const COMMON = {
   absWorkingDir: checkout,
@@ -54,7 +56,10 @@ async function toCommonJs(code: string, { inputs, outputs }: Metafile): Promise<
     define: { 'import.meta': '__meta' },
     banner: `"use strict";${usesMeta ? meta : ''}`,
   });
-  return withoutCopies(converted.code).replace(SLOW_BUILT_IN, '$1new Proxy({}, { get: (_, name) => $2[name] });');
+  return withPlainExports(withoutCopies(converted.code)).replace(
+    SLOW_BUILT_IN,
+    '$1new Proxy({}, { get: (_, name) => $2[name] });',
+  );
 }
 
 /** commitlint asks semver whether a subject is a bare version. Loading it takes as long as all the rules take to run. */

@@ -24,10 +24,14 @@ export const programs: Record<string, string> = {
 };
 
 /**
- * What starts with every commit. Each becomes one chunk that holds all its static imports, where it would otherwise
+ * What starts with every commit, and with a command that the watcher runs. Each becomes one chunk that holds all its static imports, where it would otherwise
  * load some forty shared ones.
  */
-export const SELF_CONTAINED = ['src/cli/programs/git-hooks/pre-commit.ts', 'src/cli/programs/git-hooks/commit-msg.ts'];
+export const SELF_CONTAINED = [
+  'src/cli/ask-to-run.ts',
+  'src/cli/programs/git-hooks/pre-commit.ts',
+  'src/cli/programs/git-hooks/commit-msg.ts',
+];
 
 /** The script of the page that `report` writes, built for browsers to `dist/report-page.js`. */
 export const REPORT_PAGE = 'src/features/report/page/main.ts';

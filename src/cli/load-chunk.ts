@@ -10,7 +10,6 @@ type Body = (exports: unknown, require: (name: string) => unknown, module: objec
 const PARAMETERS = 'exports, require, module, __filename';
 const chunks = path.join(__dirname, '../chunks');
 const cache = path.join(__dirname, '../..', CODE_CACHE);
-const hasCache = fs.existsSync(cache);
 const loaded = new Map<string, { exports: unknown }>();
 const uncached = new Map<string, vm.Script>();
 
@@ -29,7 +28,10 @@ function cachedCode(name: string): Buffer | undefined {
 
 /** At the end, V8 has compiled the functions that ran too. */
 function saveCode(): void {
+  if (uncached.size === 0) return;
   try {
+    fs.mkdirSync(cache, { recursive: true });
+    fs.accessSync(cache, fs.constants.W_OK);
     for (const [name, script] of uncached) {
       const code = script.createCachedData();
       fs.writeFileSync(cacheFile(name), Buffer.concat([code, code]));
@@ -43,13 +45,19 @@ function compile(name: string, filename: string): Body {
   const source = fs.readFileSync(filename, 'utf8');
   // A `vm.Script` cannot use `import()`.
   if (source.includes('import(')) return new Function(PARAMETERS, `${source}\n//# sourceURL=${name}`) as Body;
-  const cachedData = hasCache ? cachedCode(name) : undefined;
+  const cachedData = cachedCode(name);
   const script = new vm.Script(`(function (${PARAMETERS}) {${source}\n})`, { filename, cachedData });
-  if (hasCache && (!cachedData || script.cachedDataRejected)) uncached.set(name, script);
+  if (!cachedData || script.cachedDataRejected) uncached.set(name, script);
   return script.runInThisContext();
 }
 
-const requireInChunk = (name: string): unknown => (name.startsWith('./') ? loadChunk(name.slice(2)) : require(name));
+function requireInChunk(name: string): unknown {
+  if (name.startsWith('./')) return loadChunk(name.slice(2));
+  // Some built-in modules are asked for at each use.
+  const known = loaded.get(name) ?? { exports: require(name) };
+  loaded.set(name, known);
+  return known.exports;
+}
 
 export function loadChunk(name: string): unknown {
   const known = loaded.get(name);
@@ -66,4 +74,4 @@ export function loadChunk(name: string): unknown {
   return chunk.exports;
 }
 
-if (hasCache) process.on('exit', saveCode);
+process.on('exit', saveCode);

@@ -8,18 +8,20 @@ import type { TerminalProcess } from './terminal/terminal.ts';
 
 /** In the watcher, runs a command for the process in which it was typed. Undefined leaves it to that process. */
 export async function runForCaller(body: string, context: Context): Promise<string | undefined> {
-  const { version, argv, colours }: CommandCall = JSON.parse(body);
+  const { version, argv, terminals, columns, timeZoneOffset }: CommandCall = JSON.parse(body);
   const entry = catalog.flatMap(({ commands }) => commands).find(({ name }) => name === argv[0]);
-  if (version !== manifest.version || !entry) return undefined;
+  // A process has one time zone.
+  const isSameTime = context.env.TZ === process.env.TZ && timeZoneOffset === new Date().getTimezoneOffset();
+  if (version !== manifest.version || !entry || !isSameTime) return undefined;
   const output: CommandOutput = { stdout: '', stderr: '', exitCode: 0 };
   const [stdout, stderr] = (['stdout', 'stderr'] as const).map((name, index) => {
     const write = (chunk: Buffer, _: unknown, done: () => void): void => {
       output[name] += chunk;
       done();
     };
-    return Object.assign(new Writable({ write }), { isTTY: colours[index] });
+    return Object.assign(new Writable({ write }), { isTTY: terminals[index + 1], columns });
   });
-  const caller = { stdout, stderr, stdin: { isTTY: false } } as TerminalProcess;
+  const caller = { stdout, stderr, stdin: { isTTY: terminals[0] }, env: context.env } as TerminalProcess;
   await runAlone(`clawback ${entry.name}`, (await entry.load()).default, argv.slice(1), { process: caller, context });
   return JSON.stringify({ ...output, exitCode: Number(caller.exitCode ?? 0) });
 }

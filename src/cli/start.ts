@@ -2,13 +2,17 @@ import fs from 'node:fs';
 import manifest from '../../package.json' with { type: 'json' };
 
 /** These ask nothing, and change nothing but the store. The watcher has their code and the project's cache in memory. */
-const FOR_THE_WATCHER = ['snapshot', 'status'];
+const ONLY_STORE = ['snapshot', 'status', 'log', 'list', 'blame'];
+/** These ask whoever is at a terminal, unless told not to. */
+const RESTORING = ['undo', 'redo'];
 
 export interface CommandCall {
   version: string;
   argv: string[];
-  /** Whether stdout, and stderr, can show colour. */
-  colours: boolean[];
+  /** Whether stdin, stdout and stderr are terminals, and how wide. */
+  terminals: boolean[];
+  columns?: number;
+  timeZoneOffset: number;
 }
 
 export interface CommandOutput {
@@ -17,24 +21,32 @@ export interface CommandOutput {
   exitCode: number;
 }
 
+/** To open a stream takes time, which only a device is worth. */
+const terminals = (): boolean[] =>
+  (['stdin', 'stdout', 'stderr'] as const).map(
+    (name, descriptor) => fs.fstatSync(descriptor).isCharacterDevice() && process[name].isTTY === true,
+  );
+
 async function runInWatcher(argv: string[]): Promise<CommandOutput | undefined> {
-  const [{ createContext }, { askWatcher }] = await Promise.all([
-    import('../context/context.ts'),
-    import('../daemon/make-call.ts'),
-  ]);
-  const { NO_COLOR, TERM } = process.env;
-  const colours = [1, 2].map((stream) => !NO_COLOR && TERM !== 'dumb' && fs.fstatSync(stream).isCharacterDevice());
-  const call: CommandCall = { version: manifest.version, argv, colours };
-  const answer = await askWatcher(createContext(), 'command', JSON.stringify(call));
-  return answer === undefined ? undefined : JSON.parse(answer);
+  const [name = ''] = argv;
+  const restores = RESTORING.includes(name);
+  if (!restores && !ONLY_STORE.includes(name)) return undefined;
+  if (argv.some((word) => /^(-[ChV]|--help|--version|--debug|--all|--patch)/.test(word))) return undefined;
+  const ttys = terminals();
+  if (restores && ttys.every(Boolean) && !argv.includes('--yes')) return undefined;
+  const call: CommandCall = {
+    version: manifest.version,
+    argv,
+    terminals: ttys,
+    columns: ttys[1] ? process.stdout.columns : undefined,
+    timeZoneOffset: new Date().getTimezoneOffset(),
+  };
+  return (await import('./ask-to-run.ts')).askToRun(call, restores);
 }
 
 /** What `clawback` starts with. It loads the command line only where no watcher runs the command. */
 export async function main(programName: string, argv: string[]): Promise<void> {
-  const isSuited =
-    FOR_THE_WATCHER.includes(argv[0] ?? '') &&
-    !argv.some((word) => /^(-[ChV]|--help|--version|--debug|--all)/.test(word));
-  const output = isSuited ? await runInWatcher(argv).catch(() => undefined) : undefined;
+  const output = await runInWatcher(argv);
   if (!output) return (await import('./main.ts')).main(programName, argv);
   if (output.stderr) process.stderr.on('error', () => {}).write(output.stderr);
   process.stdout.on('error', () => {}).write(output.stdout);

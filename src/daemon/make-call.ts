@@ -21,8 +21,15 @@ export type Caller = Pick<Context, 'home' | 'cwd' | 'env'>;
 
 let calls = 0;
 
-/** `silent` if the watcher has stalled. */
-async function answerIn(file: number, isAlive: () => boolean): Promise<{ text: string } | 'silent' | undefined> {
+interface CallOptions {
+  killIfSilent?: boolean;
+  onSent?(): unknown;
+  /** The watcher has ended or stalled, and may have done any part of the work. */
+  onLost?(): void;
+}
+
+/** With no `text` if the watcher declines. */
+async function answerIn(file: number, isAlive: () => boolean): Promise<{ text?: string } | 'silent' | 'ended'> {
   const began = Date.now();
   let heard = Buffer.alloc(0);
   for (let silentMs = 0; silentMs < SILENCE_MS; ) {
@@ -32,9 +39,8 @@ async function answerIn(file: number, isAlive: () => boolean): Promise<{ text: s
     // From where the last read or write ended.
     const more = fs.readFileSync(file);
     heard = Buffer.concat([heard, more]);
-    if (more.includes('\n'))
-      return heard.includes('+') ? { text: heard.toString().replace(/^\.*\+|\n$/g, '') } : undefined;
-    if (!wasAlive) return undefined;
+    if (more.includes('\n')) return heard.includes('+') ? { text: heard.toString().replace(/^\.*\+|\n$/g, '') } : {};
+    if (!wasAlive) return 'ended';
     silentMs = more.length > 0 ? 0 : silentMs + pause;
   }
   return 'silent';
@@ -45,7 +51,7 @@ export async function askWatcher(
   caller: Caller,
   words: string,
   body = '',
-  { killIfSilent = false } = {},
+  { killIfSilent, onSent, onLost }: CallOptions = {},
 ): Promise<string | undefined> {
   const pid = listeningWatcher(caller);
   if (!pid) return undefined;
@@ -55,8 +61,11 @@ export async function askWatcher(
     file = fs.openSync(path.join(watchFolder(caller), name), 'wx+', 0o600);
     fs.writeFileSync(file, [words, caller.cwd, JSON.stringify(caller.env), body].join('\0'));
     tellWatcher(caller, pid, `${name}\n`);
+    onSent?.();
     const answer = await answerIn(file, () => isWatcherAlive(caller, pid));
     if (typeof answer === 'object') return answer.text;
+    // A watcher removes the name when it takes the call.
+    if (!fs.existsSync(path.join(watchFolder(caller), name))) onLost?.();
     fs.rmSync(path.join(watchFolder(caller), name), { force: true });
     if (answer === 'silent' && killIfSilent) process.kill(pid, 'SIGKILL');
   } catch {

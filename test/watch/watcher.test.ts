@@ -174,6 +174,30 @@ test('snapshot and status by hand run in the watcher, and print what they print 
   assert.equal(watchStatus(project).commands, 4);
 });
 
+test('undo and log by hand run in the watcher, and an undo whose answer is lost is not run again', async (t) => {
+  const project = gitProject(t, { a: 'one\n' });
+  const hook = installedHook(project);
+  const pid = startWatcher(project);
+  for (const word of ['two', 'three', 'four']) shell(project, hook, `echo ${word} >a`);
+  undoes(project, 'a', 'three\n');
+  const log = project.clawback(['log', '--steps']).stdout;
+  assert.equal(watchStatus(project).commands, 2);
+  assert.equal(project.clawback(['-C', '.', 'log', '--steps']).stdout.split('\n')[0], log.split('\n')[0]);
+  project.clawback(['log'], { env: { TZ: 'Asia/Kathmandu' } });
+  assert.equal(watchStatus(project).commands, 2);
+
+  project.sh('cd "$CLAWBACK_HOME"/stores/*; rm -f calls.json; mkfifo calls.json');
+  const { done } = project.startClawback(['undo', '--step']);
+  // The open succeeds once the watcher's thread is reading.
+  await project.start('sh', [
+    '-c',
+    `exec 3>"$(echo "$CLAWBACK_HOME"/stores/*/calls.json)"; kill -9 ${pid}; rm "$CLAWBACK_HOME"/stores/*/calls.json`,
+  ]).done;
+  const { status, stderr } = await done;
+  assert.deepEqual([status, project.read('a')], [1, 'three\n']);
+  assert.match(stderr, /not known whether the undo was done/);
+});
+
 test('a project that is busy delays no hook in another', async (t) => {
   const project = gitProject(t, { a: 'one\n' });
   const other = project.box.folder('other').write({ a: 'one\n' });

@@ -4,7 +4,7 @@ import type { Terminal } from './terminal.ts';
 const PIPED_WIDTH = 160;
 
 /** How long a line that sums something up may be. */
-export const lineWidth = ({ interactive }: Terminal): number => (interactive && process.stdout.columns) || PIPED_WIDTH;
+export const lineWidth = ({ columns }: Terminal): number => columns || PIPED_WIDTH;
 
 /** Text on one line of at most this many characters, with its control characters written out. */
 export function clip(text: string, width: number): string {

@@ -12,8 +12,8 @@ const QUIET_MS = 1000;
 const REDRAW_MS = 100;
 
 /** A line as this stream is to be given it. */
-export function render(stream: NodeJS.WriteStream, spans: TextSpan[]): string {
-  const colour = stream.isTTY && !process.env.NO_COLOR && process.env.TERM !== 'dumb';
+export function render(stream: NodeJS.WriteStream, spans: TextSpan[], env = process.env): string {
+  const colour = stream.isTTY && !env.NO_COLOR && env.TERM !== 'dumb';
   const parts = spans.map((span) => {
     const text = escapeControls(typeof span === 'string' ? span : span[1], '\t');
     return colour && typeof span !== 'string' ? `\x1b[${STYLES[span[0]]}m${text}\x1b[0m` : text;
@@ -21,7 +21,7 @@ export function render(stream: NodeJS.WriteStream, spans: TextSpan[]): string {
   return parts.join('');
 }
 
-export type TerminalProcess = Pick<NodeJS.Process, 'stdin' | 'stdout' | 'stderr' | 'exitCode'>;
+export type TerminalProcess = Pick<NodeJS.Process, 'stdin' | 'stdout' | 'stderr' | 'exitCode' | 'env'>;
 
 /** All input and output of a command. Results go to stdout, and everything else to stderr. */
 export class Terminal {
@@ -48,6 +48,11 @@ export class Terminal {
         if (errorCode(error) !== 'EPIPE') this.#process.exitCode ||= 1;
       });
     }
+  }
+
+  /** Undefined where no person reads along. */
+  get columns(): number | undefined {
+    return this.interactive ? this.#process.stdout.columns : undefined;
   }
 
   /** One line of the result. Silent under `--json`. */
@@ -126,7 +131,7 @@ export class Terminal {
 
   #line(stream: NodeJS.WriteStream, spans: TextSpan[]): void {
     this.#clearProgress();
-    stream.write(`${render(stream, spans)}\n`);
+    stream.write(`${render(stream, spans, this.#process.env)}\n`);
   }
 
   #clearProgress(): void {

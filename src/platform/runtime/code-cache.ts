@@ -1,2 +1,2 @@
-/** A folder in an installed copy, for the code that V8 compiled from it. Where there is no such folder, none is kept. */
+/** A folder in the package, for the code that V8 compiled from it. Where it cannot be written, none is kept. */
 export const CODE_CACHE = '.code-cache';

@@ -8,7 +8,6 @@ import { uniqueName } from '../disk/temporary.ts';
 import { ClawbackError } from '../errors/clawback-error.ts';
 import { packageRoot } from '../package-root.ts';
 import { shellWord } from '../text/format.ts';
-import { CODE_CACHE } from './code-cache.ts';
 import { hookScript, shellScript } from './hook-script.ts';
 import { contentHash, type PackageFile, readPackageFiles } from './package-files.ts';
 
@@ -110,7 +109,6 @@ export async function installRuntime(context: { home: string }): Promise<string>
   }
   try {
     if (contentHash(readPackageFiles(copy)) !== hash) await writeCopy(copy, files);
-    fs.mkdirSync(path.join(copy, CODE_CACHE), { recursive: true });
     await writeLauncher(context, copy);
     await refreshHookScript(context, copy);
     sweep(copy);
