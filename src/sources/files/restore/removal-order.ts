@@ -29,9 +29,10 @@ export function orderRemovals(actions: FileAction[], placeOf: (path: RawPath) =>
     if (isFolder(other.now) === isFolder(action.wanted) && !isInUse(other.now)) respelled.set(action, other);
     else needed.add(folded(action.path));
   }
-  // SQLite would replay a journal that is about to go over the database that comes.
-  const isInTheWay = ({ path, runaway }: FileAction): boolean =>
+  // SQLite would replay a journal over the database that comes, and a database takes along a journal that has come.
+  const isInTheWay = ({ path, now, runaway }: FileAction): boolean =>
     runaway !== undefined ||
+    isInUse(now) ||
     databaseBeside(path) !== undefined ||
     [path, ...ancestorsOf(path)].some((at) => needed.has(folded(at)));
   const renamed = new Set(respelled.values());
