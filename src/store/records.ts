@@ -126,6 +126,8 @@ export interface OperationRecord {
   until?: string;
   /** Set on an undo that left some of its steps' changes for the next: the files that are done. */
   inPart?: { files: string[] };
+  /** For a restore, an undo or a redo: the files that other programs wrote while it ran. */
+  notOwn?: string[];
   /** The steps that an undo reversed, or the undos that a redo reversed. */
   reverses?: string[];
   actor?: Actor;

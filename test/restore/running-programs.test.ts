@@ -1,9 +1,12 @@
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
+import fs from 'node:fs';
 import { test } from 'node:test';
+import { applyPlan } from '../../src/engine/restore/apply-plan.ts';
+import { planRestore } from '../../src/engine/restore/plan-restore.ts';
 import { connect, sql } from '../support/database.ts';
 import { needs } from '../support/programs.ts';
-import { agentRuns, restore, snapshot, treeOf, undo } from '../support/recovery.ts';
+import { agentRuns, open, redo, restore, snapshot, treeOf, undo } from '../support/recovery.ts';
 import { plainProject } from '../support/sandbox.ts';
 
 /** Starts a shell that keeps files open, and runs each line that it is given. */
@@ -95,3 +98,37 @@ test("a running Redis keeps its files in the project's own folder", needs('redis
   );
   assert.deepEqual([project.read('a'), project.exists('dump.rdb')], ['one', true]);
 });
+
+test(
+  "a server's log, database and uploads stand in the way of no restore, undo or redo",
+  needs('sqlite3'),
+  async (t) => {
+    const project = plainProject(t, { a: 'one', log: 'start\n' });
+    const program = await holder(project, '3>>log');
+    const connection = connect(project, 'app.db');
+    await connection.ask('PRAGMA journal_mode = wal; CREATE TABLE t(v)');
+    const serve = () => Promise.all([program.run('echo request >&3'), connection.ask('INSERT INTO t VALUES (1)')]);
+    const id = await snapshot(project);
+    await agentRuns(project, 'echo two > a');
+    // A row is committed in the middle of the undo.
+    const rename = fs.renameSync;
+    const renames = t.mock.method(fs, 'renameSync', (from, to) => {
+      if (to === project.at('a')) sql(project, 'app.db', 'INSERT INTO t VALUES (1)');
+      rename(from, to);
+    });
+    await undo(project);
+    renames.mock.restore();
+    await serve();
+    assert.deepEqual([(await redo(project)).outcome, project.read('a')], ['ok', 'two\n']);
+    assert.equal(await connection.ask('SELECT count(*) FROM t'), '2');
+
+    const opened = await open(project.write({ 'uploads/1': '' }));
+    const plan = await planRestore(opened, { target: id, paths: ['a', 'log', 'uploads'] });
+    await snapshot(project.write({ 'uploads/2': '' }));
+    await applyPlan(opened, plan);
+    assert.deepEqual([project.read('a'), project.exists('uploads/2')], ['one', true]);
+    await program.run('echo later >&3');
+    const { left } = await undo(project);
+    assert.deepEqual([project.read('a'), left.map(({ path }) => path)], ['two\n', ['log']]);
+  },
+);

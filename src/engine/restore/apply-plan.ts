@@ -25,6 +25,7 @@ import { withLinked } from './linked-plans.ts';
 import type { Applied, Plan, RestoreRequest } from './plan.ts';
 import { summaryOf } from './plan.ts';
 import { startedRecord } from './started-record.ts';
+import { writtenMeanwhile } from './written-meanwhile.ts';
 
 /** Past this many paths, looking at the whole project is quicker than looking at each. */
 const TOUCHED_LIMIT = 2000;
@@ -112,6 +113,7 @@ async function carryOut(
     planned: undefined,
     outcome,
     detail,
+    notOwn: await writtenMeanwhile(planned.present.snapshot, result, touched),
     inPart: partDone(request, done, hasFailed),
   };
   const facts = { kind: 'result', reason: `after ${command}: ${reason}` } as const;

@@ -1,9 +1,10 @@
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { mapConcurrently } from '../../platform/runtime/map-concurrently.ts';
-import { fromRaw } from '../../platform/text/raw-path.ts';
-import type { Description } from '../../sources/description.ts';
+import { fromRaw, parentOf } from '../../platform/text/raw-path.ts';
+import type { Description, Left } from '../../sources/description.ts';
 import { dataLine } from '../../sources/description.ts';
 import type { FileAction } from '../../sources/files/restore/file-action.ts';
+import { LiveWriters } from '../../sources/files/restore/live-writers.ts';
 import { hasContent } from '../../store/entry.ts';
 import { damagedError } from '../../store/objects.ts';
 import type { Project } from '../../store/project.ts';
@@ -22,6 +23,33 @@ async function notHeld({ store }: Project, planned: Planned): Promise<string[]> 
   const check = async ({ path, now }: FileAction): Promise<string[]> =>
     !hasContent(now) || (await store.stream(now, () => {})) ? [] : [fromRaw(path)];
   return (await mapConcurrently(actionsOf(planned), check)).flat();
+}
+
+/**
+ * Takes out what running programs have added to the work since the plan was made, and names it. With a server that
+ * writes all the time, no plan would otherwise still hold when it is applied.
+ */
+async function withoutLateWrites(
+  project: Project,
+  approved: Description,
+  planned: Planned,
+): Promise<[Planned, Left[]]> {
+  const known = new Set(approved.files.map(({ path }) => path));
+  const emptied = new Set(approved.files.filter(({ action }) => action === 'delete').map(({ path }) => parentOf(path)));
+  const added = actionsOf(planned).filter(({ path, now }) => now?.kind === 'file' && !known.has(fromRaw(path)));
+  const live = new LiveWriters(project);
+  const found = await mapConcurrently(added, async (action) => {
+    const folder = parentOf(action.path);
+    const hasArrived = !action.wanted && folder !== '' && emptied.has(fromRaw(folder));
+    return hasArrived || (await live.isBusy(action.path)) ? [action] : [];
+  });
+  const late = new Set(found.flat());
+  const work = planned.work.map(([source, own]): Planned['work'][number] => [
+    source,
+    { ...own, actions: own.actions.filter((action) => !late.has(action)) },
+  ]);
+  const why = 'it was written after the plan was made, so it stays';
+  return [{ ...planned, work }, Array.from(late, ({ path }) => ({ path: fromRaw(path), why, failed: true }))];
 }
 
 function refuseNewSteps(approved: Description, current: Description): void {
@@ -72,7 +100,8 @@ export async function confirmPlan(project: Project, writer: StoreWriter, plan: P
   // Whether a file goes for good hangs on the disk's free space too.
   const isAsShown = planned.present.captured.tree === captured.tree && !actionsOf(planned).some((each) => each.runaway);
   if (isAsShown) return [planned, own];
-  const description = await describePlanned(project, request, planned);
+  const [rest, late] = await withoutLateWrites(project, own, planned);
+  const description = await describePlanned(project, request, rest);
   refuseNewSteps(own, description);
-  return [planned, description];
+  return [rest, { ...description, left: [...description.left, ...late] }];
 }

@@ -35,7 +35,7 @@ export type Claim = [owner: OperationRecord | undefined, Partial<Share>];
 function claimsOfCommand(command: OperationRecord): Claim[] {
   // A host's own rewind is recorded afterwards, with the files that it put back.
   const planned = wasKilled(command) ? command.planned : command.files && { files: command.files, git: false };
-  if (!planned) return [[command, {}]];
+  if (!planned) return [[command, command.notOwn ? { except: command.notOwn } : {}]];
   return [
     [undefined, { except: planned.files, git: !planned.git, gitTaken: planned.git }],
     [command, { only: planned.files, git: planned.git }],

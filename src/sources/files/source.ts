@@ -43,7 +43,9 @@ export const filesSource: Source<FileDifference, FileWork> = {
     const { reinstallNotes } = await import('./restore/reinstall.ts');
     const { keepDataFoldersWhole } = await import('./restore/whole-data-folders.ts');
     const { aroundPrograms } = await import('./restore/open-in-programs.ts');
-    const wanted = await keepDataFoldersWhole(project, target, now, await wantedFiles(target, now));
+    const { withoutBusyClashes } = await import('./restore/live-writers.ts');
+    const whole = await keepDataFoldersWhole(project, target, now, await wantedFiles(target, now));
+    const wanted = await withoutBusyClashes(project, whole);
     const { clashes, left = [], warnings = [], notes } = wanted;
     const { files, ...inUse } = await aroundPrograms(project, wanted.files, target.kind === 'reverse' && target.force);
     const planned = await planFiles(project, now, files, leaving);

@@ -2,6 +2,7 @@ import type { RawPath } from '../../../platform/text/raw-path.ts';
 import { fromRaw, isWithin } from '../../../platform/text/raw-path.ts';
 import type { Left } from '../../../sources/description.ts';
 import type { FileDifference } from '../../../sources/files/diff-files.ts';
+import { KEEPS_WRITING, LiveWriters } from '../../../sources/files/restore/live-writers.ts';
 import { rawPathOf } from '../../../store/path-selection.ts';
 import type { Project } from '../../../store/project.ts';
 import type { Snapshot } from '../../../store/snapshot.ts';
@@ -14,9 +15,8 @@ import { effectOf } from '../effect.ts';
 import type { Moment } from '../spans.ts';
 import type { Step } from '../turns.ts';
 import { IdleTime } from './idle-time.ts';
-import { LiveWriters } from './live-writers.ts';
 import type { Evidence } from './other-writers.ts';
-import { busyFiles, othersChanges } from './other-writers.ts';
+import { busyFiles, othersChanges, stillAtWork } from './other-writers.ts';
 import { serverData } from './server-data.ts';
 
 /** Some steps, held to what is their own. */
@@ -100,9 +100,10 @@ export class Attribution {
     const servers = await serverData(this.#project, this.#now, step, all, isNamed);
     const changes = all.filter(({ path }) => !servers.all.has(path));
     const evidence = { ...(await this.#idle.around(step)), isNamed, live: this.#live, now: this.#now };
-    const others = new Set(await othersChanges(changes, evidence));
+    let others = new Set(await othersChanges(changes, evidence));
     // Outside changes are all made while no call runs, so that alone cannot take the whole step away.
-    if (!operation && changes.every(({ path }) => others.has(path))) others.clear();
+    if (!operation && changes.every(({ path }) => others.has(path)))
+      others = new Set(await stillAtWork(changes, this.#live));
     const rest = changes.filter(({ path }) => !others.has(path));
     const busy = force ? [] : await busyFiles(rest, evidence);
     const late = force ? [] : this.#afterItsTime(step, rest, evidence);
@@ -111,7 +112,7 @@ export class Attribution {
     const left = [
       ...servers.left,
       ...leave(others, 'another program wrote it, as it does when no call is running', false),
-      ...leave(busy, 'a running program keeps writing it', true),
+      ...leave(busy, KEEPS_WRITING, true),
       ...leave(late, 'it may have changed after the call, which never reported its end', true),
     ];
     return [without(step, [...servers.running, ...others, ...busy, ...late]), left];

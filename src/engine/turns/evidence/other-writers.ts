@@ -2,11 +2,11 @@ import { mapConcurrently } from '../../../platform/runtime/map-concurrently.ts';
 import type { RawPath } from '../../../platform/text/raw-path.ts';
 import { parentOf } from '../../../platform/text/raw-path.ts';
 import type { FileDifference } from '../../../sources/files/diff-files.ts';
+import type { LiveWriters } from '../../../sources/files/restore/live-writers.ts';
 import { reverseFiles } from '../../../sources/files/restore/reverse-files.ts';
 import { isContentOf } from '../../../store/content/write-content.ts';
 import { unlessDamaged } from '../../../store/objects.ts';
 import type { Snapshot } from '../../../store/snapshot.ts';
-import type { LiveWriters } from './live-writers.ts';
 
 export interface Evidence {
   /** What changed while no call ran, before the step and after it. */
@@ -92,7 +92,15 @@ export async function busyFiles(
   );
   const found = await mapConcurrently(clashes.keys(), async (path) => {
     const isRegular = !isNamed(path) && (writes(before, path) > 0 || writes(after, path) > 2);
-    return isRegular || (await live.isHeldOpen(path)) || (await live.keepsChanging(path)) ? [path] : [];
+    return isRegular || (await live.isBusy(path)) ? [path] : [];
   });
+  return found.flat();
+}
+
+/** Those of the changes whose program can still be seen at work: on the file, or on the folder that it arrived in. */
+export async function stillAtWork(changes: FileDifference[], live: LiveWriters): Promise<RawPath[]> {
+  const found = await mapConcurrently(changes, async (change) =>
+    (await live.isBusy(isCreation(change) ? parentOf(change.path) : change.path)) ? [change.path] : [],
+  );
   return found.flat();
 }
