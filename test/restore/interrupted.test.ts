@@ -1,5 +1,4 @@
 import assert from 'node:assert/strict';
-import fs from 'node:fs';
 import { test } from 'node:test';
 import {
   agentRuns,
@@ -12,14 +11,10 @@ import {
   undo,
 } from '../support/recovery.ts';
 import { gitProject } from '../support/sandbox.ts';
-
-// It holds no types, so Node can run it as it is.
-const killer = `data:text/javascript,${encodeURIComponent(fs.readFileSync(new URL('kill-at.ts', import.meta.url), 'utf8'))}`;
+import { runUntil } from './killed.ts';
 
 function killed(project, args, at, killWith = 'SIGKILL') {
-  const { signal, stderr } = project.clawback(args, {
-    env: { NODE_OPTIONS: `--import=${killer.replaceAll("'", '%27')}`, KILL_AT: at, KILL_WITH: killWith },
-  });
+  const { signal, stderr } = runUntil(project, args, at, killWith);
   assert.equal(signal, killWith, stderr);
 }
 

@@ -4,8 +4,10 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { prompt, redo, restore, snapshot, undo } from '../support/recovery.ts';
+import { startDevServer } from '../support/dev-server.ts';
+import { open, prompt, redo, restore, snapshot, undo } from '../support/recovery.ts';
 import { plainProject } from '../support/sandbox.ts';
+import { runUntil } from './killed.ts';
 
 const options = {
   seed: Number(process.env.CLAWBACK_TEST_SEED ?? 1),
@@ -101,4 +103,51 @@ test("however sessions and a person take turns, undoing a session takes back all
     assert.deepEqual(look(), before);
   });
   await fc.assert(property, options);
+});
+
+test('with a server and a person writing, and undos that are killed, each turn is still undone alone', async (t) => {
+  const moments = [
+    'mkdirSync .*-files$',
+    'renameSync .*/project/a$',
+    'renameSync .*/project/d/',
+    'unlinkSync .*/project/',
+    'rmSync .*restore.json',
+  ];
+  const turn = fc.record({ changes: edit, killAt: fc.option(fc.constantFrom(...moments)), goesBack: fc.boolean() });
+  const property = fc.asyncProperty(fc.array(turn, { minLength: 2, maxLength: 3 }), async (turns) => {
+    const project = plainProject(t, START);
+    const server = await startDevServer(project);
+    const states = [];
+    let typed = '';
+    const type = () => {
+      typed += `${++version} `;
+      project.write({ essay: typed });
+    };
+    for (const { changes } of turns) {
+      states.push(filesOf(project));
+      await prompt(project).run(() => carryOut(project, { ...changes, a: true }));
+      type();
+    }
+    for (const { killAt, goesBack } of turns.toReversed()) {
+      const after = filesOf(project);
+      const lastOperation = async () => (await open(project)).store.timeline.operations().next().value;
+      const { id } = await lastOperation();
+      if (killAt) runUntil(project, ['undo'], killAt);
+      type();
+      const last = await lastOperation();
+      if (last.id === id || last.outcome !== 'ok') assert.equal((await undo(project)).outcome, 'ok');
+      assert.deepEqual(filesOf(project), states.at(-1));
+      if (goesBack) {
+        await redo(project);
+        assert.deepEqual(filesOf(project), after);
+        await undo(project);
+      }
+      assert.deepEqual([filesOf(project), project.read('essay')], [states.pop(), typed]);
+    }
+    await server.assertNotStranded();
+    assert.equal(server.lines()[0], 1);
+    server.assertNoLineLost();
+    server.stop();
+  });
+  await fc.assert(property, { ...options, numRuns: Math.ceil(options.numRuns / 3) });
 });

@@ -6,8 +6,8 @@ import { planRestore } from '../../src/engine/restore/plan-restore.ts';
 import { installHookScript } from '../../src/hosts/install/install.ts';
 import { errorsOf } from '../hosts/agent.ts';
 import { writeAsAgent } from './hook.ts';
-import { isRunning, kill } from './inject-fault.ts';
 import { assertNoGitLock, assertNothingLost, assertProjectClean, assertStoreSound } from './invariants.ts';
+import { isRunning, kill } from './processes.ts';
 
 const AGENTS = 16;
 

@@ -11,27 +11,11 @@ import {
   assertProjectClean,
   assertStoreSound,
 } from './invariants.ts';
+import { isRunning } from './processes.ts';
 import { SCENARIOS } from './scenarios.ts';
 
 const FAULT_INJECTOR = fileURLToPath(new URL('fault-injector.cjs', import.meta.url));
 const STAND_INS = ['echo "fatal: unable to read: Input/output error" >&2; exit 128', 'kill -9 $$'];
-
-export function kill(pid) {
-  try {
-    process.kill(pid, 'SIGKILL');
-  } catch (error) {
-    if (error.code !== 'ESRCH') throw error;
-  }
-}
-
-/** An orphan that has ended stays a zombie for as long as nobody collects it. */
-export function isRunning(pid) {
-  try {
-    return !/\) Z /.test(fs.readFileSync(`/proc/${pid}/stat`, 'latin1'));
-  } catch {
-    return false;
-  }
-}
 
 /** Runs the built command in a process group of its own, with the fault injector in it. */
 async function runWithFault({ project }, { program = 'clawback.js', args, meanwhile }, plan) {
@@ -95,12 +79,13 @@ export async function injectFault(world, trial, name, note) {
   // The first run only counts.
   const plan = { at: Math.ceil((length * (1 + random.below(1e6))) / 1e6), ...PLANS[trial](world) };
   const free = trial === 'full-disk' ? fillDisk(world) : undefined;
+  note(`${scenario.args.join(' ')}: ${plan.fault} ${plan.code ?? ''} at ${plan.at}`);
   const result = await runWithFault(world, scenario, plan);
   free?.();
+  // The dev server's log may cost itself, and nothing else.
+  if (result.status === 3 && /1 path could not be restored: server\//.test(result.stderr)) result.status = 0;
   const { status, signal, stdout, stderr, injected, calls } = result;
-  note(
-    `${scenario.args.join(' ')}: ${plan.fault} ${plan.code ?? ''} at ${plan.at} (${injected}): ${signal ?? status}\n${stdout}${stderr}`,
-  );
+  note(`(${injected}): ${signal ?? status}\n${stdout}${stderr}`);
   if (calls && status === 0) lengths.set(key, [...seen, calls]);
 
   if (!signal) {
@@ -119,6 +104,9 @@ export async function injectFault(world, trial, name, note) {
   await (status === 0 ? scenario.done(result) : scenario.recover(result));
   if (status !== 0) assertProjectClean(world);
   if (random.below(8) === 0) await assertAcknowledgedExact(world);
+  await world.server?.assertNotStranded();
+  // Only a command that returns to a snapshot may take the log back too.
+  if (!['restore', 'rollback'].includes(name)) world.server?.assertNoLineLost();
   if (trial === 'kill') return signal === 'SIGKILL';
   return free ? status !== 0 : Boolean(injected);
 }

@@ -1,6 +1,6 @@
-// One share of the torture, in a process of its own. It prints its tally as JSON.
+// One share of the torture, in a process of its own. It tells the runner what it is at, and its tally so far.
 import fs from 'node:fs';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { startDevServer } from '../support/dev-server.ts';
 import { concurrentAgents } from './concurrent-agents.ts';
 import { damageOnce } from './damage.ts';
 import { injectFault } from './inject-fault.ts';
@@ -9,8 +9,6 @@ import { createWorld } from './world.ts';
 
 const { seed, trial, shares, part } = JSON.parse(process.argv[2]);
 const ROUNDS_IN_A_WORLD = trial === 'damage' ? 40 : 8;
-/** Far beyond any round, and below the ten minutes that a command waits for a lock. */
-const STUCK_MS = 480_000;
 const FAILURES_SHOWN = 8;
 
 const cleanUps = [];
@@ -24,7 +22,8 @@ async function round(world, name, wanted, row, note) {
     row.notes = await concurrentAgents(world, wanted, name === 'watcher');
     return wanted;
   }
-  if (trial !== 'damage') return Number(await injectFault(world, trial, name, note));
+  if (trial === 'dev-server') world.server ??= await startDevServer(world.project);
+  if (trial !== 'damage') return Number(await injectFault(world, world.server ? 'kill' : trial, name, note));
   const { kind, repaired } = await damageOnce(world, note);
   row.kinds = [...new Set([...(row.kinds ?? []), kind])].sort();
   const outcome = repaired ? 'whole after doctor --fix' : 'named as lost';
@@ -41,8 +40,11 @@ const rows = Object.entries(shares).map(([name, wanted]) => ({
   notes: {},
   failures: [],
 }));
+/** Not a message, which would wait in a process that is stuck. */
+const tell = (doing) => fs.writeFileSync(3, `${JSON.stringify({ rows, doing })}\n`);
+
 function finish() {
-  fs.writeFileSync(1, JSON.stringify(rows));
+  tell();
   process.exit(0);
 }
 // What has been done so far still counts.
@@ -55,13 +57,17 @@ async function liveInWorld(row) {
   const world = createWorld({ after: (action) => cleanUps.push(action) }, seeded(seed, trial, part, name, row.runs));
   for (let left = ROUNDS_IN_A_WORLD; left > 0 && isOpen(row); left--) {
     const notes = [];
-    const stuck = sleep(STUCK_MS, undefined, { ref: false }).then(() => Promise.reject(new Error('It is stuck')));
+    const note = (text) => {
+      notes.push(text);
+      tell({ name, notes });
+    };
+    note(`run ${row.runs + 1}`);
     try {
       if (row.runs > 20 + wanted * 5) throw new Error('Too few faults hit');
-      const hits = await Promise.race([round(world, name, wanted, row, (text) => notes.push(text)), stuck]);
+      const hits = await round(world, name, wanted, row, note);
       row.hits += hits;
     } catch (error) {
-      row.failures.push([`run ${row.runs + 1}`, ...notes, error.stack, ...(error.details ?? [])].join('\n'));
+      row.failures.push([...notes, error.stack, ...(error.details ?? [])].join('\n'));
       row.wanted -= trial === 'agents' ? wanted : 1;
       left = 0;
     }

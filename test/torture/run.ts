@@ -6,6 +6,7 @@ import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { checkout } from '../support/sandbox.ts';
+import { followJob } from './follow-job.ts';
 
 /** How many faults must hit each command: in the full form, and in the short one. */
 const PLAN = {
@@ -17,6 +18,15 @@ const PLAN = {
     clean: [100, 2],
     'state-restore': [75, 2],
     watcher: [100, 2],
+  },
+  'dev-server': {
+    snapshot: [25, 0],
+    restore: [50, 1],
+    undo: [50, 1],
+    rollback: [15, 0],
+    clean: [15, 0],
+    'state-restore': [5, 0],
+    watcher: [25, 0],
   },
   damage: { store: [100, 10] },
   agents: { hook: [3, 1], watcher: [6, 1] },
@@ -52,7 +62,8 @@ Trials: ${Object.keys(PLAN).join(', ')} (default: all)
 
   --short      A few faults of each kind, as in CI
   --seed WORD  Decides every choice (default: a new one, which is printed)
-  --times N    Inject a fault into each command this often`;
+  --times N    Inject a fault into each command this often
+  --stuck S    Report a round that takes S seconds as a hang, and end it (default: 480)`;
 
 function refuse(message) {
   console.error(`ERROR: ${message}\n\n${HELP}`);
@@ -64,6 +75,8 @@ function readArguments() {
     short: { type: 'boolean' },
     seed: { type: 'string' },
     times: { type: 'string' },
+    // Far beyond any round, and below the ten minutes that a command waits for a lock.
+    stuck: { type: 'string', default: '480' },
     help: { type: 'boolean' },
   };
   try {
@@ -79,6 +92,8 @@ if (options.help) {
   process.exit(0);
 }
 if (options.times !== undefined && !/^[1-9]\d*$/.test(options.times)) refuse('--times takes a whole number above 0');
+const stuckMs = Number(options.stuck) * 1000;
+if (!(stuckMs > 0)) refuse('--stuck takes a number of seconds');
 for (const word of only) {
   const [trial, name] = word.split(':');
   if (!PLAN[trial] || (name && !PLAN[trial][name])) refuse(`There is no trial named ${word}`);
@@ -132,17 +147,9 @@ function runJob(job) {
   const isFull = job.trial === 'full-disk';
   const [program, ...args] = isFull ? [...smallDisk, ...node] : node;
   const env = isFull ? { ...process.env, TMPDIR: scratch, TSX_DISABLE_CACHE: '1' } : process.env;
-  const child = spawn(program, args, { cwd: checkout, env, stdio: ['ignore', 'pipe', 'inherit'] });
+  const child = spawn(program, args, { cwd: checkout, env, stdio: ['ignore', 'inherit', 'inherit', 'pipe'] });
   running.add(child);
-  let output = '';
-  child.stdout.on('data', (chunk) => (output += chunk));
-  return new Promise((resolve) => {
-    const broken = (why) => [
-      { trial: job.trial, name: '', runs: 0, hits: 0, notes: {}, failures: [`${program}: ${why}`] },
-    ];
-    child.on('error', (error) => resolve(broken(error.message)));
-    child.on('close', (status) => resolve(status === 0 ? JSON.parse(output) : broken(`ended with ${status}`)));
-  }).finally(() => running.delete(child));
+  return followJob(child, job.trial, stuckMs).finally(() => running.delete(child));
 }
 
 const line = (...cells) =>
@@ -176,7 +183,7 @@ for (const row of rows) {
   console.log(line(row.trial, row.name, row.runs, row.hits, row.failures.length, notes.join('; ')));
   if (row.kinds) console.log(`  in ${row.kinds.length} kinds of file: ${row.kinds.join(' ')}`);
 }
-const kills = rows.reduce((sum, { trial, hits }) => sum + (trial === 'kill' ? hits : 0), 0);
+const kills = rows.reduce((sum, { trial, hits }) => sum + (['kill', 'dev-server'].includes(trial) ? hits : 0), 0);
 const broken = rows.flatMap(({ failures }) => failures).length;
 console.log(
   `\n${kills} kills hit. ${broken} runs broke a promise. Seed ${seed}, ${Math.round((Date.now() - began) / 1000)} s.`,

@@ -22,7 +22,9 @@ const gitState = ({ project }) =>
 function damage(world) {
   const { project, random } = world;
   world.edit();
-  const what = random.pick(['files', 'files', 'files', 'no git', 'no folder', 'stash', 'commit', 'commit']);
+  // With the folder, the damage itself would take the dev server's log away.
+  const most = world.server ? 'no git' : 'no folder';
+  const what = random.pick(['files', 'files', 'files', 'no git', most, 'stash', 'commit', 'commit']);
   if (what === 'no git') fs.rmSync(project.at('.git'), { recursive: true });
   if (what === 'no folder') fs.rmSync(project.root, { recursive: true });
   if (what === 'stash') project.sh('git stash -q; git add -A');
