@@ -10,11 +10,13 @@ import {
 } from 'clawback';
 import {
   errorAsData,
+  expiryOf,
   findingsAsData,
   plural,
   printFiles,
   printLeftOut,
   reportLeftOut,
+  scopeOptions,
   script,
   secondsIn,
   type Terminal,
@@ -56,11 +58,14 @@ export default script(import.meta.url, {
     'Secrets, logs, caches, dependencies and large binaries stay out of the commit, and are named. The last line is ' +
     "what `rollback` takes: the commit's hash, or the snapshot's id where there is no commit, or where the hash names an earlier checkpoint. If a commit cannot be " +
     'made, the snapshot still stands, and the exit status is 3. `checkpoint list` lists the checkpoints, and ' +
-    '`checkpoint restore ID` returns to one. Neither commits.',
+    '`checkpoint restore ID` returns to one. Neither commits. With --scope, only the changes in it are committed.',
   changes: true,
-  options: { wait: value('SECONDS', 'How long to wait for each owner of the commit lock (default: 60)') },
+  options: {
+    ...scopeOptions,
+    wait: value('SECONDS', 'How long to wait for each owner of the commit lock (default: 60)'),
+  },
   examples: ['clawback checkpoint "before the update"', 'clawback checkpoint --dry-run'],
-  async run({ context, args: [reason], options: { wait, dryRun }, terminal }) {
+  async run({ context, args: [reason], options: { scope, expiry, wait, dryRun }, terminal }) {
     // `clawback` reads these two words as commands. Run by itself, this script must not take one for a reason.
     if ((reason === 'list' || reason === 'restore') && !process.argv.includes('--')) {
       throw new ClawbackError('usage', `"${reason}" is a command, not a reason`, {
@@ -68,20 +73,22 @@ export default script(import.meta.url, {
       });
     }
     const waitSeconds = secondsIn('--wait', wait);
+    const expires = expiryOf(expiry);
     const project = await openProject(context);
     if (dryRun) {
-      const plan = await planCheckpoint(project, { reason });
+      const plan = await planCheckpoint(project, { reason, scope });
       printLeftOut(terminal, plan.leftOut);
       printPlan(terminal, plan);
       return { checkpointCreated: false, commit: asData(plan), dryRun };
     }
-    const made = await checkpoint(project, { reason, waitSeconds });
+    const made = await checkpoint(project, { reason, scope, expires, waitSeconds });
     const { id, snapshot, status, missed, notCaptured, error } = made;
     for (const line of made.hookOutput) terminal.note(line);
     reportLeftOut(terminal, notCaptured, missed);
     printLeftOut(terminal, made.leftOut);
     if (error) terminal.showError(error);
     if (error || snapshot.unreadable || made.leftOut.some(({ rule }) => rule === 'unreadable')) terminal.markPartial();
+    if (snapshot.runtimeState?.complete === false) terminal.markPartial();
     terminal.out(`CHECKPOINT: ${headline(made)}`);
     terminal.out(id);
     const taken = { record: snapshot, hasGit: status !== 'no_repository', missed, leftOut: notCaptured };

@@ -3,11 +3,11 @@
 export type { Context, ContextOptions, Observer } from './context/context.ts';
 export type { LeftOut } from './engine/capture/notices.ts';
 export { type SnapshotReport, snapshotReport } from './engine/capture/snapshot-report.ts';
-export { type SnapshotOptions, type TakenSnapshot, takeSnapshot } from './engine/capture/take-snapshot.ts';
+export type { SnapshotOptions, TakenSnapshot } from './engine/capture/take-snapshot.ts';
 export { applyPlan } from './engine/restore/apply-plan.ts';
 export { type Applied, type Plan, summaryOf } from './engine/restore/plan.ts';
 export { planRedo } from './engine/restore/plan-redo.ts';
-export { planRestore, type RestoreOptions } from './engine/restore/plan-restore.ts';
+export type { RestoreOptions } from './engine/restore/plan-restore.ts';
 export { planUndo, type UndoOptions } from './engine/restore/plan-undo.ts';
 export { continueAfterReview, pendingReview, type Review } from './engine/review/review-hold.ts';
 export {
@@ -75,6 +75,7 @@ export {
   type StateCheckpointPlan,
 } from './features/ops-state/checkpoint-state.ts';
 export { diffState, type StateChange, type StateDiff, type TableChange } from './features/ops-state/diff-state.ts';
+export { planRestore, takeSnapshot } from './features/ops-state/in-scope.ts';
 export { initOpsState, type OpsStateSetup } from './features/ops-state/init-ops-state.ts';
 export { type ListedStateCheckpoint, listStateCheckpoints } from './features/ops-state/list-state.ts';
 export {

@@ -6,6 +6,7 @@ export { formatBytes, plural, shellWord } from '../platform/text/format.ts';
 export { openStrictly } from './assist-options.ts';
 export { command, flag, list, negated, value } from './command.ts';
 export { opsState } from './ops-state-option.ts';
+export { expiryOf, scopeOptions } from './scope-options.ts';
 export { script } from './script.ts';
 export { secondsIn } from './seconds.ts';
 export { printFiles } from './terminal/commit-result.ts';

@@ -1,10 +1,10 @@
 import path from 'node:path';
 import { isInside, resolveExisting } from '../platform/disk/paths.ts';
+import { lstatIfPresent } from '../platform/disk/read.ts';
 import { ClawbackError } from '../platform/errors/clawback-error.ts';
 import { globMatcher } from '../platform/text/glob.ts';
 import { ancestorsOf, fromRaw, type RawPath, spellingsOf, toRaw } from '../platform/text/raw-path.ts';
 import type { Project } from './project.ts';
-import type { Snapshot } from './snapshot.ts';
 
 /** A path as a user typed it, made relative to the project, or absolute if it lies outside. The root is `.`. */
 export function projectPath({ root, context }: Project, typed: string): string {
@@ -27,19 +27,24 @@ export interface PathSelection {
   has(path: RawPath): boolean;
 }
 
+/** A snapshot, or whatever else can say if a path is there. */
+interface PathLookup {
+  entryAt(path: RawPath): Promise<unknown>;
+}
+
 export const EVERYTHING: PathSelection = { literals: [], tops: [''], has: () => true };
 
 /** The part of a glob that comes before its first special character, as a path. */
 export const globBase = (pattern: string): string => pattern.replace(/(^|\/)[^/]*[*?[{].*$/s, '') || '.';
 
-async function heldSpelling(typed: string, snapshots: Snapshot[]): Promise<string | undefined> {
+async function heldSpelling(typed: string, snapshots: PathLookup[]): Promise<string | undefined> {
   for (const spelling of spellingsOf(typed))
     for (const snapshot of snapshots) if (await snapshot.entryAt(rawPathOf(spelling))) return spelling;
   return undefined;
 }
 
 /** A pattern that names something in one of the snapshots is that path alone, so `f[1].ts` never means `f1.ts`. */
-export async function selectPaths(patterns: string[], snapshots: Snapshot[]): Promise<PathSelection> {
+export async function selectPaths(patterns: string[], snapshots: PathLookup[]): Promise<PathSelection> {
   const literals: RawPath[] = [];
   const alike: RawPath[] = [];
   const globs: string[] = [];
@@ -59,3 +64,7 @@ export async function selectPaths(patterns: string[], snapshots: Snapshot[]): Pr
     has: (at) => [at, ...above(at)].some((step) => named.has(step) || (step !== '' && matches?.(fromRaw(step)))),
   };
 }
+
+/** The same, where what is on disk tells a name from a glob. */
+export const selectOnDisk = ({ root }: Project, patterns: string[]): Promise<PathSelection> =>
+  selectPaths(patterns, [{ entryAt: async (at) => lstatIfPresent(path.join(root, fromRaw(at))) }]);

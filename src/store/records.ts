@@ -47,6 +47,8 @@ export interface SnapshotRecord {
   replaces?: string;
   /** The manifest of the state checkpoint that it is. */
   state?: string;
+  /** The state checkpoint that was taken with it, since its scope names a profile. */
+  runtimeState?: { id: string; opsState: string; files: number; complete: boolean };
   /** For a safety snapshot in the middle of a restore: the database that was about to be replaced. */
   database?: string;
   /** For a safety snapshot: the snapshot hooks wrote just before it, which is no turn for a plain `undo`. */

@@ -76,6 +76,7 @@ describe('commands on a PostgreSQL database', needsPostgres(), () => {
     const whole = await snapshot(project);
     const scoped = await snapshot(project, { scope: ['db:postgres'] });
     await assert.rejects(snapshot(project, { scope: ['db:nothing'] }), /no database named nothing/);
+    says(project, ['verify', scoped]);
 
     wreck();
     await restore(project, scoped);

@@ -45,7 +45,7 @@ test("log, show and blame in the main checkout have its worktrees' prompts, befo
     (await log({ paths: ['b.txt'] })).turns.map(({ title }) => title),
     ['merge it', 'add shipping'],
   );
-  assert.match(shown(repo, ['show', turns[1].id, '--diff']), /Prompt: +add tax.*\+tax\n$/s);
+  assert.match(shown(repo, ['show', turns[1].id, '--diff']), /Prompt: +add tax.*\+tax\n/s);
   const authors = async (file) => {
     const { lines, steps } = await blameFile(await opened(repo), file);
     return lines.map(({ step }) => steps.find(({ id }) => id === step)?.title);

@@ -1,4 +1,4 @@
-import { planRestore } from '../../engine/restore/plan-restore.ts';
+import { planRestore } from '../../features/ops-state/in-scope.ts';
 import { openProject } from '../../store/project.ts';
 import { command, flag } from '../command.ts';
 import { splitSnapshots } from '../snapshot-arguments.ts';

@@ -7,7 +7,7 @@ import { type Capture, capture } from './capture.ts';
 import { announce } from './lifecycle.ts';
 import { type LeftOut, tellOfSecrets } from './notices.ts';
 import { recordCapture, recordIfChanged } from './record-capture.ts';
-import { captureChecked } from './take-snapshot.ts';
+import { captureChecked, describeScope, forcedBy } from './take-snapshot.ts';
 
 export interface Recording {
   command: string;
@@ -18,6 +18,8 @@ export interface Recording {
   kind?: SnapshotKind;
   /** Set when a host's hook runs the command. Its snapshots then do not count as taken by hand. */
   actor?: Actor;
+  /** For a checkpoint: what both of its snapshots are given. The scope is relative to the project. */
+  facts?: Pick<SnapshotRecord, 'scope' | 'expires' | 'runtimeState'>;
 }
 
 /** What the work has to say for the timeline. `commit` is a full id; for a checkpoint, it names the snapshot too. */
@@ -35,9 +37,15 @@ export interface Recorded<Result> {
 }
 
 /** A commit names one state for good: a later checkpoint on it gets the hash only if it holds the same. */
-function hashFor({ timeline }: Store, commit: string, { tree, inside = tree }: Capture): string | undefined {
+function hashFor(
+  { timeline }: Store,
+  commit: string,
+  { tree, inside = tree }: Capture,
+  scope?: string[],
+): string | undefined {
   for (const other of timeline.snapshots(`"checkpoint":"${commit}"`))
-    if (!other.machine && (other.inside ?? other.tree) !== inside) return undefined;
+    if (!other.machine && ((other.inside ?? other.tree) !== inside || `${other.scope}` !== `${scope}`))
+      return undefined;
   return commit;
 }
 
@@ -47,16 +55,25 @@ function hashFor({ timeline }: Store, commit: string, { tree, inside = tree }: C
  */
 export async function recordAround<Result>(
   project: Project,
-  { command, reason, role, actor, kind = role === 'change' ? 'safety' : 'auto' }: Recording,
+  { command, reason, role, actor, facts: given = {}, kind = role === 'change' ? 'safety' : 'auto' }: Recording,
   work: (before: SnapshotRecord, findings: Findings) => Promise<Result>,
 ): Promise<Recorded<Result>> {
   const { store } = project;
+  const { scope } = given;
+  const scoped = async (captured: Capture) => (scope ? describeScope(project, captured, scope) : undefined);
   await announce(project, { type: 'before_snapshot', command, reason });
   const [before, leftOut, missed] = await store.withLock(async (writer) => {
-    const captured = await captureChecked(project, writer);
-    const facts = { kind, reason: kind === 'safety' ? `before ${command}: ${reason}` : reason };
+    const captured = await captureChecked(project, writer, { forced: forcedBy(scope) });
+    const part = await scoped(captured);
+    const facts = {
+      kind,
+      reason: kind === 'safety' ? `before ${command}: ${reason}` : reason,
+      ...given,
+      ...part?.facts,
+    };
     const record = await (kind === 'auto' ? recordIfChanged : recordCapture)(writer, captured, facts);
-    return [record, await tellOfSecrets(project, captured), captured.summary.missed ?? 0] as const;
+    const all = await tellOfSecrets(project, captured);
+    return [record, part?.leftOut ?? all, part?.leftOut.length ?? captured.summary.missed ?? 0] as const;
   });
   await announce(project, { type: 'after_snapshot', command, reason, snapshot: before.id });
 
@@ -78,13 +95,20 @@ export async function recordAround<Result>(
         project.redactor,
       );
       const alongside = ({ id }: SnapshotRecord): OperationRecord[] => [Object.assign(operation, { after: id })];
-      const captured = await capture(project, writer);
+      const captured = await capture(project, writer, { forced: forcedBy(scope) });
       const after =
         kind === 'checkpoint' && findings.commit
           ? await recordCapture(
               writer,
               captured,
-              { kind, reason, checkpoint: hashFor(store, findings.commit, captured), replaces: before.id },
+              {
+                kind,
+                reason,
+                checkpoint: hashFor(store, findings.commit, captured, before.scope),
+                replaces: before.id,
+                ...given,
+                ...(await scoped(captured))?.facts,
+              },
               alongside,
             )
           : await recordIfChanged(

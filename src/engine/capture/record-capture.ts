@@ -22,6 +22,7 @@ export type SnapshotFacts = Pick<SnapshotRecord, 'kind' | 'reason'> &
       | 'checkpoint'
       | 'replaces'
       | 'state'
+      | 'runtimeState'
       | 'database'
       | 'afterHooks'
       | 'interim'

@@ -1,6 +1,7 @@
 import { formatBytes, plural, shellWord } from '../../platform/text/format.ts';
 import { namesDatabase } from '../../sources/databases/scope.ts';
 import type { Project } from '../../store/project.ts';
+import { namesState } from './scope.ts';
 import type { TakenSnapshot } from './take-snapshot.ts';
 
 /** What `--json` prints for a new snapshot or state checkpoint, with its keys in snake case: schemas/snapshot.schema.json. */
@@ -23,6 +24,13 @@ export interface SnapshotReport {
   assumptions: string[];
 }
 
+const isKey = (pattern: string): boolean => namesDatabase(pattern) || namesState(pattern);
+
+function typeOf(scope: string[] | undefined): SnapshotReport['checkpoint']['type'] {
+  if (!scope?.every(isKey)) return 'file_backup';
+  return scope.every(namesDatabase) ? 'database_savepoint' : 'state_snapshot';
+}
+
 export function snapshotReport(
   { root, store }: Project,
   { record, hasGit, missed, leftOut }: TakenSnapshot,
@@ -35,11 +43,11 @@ export function snapshotReport(
     checkpointCreated: true,
     checkpoint: {
       id,
-      type: withGit ? 'git_stash' : scope?.every(namesDatabase) ? 'database_savepoint' : 'file_backup',
+      type: withGit ? 'git_stash' : typeOf(scope),
       createdAt: record.at,
       scope: {
-        files: scope?.filter((each) => !namesDatabase(each)) ?? ['.'],
-        stateKeys: scope?.filter(namesDatabase) ?? [],
+        files: scope?.filter((each) => !isKey(each)) ?? ['.'],
+        stateKeys: scope?.filter(isKey) ?? [],
       },
       restoreCommand: `${clawback} restore ${id}${withGit ? ' --git' : ''}`,
       expiry: record.expires ?? 'never',

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { explain } from '../../platform/errors/system-error.ts';
-import { fromRaw, toRaw } from '../../platform/text/raw-path.ts';
+import { fromRaw, type RawPath } from '../../platform/text/raw-path.ts';
 import type { CaptureOptions } from '../../sources/capture-run.ts';
 import { namesDatabase, patternOf, resolveDatabases, typedPattern } from '../../sources/databases/scope.ts';
 import { databasesIn, whyNotSaved } from '../../sources/databases/state.ts';
@@ -20,13 +20,13 @@ import { type Capture, capture } from './capture.ts';
 import { announce } from './lifecycle.ts';
 import { type LeftOut, leftOutOf, tellOfSecrets } from './notices.ts';
 import { recordCapture, type SnapshotFacts } from './record-capture.ts';
-import { entriesInScope } from './scope.ts';
+import { entriesInScope, namesState } from './scope.ts';
 
 export interface SnapshotOptions {
   reason?: string;
   /** `manual` by default, which stays until it expires or is removed by hand. */
   kind?: SnapshotKind;
-  /** Paths and globs, relative to the working folder, and `db:NAME`. A restore of the snapshot touches only these. */
+  /** Paths and globs, relative to the working folder, `db:NAME` and `state:PROFILE`. A restore of the snapshot touches only these. */
   scope?: string[];
   expires?: Date;
   tags?: Tags;
@@ -61,24 +61,29 @@ export async function captureChecked(
 }
 
 function scopeOf(project: Project, typed: string[]): string[] | undefined {
-  const scope = [...new Set(typed.map((pattern) => typedPattern(project, pattern)))];
+  const scope = [...new Set(typed.map((pattern) => (namesState(pattern) ? pattern : typedPattern(project, pattern))))];
   const outside = scope.find((pattern) => path.isAbsolute(pattern));
   if (outside) {
     throw new ClawbackError('usage', `${outside} lies outside the project ${project.root}`, {
-      hint: 'For state outside a project: clawback state-checkpoint --path PATH',
+      hint: 'For state outside a project: --scope state:PROFILE, or clawback state-checkpoint --path PATH',
     });
   }
   return scope.length === 0 || scope.includes('.') ? undefined : scope;
 }
 
-async function describeScope(
+/** What is named is wanted, even where it could be rebuilt. */
+export const forcedBy = (scope: string[] | undefined): RawPath[] | undefined =>
+  scope?.map((pattern) => rawPathOf(globBase(pattern))).filter(Boolean);
+
+/** What a snapshot's record says of a scope. It throws if a pattern matches nothing. */
+export async function describeScope(
   { store, root }: Project,
   captured: Capture,
   typed: string[],
 ): Promise<{ facts: Partial<SnapshotFacts>; leftOut: LeftOut[] }> {
   const snapshot = await openSnapshot(store, captured);
   const scope = await resolveDatabases(typed, snapshot);
-  for (const pattern of typed.filter((each) => !namesDatabase(each))) {
+  for (const pattern of typed.filter((each) => !namesDatabase(each) && !namesState(each))) {
     if ((await entriesInScope(snapshot, [pattern])).length === 0) {
       throw new ClawbackError('not_found', `Nothing in ${root} matches the scope ${pattern}`, {
         hint: 'Name a path that exists, or leave --scope out to save the whole project.',
@@ -98,7 +103,6 @@ async function describeScope(
     if (!scope.includes(patternOf(id))) continue;
     const why = whyNotSaved(saved);
     if (why) throw new ClawbackError('refused', `${id} cannot be saved: ${why}`, { hint: 'clawback db list' });
-    tops.push([toRaw(patternOf(id)), saved.entry]);
   }
   const sizes = await store.sizes(contents);
   const bytes = contents.reduce((sum, { id }) => sum + (sizes.get(id) ?? 0), 0);
@@ -111,7 +115,11 @@ export function checkSnapshot(project: Project, options: SnapshotOptions): { rea
 }
 
 /** Records the project as it is now. It changes nothing in the project, and takes none of git's locks. */
-export async function takeSnapshot(project: Project, options: SnapshotOptions = {}): Promise<TakenSnapshot> {
+export async function takeSnapshot(
+  project: Project,
+  options: SnapshotOptions = {},
+  runtimeState?: SnapshotRecord['runtimeState'],
+): Promise<TakenSnapshot> {
   const { store } = project;
   const { kind = 'manual', command = 'snapshot' } = options;
   const { reason, scope } = checkSnapshot(project, options);
@@ -121,11 +129,9 @@ export async function takeSnapshot(project: Project, options: SnapshotOptions = 
   const tags = given.length > 0 ? Object.fromEntries(given) : undefined;
   await announce(project, { type: 'before_snapshot', command, reason });
   const take = async (writer: StoreWriter): Promise<TakenSnapshot> => {
-    // What is named is wanted, even where it could be rebuilt.
-    const forced = scope?.map((pattern) => rawPathOf(globBase(pattern))).filter(Boolean);
-    const captured = await captureChecked(project, writer, { forced });
+    const captured = await captureChecked(project, writer, { forced: forcedBy(scope) });
     const scoped = scope && (await describeScope(project, captured, scope));
-    const facts = { kind, reason, expires: options.expires?.toISOString(), tags, ...scoped?.facts };
+    const facts = { kind, reason, expires: options.expires?.toISOString(), tags, runtimeState, ...scoped?.facts };
     const record = await recordCapture(writer, captured, facts, ({ id, unreadable }) => [
       operationRecord(
         { command, reason, outcome: unreadable ? 'partial' : 'ok', role: 'record', after: id },

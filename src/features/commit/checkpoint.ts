@@ -1,20 +1,23 @@
 import type { LeftOut } from '../../engine/capture/notices.ts';
 import { type Findings, recordAround } from '../../engine/capture/record-around.ts';
+import { checkSnapshot } from '../../engine/capture/take-snapshot.ts';
 import type { HeldLock } from '../../platform/disk/folder-lock.ts';
 import type { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { explain } from '../../platform/errors/system-error.ts';
+import { selectOnDisk } from '../../store/path-selection.ts';
 import type { Project } from '../../store/project.ts';
 import type { Actor, SnapshotRecord } from '../../store/records.ts';
 import type { Finding } from '../guard/change.ts';
 import { guardSettings } from '../guard/guard-settings.ts';
 import { inspectWorking } from '../guard/inspect-working.ts';
+import { checkScope, saveStateInScope } from '../ops-state/in-scope.ts';
 import { acquireCommitLock } from '../repository/commit-lock.ts';
 import { commitStamp, commitText } from '../repository/commit-text.ts';
 import { asFileChange, type CommittedFile, stagedFiles } from '../repository/file-changes.ts';
 import { findCommitObstacle, findReadOnlyObstacle } from '../repository/obstacles.ts';
 import { withPrivateIndex } from '../repository/private-index.ts';
 import { commitNamed, type Repository, repositoryAt, shortHash } from '../repository/repository.ts';
-import { listWorkingChanges } from '../repository/working-changes.ts';
+import { listWorkingChanges, type WorkingChange } from '../repository/working-changes.ts';
 import { tellFreshClone } from '../setup/fresh-clone.ts';
 import { reviveHooks } from '../setup/revive-hooks.ts';
 import { setAsidePartlyStaged } from './partly-staged.ts';
@@ -22,6 +25,10 @@ import { stageGuarded } from './stage-guarded.ts';
 
 export interface CheckpointOptions {
   reason?: string;
+  /** As for a snapshot. Only the changes in it are committed. */
+  scope?: string[];
+  /** When its snapshot may be cleaned up. The commit stays. */
+  expires?: Date;
   /** How long to wait for each owner of the commit lock. The default is 60. */
   waitSeconds?: number;
   /** The agent whose hook makes it. Such a checkpoint does not count as taken by hand. */
@@ -60,17 +67,30 @@ function nothingYet(options: CheckpointOptions, project: Project): CheckpointCom
   return { status: 'no_repository', subject, files: [], leftOut: [], hookOutput: [] };
 }
 
+async function changesInScope(
+  project: Project,
+  repository: Repository,
+  options: CheckpointOptions,
+): Promise<WorkingChange[]> {
+  const { scope } = checkSnapshot(project, options);
+  const changes = await listWorkingChanges(repository);
+  if (!scope) return changes;
+  const selection = await selectOnDisk(project, scope);
+  return changes.filter(({ path }) => selection.has(path));
+}
+
 /** Fills in `made` as it goes, so that a failure still tells what was left out. Returns the full id that it ends on. */
 async function commitAll(
   project: Project,
   repository: Repository,
   made: CheckpointCommit,
-  { actor }: CheckpointOptions,
+  options: CheckpointOptions,
 ): Promise<string | undefined> {
+  const { actor } = options;
   const { context } = project;
   const obstacle = await findCommitObstacle(repository);
   if (obstacle) throw obstacle;
-  const all = await listWorkingChanges(repository);
+  const all = await changesInScope(project, repository, options);
   const { rest: working, leftOut: partly } = actor ? setAsidePartlyStaged(all) : { rest: all, leftOut: [] };
   // Opening the project has said all that there is to say about its settings.
   const settings = await guardSettings(repository, { ...context, warn: () => {} });
@@ -121,6 +141,11 @@ export async function checkpoint(project: Project, options: CheckpointOptions = 
       role: 'record',
       kind: 'checkpoint',
       actor: options.actor,
+      facts: {
+        scope: checkSnapshot(project, options).scope,
+        expires: options.expires?.toISOString(),
+        runtimeState: await saveStateInScope(project, options),
+      },
     } as const;
     const { before, after, missed, leftOut } = await recordAround(project, recording, async (taken, findings) => {
       first = taken;
@@ -149,11 +174,16 @@ export async function planCheckpoint(project: Project, options: CheckpointOption
   const { root, context } = project;
   const repository = repositoryAt(root, context.env);
   const plan = nothingYet(options, project);
+  await checkScope(project, options);
   if (!repository) return plan;
   const error = await findCommitObstacle(repository);
   if (error) return { ...plan, status: 'failed', error };
   const settings = await guardSettings(repository, { ...context, warn: () => {} });
-  const { accepted, leftOut } = await inspectWorking(repository, await listWorkingChanges(repository), settings);
+  const { accepted, leftOut } = await inspectWorking(
+    repository,
+    await changesInScope(project, repository, options),
+    settings,
+  );
   return {
     ...plan,
     status: accepted.length > 0 ? 'committed' : 'unchanged',

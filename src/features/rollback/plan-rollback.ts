@@ -28,6 +28,11 @@ interface RollbackTarget {
   snapshot?: FoundSnapshot;
 }
 
+function stateNote(found: FoundSnapshot | undefined): string[] {
+  const state = found?.record.runtimeState;
+  return state ? [`The runtime state stays as it is. To restore it too: clawback state-restore ${state.id} --yes`] : [];
+}
+
 export interface RollbackPlan {
   request: RollbackRequest;
   /** What happens to the files. */
@@ -122,10 +127,17 @@ export async function planRollback(
       reverseCommand: commandLine(project, 'undo'),
       target: name,
       snapshot: found?.record.id,
-      notes: wanted.notes,
+      notes: [...(wanted.notes ?? []), ...stateNote(found)],
     };
   });
   // A repository that comes back with the files takes the place of this one.
   if (target && !files.git.some((change) => change.repository === '.')) await refuseObstacle();
-  return { request, files, commit, selection, holds: async (path) => (await target?.entryAt(path)) !== undefined };
+  // A checkpoint's commit holds more than its scope.
+  return {
+    request,
+    files,
+    commit: scope ? undefined : commit,
+    selection,
+    holds: async (path) => (await target?.entryAt(path)) !== undefined,
+  };
 }

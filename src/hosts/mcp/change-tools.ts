@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { planRestore } from '../../engine/restore/plan-restore.ts';
 import { planUndo } from '../../engine/restore/plan-undo.ts';
+import { planRestore } from '../../features/ops-state/in-scope.ts';
 import { parseMoment } from '../../platform/text/time.ts';
 import { type AddTool, momentInput, tool } from './tool.ts';
 import { applyInput, TwoCalls } from './two-calls.ts';

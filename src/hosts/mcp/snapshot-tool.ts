@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { snapshotReport } from '../../engine/capture/snapshot-report.ts';
-import { takeSnapshot } from '../../engine/capture/take-snapshot.ts';
+import { takeSnapshot } from '../../features/ops-state/in-scope.ts';
 import { tool } from './tool.ts';
 
 export const snapshotTool = tool({
