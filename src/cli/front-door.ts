@@ -1,7 +1,9 @@
+import fs from 'node:fs';
 import { createContext } from '../context/context.ts';
 import { turnChoices } from '../features/history/turn-choices.ts';
 import { shellWord } from '../platform/text/format.ts';
 import { findProject } from '../store/find-project.ts';
+import { homeStoreDir } from '../store/home-store.ts';
 import { openProject } from '../store/project.ts';
 import { clip } from './terminal/clip.ts';
 import { pickWayBack } from './terminal/picker/pick-way-back.ts';
@@ -14,7 +16,8 @@ export async function chooseCommand(terminal: Terminal, cwd: string | undefined)
     warn: (message) => terminal.warn(message),
     progress: (message) => terminal.progress(message),
   });
-  const choices = findProject(context, 'read') ? await turnChoices(await openProject(context, 'read')) : [];
+  const hasProject = findProject(context, 'read') || fs.existsSync(homeStoreDir(context.home));
+  const choices = hasProject ? await turnChoices(await openProject(context, 'read')) : [];
   if (choices.length === 0) {
     terminal.note('No turn has been recorded here. For other projects: clawback status --all');
     return ['--help'];

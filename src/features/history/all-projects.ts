@@ -2,10 +2,12 @@ import type { Context } from '../../context/context.ts';
 import { effectOf, openerFor } from '../../engine/turns/effect.ts';
 import type { Turn } from '../../engine/turns/turns.ts';
 import { explain } from '../../platform/errors/system-error.ts';
-import { knownStores } from '../../store/descriptor.ts';
+import { type KnownStore, knownStores } from '../../store/descriptor.ts';
+import { HOME_STORE, knownPlaces } from '../../store/home-store.ts';
 import { Store } from '../../store/store.ts';
 import { isFileChange } from './compare.ts';
-import { type KnownProject, listProjects } from './list-projects.ts';
+import { linkedChanges } from './linked-changes.ts';
+import { describeProject, type KnownProject, listProjects } from './list-projects.ts';
 import { loggedTurns } from './logged-turns.ts';
 import { stillDeleted } from './still-deleted.ts';
 import { unsavedIn } from './unsaved-changes.ts';
@@ -33,27 +35,37 @@ async function addTurns(overview: ProjectOverview, store: Store): Promise<void> 
     if (turns++ === TURNS_COUNTED) break;
     overview.lastTurn ??= { id, at, title: store.redactor.text(title), actor };
     overview.blocked += steps.filter(({ operation }) => operation?.outcome === 'blocked').length;
-    const { files } = await effectOf(openerFor(store), steps);
+    const parts = [await effectOf(openerFor(store), steps), ...(await linkedChanges(store, steps))];
+    const files = parts.flatMap((part) => part.files);
     for (const { path } of stillDeleted(overview.root, files).filter(isFileChange)) deleted.add(path);
     for (const { path } of unsavedIn(files)) unsaved.add(path);
     Object.assign(overview, { deleted: deleted.size, unsaved: unsaved.size });
   }
 }
 
+async function overviewOf(
+  context: Context,
+  project: KnownProject,
+  known: KnownStore | undefined,
+): Promise<ProjectOverview> {
+  context.progress(`Reading ${project.root}`);
+  const overview: ProjectOverview = { ...project, lastTurn: null, deleted: 0, unsaved: 0, blocked: 0 };
+  try {
+    if (known) await addTurns(overview, new Store(context, known));
+  } catch (error) {
+    overview.problem = explain(error).message;
+  }
+  return overview;
+}
+
 /** Every project that has a store, with what agents have lately done to it. It scans none, and changes nothing. */
 export async function allProjects(context: Context): Promise<ProjectOverview[]> {
   const stores = new Map(knownStores(context.home).map((known) => [known.dir, known]));
   const overviews: ProjectOverview[] = [];
-  for (const project of listProjects(context)) {
-    context.progress(`Reading ${project.root}`);
-    const overview: ProjectOverview = { ...project, lastTurn: null, deleted: 0, unsaved: 0, blocked: 0 };
-    const known = stores.get(project.store);
-    try {
-      if (known) await addTurns(overview, new Store(context, known));
-    } catch (error) {
-      overview.problem = explain(error).message;
-    }
-    overviews.push(overview);
-  }
-  return overviews;
+  for (const project of listProjects(context))
+    overviews.push(await overviewOf(context, project, stores.get(project.store)));
+  // Agents that work in no project are recorded in the home store.
+  const home = knownPlaces(context.home, HOME_STORE);
+  const ofHome = await overviewOf(context, describeProject(home.dir, context.userHome, 'present'), home);
+  return ofHome.lastTurn || ofHome.problem ? [...overviews, ofHome] : overviews;
 }

@@ -16,20 +16,18 @@ export interface KnownProject {
   lastSnapshot: SnapshotInfo | null;
 }
 
+export function describeProject(store: string, root: string, state: KnownProject['state']): KnownProject {
+  const last = new Timeline(store).newest();
+  return { root, state, store, storeBytes: diskUsage(store), lastSnapshot: last ? snapshotInfo(last) : null };
+}
+
 /** Every store, the one with the newest snapshot first. */
 export function listProjects({ home }: Pick<Context, 'home'>): KnownProject[] {
   const stores = knownStores(home);
   const projects = stores.map((known): KnownProject => {
     const { path } = known.descriptor;
-    const last = new Timeline(known.dir).newest();
     const state = !fs.existsSync(path) ? 'missing' : storeOfFolder(stores, path) === known ? 'present' : 'replaced';
-    return {
-      root: path,
-      state,
-      store: known.dir,
-      storeBytes: diskUsage(known.dir),
-      lastSnapshot: last ? snapshotInfo(last) : null,
-    };
+    return describeProject(known.dir, path, state);
   });
   return projects.sort((a, b) => (b.lastSnapshot?.at ?? '').localeCompare(a.lastSnapshot?.at ?? ''));
 }

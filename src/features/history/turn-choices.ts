@@ -38,7 +38,8 @@ export async function turnChoices(main: Project): Promise<TurnChoice[]> {
   const now = main.store.timeline.newest() && presentMoment(await lookOrNewest(main));
   const turns = [...newest(loggedTurns(main.store, undefined, now))].map((turn): [Project, Turn] => [main, turn]);
   for (const project of (await worktreeProjects(main)).filter(({ worktree }) => !worktree.removed))
-    for (const turn of newest(loggedTurns(project.store))) if (turn.kind === 'agent') turns.push([project, turn]);
+    for (const turn of newest(loggedTurns(project.store)))
+      if (turn.kind === 'agent' && !turns.some(([, { id }]) => id === turn.id)) turns.push([project, turn]);
   const choices: TurnChoice[] = [];
   let steps = 0;
   for (const [project, turn] of turns.sort(([, a], [, b]) => b.at.localeCompare(a.at))) {

@@ -19,7 +19,10 @@ export async function readLogWithWorktrees(
     const [newest] = other.store.timeline.records();
     if ((newest?.at ?? '') < wholeSince()) continue;
     const paths = options.paths?.map((typed) => path.resolve(other.root, projectPath(project, typed)));
-    pages.push(await readLogPage(other, { ...options, paths, agentsOnly: true }, stepLimit));
+    const page = await readLogPage(other, { ...options, paths, agentsOnly: true }, stepLimit);
+    // A turn that reached into a worktree from elsewhere is in both stores, under one id.
+    const listed = new Set(pages.flatMap(({ turns }) => turns.map(({ id }) => id)));
+    pages.push({ ...page, turns: page.turns.filter(({ id }) => !listed.has(id)) });
   }
   const since = wholeSince();
   const all = pages.flatMap(({ turns }) => turns).sort((a, b) => b.at.localeCompare(a.at));

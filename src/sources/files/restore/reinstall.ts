@@ -3,7 +3,7 @@ import { fromRaw, nameOf, parentOf } from '../../../platform/text/raw-path.ts';
 import { changesOnlyMode, type FileAction } from './file-action.ts';
 
 /** By lock file, the command that installs what it names. */
-const INSTALL_COMMANDS = new Map([
+export const INSTALL_COMMANDS = new Map([
   ['package-lock.json', 'npm ci'],
   ['npm-shrinkwrap.json', 'npm ci'],
   ['pnpm-lock.yaml', 'pnpm install'],
