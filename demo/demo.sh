@@ -1,12 +1,12 @@
 #!/bin/sh
-# Wrecks a scratch project in four ways, and gets it back each time. It touches nothing outside its own temporary folder.
+# Wrecks a scratch project in four ways and a scratch home folder too, and gets it back each time. It touches nothing outside its own temporary folder.
 set -eu
 checkout=$(CDPATH='' cd -P "$(dirname "$0")/.." && pwd)
 # shellcheck source=demo/project.sh
 . "$checkout/demo/project.sh"
 
-scratch=$(mktemp -d)
-trap 'cd / && rm -rf "$scratch"' EXIT
+scratch=$(cd "$(mktemp -d)" && pwd -P)
+trap 'cd / && chmod -R u+w "$scratch" && rm -rf "$scratch"' EXIT
 trap 'exit 130' HUP INT TERM
 
 # A version manager's `node` may need the real home folder, so the program itself is found first.
@@ -71,5 +71,16 @@ scene '4. It deletes the whole folder'
 show 'cd ..; rm -rf shop'
 show 'clawback -C shop undo'
 confirm
+
+scene '5. A script deletes the whole home folder'
+# Nothing can be kept from root, so root does this as an ordinary user, in a namespace of its own.
+ordinary=''
+[ "$(id -u)" != 0 ] || ordinary='unshare --map-user=1000 --map-group=1000'
+mkdir "$scratch/you"
+if $ordinary true 2>/dev/null; then
+  $ordinary env -i PATH="$PATH" HOME="$scratch/you" NODE="$node" GREEN="$green" PLAIN="$plain" sh "$checkout/demo/lost-home.sh"
+else
+  echo 'Left out: this needs a user other than root.'
+fi
 
 scene 'To protect a project of your own, run this in it: clawback checkpoint "before update"'

@@ -5,7 +5,7 @@ home='@HOME@'
 copy='@COPY@'
 node='@NODE@'
 # The Node that was found when that one stopped working. The next installation deletes this link.
-substitute=$home/bin/.node
+substitute=$home/runtime/.node
 
 missing() {
   # A git hook says so itself, and only once.
@@ -32,6 +32,7 @@ find_node() {
   data=${XDG_DATA_HOME:-$HOME/.local/share}
   for node in \
     "$(command -v node)" \
+    "$home/recovery/node" \
     "${NVM_DIR:-$HOME/.nvm}"/versions/node/*/bin/node \
     "${XDG_CONFIG_HOME:-$HOME/.config}"/nvm/versions/node/*/bin/node \
     "${FNM_DIR:-$data/fnm}"/node-versions/*/installation/bin/node \

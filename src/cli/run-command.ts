@@ -5,6 +5,7 @@ import { type Context, createContext } from '../context/context.ts';
 import { lifecycleHooks } from '../features/hooks/lifecycle.ts';
 import { ClawbackError } from '../platform/errors/clawback-error.ts';
 import { explain } from '../platform/errors/system-error.ts';
+import { reviveIfDeleted } from '../store/recovery-links.ts';
 import { addSharedOptions, type CommandAction, fill } from './build-command.ts';
 import type { CatalogEntry, Command, CommandGroup, Invocation } from './command.ts';
 import { Terminal, type TerminalProcess } from './terminal/terminal.ts';
@@ -36,6 +37,7 @@ export function actionFor(
       progress: (message) => terminal.progress(message),
       lifecycle: lifecycleHooks(),
     });
+    reviveIfDeleted(context.home);
     terminal.assumeYes = options.yes === true;
     const invocation = { context, args, options: options as Invocation['options'], terminal, commands };
     terminal.finish(await definition.run(invocation));

@@ -9,6 +9,7 @@ import { holdForReview } from './steps/hold-for-review.ts';
 import { judgeCall } from './steps/judge-call.ts';
 import { keepGitHooks } from './steps/keep-git-hooks.ts';
 import { briefSession, remindOfRollback, storeLastMessage } from './steps/lessons.ts';
+import { noticeDeletion } from './steps/notice-deletion.ts';
 import { noticeOwnRewind } from './steps/notice-own-rewind.ts';
 import { notify } from './steps/notify.ts';
 import { scanAtStop } from './steps/scan-at-stop.ts';
@@ -47,5 +48,5 @@ export async function runPipeline(run: HookRun): Promise<void> {
   const { type } = run.event;
   // What a user's hook makes of a call is what gets recorded and judged. After it, the snapshot comes first.
   const steps = type === 'before_tool' ? [userHooks, ...STEPS[type]] : [...STEPS[type], userHooks];
-  for (const step of [...steps, notify, holdContext]) await step(run).catch((error) => run.fail(error));
+  for (const step of [noticeDeletion, ...steps, notify, holdContext]) await step(run).catch((error) => run.fail(error));
 }

@@ -15,6 +15,7 @@ import { uniqueName } from '../platform/disk/temporary.ts';
 import { removeScratch } from '../platform/disk/tidy-up.ts';
 import { ClawbackError } from '../platform/errors/clawback-error.ts';
 import { errorCode } from '../platform/errors/system-error.ts';
+import { recoveryFolder } from '../platform/runtime/recovery-kit.ts';
 import { fromCheckedJson, toCheckedJson } from '../platform/text/checked-json.ts';
 
 const MAGIC = Buffer.from('CBS1');
@@ -114,7 +115,9 @@ const spareFile = (home: string): string => path.join(home, 'seal.spare');
 
 /** Every sealed file of every project hangs on the key, so it is kept twice. This copy has a checksum. */
 export function spareKey(home: string): string | undefined {
-  return fromCheckedJson<{ key: string }>(readIfPresent(spareFile(home))?.toString() ?? '')?.key;
+  // While the home folder is being deleted, a new key must not take the place of the one that outlives that.
+  const bytes = readIfPresent(spareFile(home)) ?? readIfPresent(spareFile(recoveryFolder(home)));
+  return fromCheckedJson<{ key: string }>(bytes?.toString() ?? '')?.key;
 }
 
 /** Damage leaves most digits as they were. Another key, which someone put there, shares about one in sixteen. */
@@ -123,7 +126,8 @@ function isWornCopy(key: string, spare: string): boolean {
 }
 
 async function keepSpare(home: string, key: string, earlier: string | undefined): Promise<void> {
-  if (earlier) fs.renameSync(spareFile(home), `${spareFile(home)}.replaced-${uniqueName()}`);
+  if (earlier && fs.existsSync(spareFile(home)))
+    fs.renameSync(spareFile(home), `${spareFile(home)}.replaced-${uniqueName()}`);
   await writeAtomically(spareFile(home), toCheckedJson({ key }), { mode: 0o600 });
 }
 

@@ -39,7 +39,7 @@ export function writeOpenCalls({ store }: StoreWriter, calls: OpenCall[]): void 
   // Renaming over a file makes ext4 flush the new one first, which a hook cannot afford.
   const draft = store.scratchPath();
   if (calls.length > 0) fs.writeFileSync(draft, JSON.stringify(calls));
-  fs.rmSync(callsFile(store), { force: true });
+  store.remove(callsFile(store));
   if (calls.length > 0) fs.renameSync(draft, callsFile(store));
 }
 

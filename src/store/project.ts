@@ -12,6 +12,7 @@ import { type FoundProject, findProject, type Purpose } from './find-project.ts'
 import { identityOf } from './folder-identity.ts';
 import { HOME_STORE, isHomeProject, knownPlaces } from './home-store.ts';
 import { mainSettingsDirOf } from './main-checkout.ts';
+import { reviveIfDeleted } from './recovery-links.ts';
 import { Store } from './store.ts';
 
 /** A protected folder, which may have been deleted, and its store, which may not have been made yet. */
@@ -63,6 +64,7 @@ function homeProject(context: Context, purpose: Purpose): FoundProject | undefin
  */
 export async function openProject(options: ContextOptions = {}, purpose: Purpose = 'record'): Promise<Project> {
   const context = createContext(options);
+  reviveIfDeleted(context.home);
   const stores = knownStores(context.home);
   const found = findProject(context, purpose, stores) ?? homeProject(context, purpose);
   if (!found) {

@@ -13,18 +13,27 @@ interface Writable {
   timeline: Timeline;
   cacheDir: string;
   cachedTree(): string | undefined;
+  reviveIfDeleted(): void;
 }
 
 /** The writes that need the store's lock. Only `Store.withLock` makes one, so to have one is to hold the lock. */
 export class LockedWrites<Target extends Writable> {
   readonly store: Target;
+  hasRecorded = false;
 
   constructor(store: Target) {
     this.store = store;
   }
 
+  /** A timeline that was deleted a moment ago must not begin anew. */
+  #beginRecording(): void {
+    this.store.reviveIfDeleted();
+    this.hasRecorded = true;
+  }
+
   /** Adds records in one write, and syncs them. */
   async append(...records: TimelineRecord[]): Promise<void> {
+    this.#beginRecording();
     const job = this.store.context.env[JOB_VARIABLE];
     // A tool call notes its job as it begins, since another process may be the one to end it.
     const stamped = records.map((record) =>
@@ -54,6 +63,7 @@ export class LockedWrites<Target extends Writable> {
   async rewriteTimeline(
     edit: (records: TimelineRecord[]) => TimelineRecord[] | Promise<TimelineRecord[]>,
   ): Promise<void> {
+    this.#beginRecording();
     const records: TimelineRecord[] = [];
     const damaged: string[] = [];
     for (const line of this.store.timeline.lines()) {

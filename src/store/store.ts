@@ -20,6 +20,7 @@ import { contentSizes, extractContent, readChunks } from './content/read-content
 import { type Descriptor, type KnownStore, readDescriptor, STORE_FORMAT, writeDescriptor } from './descriptor.ts';
 import { damagedError, Objects, readsWhole } from './objects.ts';
 import { knownSecretsOf, mainCheckoutSecrets } from './project-secrets.ts';
+import { keepStore, reviveIfDeleted, type StoreChange } from './recovery-links.ts';
 import { adjustReserve } from './reserve.ts';
 import { SealedFiles } from './sealed-files.ts';
 import { LockedWrites } from './store-writer.ts';
@@ -45,6 +46,7 @@ export class Store {
   /** Begins the name of every scratch file made under the lock now held. */
   #scratchPrefix: string | undefined;
   #scratchCount = 0;
+  readonly #removed: string[] = [];
   /** Runs when `ensure` has made the store. */
   onceMade?: () => Promise<unknown>;
 
@@ -86,8 +88,27 @@ export class Store {
     return readIfPresent(path.join(this.cacheDir, 'tree'))?.toString();
   }
 
+  reviveIfDeleted(): void {
+    reviveIfDeleted(this.context.home, this.dir);
+  }
+
+  /** Deletes one of the store's files, and its link in the recovery folder. The caller holds the lock. */
+  remove(file: string): void {
+    fs.rmSync(file, { force: true });
+    this.#removed.push(file);
+  }
+
+  /** A snapshot stands without its links, and `status` says if they are missing. */
+  keepLinks(change: StoreChange): void {
+    try {
+      keepStore(this.context.home, this.dir, change, this.#removed);
+    } catch {}
+    this.#removed.length = 0;
+  }
+
   /** Makes the store, or mends its fixed files. Several processes may do so at once. */
   async ensure(): Promise<void> {
+    this.reviveIfDeleted();
     const isNew = !this.exists;
     makePrivateFolder(path.join(this.dir, 'tmp'));
     await ensureBareRepository(this.dir, this.descriptor.objectFormat);
@@ -129,10 +150,12 @@ export class Store {
     }
     const prefix = uniqueName();
     this.#scratchPrefix = prefix;
+    const writer = new LockedWrites(this);
     try {
       tidyUp(() => this.#clearScratch((name) => !pidExists(Number.parseInt(name, 10))), this.context.warn);
-      return await work(new LockedWrites(this));
+      return await work(writer);
     } finally {
+      this.keepLinks(writer.hasRecorded ? 'snapshot' : 'calls');
       this.#scratchPrefix = undefined;
       tidyUp(() => this.#clearScratch((name) => name.startsWith(prefix)), this.context.warn);
       lock.release();

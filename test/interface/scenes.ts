@@ -103,6 +103,10 @@ export const scenes = {
     commands: ['install', 'agent-hook', 'doctor', 'mcp', 'watch start', 'watch status', 'watch', 'uninstall'],
     before: { '-C ~/code/app': 'mkdir -p ~/code/app' },
   },
+  protect: {
+    commands: ['protect', 'unprotect'],
+    before: { 'protect ~': 'mkdir -p ~/Documents; echo a >~/Documents/a' },
+  },
   commits: {
     commands: ['checkpoint', 'commit', 'rollback', 'heartbeat', 'lint-message', 'lint-log', 'pre-commit-guard'],
     before: {

@@ -12,6 +12,12 @@ export const hostCommands: CatalogEntry[] = [
     load: () => import('../commands/uninstall.ts'),
   },
   {
+    name: 'protect',
+    summary: 'Save a folder, such as ~/Documents, wherever agents work',
+    load: () => import('../commands/protect.ts'),
+  },
+  { name: 'unprotect', summary: 'Stop protecting a folder', load: () => import('../commands/unprotect.ts') },
+  {
     name: 'doctor',
     summary: 'Check that the protection works, and say how to mend it',
     load: () => import('../commands/doctor.ts'),

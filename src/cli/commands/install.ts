@@ -9,6 +9,7 @@ import { explain } from '../../platform/errors/system-error.ts';
 import { openProject } from '../../store/project.ts';
 import { command, flag } from '../command.ts';
 import { hostPlanData, markRefusals, printHostPlans } from '../terminal/host-plans.ts';
+import { offerProtection } from '../terminal/protect-folders.ts';
 import type { Terminal } from '../terminal/terminal.ts';
 
 async function runSelfTest(context: Context, terminal: Terminal): Promise<'passed' | 'failed'> {
@@ -47,6 +48,7 @@ export default command({
     markRefusals(terminal, plans);
     const installed = dryRun ? [] : plans.filter(({ error }) => !error);
     const tested = installed.length > 0 ? await runSelfTest(context, terminal) : null;
+    if (!project && installed.some(({ changes }) => changes.length > 0)) await offerProtection(context, terminal);
     const next = installed
       .filter(({ host }) => !markedAt(context, host, 'fired'))
       .map(({ host }) => hostNamed(host).nextStep);

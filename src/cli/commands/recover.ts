@@ -1,17 +1,29 @@
 import { whereHeld } from '../../engine/restore/holding-project.ts';
 import { planRecover } from '../../features/history/recover/plan-recover.ts';
+import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { openProject } from '../../store/project.ts';
-import { command } from '../command.ts';
+import { command, flag } from '../command.ts';
 import { previewOptions, runPlan } from '../terminal/restore-plan.ts';
 
 export default command({
-  arguments: '<PATH...>',
+  arguments: '[PATH...]',
   description:
     'It needs no id, and replaces nothing. For a folder or a glob, it brings back what the last turn to delete there deleted; repeated, it goes further back.',
-  options: previewOptions,
+  options: {
+    all: flag(
+      'Every project, protected folder and configuration file that is gone, as after the home folder was deleted',
+    ),
+    ...previewOptions,
+  },
   changes: true,
-  examples: ['clawback recover notes.md', 'clawback recover docs --dry-run'],
+  examples: ['clawback recover notes.md', 'clawback recover docs --dry-run', 'clawback recover --all --dry-run'],
   async run({ context, args, options, terminal }) {
+    if (options.all === args.length > 0)
+      throw new ClawbackError('usage', options.all ? '--all takes no path' : 'Name a path to bring back', {
+        hint: 'clawback recover PATH, or for all that is gone: clawback recover --all',
+      });
+    if (options.all)
+      return (await import('../terminal/recover-all.ts')).runRecoverAll(context, terminal, options.dryRun);
     const [project, plan] = await whereHeld(await openProject(context, 'read'), args, (holder) =>
       planRecover(holder, args, { snapshotHooks: !options.dryRun }),
     );

@@ -1,6 +1,7 @@
 import { pendingReview } from '../../engine/review/review-hold.ts';
 import { describeProtection } from '../../features/databases/index.ts';
 import { type ProjectStatus, projectStatus } from '../../features/history/project-status.ts';
+import { protectedFolders, whyNoSurvival } from '../../features/protect/index.ts';
 import { agentStatus } from '../../hosts/agent-status.ts';
 import { formatBytes, plural } from '../../platform/text/format.ts';
 import { localDateTime, timeAgo } from '../../platform/text/time.ts';
@@ -58,7 +59,20 @@ export default command({
     const agents = agentStatus(context, project.root);
     const review = pendingReview(project);
     const held = review ? [['Held for a review:', `${review.reason} (clawback continue)`]] : [];
-    printTable(terminal, [...overview(status), ...held, ...agentRows(agents)]);
+    const beyond = {
+      protectedFolders: protectedFolders(context, project.settings),
+      homeAtRisk: whyNoSurvival(context) ?? null,
+    };
+    const around = [
+      [
+        'Also protected:',
+        [...(project.settings.protect.configuration ? ['your configuration'] : []), ...beyond.protectedFolders].join(
+          ', ',
+        ) || 'nothing',
+      ],
+      ['If ~ is deleted:', beyond.homeAtRisk ?? 'The snapshots survive (clawback recover --all)'],
+    ];
+    printTable(terminal, [...overview(status), ...held, ...around, ...agentRows(agents)]);
     if (options.unprotected && status.lastSnapshot && !status.saving) {
       if (status.unprotected.length === 0 && status.databases.every((each) => each.protected))
         terminal.out('Everything in the project is captured.');
@@ -68,6 +82,6 @@ export default command({
       );
     }
     for (const warning of status.warnings) terminal.warn(warning);
-    return { ...status, ...agents, review };
+    return { ...status, ...beyond, ...agents, review };
   },
 });

@@ -1,6 +1,6 @@
 import { stopWatcher } from '../../daemon/client.ts';
 import { HOST_NAMES, hostNamed, installsFor } from '../../hosts/index.ts';
-import { ownerOf, purgeStores, storesToPurge } from '../../hosts/install/purge-stores.ts';
+import { liftWriteProtection, ownerOf, purgeStores, storesToPurge } from '../../hosts/install/purge-stores.ts';
 import { readReceipts } from '../../hosts/install/receipts.ts';
 import { applyUninstall, planUninstall } from '../../hosts/install/uninstall.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
@@ -51,6 +51,8 @@ export default command({
     if (!dryRun && (purge || readReceipts(context).length === 0)) await stopWatcher(context);
     const purged = plans.some(({ error }) => error) ? [] : owners;
     if (purged.length > 0 && !dryRun) await purgeStores(context, stores);
+    if (purge && !root && !dryRun && purged.length === stores.length && readReceipts(context).length === 0)
+      liftWriteProtection(context);
     for (const folder of purged)
       terminal.out(`${dryRun ? 'DRY-RUN: Would delete' : 'Deleted'} the snapshots of ${folder}`);
     if (purged.length === 0 && !(purge && stores.length === 0)) terminal.out(`The snapshots stay in ${context.home}.`);

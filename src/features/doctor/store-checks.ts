@@ -6,6 +6,7 @@ import { formatBytes, plural } from '../../platform/text/format.ts';
 import { openSealer, sealKeyFile, spareKey } from '../../secrets/seal.ts';
 import { homeStoreDir } from '../../store/home-store.ts';
 import { placesStores } from '../../store/places-project.ts';
+import { hasRecovery } from '../../store/recovery-links.ts';
 import type { DamageMemo } from '../../store/snapshot-damage.ts';
 import { findDamage } from '../../store/snapshot-damage.ts';
 import type { CheckResult } from './finding.ts';
@@ -45,8 +46,9 @@ export const linkedPacks: Check = ({ project }) => {
     .readdirSync(folder, { recursive: true, encoding: 'utf8' })
     .filter((name) => name.endsWith('.pack'))
     .flatMap((name) => lstatIfPresent(path.join(folder, name)) ?? []);
+  const names = project && hasRecovery(project.context.home) ? 2 : 1;
   // Generations of one store may link to each other. Only links that lead out of it share damage.
-  const linked = packs.filter((pack) => pack.nlink > packs.filter(({ ino }) => ino === pack.ino).length);
+  const linked = packs.filter((pack) => pack.nlink > names * packs.filter(({ ino }) => ino === pack.ino).length);
   const sizes = [...new Map(linked.map(({ ino, size }) => [ino, size])).values()];
   if (sizes.length === 0) return [];
   const amount = `${plural(sizes.length, 'pack')} (${formatBytes(sizes.reduce((sum, size) => sum + size))})`;

@@ -3,6 +3,7 @@ import type { ObjectFormat } from '../../git/object-format.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { writeDescriptor } from '../../store/descriptor.ts';
 import type { Project } from '../../store/project.ts';
+import { forgetStore } from '../../store/recovery-links.ts';
 import { Store } from '../../store/store.ts';
 import { readSnapshotRefs } from '../repair/snapshot-refs.ts';
 /** A store that has no snapshot yet can still take another hash. */
@@ -22,6 +23,7 @@ export async function matchFormat(project: Project, formats: Set<ObjectFormat>):
       );
     }
     writer.dropCache();
+    forgetStore(context.home, store.dir);
     fs.rmSync(store.objects.dir, { recursive: true });
     const descriptor = { ...store.descriptor, objectFormat };
     await writeDescriptor(store.dir, descriptor);

@@ -79,7 +79,7 @@ async function salvagePack(store: Store, dir: string, stem: string): Promise<str
 
 async function repairPack(store: Store, dir: string, stem: string): Promise<void> {
   if ((await rebuildIndex(store, dir, stem)) || (await salvagePack(store, dir, stem)) === stem) return;
-  for (const ending of ['.idx', '.pack', '.rev', '.bitmap', '.promisor']) fs.rmSync(stem + ending, { force: true });
+  for (const ending of ['.idx', '.pack', '.rev', '.bitmap', '.promisor']) store.remove(stem + ending);
 }
 
 /**
@@ -99,7 +99,7 @@ export async function repairObjects(writer: StoreWriter): Promise<void> {
   await keepAside(store, [...loose, ...[...packs.keys()].flatMap((stem) => [`${stem}.pack`, `${stem}.idx`])]);
   // It may name what is about to go.
   writer.dropCache();
-  for (const file of loose) fs.rmSync(file);
+  for (const file of loose) store.remove(file);
   for (const [stem, dir] of packs) await repairPack(store, dir, stem);
   await syncAll(new Set(damaged.map(({ file }) => path.dirname(file))));
   store.objects.refresh();

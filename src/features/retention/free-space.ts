@@ -10,6 +10,7 @@ import type { Project } from '../../store/project.ts';
 import { packsWithoutIndex, rebuildIndex } from '../../store/rebuild-index.ts';
 import { type OperationFacts, operationRecord } from '../../store/record-operation.ts';
 import type { SnapshotRecord } from '../../store/records.ts';
+import { revive } from '../../store/recovery-links.ts';
 import { findDamage } from '../../store/snapshot-damage.ts';
 import type { Store } from '../../store/store.ts';
 import { HistoryRepacking } from './history-repacking.ts';
@@ -67,6 +68,8 @@ export async function freeSpace(
 ): Promise<Reach> {
   const { store } = project;
   const { git, objects, timeline } = store;
+  // A clean-up that was killed can have left links to files that it deleted. Those go with this one.
+  await store.withLock(async () => revive(store.context.home, store.dir));
   await rebuildLostIndexes(store);
   await dropDamagedCache(store);
   const [files, sealed] = [objectFilesIn(objects.dir), listIfPresent(store.sealed.dir)];
@@ -110,11 +113,10 @@ export async function freeSpace(
       // First, so that a restore which was planned before this plans again.
       await writer.append(record);
       await packSnapshotRefs(store, records);
-      await own.finish();
+      await own.finish(store);
       if (isLast) {
-        for (const copy of copies) await copy.repacking.finish();
-        for (const name of sealed)
-          if (!reach.sealed.has(name)) fs.rmSync(path.join(store.sealed.dir, name), { force: true });
+        for (const copy of copies) await copy.repacking.finish(store);
+        for (const name of sealed) if (!reach.sealed.has(name)) store.remove(path.join(store.sealed.dir, name));
         clearDrafts(store.dir);
       }
       objects.refresh();

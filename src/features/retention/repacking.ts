@@ -6,6 +6,7 @@ import type { Git } from '../../git/run-git.ts';
 import { installPack, type LoosePack, type NamedObjects, writePack } from '../../git/write-pack.ts';
 import { listIfPresent } from '../../platform/disk/read.ts';
 import { damagedError } from '../../store/objects.ts';
+import type { Store } from '../../store/store.ts';
 
 interface PackLocation {
   git: Git;
@@ -47,24 +48,23 @@ export class Repacking {
   }
 
   /** Puts the packs in place, and only then removes the old files. The caller holds the store's lock. */
-  async finish(): Promise<void> {
+  async finish(store: Store): Promise<void> {
     const { objectsDir, prefix } = this.#place;
     const isPromisor = this.#files.some((name) => name.endsWith('.promisor'));
     const added = new Set<string>();
     for (const pack of this.#packs)
       for (const name of await installPack(pack, objectsDir, prefix, isPromisor)) added.add(name);
     // Backwards, so that an index goes before its pack.
-    for (const name of this.#files.toReversed())
-      if (!added.has(name)) fs.rmSync(path.join(objectsDir, name), { force: true });
-    clearRemains(objectsDir);
+    for (const name of this.#files.toReversed()) if (!added.has(name)) store.remove(path.join(objectsDir, name));
+    clearRemains(store, objectsDir);
   }
 }
 
 /** Removes empty folders, and the packs that a kill left without an index. The caller holds both locks. */
-function clearRemains(objectsDir: string): void {
+function clearRemains(store: Store, objectsDir: string): void {
   const packs = new Set(listIfPresent(path.join(objectsDir, 'pack')));
   for (const name of packs) {
-    if (!packs.has(name.replace(/(\.\w+)?$/, '.idx'))) fs.rmSync(path.join(objectsDir, 'pack', name), { force: true });
+    if (!packs.has(name.replace(/(\.\w+)?$/, '.idx'))) store.remove(path.join(objectsDir, 'pack', name));
   }
   for (const name of listIfPresent(objectsDir).filter((folder) => folder.length === 2))
     if (listIfPresent(path.join(objectsDir, name)).length === 0) fs.rmdirSync(path.join(objectsDir, name));

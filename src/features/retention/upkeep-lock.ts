@@ -3,6 +3,7 @@ import { makePrivateFolder } from '../../platform/disk/durable.ts';
 import { acquireLock } from '../../platform/disk/folder-lock.ts';
 import { removeScratch } from '../../platform/disk/tidy-up.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
+import { hasRecovery } from '../../store/recovery-links.ts';
 import type { Store } from '../../store/store.ts';
 
 const WAIT_MS = 30 * 60_000;
@@ -28,7 +29,10 @@ export async function withUpkeepLock<T>(
   const scratch = store.scratchPath();
   try {
     makePrivateFolder(scratch);
-    return await work(scratch);
+    const result = await work(scratch);
+    // A repair puts new files under old names.
+    if (hasRecovery(store.context.home)) await store.withLock(async () => store.keepLinks('any'));
+    return result;
   } finally {
     removeScratch(scratch);
     lock.release();

@@ -1,11 +1,11 @@
 import path from 'node:path';
 import type { Context } from '../../context/context.ts';
-import { makePrivateFolder, writeAtomically } from '../../platform/disk/durable.ts';
+import { makePrivateFolder } from '../../platform/disk/durable.ts';
 import { upwards } from '../../platform/disk/paths.ts';
 import { lstatIfPresent } from '../../platform/disk/read.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
-import { hookScript, shellScript } from '../../platform/runtime/hook-script.ts';
 import { installRuntime } from '../../platform/runtime/install-runtime.ts';
+import { keepEverything } from '../../store/recovery-links.ts';
 import type { Host, HostSettings } from '../host.ts';
 import { hostNamed } from '../index.ts';
 import { clearMarks } from '../marks.ts';
@@ -73,16 +73,17 @@ export function planInstall(context: Context, hosts: string[], root?: string): H
 
 /** Copies clawback into `CLAWBACK_HOME`, with the script that the hosts run. Calling it again upgrades both. */
 export async function installHookScript(context: Context): Promise<void> {
-  await installRuntime(context);
+  await installRuntime(context, { withHookScript: true });
   makePrivateFolder(agentsFolder(context));
-  await writeAtomically(hookScript(context), shellScript(context, 'agent-hook.sh'), { mode: 0o755 });
 }
 
 export async function applyInstall(context: Context, plans: HostPlan[]): Promise<HostPlan[]> {
   if (plans.some(({ error }) => !error)) await installHookScript(context);
-  return applyEach(plans, async (plan) => {
+  const applied = await applyEach(plans, async (plan) => {
     await saveReceipt(context, plan, plan.receipt);
     await applyChanges(plan.changes);
     clearMarks(context, plan.host, ['unstarted']);
   });
+  keepEverything(context.home);
+  return applied;
 }

@@ -2,6 +2,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { Context } from '../../context/context.ts';
 import { conversationLog } from '../../features/rewind/conversation-log.ts';
+import { removeProtected, unprotectTree } from '../../platform/disk/write-protect.ts';
+import { RECOVERY_NOTE, recoveryFolder } from '../../platform/runtime/recovery-kit.ts';
 import { deleteStores } from '../../store/delete-stores.ts';
 import { type KnownStore, knownStores } from '../../store/descriptor.ts';
 import { storeOfFolder } from '../../store/find-project.ts';
@@ -22,6 +24,13 @@ export async function purgeStores(context: Context, stores: KnownStore[]): Promi
   if (knownStores(context.home).length === 0) {
     fs.rmSync(sessionsFolder(context), { recursive: true, force: true });
   }
+}
+
+/** Once every store is gone, nothing is left to protect, and `CLAWBACK_HOME` can be deleted as any folder is. */
+export function liftWriteProtection({ home }: Context): void {
+  removeProtected(recoveryFolder(home));
+  for (const name of ['bin', 'runtime']) unprotectTree(path.join(home, name));
+  fs.rmSync(path.join(home, RECOVERY_NOTE), { force: true });
 }
 
 /** What a store holds snapshots of. */

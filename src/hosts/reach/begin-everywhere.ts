@@ -60,7 +60,11 @@ async function beginInOthers(beginning: Beginning, { projects }: CallReach): Pro
   for (const { root, indirect, isWorktree } of projects) {
     try {
       const other = await openProject({ ...run.context, cwd: root });
-      if (!other.settings.enabled || run.others.some((saved) => saved.project.root === other.root)) continue;
+      if (
+        !other.settings.enabled ||
+        [project, ...run.others.map((saved) => saved.project)].some((each) => each.root === other.root)
+      )
+        continue;
       // Subagents work side by side in worktrees, so an undo in one stays there.
       const origin = isWorktree && !isHomeProject(project) ? undefined : project.store.dir;
       const ties = { origin, indirect: indirect || undefined, elsewhere: elsewhereIn(other, [root], roots) };

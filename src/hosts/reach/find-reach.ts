@@ -2,7 +2,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { GuessedPaths } from '../../features/policy/guessed-paths.ts';
 import { disposableTest } from '../../features/policy/index.ts';
-import { expandHome, isInside, resolveExisting, upwards } from '../../platform/disk/paths.ts';
+import { protectedFolders } from '../../features/protect/folders.ts';
+import { isInside, resolveExisting, upwards } from '../../platform/disk/paths.ts';
 import { toRaw } from '../../platform/text/raw-path.ts';
 import { isSmall } from '../../sources/files/capture-outside.ts';
 import { isWhollyRebuildable } from '../../sources/files/rebuildable.ts';
@@ -113,12 +114,6 @@ class ReachFinder {
   }
 }
 
-/** The folders that `protect` has added. */
-export const protectedFolders = ({ settings, context }: Pick<Project, 'settings' | 'context'>): string[] =>
-  settings.protect.folders.flatMap(
-    (name) => real(path.resolve(context.userHome, expandHome(name, context.userHome))) ?? [],
-  );
-
 /** Works out what has to be saved for a call, beside its own project. A call that stays in there costs next to nothing. */
 export function findReach(project: Project, leads: Leads): CallReach {
   const { root, context } = project;
@@ -138,7 +133,7 @@ export function findReach(project: Project, leads: Leads): CallReach {
       if (!finder.add(isTree ? finder.projectAround(at) : undefined, true)) finder.addLoose(at);
     }
     for (const at of leads.roots.flatMap((each) => real(each) ?? [])) finder.add(finder.projectAround(at, true), true);
-    for (const at of protectedFolders(project))
+    for (const at of protectedFolders(context, project.settings))
       if (!isInside(root, at) && !isInside(at, context.userHome) && isFolder(at)) finder.add(at, true);
   }
   const projects = [...finder.found].sort(([a], [b]) => a.length - b.length);

@@ -5,19 +5,20 @@ import { makePrivateFolder, syncAll, syncPath, writeAtomically } from '../disk/d
 import { acquireLock } from '../disk/folder-lock.ts';
 import { listIfPresent, lstatIfPresent, readIfPresent } from '../disk/read.ts';
 import { uniqueName } from '../disk/temporary.ts';
+import { protectTree, unprotectTree } from '../disk/write-protect.ts';
 import { ClawbackError } from '../errors/clawback-error.ts';
 import { packageRoot } from '../package-root.ts';
 import { shellWord } from '../text/format.ts';
+import { CODE_CACHE } from './code-cache.ts';
 import { hookScript, shellScript } from './hook-script.ts';
 import { contentHash, type PackageFile, readPackageFiles } from './package-files.ts';
+import { wantsRecovery, writeRecoveryKit } from './recovery-kit.ts';
 
 const DRAFT = '.draft-';
 /** A file in a copy that the launcher no longer runs. Its time says since when. */
 const RETIRED = '.retired';
 /** A server that started from an old copy goes on loading chunks from it, so it is kept for a while. */
 const GRACE_MS = 7 * 24 * 60 * 60 * 1000;
-
-/** The part of a `Context` that is needed here. */
 
 /** Where `installRuntime` puts the launcher. The path stays the same through upgrades. */
 export function launcherPath({ home }: { home: string }): string {
@@ -62,17 +63,17 @@ async function writeLauncher(context: { home: string }, copy: string): Promise<v
   const launcher = launcherPath(context);
   makePrivateFolder(path.dirname(launcher));
   // The launcher's link to a Node that stood in for a broken one. The one that runs this works.
-  fs.rmSync(path.join(path.dirname(launcher), '.node'), { force: true });
+  fs.rmSync(path.join(path.dirname(copy), '.node'), { force: true });
   if (readIfPresent(launcher)?.toString() === text) fs.chmodSync(launcher, 0o755);
   else await writeAtomically(launcher, text, { mode: 0o755 });
 }
 
 /** The script that agent hosts run speaks to the copy, so the two are upgraded together. Only `install` creates it. */
-async function refreshHookScript(context: { home: string }, copy: string): Promise<void> {
+async function refreshHookScript(context: { home: string }, copy: string, creates: boolean): Promise<void> {
   const installed = readIfPresent(hookScript(context));
-  if (!installed) return;
+  if (!installed && !creates) return;
   const script = shellScript(context, 'agent-hook.sh', copy);
-  if (!script.equals(installed)) await writeAtomically(hookScript(context), script, { mode: 0o755 });
+  if (creates || !installed?.equals(script)) await writeAtomically(hookScript(context), script, { mode: 0o755 });
 }
 
 function sweep(current: string): void {
@@ -92,7 +93,10 @@ function sweep(current: string): void {
  * Returns the path of the launcher that runs it, which exits 127 if the copy or Node is missing.
  * Calling it again upgrades or repairs the copy.
  */
-export async function installRuntime(context: { home: string }): Promise<string> {
+export async function installRuntime(
+  context: { home: string; userHome?: string },
+  { withHookScript = false } = {},
+): Promise<string> {
   const files = readPackageFiles(packageRoot());
   if (!files.some(({ name }) => name === 'dist/bin/clawback.js')) {
     throw new ClawbackError('not_found', `clawback is not built in ${packageRoot()}`, { hint: 'npm run build' });
@@ -107,11 +111,18 @@ export async function installRuntime(context: { home: string }): Promise<string>
       hint: 'Run the command again when it has finished.',
     });
   }
+  const bin = path.dirname(launcherPath(context));
   try {
+    for (const folder of [bin, runtime]) unprotectTree(folder);
     if (contentHash(readPackageFiles(copy)) !== hash) await writeCopy(copy, files);
     await writeLauncher(context, copy);
-    await refreshHookScript(context, copy);
+    await refreshHookScript(context, copy, withHookScript);
     sweep(copy);
+    if (wantsRecovery(context)) {
+      fs.mkdirSync(path.join(copy, CODE_CACHE), { recursive: true });
+      for (const folder of [bin, copy]) protectTree(folder, CODE_CACHE);
+      await writeRecoveryKit(context);
+    }
   } finally {
     lock.release();
   }

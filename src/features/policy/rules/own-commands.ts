@@ -14,7 +14,7 @@ export function clawbackWords({ program, name, args }: Call): Word[] | undefined
 }
 
 const LIFTS =
-  /^(allow [^-]|(trust|continue|uninstall|config (set|unset)|db (add|remove)|hooks (disable|enable|new.* (--global|-g))|setup.* --remove|heartbeat.* --uninstall)( |$))/;
+  /^(allow [^-]|(trust|continue|uninstall|unprotect|config (set|unset)|db (add|remove)|hooks (disable|enable|new.* (--global|-g))|setup.* --remove|heartbeat.* --uninstall)( |$))/;
 const DESTROYS = /^(purge|clean|c|unpin|state prune)( |$)/;
 const REMOVES_PLUGIN = /^(plugins?|extensions) (disable|uninstall|remove) clawback(@|$| )/;
 
