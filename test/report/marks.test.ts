@@ -4,7 +4,7 @@ import { gatherReport } from '../../src/features/report/gather-report.ts';
 import { agent } from '../hosts/agent.ts';
 import { needsPostgres, startPostgres } from '../support/postgres.ts';
 import { agentRuns, open, prompt, restore, snapshot, undo } from '../support/recovery.ts';
-import { plainProject } from '../support/sandbox.ts';
+import { gitProject, plainProject } from '../support/sandbox.ts';
 
 const gather = async (project, range = {}) => gatherReport(await open(project), range);
 const marksOf = ({ turns }) =>
@@ -39,6 +39,59 @@ test('an empty page says what made it empty, and what no snapshot has seen yet',
   assert.match(await advice({ until: new Date(0) }), /Try a later --until/);
   assert.match(await advice({ agent: 'codex' }), /--agent codex\. .*agents: claude\.$/);
   assert.match(await advice({ agent: 'claude', session: 'x' }), /--session x .*sessions: abcdef12 \(claude\)\.$/);
+});
+
+test("another project, the user's configuration and a worktree are shown, without their secrets", async (t) => {
+  const project = gitProject(t, { a: 'one\n', moved: 'words\n', '.gitignore': '.env\n' });
+  project.write({ '.env': 'DB_PASSWORD=first-7f3a9c41\n' }).git('worktree add -q -b side ../side');
+  const other = project.box.folder('other').write({ 'docs/b': 'two\n', c: '' });
+  other.sh('git init -q && git add -A && git commit -qm start');
+  const home = project.box.folder('home').write({ '.bashrc': 'alias private-words\n' });
+  const claude = agent(project);
+  await claude.shell('rm -r ../other/docs; echo first-7f3a9c41 > ../other/c; mv moved ../other/moved');
+  const unseen = await claude.begin('Bash', { command: 'make setup' });
+  home.sh('rm .bashrc');
+  await unseen.end();
+  await agent(project.box.folder('side'), 'second').shell('rm a');
+  const report = await gather(project);
+  assert.deepEqual(marksOf(report), [
+    'folder loss, file loss, renamed plain, outside plain',
+    'file loss, outside plain',
+    'file loss',
+  ]);
+  const files = report.turns.flatMap(({ steps }) => steps.flatMap((step) => step.files));
+  assert.deepEqual(
+    files.map(({ status, path, removed }) => `${status} ${path.replace(project.box.base, '')} ${removed}`),
+    [
+      'deleted /other/docs/b 1',
+      'modified /other/c 0',
+      'renamed /other/moved 0',
+      'deleted /home/.bashrc 0',
+      'deleted a 1',
+    ],
+  );
+  assert.deepEqual([report.turns[0].steps[0].stat.files, report.turns.at(-1).worktree], [3, 'side']);
+  assert.doesNotMatch(JSON.stringify(report), /7f3a9c41|private-words/);
+  other.write({ 'docs/b': 'two\n' });
+  await snapshot(other);
+  assert.match(marksOf(await gather(project))[0], /^folder plain, remade plain/);
+});
+
+test('lines that left the crontab are a loss, and are not quoted', async (t) => {
+  const project = plainProject(t, { a: '' });
+  const tools = project.box.folder('tools').write({
+    table: '@daily backup\n',
+    crontab: '#!/bin/sh\ncd "$(dirname "$0")"\nif [ "$1" = -l ]; then cat table; else cat >table; fi\n',
+  });
+  tools.sh('chmod +x crontab');
+  project.env.PATH = `${tools.root}:${project.env.PATH}`;
+  const call = await agent(project).begin('Bash', { command: 'make setup' });
+  tools.write({ table: '' });
+  await call.end();
+  const report = await gather(project);
+  assert.deepEqual(marksOf(report), ['crontab loss']);
+  assert.deepEqual(report.turns[0].steps[0].data, ['crontab: 0 lines added, 1 removed']);
+  assert.doesNotMatch(JSON.stringify(report), /backup/);
 });
 
 test('tables are shown, and those that lost data are marked until they are back', needsPostgres(), async (t) => {

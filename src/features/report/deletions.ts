@@ -1,11 +1,12 @@
 import { ancestorsOf, type RawPath } from '../../platform/text/raw-path.ts';
-import { hasContent } from '../../store/entry.ts';
-import type { Snapshot } from '../../store/snapshot.ts';
+import { type Entry, hasContent } from '../../store/entry.ts';
+import type { Store } from '../../store/store.ts';
 import type { JoinedChange } from './join-renames.ts';
 
 export interface DeletedFile {
   path: RawPath;
   id: string;
+  store: Store;
   /**
    * `back`: it is there again as it was. `remade`: it is there again with other contents. `copied`: the turn had made a
    * copy that is still there, which is a move in two calls.
@@ -49,13 +50,13 @@ export function comingsOf(changes: JoinedChange[]): Comings {
   }
   const topmost = (path: RawPath): DeletedFolder | undefined =>
     folders.get([path, ...ancestorsOf(path)].findLast((at) => folders.has(at)) ?? path);
-  for (const { path, before, after, renamedFrom } of changes) {
+  for (const { path, before, after, from, renamedFrom } of changes) {
     const isRename = renamedFrom !== undefined;
     if (isRename) moved.add(topmost(renamedFrom));
     if (hasContent(after) && (isRename || !before || before.kind === 'folder'))
       comings.arrived.push({ path, id: after.id, isRename });
     else if (hasContent(before) && (!after || after.kind === 'folder')) {
-      const file: DeletedFile = { path, id: before.id, fate: 'gone' };
+      const file: DeletedFile = { path, id: before.id, store: from.store, fate: 'gone' };
       comings.deleted.push(file);
       topmost(path)?.files.push(file);
     } else if (before?.kind === 'skipped' && !after) {
@@ -70,10 +71,10 @@ export function comingsOf(changes: JoinedChange[]): Comings {
   return comings;
 }
 
-/** Finds what became of each deleted file. The steps are oldest first, and `now` has what came after the last. */
+/** Finds what became of each deleted file. The steps are oldest first, and `entryNow` tells what came after the last. */
 export async function followDeletions(
   steps: { at: string; turn: string; comings: Comings }[],
-  now: Snapshot | undefined,
+  entryNow: (store: Store, path: RawPath) => Promise<Entry | undefined>,
 ): Promise<void> {
   const gone = new Map<RawPath, { file: DeletedFile; at: string; turn: string }>();
   const madeBy = new Map<RawPath, string>();
@@ -95,9 +96,9 @@ export async function followDeletions(
     }
   }
   for (const { file, turn } of gone.values()) {
-    const entry = await now?.entryAt(file.path);
+    const entry = await entryNow(file.store, file.path);
     const copy = copies.get(`${turn} ${file.id}`);
     if (hasContent(entry)) file.fate = entry.id === file.id ? 'back' : 'remade';
-    else if (copy !== undefined && hasContent(await now?.entryAt(copy))) file.fate = 'copied';
+    else if (copy !== undefined && hasContent(await entryNow(file.store, copy))) file.fate = 'copied';
   }
 }

@@ -1,7 +1,6 @@
 import { nameOf, parentOf, type RawPath } from '../../platform/text/raw-path.ts';
 import type { FileDifference } from '../../sources/files/diff-files.ts';
 import { type Entry, hasContent } from '../../store/entry.ts';
-import type { Store } from '../../store/store.ts';
 import { isFileChange } from '../history/compare.ts';
 import { textOf } from '../history/file-patch.ts';
 
@@ -19,14 +18,14 @@ export interface JoinedChange extends FileDifference {
 const identityOf = (entry: Entry | undefined): string =>
   entry?.kind === 'skipped' ? `${entry.size} ${entry.modified}` : `${entry?.kind} ${entry?.id}`;
 
-function groupBy(changes: Iterable<FileDifference>, keyOf: (change: FileDifference) => string) {
-  const groups = new Map<string, FileDifference[]>();
+function groupBy<Key>(changes: Iterable<FileDifference>, keyOf: (change: FileDifference) => Key) {
+  const groups = new Map<Key, FileDifference[]>();
   for (const change of changes) if (!groups.get(keyOf(change))?.push(change)) groups.set(keyOf(change), [change]);
   return groups;
 }
 
 /** The changes, with each deletion and addition that are one file's move made into one change. */
-export async function joinRenames(store: Store, changes: FileDifference[]): Promise<JoinedChange[]> {
+export async function joinRenames(changes: FileDifference[]): Promise<JoinedChange[]> {
   const files = changes.filter(isFileChange);
   const gone = new Set(files.filter(({ after }) => !after));
   const come = new Set(files.filter(({ before }) => !before));
@@ -47,8 +46,11 @@ export async function joinRenames(store: Store, changes: FileDifference[]): Prom
     }
   }
   pairIdentical(({ path }) => nameOf(path));
-  const sizes = await store.sizes([...gone].map(({ before }) => before).filter(hasContent));
-  const isEmpty = (entry: Entry | undefined): boolean => hasContent(entry) && sizes.get(entry.id) === 0;
+  const empty = new Set<string>();
+  for (const [store, own] of groupBy(gone, ({ from }) => from.store))
+    for (const [id, size] of await store.sizes(own.map(({ before }) => before).filter(hasContent)))
+      if (size === 0) empty.add(id);
+  const isEmpty = (entry: Entry | undefined): boolean => hasContent(entry) && empty.has(entry.id);
   // All empty files are alike, so one must keep its name or its folder.
   pairIdentical(({ path, before, after }) => (isEmpty(before ?? after) ? parentOf(path) : ''));
 
@@ -56,7 +58,7 @@ export async function joinRenames(store: Store, changes: FileDifference[]): Prom
   async function linesOf(change: FileDifference): Promise<Set<string>> {
     const known = read.get(change);
     if (known) return known;
-    const text = await textOf({ store, entry: change.before ?? change.after });
+    const text = await textOf({ store: change.from.store, entry: change.before ?? change.after });
     const lines = new Set(typeof text === 'string' ? text.match(/\S.*/g) : []);
     read.set(change, lines);
     return lines;
@@ -68,7 +70,8 @@ export async function joinRenames(store: Store, changes: FileDifference[]): Prom
     let best: { current?: FileDifference; share: number } = { share: SIMILAR };
     for (const current of comparesAll ? come : (namesakes.get(nameOf(old.path)) ?? [])) {
       if (++comparisons > MOST_COMPARISONS) break;
-      if (!come.has(current)) continue;
+      // Both sides of a diff are read from one store.
+      if (!come.has(current) || current.from.store !== old.from.store) continue;
       const [was, is] = [await linesOf(old), await linesOf(current)];
       const share = [...was].filter((line) => is.has(line)).length / Math.max(was.size, is.size);
       if (share >= best.share) best = { current, share };

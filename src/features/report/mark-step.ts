@@ -1,18 +1,19 @@
 import { commandLine } from '../../engine/restore/command-line.ts';
-import type { Effect } from '../../engine/turns/effect.ts';
 import { plural } from '../../platform/text/format.ts';
 import { fromRaw } from '../../platform/text/raw-path.ts';
 import { localDateTime } from '../../platform/text/time.ts';
+import type { CrontabDifference } from '../../sources/crontab/restore-crontab.ts';
 import { lossOf, repositoryIn } from '../../sources/git/diff-git.ts';
 import type { Project } from '../../store/project.ts';
 import type { Snapshot } from '../../store/snapshot.ts';
+import type { Store } from '../../store/store.ts';
 import { isFileChange } from '../history/compare.ts';
 import type { LogStep } from '../history/log.ts';
 import { unsavedIn } from '../history/unsaved-changes.ts';
 import type { Comings, DeletedFile, DeletedFolder } from './deletions.ts';
-import type { JoinedChange } from './join-renames.ts';
 import { lostTables } from './lost-tables.ts';
 import type { ReportMark, ReportMarkKind } from './report-data.ts';
+import type { ReachedChanges } from './step-changes.ts';
 
 const LINES_PER_MARK = 8;
 
@@ -48,9 +49,10 @@ export function deletionMarks(project: Project, step: LogStep, { deleted, folder
     if (files.some((file) => fileTone(file) === 'loss')) return 'loss';
     return step.undone || (files.length > 0 && !files.some(isLost)) ? 'plain' : 'warning';
   };
-  const describeReturn = ({ path, fate, cameAt }: DeletedFile): string => {
+  const describeReturn = ({ path, store, fate, cameAt }: DeletedFile): string => {
     const came = `${fromRaw(path)} was deleted, and made again ${cameAt ? `at ${localDateTime(cameAt)}` : 'later'}`;
-    const show = commandLine(project, 'show', `${step.before}:${fromRaw(path)}`);
+    const words = store === project.store ? [`${step.before}:${fromRaw(path)}`] : [step.id, '--diff'];
+    const show = commandLine(project, 'show', ...words);
     return fate === 'back' ? `${came}, as it was.` : `${came} with other contents. The deleted version: ${show}`;
   };
   const cameAgain = ({ fate }: DeletedFile): boolean => fate === 'back' || fate === 'remade';
@@ -68,27 +70,35 @@ export function deletionMarks(project: Project, step: LogStep, { deleted, folder
   ];
 }
 
-/** All else that stands out. `now` is the newest snapshot, which tells whether a loss has been made good. */
+async function losesLines({ store, before, after }: CrontabDifference): Promise<boolean> {
+  const [was = 0, is = 0] = await Promise.all(
+    [before, after].map(async (table) => (await store.read(table)).toString().match(/\S.*/g)?.length),
+  );
+  return is < was;
+}
+
+/** All else that stands out. A store's newest snapshot tells whether a loss has been made good. */
 export async function effectMarks(
   step: LogStep,
-  { git, databases }: Effect,
-  changes: JoinedChange[],
-  now: Snapshot | undefined,
+  { effects, changes }: ReachedChanges,
+  newestOf: (store: Store) => Promise<Snapshot | undefined>,
 ): Promise<ReportMark[]> {
   const lossUnless = (isBack: boolean | undefined): Tone => (isBack || step.undone ? 'plain' : 'loss');
   const raised = (alert: 'failed' | 'blocked' | 'damaged', tone: Tone): ReportMark[] =>
     step.alerts.includes(alert) ? [{ kind: alert, tone, count: 1, lines: [] }] : [];
   const counted = (kind: ReportMarkKind, items: unknown[]): ReportMark[] => mark(kind, items, () => 'plain');
   const isOwned = step.tool !== undefined;
-  const tables = await lostTables(databases, isOwned, now);
+  const lost: Record<'repository' | 'table' | 'crontab', Tone[]> = { repository: [], table: [], crontab: [] };
+  for (const { store, effect } of effects) {
+    const now = await newestOf(store);
+    for (const { dir, before, lost: how } of effect.git)
+      if (how) lost.repository.push(lossUnless(now && !lossOf(before, repositoryIn(now, dir))));
+    for (const { isBack } of await lostTables(effect.databases, isOwned, now)) lost.table.push(lossUnless(isBack));
+    for (const change of effect.crontab) if (await losesLines(change)) lost.crontab.push(lossUnless(false));
+  }
   const files = changes.filter(isFileChange);
   return [
-    ...mark(
-      'repository',
-      git.filter(({ lost }) => lost),
-      ({ dir, before }) => lossUnless(now && !lossOf(before, repositoryIn(now, dir))),
-    ),
-    ...mark('table', tables, ({ isBack }) => lossUnless(isBack)),
+    ...(['repository', 'table', 'crontab'] as const).flatMap((kind) => mark(kind, lost[kind], (tone) => tone)),
     ...mark(
       'unsaved',
       unsavedIn(changes.filter(({ after }) => isOwned || !after)),
@@ -106,6 +116,6 @@ export async function effectMarks(
       'outside',
       changes.filter(({ path, renamedFrom }) => path.startsWith('/') || renamedFrom?.startsWith('/')),
     ),
-    ...counted('data', tables.length > 0 ? [] : step.data),
+    ...counted('data', lost.table.length + lost.crontab.length > 0 ? [] : step.data),
   ];
 }

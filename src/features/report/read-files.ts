@@ -60,13 +60,17 @@ function remarksOn({ before, after }: JoinedChange, { withheld, modes, encodings
 }
 
 async function readFile(project: Project, change: JoinedChange, mostLines: number, showAll: string) {
-  const { store, redactor } = project;
-  const shown = (text: string): string => escapeControls(redactor.text(text));
+  const { redactor } = project;
+  // Another project's file can hold the secrets of both.
+  const { store } = change.from;
+  const shown = (text: string): string => escapeControls(redactor.text(store.redactor.text(text)));
   const [before, after] = [
     { store, entry: change.before },
     { store, entry: change.after },
   ];
   const patch = await filePatch(change.path, before, after);
+  if (redactor !== store.redactor && patch.lines.length > 0)
+    patch.lines = redactor.patch(patch.lines.join('\n')).split('\n');
   const status = statusOf(change);
   const from = change.renamedFrom === undefined ? undefined : fromRaw(change.renamedFrom);
   // Git tracks this one, so it was not sealed; but not every secret in it can be told by its shape.
@@ -76,7 +80,7 @@ async function readFile(project: Project, change: JoinedChange, mostLines: numbe
   let kept = all.slice(0, mostLines);
   if (kept.length > 0 && patch.status === 'modified') {
     const [old, current] = await Promise.all([textOf(before), textOf(after)]);
-    const mask = (line: string): string => redactor.patch(` ${line}`);
+    const mask = (line: string): string => redactor.patch(store.redactor.patch(` ${line}`));
     if (typeof old === 'string' && typeof current === 'string') kept = withEnclosingLines(kept, [old, current], mask);
   }
   const remarks = remarksOn(change, patch);

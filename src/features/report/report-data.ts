@@ -25,6 +25,7 @@ export type ReportMarkKind =
   | 'remade'
   | 'remakes'
   | 'table'
+  | 'crontab'
   | 'repository'
   | 'unsaved'
   | 'damaged'
@@ -49,11 +50,11 @@ export interface ReportStep extends Omit<LogStep, 'alerts' | 'unsaved'> {
   files: ReportFile[];
   /** Only the beginning of its command was recorded. */
   isCut: boolean;
-  /** It did work in another store too. */
-  isLinked: boolean;
 }
 
-export interface ReportTurn extends Omit<LogTurn, 'steps' | 'alerts' | 'unsaved' | 'git' | 'data'> {
+export interface ReportTurn extends Omit<LogTurn, 'steps' | 'alerts' | 'unsaved' | 'git' | 'data' | 'worktree'> {
+  /** The branch or the folder of the linked worktree that it ran in. */
+  worktree?: string;
   /** In the order in which they ran. */
   steps: ReportStep[];
   /** Only the beginning of its prompt was recorded. */

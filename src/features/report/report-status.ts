@@ -3,8 +3,9 @@ import { plural } from '../../platform/text/format.ts';
 import { localDateTime } from '../../platform/text/time.ts';
 import type { SkipReason } from '../../store/entry.ts';
 import type { Project } from '../../store/project.ts';
-import { type LogOptions, type LogTurn, readLog } from '../history/log.ts';
+import type { LogOptions, LogTurn } from '../history/log.ts';
 import { projectStatus } from '../history/project-status.ts';
+import { readLogWithWorktrees } from '../history/worktree-log.ts';
 import type { ReportStatus } from './report-data.ts';
 
 const UNSAVED_LISTED = 50;
@@ -39,13 +40,15 @@ export async function adviceForEmpty(
   project: Project,
   { since, until, agent, session }: LogOptions,
 ): Promise<string[]> {
-  const recent = await readLog(project, { limit: TURNS_FOR_ADVICE });
+  const turnsWith = async (options: LogOptions): Promise<LogTurn[]> =>
+    (await readLogWithWorktrees(project, options)).turns;
+  const recent = await turnsWith({ limit: TURNS_FOR_ADVICE });
   if (recent.length === 0)
     return [
       'No change has been recorded in this project yet.',
       `For an agent's work to be recorded, its host needs the agent hook. To check that: ${commandLine(project, 'doctor')}`,
     ];
-  const [theirs] = await readLog(project, { agent, session, limit: 1 });
+  const [theirs] = await turnsWith({ agent, session, limit: 1 });
   if (theirs) {
     const bounds = [
       since && `from ${localDateTime(since.toISOString())}`,
@@ -57,7 +60,7 @@ export async function adviceForEmpty(
       `The newest turn ended at ${localDateTime(theirs.at)}. Try ${isTooLate ? 'an earlier --since' : 'a later --until'}, or leave it out.`,
     ];
   }
-  const isAgentKnown = agent === undefined || (await readLog(project, { agent, limit: 1 })).length > 0;
+  const isAgentKnown = agent === undefined || (await turnsWith({ agent, limit: 1 })).length > 0;
   const [option, given] = isAgentKnown ? ['session', session] : ['agent', agent];
   const actors = recent.flatMap(({ actor }) => actor ?? []);
   const names = actors.flatMap((actor) =>

@@ -4,7 +4,7 @@ import { makePrivateFolder, writeAtomically } from '../../platform/disk/durable.
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import type { Project } from '../../store/project.ts';
 import { noSnapshotsError } from '../../store/resolve-snapshot.ts';
-import { readLogPage } from '../history/log.ts';
+import { readLogWithWorktrees } from '../history/worktree-log.ts';
 import type { ReportRange } from './gather-report.ts';
 import { PAGE_START, renderPage } from './render-page.ts';
 
@@ -55,7 +55,7 @@ export async function writeReport(
     makePrivateFolder(path.dirname(file));
     await writeAtomically(file, renderPage(data), { mode: 0o600, sync: false });
   }
-  const { turns, more } = data ?? (await readLogPage(project, range));
+  const { turns, more } = data ?? (await readLogWithWorktrees(project, range));
   const steps = turns.map((turn) => turn.steps.length).reduce((sum, count) => sum + count, 0);
   return { path: file, turns: turns.length, steps, more };
 }

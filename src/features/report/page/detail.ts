@@ -42,6 +42,7 @@ function header(item: TimelineItem, { select }: View): HTMLElement {
     turn.actor?.host,
     step?.subagent && `subagent ${step.subagent}`,
     step?.tool,
+    turn.worktree && `in the worktree ${turn.worktree}`,
     turn.machine && `on ${turn.machine}`,
   ];
   const when = step ? `${day(step.at)} ${clockWithSeconds(step.at)} ${zoneOf(step.at)}` : period(turn.began, turn.at);
@@ -78,7 +79,7 @@ export function detailOf(item: TimelineItem, view: View): HTMLElement[] {
   let room = OPEN_LINES;
 
   function changes(step: ReportStep): ElementChild[] {
-    const { id, files, stat, git, data, detail, marks, outcome, isLinked } = step;
+    const { id, files, stat, git, data, detail, marks, outcome } = step;
     const showAll = `${command} show ${id} --diff`;
     const matching = (textOfFile: typeof changedText): ReportFile[] =>
       files.filter((file) => terms.length > 0 && mentionsAny(textOfFile(file), terms));
@@ -97,8 +98,7 @@ export function detailOf(item: TimelineItem, view: View): HTMLElement[] {
       detail,
       outcome === 'interrupted' && !detail && 'Its end was never reported, so some of these changes may be another’s.',
       isDamaged && `The store cannot give all of this back. Run: ${command} verify`,
-      isLinked && `It also changed what another store keeps, such as runtime state. To see that: ${command} show ${id}`,
-      !isDamaged && !isLinked && stat.files + git.length + data.length + told.length === 0 && 'No file changed.',
+      !isDamaged && stat.files + git.length + data.length + told.length === 0 && 'No file changed.',
     ];
     const others = [...data, ...git.map((line) => `git: ${line}`)];
     return [

@@ -8,8 +8,8 @@ export interface TimelineItem {
 
 export const partOf = ({ turn, step }: TimelineItem): ReportTurn | ReportStep => step ?? turn;
 
-/** A command is a turn and its only step under one id, so a step's key has both. */
-export const keyOf = ({ turn, step }: TimelineItem): string => (step ? `${turn.id}/${step.id}` : turn.id);
+/** A command is a turn and its only step under one id, so a step's key has both. A turn can reach several worktrees. */
+export const keyOf = ({ turn, step }: TimelineItem): string => [turn.worktree, turn.id, step?.id].join('/');
 
 export const hasOwnSteps = ({ kind, steps }: ReportTurn): boolean => kind === 'agent' || steps.length > 1;
 

@@ -32,6 +32,7 @@ const MARK_TEXTS: Record<ReportMarkKind, (count: number) => string> = {
   remade: (count) => `${plural(count, 'file')} deleted, then made again`,
   remakes: (count) => `makes ${plural(count, 'deleted file')} again`,
   table: (count) => `data lost in ${plural(count, 'table')}`,
+  crontab: () => 'crontab lines removed',
   repository: () => 'repository lost',
   unsaved: () => 'unsaved data lost',
   damaged: () => 'store damaged',

@@ -31,7 +31,7 @@ function searchedTexts(turn: ReportTurn, step: ReportStep): string[] {
     const marked = marks.flatMap((mark) => [markText(mark, step), ...mark.lines]);
     texts = [
       [id, tool, text, detail, subagent, ...git, ...data, ...marked, undone ? 'undone' : '', ...files.map(changedText)],
-      [turn.id, titleOf(turn), turn.actor?.host, turn.actor?.session],
+      [turn.id, titleOf(turn), turn.actor?.host, turn.actor?.session, turn.worktree],
       files.map(contextText),
     ].map((parts) => parts.join('\n').toLowerCase());
     known.set(step, texts);

@@ -8,18 +8,19 @@ import type { FoundSteps } from './search.ts';
 function sessionsOf(turns: ReportTurn[]): ReportTurn[][] {
   const sessions = new Map<string, ReportTurn[]>();
   for (const turn of turns) {
-    const key = `${turn.machine} ${turn.actor?.host} ${turn.actor?.session}`;
+    const key = `${turn.machine} ${turn.worktree} ${turn.actor?.host} ${turn.actor?.session}`;
     if (!sessions.get(key)?.push(turn)) sessions.set(key, [turn]);
   }
   return [...sessions.values()];
 }
 
 function heading(turns: ReportTurn[]): HTMLElement {
-  const [{ actor, began, machine }] = turns as [ReportTurn];
+  const [{ actor, began, machine, worktree }] = turns as [ReportTurn];
   return element(
     '.session',
     element('strong', actor?.host ?? 'You and clawback'),
     actor?.session && withAttributes(element('code', actor.session.slice(0, 8)), { title: actor.session }),
+    worktree && element('code', `in ${worktree}`),
     machine && element('code', `on ${machine}`),
     element('span.when', period(began, turns.at(-1)?.at ?? began)),
   );
