@@ -13,7 +13,7 @@ const UNPRIVILEGED = process.getuid() === 0 ? { uid: 65534, gid: 65534 } : {};
 export const programsFolder = (name) =>
   path.join(os.tmpdir(), `clawback-test-programs-${process.getuid()}`, name.replace(/\W+/g, '-'));
 
-/** Installs a package of conda-forge, once, and returns the folder of its programs. Undefined without micromamba. */
+/** Installs packages of conda-forge, once, and returns the folder of their programs. Undefined without micromamba. */
 export function installFromCondaForge(spec) {
   const prefix = programsFolder(spec);
   const done = path.join(prefix, 'installed');
@@ -28,7 +28,7 @@ export function installFromCondaForge(spec) {
 /** The folder that holds a server's program: one of `usual`, one on PATH, or else a fresh installation of `spec`. */
 export function serverPrograms(program, spec, usual = []) {
   const found = findProgram(program, { PATH: [...usual, process.env.PATH, '/usr/sbin'].join(path.delimiter) });
-  return found ? path.dirname(found) : installFromCondaForge(spec);
+  return found ? path.dirname(found) : spec && installFromCondaForge(spec);
 }
 
 export async function freePort() {

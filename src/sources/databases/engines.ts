@@ -26,6 +26,15 @@ export const ENGINES: Partial<Record<DatabaseEngine, ServerEngine>> = {
     row: 'row',
     load: async () => (await import('../postgres/driver.ts')).postgresDriver,
   },
+  mysql: {
+    port: 3306,
+    programs: /^(mysqld|mariadbd)$/,
+    // Its usual sockets belong to no port, so one is taken for the usual port alone.
+    sockets: (port, named) => (named ? [named] : port === 3306 ? ['/run/mysqld/mysqld.sock', '/tmp/mysql.sock'] : []),
+    defaultName: () => undefined,
+    row: 'row',
+    load: async () => (await import('../mysql/driver.ts')).mysqlDriver,
+  },
   redis: {
     port: 6379,
     programs: /^(redis|valkey)-(server|stack-ser.*)$/,

@@ -1,6 +1,7 @@
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { digestOf } from '../../platform/text/digest.ts';
 import type { LocalDatabase, PendingRestore } from '../databases/driver.ts';
+import { lockedByOthers } from '../databases/restore/locked-by-others.ts';
 import type { WantedState } from '../databases/restore/reverse-state.ts';
 import { type DatabaseState, NO_DATABASE, type SchemaObject } from '../databases/state.ts';
 import { changeDatabase, lockTables } from './change-database.ts';
@@ -86,11 +87,10 @@ async function lockError(database: LocalDatabase, cause: unknown): Promise<Clawb
     `SELECT concat('process ', pid, ' (' || nullif(application_name, '') || ')', ': ' || state) AS line FROM pg_stat_activity
      WHERE datname = ${literal(database.name)} AND xact_start IS NOT NULL AND application_name <> 'clawback'`,
   ).finally(() => client.end());
-  return new ClawbackError('busy', 'another session holds a lock on one of its tables', {
+  return lockedByOthers(
+    holders.map(({ line }) => line),
     cause,
-    details: holders.map(({ line }) => line),
-    hint: "End that session's transaction, then run the command again.",
-  });
+  );
 }
 
 async function explained(database: LocalDatabase, cause: unknown): Promise<unknown> {
