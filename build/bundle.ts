@@ -78,6 +78,16 @@ const semverOnDemand: Plugin = {
   },
 };
 
+/** pg makes a `Response` to see whether it runs on Cloudflare, for which Node 20 loads all of `fetch`, in every hook. */
+const pgOnNode: Plugin = {
+  name: 'pg on Node',
+  setup({ onLoad }) {
+    onLoad({ filter: /\/pg\/lib\/stream\.js$/ }, ({ path: file }) => ({
+      contents: fs.readFileSync(file, 'utf8').replace('if (isCloudflareRuntime())', 'if (false)'),
+    }));
+  },
+};
+
 /** `source` with all its static imports. What it imports on demand stays in the chunks that `chunkOf` names. */
 async function selfContained(source: string, chunkOf: (source: string) => string): Promise<string> {
   const shared: Plugin = {
@@ -138,7 +148,7 @@ export async function bundle(): Promise<Files> {
     chunkNames: '[name]-[hash]',
     outExtension: { '.js': '.cjs' },
     splitting: true,
-    plugins: [directImports],
+    plugins: [directImports, pgOnNode],
     metafile: true,
   });
   const outputs = Object.entries(metafile.outputs);

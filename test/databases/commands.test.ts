@@ -1,10 +1,12 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
+import { setTimeout } from 'node:timers/promises';
 import { agent } from '../hosts/agent.ts';
 import { sql } from '../support/database.ts';
+import { installedHook, startWatcher } from '../support/installed-hook.ts';
 import { needsPostgres, PASSWORD } from '../support/postgres.ts';
 import { needs } from '../support/programs.ts';
-import { agentRuns, restore, snapshot, undo } from '../support/recovery.ts';
+import { agentRuns, open, restore, snapshot, undo } from '../support/recovery.ts';
 import { gitProject, plainProject } from '../support/sandbox.ts';
 import { freePort } from '../support/servers.ts';
 import { says, withPostgres } from '../support/shop.ts';
@@ -66,6 +68,23 @@ describe('commands on a PostgreSQL database', needsPostgres(), () => {
     const counted = (folder) => Number(project.sh(`${objectsIn(folder)} | grep -ac %2F${database.name} || true`));
     assert.ok(counted('"$CLAWBACK_HOME"/stores/*') > 0);
     assert.equal(counted('../mirror.git'), 0);
+  });
+
+  test('the watcher makes the first save unasked, sees a call that changes no file, and cleaning keeps both', async (t) => {
+    const [project, database] = suite.shop(t);
+    const original = database.dump();
+    const hook = installedHook(project);
+    const options = { env: { CLAWBACK_BACKGROUND: '1' } };
+    startWatcher(project, options);
+    hook.send('SessionStart', { source: 'startup' }, options);
+    while (!(await open(project)).store.timeline.newest()) await setTimeout(100);
+    const call = { tool_name: 'Bash', tool_input: { command: 'npm run migrate' }, tool_use_id: 'one' };
+    hook.send('PreToolUse', call);
+    database.sql(MIGRATION);
+    hook.send('PostToolUse', call);
+    says(project, ['clean', '--yes']);
+    says(project, ['undo']);
+    assert.equal(database.dump(), original);
   });
 
   test('restore, rollback and a scope include a database only when it is named', async (t) => {

@@ -12,6 +12,8 @@ export interface Relation {
   /** As in `pg_class.relkind`. */
   kind: 'r' | 'p' | 'S' | 'm';
   isPopulated: boolean;
+  /** The server's last estimate. */
+  bytes: number;
   /** Without those that are generated. */
   columns: Column[];
   primaryKey: number[];
@@ -30,7 +32,7 @@ const ROW_VERSIONS = `count(*) || ' ' || coalesce(sum(hashint8(age(xmin)::int8 -
 const CATALOG_VERSIONS = `count(*) || ' ' || coalesce(sum(hashtext(xmin::text)), 0)`;
 
 export async function relationsOf(client: Client, version: number): Promise<Relation[]> {
-  type Row = Pick<Relation, 'kind' | 'isPopulated' | 'layout'> & {
+  type Row = Pick<Relation, 'kind' | 'isPopulated' | 'bytes' | 'layout'> & {
     schema: string;
     name: string;
     columns: Column[] | null;
@@ -39,7 +41,7 @@ export async function relationsOf(client: Client, version: number): Promise<Rela
   };
   const rows = await select<Row>(
     client,
-    `SELECT nspname AS schema, relname AS name, relkind AS kind, relispopulated AS "isPopulated",
+    `SELECT nspname AS schema, relname AS name, relkind AS kind, relispopulated AS "isPopulated", relpages * 8192::float8 AS bytes,
        (SELECT json_agg(json_build_object('name', attname, 'type', format_type(atttypid, atttypmod)) ORDER BY attnum) FROM pg_attribute
         WHERE attrelid = c.oid AND attnum > 0 AND NOT attisdropped ${version >= 120_000 ? "AND attgenerated = ''" : ''}) AS columns,
        (SELECT json_agg(attname ORDER BY array_position(conkey, attnum)) FROM pg_constraint JOIN pg_attribute ON attrelid = conrelid AND attnum = ANY (conkey)

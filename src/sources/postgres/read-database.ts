@@ -1,17 +1,10 @@
 import type { LocalDatabase, SaveRows } from '../databases/driver.ts';
 import { byKey, type DatabaseState, NO_DATABASE, type SchemaObject, type Table } from '../databases/state.ts';
-import {
-  catalogVersion,
-  countersOf,
-  digestsOf,
-  omittedFrom,
-  type Relation,
-  relationsOf,
-  versionsOf,
-} from './catalog.ts';
+import { catalogVersion, countersOf, digestsOf, omittedFrom, type Relation, relationsOf } from './catalog.ts';
 import { type Client, codeOf, connectIfPresent, LOCK_NOT_AVAILABLE, selectValue, serverVersion } from './connect.ts';
 import { copyOut } from './copy-rows.ts';
 import { dumpSchema } from './dump-schema.ts';
+import { scanTables } from './scan-tables.ts';
 import { objectsIn, publicSchema } from './schema-objects.ts';
 
 const OLDEST_SERVER = 90_600;
@@ -70,12 +63,12 @@ async function readMoment(
     version === previous?.version ? previous.objects : await readObjects(client, database, relations, server);
 
   const plain = relations.filter(({ kind }) => kind === 'r');
-  const versions = await versionsOf(client, plain);
+  const versions = await scanTables(client, database, plain);
   const known = byKey(previous?.tables ?? []);
   const tables: Table[] = [];
-  for (const [at, relation] of plain.entries()) {
+  for (const relation of plain) {
     const { key, name, columns, primaryKey } = relation;
-    const [last, itsVersion = ''] = [known.get(key), versions[at]];
+    const [last, itsVersion = ''] = [known.get(key), versions.get(relation)];
     const isSame = last?.version === itsVersion && `${last.primaryKey}` === `${primaryKey}`;
     const rows = isSame ? last.rows : await save(copyOut(client, relation));
     tables.push({ key, name, columns, primaryKey, count: Number.parseInt(itsVersion, 10), rows, version: itsVersion });

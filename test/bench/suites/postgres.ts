@@ -1,8 +1,10 @@
 // A PostgreSQL database in 50 tables, against pg_dump and pg_restore. Its size is the first of --megabytes.
+
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { installedHook, startWatcher } from '../../support/installed-hook.ts';
 import { startPostgres } from '../../support/postgres.ts';
+import { agentRuns } from '../../support/recovery.ts';
 import { plainProject } from '../../support/sandbox.ts';
 import { canMeasureMemory, peakMemory } from '../memory.ts';
 import { clawback, hookAfterEdit } from '../recorders.ts';
@@ -51,12 +53,12 @@ async function measure(bench, server) {
   const archive = `${project.box.base}/shop.dump`;
   const storedKb = () => Number.parseInt(project.sh('du -sk "$CLAWBACK_HOME"'), 10);
   const changeRow = () => database.sql('UPDATE t7 SET amount = amount + 1 WHERE id = 9');
-  const migrate = () => {
-    recorder.record();
+  const migration = () => {
     database.sql('ALTER TABLE t3 DROP email; DELETE FROM t3 WHERE id % 10 = 0');
   };
+  const migrate = () => agentRuns(project, migration);
   const checkUndone = () => assert.equal(database.sql('SELECT count(email) FROM t3'), `${rows}`);
-  const isSaved = (id) => assert.match(succeeded(project.clawback(['db', 'list'])), / protected: [1-9]/, id);
+  const isSaved = () => assert.match(succeeded(project.clawback(['db', 'list'])), / protected: [1-9]/);
 
   const dump = { run: () => server.client('pg_dump', ['-Fc', '-f', archive, database.url]) };
   const times = await interleave(
@@ -104,7 +106,7 @@ async function measure(bench, server) {
       });
     recorder.reset();
     await recordMemory('first save', ['snapshot']);
-    migrate();
+    await migrate();
     await recordMemory('undo', ['undo', '--yes']);
     checkUndone();
   }
