@@ -7,7 +7,7 @@ import { checkout } from '../support/sandbox.ts';
 const SERIES = [
   ['no watcher: recipe', 'shadow recipe', '#8c959f'],
   ['no watcher: jj', 'jj', '#bf8700'],
-  ['no watcher: hook', 'clawback, no watcher', '#54aeff'],
+  ['no watcher: one edit', 'clawback, no watcher', '#54aeff'],
   ['watcher: one edit', 'clawback', '#0969da'],
 ];
 const [WIDTH, LABELS, ROW] = [720, 170, 20];

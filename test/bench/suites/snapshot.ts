@@ -29,8 +29,8 @@ async function firstSnapshot(bench, fixture, recorders, file) {
     return { ...contender, prepare };
   });
   // The recipe takes most of a minute on a large project.
-  const times = await interleave(contenders, { runs: Math.min(bench.runs, 3), warmUps: 0 });
-  recordComparison(bench, fixture, 'first snapshot', times, 0.1);
+  const times = await interleave(contenders, { runs: Math.min(Math.ceil(bench.runs / 5), 3), warmUps: 0 });
+  recordComparison(bench, fixture, 'first snapshot', times, 0.08);
   const sizes = {};
   for (const [name, { project, store }] of Object.entries(recorders)) {
     if (!store) continue;
