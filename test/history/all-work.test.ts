@@ -94,6 +94,23 @@ test('search finds a phrase in any version of any file, and shows no secret', as
     );
 });
 
+test('search reads only the new pieces of an older version of a large file', async (t) => {
+  const half = () => randomBytes(3 << 20);
+  const [start, end] = [half(), half()];
+  const project = plainProject(t);
+  const ids = [];
+  for (const middle of ['a lost phrase', 'second', 'third'])
+    ids.push(await snap(project.write({ 'data.bin': Buffer.concat([start, Buffer.from(middle), end]) })));
+  const library = await opened(project);
+  const whole = t.mock.method(library.store, 'chunks');
+  assert.deepEqual(
+    (await searchContents(library, 'a lost phrase')).map(({ snapshot }) => snapshot),
+    [ids[0]],
+  );
+  // The newest, and the one that matches.
+  assert.equal(whole.mock.callCount(), 2);
+});
+
 test('a large deletion and a blocked call raise a notification, and stand in status --all', async (t) => {
   const project = gitProject(t, { ...manyFiles('docs', 12), 'a.txt': 'a', 'b.txt': 'b' });
   const tools = project.box.folder('tools').write({ heard: '' });

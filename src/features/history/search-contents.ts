@@ -13,6 +13,7 @@ import { openSnapshot } from '../../store/snapshot.ts';
 import { DAMAGE_PASSED } from './file-versions.ts';
 import { type FoundPhrase, findPhrase, phrasePattern } from './find-phrase.ts';
 import { type ListOptions, snapshotsBetween } from './list-snapshots.ts';
+import { PieceSearch } from './piece-search.ts';
 
 const [BEFORE_SHOWN, SHOWN] = [40, 160];
 
@@ -47,6 +48,7 @@ export async function searchContents(
 ): Promise<ContentHit[]> {
   const { root, store, context, redactor } = project;
   const pattern = phrasePattern(phrase);
+  const large = new PieceSearch(store, pattern);
   const hits = new Map<RawPath, ContentHit>();
   const entered = new Set<string>();
   const read = new Map<string, Promise<FoundPhrase | undefined>>();
@@ -60,7 +62,8 @@ export async function searchContents(
   }
 
   async function hitIn(record: SnapshotRecord, at: RawPath, entry: FileEntry): Promise<ContentHit | undefined> {
-    if (!read.has(entry.id)) read.set(entry.id, passingDamage(findPhrase(store.chunks(entry), pattern)));
+    if (!read.has(entry.id))
+      read.set(entry.id, passingDamage(entry.pieces ? large.find(entry) : findPhrase(store.chunks(entry), pattern)));
     const found = await read.get(entry.id);
     if (!found) return undefined;
     const name = fromRaw(at);

@@ -52,7 +52,7 @@ async function diffOf({ project, turn, logged }: TurnChoice): Promise<TextSpan[]
 function labelOf({ words: [name], files = 0 }: ReturnCommand): string {
   if (name === 'undo') return 'Undo: reverse these changes, and keep what came later';
   if (name === 'redo') return 'Redo: bring back what this undo reversed';
-  if (name === 'rewind') return "Rewind: take the project and the agent's conversation back to before it";
+  if (name === 'rewind') return 'Rewind: go back to before it, in the conversation too';
   return `Recover: bring back only the ${plural(files, 'deleted file')}`;
 }
 
