@@ -7,6 +7,7 @@ import { terminalSvg } from './terminal-svg.ts';
 
 /** Wider than any line, so that no path is split before it has been replaced. */
 const COLUMNS = 400;
+const SHOWN_FOLDER = '/tmp/demo';
 const PATIENCE_MS = 600_000;
 
 const cleanups = [];
@@ -35,8 +36,14 @@ try {
   tmux('wait-for', 'ended');
   const screen = tmux('capture-pane', '-p', '-e', '-S', '-').stdout.trimEnd();
   assert.equal(folder.read('status'), '0\n', `The demo failed:\n${screen}`);
-  const output = screen.replaceAll(box.base, '/tmp').replace(/\/tmp\/tmp\.\w+/g, '/tmp/demo');
-  assert.ok(!output.includes(path.resolve(checkout)), `The demo printed the checkout's path:\n${output}`);
+  const [scratch] = /\/tmp\.\w+/.exec(screen) ?? [''];
+  const real = box.base + scratch;
+  // A column that was as wide as that path gets narrower with it.
+  const output = screen
+    .replaceAll(real, SHOWN_FOLDER)
+    .replaceAll(' '.repeat(real.length), ' '.repeat(SHOWN_FOLDER.length));
+  for (const own of [box.base, path.resolve(checkout)])
+    assert.ok(!output.includes(own), `The demo printed ${own}:\n${output}`);
   const title =
     'A recording of the demo: an agent wrecks a project in several ways, and clawback undo gets it back each time';
   fs.writeFileSync(path.join(checkout, 'references/demo.svg'), terminalSvg(`$ npm run demo\n${output}`, title));
