@@ -39,9 +39,7 @@ try {
   const [scratch] = /\/tmp\.\w+/.exec(screen) ?? [''];
   const real = box.base + scratch;
   // A column that was as wide as that path gets narrower with it.
-  const output = screen
-    .replaceAll(real, SHOWN_FOLDER)
-    .replaceAll(' '.repeat(real.length), ' '.repeat(SHOWN_FOLDER.length));
+  const output = screen.replaceAll(real, SHOWN_FOLDER).replaceAll(' '.repeat(real.length - SHOWN_FOLDER.length), '');
   for (const own of [box.base, path.resolve(checkout)])
     assert.ok(!output.includes(own), `The demo printed ${own}:\n${output}`);
   const title =
