@@ -20,6 +20,12 @@ const DELETE_STORE: Violation = {
   safeWay: 'Leave them. If room is short, tell the user.',
 };
 
+const SEARCHES_HOME: Violation = {
+  rule: 'delete-home',
+  why: 'This deletes what a search finds in all of the home folder, which cannot be known, and so not saved, beforehand.',
+  safeWay: 'Run the search alone and name what should go, or search by `find -name`, or in one folder.',
+};
+
 function wipes(folder: string, { userHome, home }: Context): Violation | undefined {
   if (isSystemFolder(folder)) {
     return { rule: 'delete-root', why: `This deletes ${folder}, which no snapshot holds.`, safeWay: NAME_IT };
@@ -62,6 +68,8 @@ function judgeTarget(target: CommandTarget, call: Call, context: Context): Viola
     const violation = wiped[0] ?? ifEmpty(target, call, context);
     if (violation) return violation;
   }
+  if (effect === 'delete' && filter === FEW && foldersOf(word, call.cwd).some((at) => isInside(at, context.userHome)))
+    return SEARCHES_HOME;
   // Of a search, only the folder that it starts in is certain.
   const certain = filter === FEW ? word.replaceAll(ANY_DEPTH, UNKNOWN) : word;
   const files = isKnown(absolute(certain, call.cwd))
