@@ -1,7 +1,9 @@
 import assert from 'node:assert/strict';
+import { randomBytes } from 'node:crypto';
 import fs from 'node:fs';
 import net from 'node:net';
 import { test } from 'node:test';
+import { gzipSync } from 'node:zlib';
 import { takeSnapshot } from '../../src/engine/capture/take-snapshot.ts';
 import { applyPlan } from '../../src/engine/restore/apply-plan.ts';
 import { planRestore } from '../../src/engine/restore/plan-restore.ts';
@@ -10,6 +12,7 @@ import { mirrorKeyFile } from '../../src/features/mirror/mirror-keys.ts';
 import { importTimeline, pullMirror } from '../../src/features/mirror/receive.ts';
 import { exportTimeline, pushMirror } from '../../src/features/mirror/send.ts';
 import { assertSound, clean, idsOf, open, run, step } from '../retention/support.ts';
+import { fakeGithubToken } from '../support/fake-keys.ts';
 import { gitProject, plainProject } from '../support/sandbox.ts';
 
 const snapshot = async (project, options) => (await takeSnapshot(project, options)).record.id;
@@ -146,6 +149,17 @@ test('a secret in an old snapshot stops a push and an export, until it is purged
   await assert.rejects(exportTimeline(project, '../out.bundle'), /exists/);
   run(folder, ['purge', 'notes.txt', '--yes']);
   assert.equal((await pushMirror(project, remote)).snapshots.length, 2);
+});
+
+test('a secret in an archive stops an export, also in one that is stored in pieces', async (t) => {
+  const key = `\ntoken ${fakeGithubToken()}\n`;
+  const large = gzipSync(Buffer.concat([randomBytes(4_400_000), Buffer.from(key.repeat(3))]));
+  const project = await open(plainProject(t, { 'small.gz': gzipSync(key), 'large.gz': large }));
+  await step(project, () => {});
+  await assert.rejects(exportTimeline(project, '../out.bundle'), ({ details }) => {
+    assert.deepEqual(details.map((line) => line.split(':')[0]).sort(), ['large.gz', 'small.gz']);
+    return true;
+  });
 });
 
 test('a secret file that git has only staged or stashed stops an export, whatever is in it', async (t) => {

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { gzipSync } from 'node:zlib';
 import { findHeading } from '../../src/features/release/changelog-heading.ts';
 import { checkRelease } from '../../src/features/release/check-release.ts';
 import { linesWithHomePaths } from '../../src/features/release/home-paths.ts';
@@ -161,7 +162,8 @@ test('the headings that changelog tools write are read, and a mere mention of th
   );
 });
 
-test('a binary file is searched too', async (t) => {
+test('a binary file and an archive are searched too', async (t) => {
   const compiled = Buffer.from(`\0\xff\0${fakeGithubToken()}\0\xfe\0${home('home')}\0`, 'latin1');
   assert.deepEqual(await rules(skill(t).write({ 'tool.bin': compiled })), ['home-path', 'secret']);
+  assert.deepEqual(await rules(skill(t).write({ 'tool.gz': gzipSync(compiled) })), ['home-path', 'secret']);
 });

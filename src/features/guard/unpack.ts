@@ -1,6 +1,6 @@
 import { gunzipSync, inflateRawSync } from 'node:zlib';
 
-const MAX_UNPACKED_BYTES = 64 << 20;
+export const MAX_UNPACKED_BYTES = 64 << 20;
 const MAX_MEMBERS = 10_000;
 const ZIP_MEMBER = Buffer.from('504b0304', 'hex');
 const ZIP_HEADER_BYTES = 30;
@@ -29,8 +29,12 @@ function zipMembers(zip: Buffer): Buffer[] {
   return members;
 }
 
+const isGzip = (bytes: Buffer): boolean => bytes.toString('hex', 0, 3) === '1f8b08';
+
+export const isArchive = (bytes: Buffer): boolean => isGzip(bytes) || bytes.subarray(0, 4).equals(ZIP_MEMBER);
+
 /** What a gzip or zip file holds, as one text to search. A backup of a project holds its `.env` too. */
 export function unpackedText(bytes: Buffer): string | undefined {
-  if (bytes.toString('hex', 0, 3) === '1f8b08') return inflated(gunzipSync, bytes, MAX_UNPACKED_BYTES).toString();
-  return bytes.subarray(0, 4).equals(ZIP_MEMBER) ? zipMembers(bytes).join('\n') : undefined;
+  if (!isArchive(bytes)) return undefined;
+  return isGzip(bytes) ? inflated(gunzipSync, bytes, MAX_UNPACKED_BYTES).toString() : zipMembers(bytes).join('\n');
 }

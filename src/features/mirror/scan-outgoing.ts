@@ -12,6 +12,7 @@ import type { Finding } from '../guard/change.ts';
 import { allowances } from '../guard/inspect.ts';
 import { textOf } from '../guard/inspect-change.ts';
 import { isOftenShared } from '../guard/path-rules.ts';
+import { isArchive, MAX_UNPACKED_BYTES } from '../guard/unpack.ts';
 import { Reach } from '../retention/reach.ts';
 import type { Outgoing } from './outgoing.ts';
 import type { PackContent } from './pack-contents.ts';
@@ -65,11 +66,13 @@ async function ignoredInStash(
   return findings;
 }
 
-/** Its pieces are read in order and overlap, since a secret can lie across a cut. */
+/** Its pieces are read in order and overlap, since a secret can lie across a cut. An archive unpacks only as a whole. */
 async function findingsInPieces(store: Store, path: string, content: Content): Promise<Finding[]> {
   const findings: Finding[] = [];
   let [overlap, linesBefore] = ['', 0];
   for await (const piece of store.chunks(content)) {
+    if (!overlap && isArchive(piece) && (await store.sizeOf(content)) <= MAX_UNPACKED_BYTES)
+      return findingsInFile(store, path, textOf(await store.read(content)));
     const text = overlap + textOf(piece);
     for (const found of await findingsInFile(store, path, text))
       findings.push({ ...found, line: found.line && found.line + linesBefore });

@@ -3,9 +3,9 @@ import type { Git } from '../../git/run-git.ts';
 import { lstatIfPresent } from '../../platform/disk/read.ts';
 import { formatBytes, shellWord } from '../../platform/text/format.ts';
 import { fromRaw, joinRaw, onDisk, type RawPath, toRaw } from '../../platform/text/raw-path.ts';
-import { decodeTextFile } from '../../platform/text/text-file.ts';
 import { ALLOW_MARKER, scanText } from '../../secrets/scan.ts';
 import type { Project } from '../../store/project.ts';
+import { textOf } from '../guard/inspect-change.ts';
 import { KnownValues } from '../guard/known-values.ts';
 import { linesWithHomePaths } from './home-paths.ts';
 import { addedSince, globs, publishable } from './list-files.ts';
@@ -15,7 +15,7 @@ import type { ReleaseBase } from './release-base.ts';
 const MAX_SCANNED_BYTES = 10 << 20;
 const IF_MEANT = `If it is meant to be public, put ${ALLOW_MARKER} on its line, or the file in release.allow_paths.`;
 
-/** A file's content, binary too, or a link's target. Nothing for a submodule or a file that is gone. */
+/** A file's content, a binary's or an archive's too, or a link's target. Nothing for a submodule or a file that is gone. */
 function publishedText({ root, context }: Project, raw: RawPath): string {
   const file = onDisk(joinRaw(toRaw(root), raw));
   const stat = lstatIfPresent(file);
@@ -25,7 +25,7 @@ function publishedText({ root, context }: Project, raw: RawPath): string {
     context.warn(`${fromRaw(raw)} is larger than ${formatBytes(MAX_SCANNED_BYTES)}, and was not searched.`);
     return '';
   }
-  return decodeTextFile(fs.readFileSync(file)).text;
+  return textOf(fs.readFileSync(file));
 }
 
 async function contentProblems(file: string, text: string, known: KnownValues): Promise<ReleaseProblem[]> {
