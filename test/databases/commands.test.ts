@@ -27,7 +27,9 @@ describe('commands on a PostgreSQL database', needsPostgres(), () => {
     ];
     project.write({ '.env': lines.join('\n') });
     assert.match(says(project, ['db']), new RegExp(`${database.id} +.env +not protected: no snapshot has been`));
-    assert.match(says(project, ['snapshot']), /Not captured: the database \S+idle \(its server is not running\)/);
+    const saved = says(project, ['snapshot']);
+    assert.match(saved, /Not captured: the database \S+idle \(its server is not running\)/);
+    assert.ok(saved.includes(`, and ${database.id} — manual snapshot`), saved);
     const status = says(project, ['status']);
     assert.match(status, new RegExp(`${database.id} is protected: 1,301 rows`));
     assert.match(status, new RegExp(`${other.id} is not protected: password authentication failed`));
@@ -94,9 +96,13 @@ describe('commands on a PostgreSQL database', needsPostgres(), () => {
     const state = () => [project.read('a.txt'), database.dump() === original];
     const whole = await snapshot(project);
     const scoped = await snapshot(project, { scope: ['db:postgres'] });
+    const both = await snapshot(project, { scope: ['.', 'db:all'] });
     await assert.rejects(snapshot(project, { scope: ['db:nothing'] }), /no database named nothing/);
     says(project, ['verify', scoped]);
 
+    wreck();
+    await restore(project, both);
+    assert.deepEqual(state(), ['one', true]);
     wreck();
     await restore(project, scoped);
     assert.deepEqual(state(), ['two', true]);

@@ -2,6 +2,8 @@ import assert from 'node:assert/strict';
 import path from 'node:path';
 import { test } from 'node:test';
 import { parseDatabaseUrl } from '../../src/sources/databases/config/address.ts';
+import { configFiles } from '../../src/sources/databases/config/config-files.ts';
+import { findDatabases } from '../../src/sources/databases/config/find-databases.ts';
 import { configuredDatabases } from '../../src/sources/databases/config/frameworks.ts';
 import { plainProject } from '../support/sandbox.ts';
 
@@ -145,4 +147,32 @@ test('a pipe in the place of .env is not waited for', (t) => {
   const project = plainProject(t);
   project.sh('mkfifo .env');
   assert.deepEqual(configuredDatabases('dotenv', { folder: project.root, env: {} }), []);
+});
+
+test('a project’s databases are found with their accounts, and a file that cannot be read is named', (t) => {
+  const { box } = plainProject(t);
+  const compose = `services:\n  db:\n    image: postgres\n    ports: ["7001:5432"]\n    env_file: db.env\n    environment: [POSTGRES_PASSWORD=a$$b]\n`;
+  const rails = `development:\n  adapter: postgresql\n  port: 7002\n  database: shop\n  password: <%= ENV["PW"] %>\n`;
+  const projects = [
+    [{ 'compose.yaml': compose, 'db.env': 'POSTGRES_DB=shop' }, 'postgres:7001/shop a$b compose.yaml'],
+    [{ 'compose.yaml': compose, 'api/.env': 'URL=postgres://u:p@db/postgres' }, 'postgres:7001/postgres p api/.env'],
+    [{ 'compose.yaml': compose.replaceAll('  ', '\t') }, 'other:unknown undefined compose.yaml'],
+    [
+      { Gemfile: 'dotenv', 'config/database.yml': rails, '.env': 'PW="@a: #é"' },
+      'postgres:7002/shop @a: #é config/database.yml',
+    ],
+    [
+      { '.env': 'PW=x\nA=postgres://u:$PW@localhost:7003/a\nTEST_URL=postgres://localhost:7003/b' },
+      'postgres:7003/a x .env',
+    ],
+    [
+      { 'supabase/config.toml': '[api]\r\nport = 1\r\n[db]\r\nport = "7004"' },
+      'postgres:7004/postgres postgres supabase/config.toml',
+    ],
+  ];
+  for (const [at, [files, expected]] of projects.entries()) {
+    const { root } = box.folder(`project-${at}`).write(files);
+    const found = findDatabases(root, configFiles(root));
+    assert.equal(found.map(({ id, password, origin }) => `${id} ${password} ${origin}`).join(), expected);
+  }
 });

@@ -109,6 +109,24 @@ describe('a PostgreSQL database that others use too', needsPostgres(), () => {
     assert.deepEqual([project.read('a.txt'), database.dump() === original], ['one', true]);
   });
 
+  test('a server that starts again from a copy of its data is read again, though its row versions repeat', async (t) => {
+    const [project, database] = suite.shop(t);
+    const restart = async (script) => {
+      await suite.server.stop();
+      project.sh(script, { cwd: suite.server.folder });
+      await suite.server.start();
+    };
+    const write = (body) => database.sql(`UPDATE notes SET body = '${body}' RETURNING xmin`);
+    await restart('cp -a data copy');
+    const version = write('earlier');
+    await snapshot(project);
+    await restart('rm -r data; mv copy data');
+    assert.equal(write('later'), version);
+    await turn(project, database, 'DELETE FROM notes');
+    await undo(project);
+    assert.equal(database.sql('SELECT body FROM notes'), 'later');
+  });
+
   test('a server that is down is not saved, never empty, and undo finishes once it is back', async (t) => {
     const [project, database] = suite.shop(t);
     const original = database.dump();

@@ -21,7 +21,7 @@ export const needsPostgres = () =>
   postgresBin ? {} : skipOutsideCi('PostgreSQL or micromamba must be installed for this test');
 
 /** A server with a superuser `admin`, and a user `app` who can only make databases. */
-export async function startPostgres(folder = undefined, settings = ['fsync=off']) {
+export async function startPostgres(folder = undefined, settings = ['fsync=off', 'autovacuum=off']) {
   const place = await serverPlace(folder);
   const data = path.join(place.folder, 'data');
   const passwordFile = path.join(place.folder, 'password');

@@ -42,8 +42,9 @@ export default command({
     if ((record.unreadable && !record.scope) || state?.complete === false) terminal.markPartial();
     const git = taken.hasGit && !record.scope ? ' and the git state' : '';
     const runtime = state ? `, and ${plural(state.files, 'file')} of runtime state` : '';
+    const databases = taken.databases.length > 0 ? `, and ${taken.databases.join(', ')}` : '';
     terminal.out(
-      `SNAPSHOT: Saved ${plural(record.files, 'file')} (${formatBytes(record.bytes)})${git}${runtime} — ${record.reason}`,
+      `SNAPSHOT: Saved ${plural(record.files, 'file')} (${formatBytes(record.bytes)})${git}${runtime}${databases} — ${record.reason}`,
     );
     terminal.out(record.id);
     return { ...snapshotReport(project, taken), id: record.id, dryRun };

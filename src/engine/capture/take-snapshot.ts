@@ -38,6 +38,8 @@ export interface TakenSnapshot {
   record: SnapshotRecord;
   /** Whether it holds the state of the project's own repository. */
   hasGit: boolean;
+  /** The ids of the databases on servers that it holds, of those in its scope. */
+  databases: string[];
   /** How many files in scope a user would expect in it are not, and the first of those. */
   missed: number;
   leftOut: LeftOut[];
@@ -68,7 +70,7 @@ function scopeOf(project: Project, typed: string[]): string[] | undefined {
       hint: 'For state outside a project: --scope state:PROFILE, or clawback state-checkpoint --path PATH',
     });
   }
-  return scope.length === 0 || scope.includes('.') ? undefined : scope;
+  return scope.length === 0 || (scope.includes('.') && !scope.some(namesDatabase)) ? undefined : scope;
 }
 
 /** What is named is wanted, even where it could be rebuilt. */
@@ -139,8 +141,12 @@ export async function takeSnapshot(
       ),
     ]);
     const leftOut = await tellOfSecrets(project, captured);
-    for (const [id, saved] of scope ? [] : await databasesIn(await openSnapshot(store, captured)))
+    const databases: string[] = [];
+    for (const [id, saved] of await databasesIn(await openSnapshot(store, captured))) {
+      if (record.scope && !record.scope.includes(patternOf(id))) continue;
       if (whyNotSaved(saved)) project.context.warn(`Not captured: the database ${id} (${whyNotSaved(saved)})`);
+      else databases.push(id);
+    }
     for (const { dir } of captured.manifest.repositories.filter(({ damaged }) => damaged))
       project.context.warn(
         `git cannot read all of ${fromRaw(dir)}, so the snapshot holds only part of its state. Run: git fsck`,
@@ -149,6 +155,7 @@ export async function takeSnapshot(
     return {
       record,
       hasGit,
+      databases,
       missed: scoped?.leftOut.length ?? captured.summary.missed ?? 0,
       leftOut: scoped?.leftOut ?? leftOut,
     };

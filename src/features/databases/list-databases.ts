@@ -51,7 +51,7 @@ async function protectionOf(project: Project, known: KnownDatabase, now: Snapsho
   const engine = ENGINES[known.engine];
   if (known.choice === 'removed') return unprotected('it was removed with clawback db remove');
   if (known.unclear)
-    return unprotected('its address cannot be read without running code: name it with clawback db add');
+    return unprotected('its address is computed by code, or its file cannot be parsed: name it with clawback db add');
   if (known.engine === 'sqlite') return ofFile(project, known.name, now);
   if (!isLoopback(known.host)) return unprotected('it is not on this machine');
   if (!engine) return unprotected('clawback cannot save this kind of database');

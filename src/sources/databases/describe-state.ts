@@ -1,7 +1,7 @@
 import { plural } from '../../platform/text/format.ts';
 import type { Store } from '../../store/store.ts';
 import { diffRows, hasSameRows, keyOf, type Lines, linesOf, type RowDelta, total, type WantedTable } from './rows.ts';
-import { byKey, type Column, type DatabaseState, hasSameColumns, type SchemaObject } from './state.ts';
+import { byKey, type Column, type DatabaseState, type SchemaObject } from './state.ts';
 
 /** Comparing more than this, row by row, would keep the user waiting. */
 const MOST_COMPARED_BYTES = 64 << 20;
@@ -45,7 +45,7 @@ async function describeRows(store: Store, from: WantedTable, to: WantedTable, ro
   const names = to.columns.flatMap(({ name }) => (from.columns.some((column) => column.name === name) ? name : []));
   const primaryKey = to.primaryKey.map((at) => names.indexOf(to.columns[at]?.name ?? ''));
   const read = (table: WantedTable): Lines =>
-    hasSameColumns(from, to) ? linesOf(store, table) : inCommon(store, table, names);
+    `${table.columns.map(({ name }) => name)}` === `${names}` ? linesOf(store, table) : inCommon(store, table, names);
   const delta = Math.max(from.rows.size, to.rows.size) <= MOST_COMPARED_BYTES && (await diffRows(read(from), read(to)));
   if (delta)
     return describeCounts(countsOf({ ...to, primaryKey: primaryKey.includes(-1) ? [] : primaryKey }, delta), row);

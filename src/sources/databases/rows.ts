@@ -104,15 +104,20 @@ export async function diffRows(from: Lines, to: Lines): Promise<RowDelta | undef
         }
       }
       if (left.done && right.done) return delta;
-      const [a, b] = [left.lines[left.at], right.lines[right.at]];
-      for (const [side, line] of [[left, a] as const, [right, b] as const]) {
-        if (line === undefined) continue;
-        side.at++;
-        if (a === b) continue;
-        const cancels = side.other.has(line);
-        if (cancels) count(side.other, line, -1);
+      const a = left.lines[left.at];
+      const b = right.lines[right.at];
+      if (a === b) {
+        left.at++;
+        right.at++;
+        continue;
+      }
+      // A side whose line the other has passed is behind, and moves on alone until they are in step again.
+      const behind = sides.find(({ lines, at, other, done }) => !done && other.has(lines[at] as string));
+      for (const side of behind ? [behind] : sides.filter(({ done }) => !done)) {
+        const line = side.lines[side.at++] as string;
+        if (behind) count(side.other, line, -1);
         else count(side.own, detached(line));
-        bytes += (cancels ? -1 : 1) * (line.length + LINE_OVERHEAD);
+        bytes += (behind ? -1 : 1) * (line.length + LINE_OVERHEAD);
       }
     }
     return undefined;

@@ -26,6 +26,9 @@ export interface Relation {
 const TYPES = { r: 'TABLE', p: 'TABLE', S: 'SEQUENCE', m: 'MATERIALIZED VIEW' };
 const FIRST_USER_OID = 16_384;
 
+/** A server that was set up afresh, or from a copy, hands out the same ids again for other rows. */
+const SERVER_RUN = 'pg_postmaster_start_time()';
+
 /** A commit gives every row that it writes a new `xmin`. `age` is the cheap way to a number, less its moving zero. */
 const ROW_VERSIONS = `count(*) || ' ' || coalesce(sum(hashint8(age(xmin)::int8 - (SELECT age('3'::xid)))), 0)`;
 /** The rows that initdb made have an `xmin` with no age. */
@@ -48,7 +51,7 @@ export async function relationsOf(client: Client, version: number): Promise<Rela
         WHERE conrelid = c.oid AND contype = 'p') AS key,
        (SELECT json_agg(ARRAY[s.nspname, p.relname]) FROM pg_inherits JOIN pg_class p ON p.oid = inhparent JOIN pg_namespace s ON s.oid = p.relnamespace
         WHERE inhrelid = c.oid) AS parents,
-       (SELECT concat_ws(' ', c.oid, relfilenode, string_agg(xmin::text, ' ' ORDER BY attnum), CASE WHEN max(atttypid::int8) >= ${FIRST_USER_OID} THEN concat(
+       (SELECT concat_ws(' ', ${SERVER_RUN}, c.oid, relfilenode, string_agg(xmin::text, ' ' ORDER BY attnum), CASE WHEN max(atttypid::int8) >= ${FIRST_USER_OID} THEN concat(
           (SELECT ${CATALOG_VERSIONS} FROM pg_enum),
           (SELECT ${CATALOG_VERSIONS} FROM pg_attribute WHERE attrelid IN (SELECT oid FROM pg_class WHERE relkind = 'c'))) END)
         FROM pg_attribute WHERE attrelid = c.oid) AS layout
@@ -127,7 +130,7 @@ export async function catalogVersion(client: Client, views: Relation[]): Promise
   );
   versions.push(...(await versionsOf(client, views)));
   return digestOf(
-    `${await selectValue(client, "SELECT string_agg(oid || rolname, ' ' ORDER BY oid) FROM pg_roles")} ${versions}`,
+    `${await selectValue(client, `SELECT ${SERVER_RUN} || string_agg(oid || rolname, ' ' ORDER BY oid) FROM pg_roles`)} ${versions}`,
   );
 }
 

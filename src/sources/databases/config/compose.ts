@@ -1,6 +1,6 @@
 import { load } from 'js-yaml';
 import { type Fields, isTable } from '../../../platform/text/json-values.ts';
-import { type DatabaseAddress, type DatabaseEngine, engineNamed } from './address.ts';
+import { type DatabaseAddress, type DatabaseEngine, engineNamed, UNCLEAR } from './address.ts';
 import { firstFile } from './framework.ts';
 import { type Variables, withEnvFiles } from './variables.ts';
 
@@ -37,12 +37,13 @@ function accountOf(engine: DatabaseEngine, env: Variables): Pick<DatabaseAddress
   return { name: read('DATABASE'), user, password: read(user === 'root' ? 'ROOT_PASSWORD' : 'PASSWORD') };
 }
 
-function servicesIn(text: string): Fields {
+/** Undefined if it is not YAML. */
+function servicesIn(text: string): Fields | undefined {
   try {
     const document = load(text, { json: true });
     return isTable(document) && isTable(document.services) ? document.services : {};
   } catch {
-    return {};
+    return undefined;
   }
 }
 
@@ -53,11 +54,15 @@ export function composeServices(folder: string, files: string[], variables: Vari
       whole === '$$' ? '$' : variables[name ?? bare] || fallback,
     );
   const merged = new Map<string, Fields & { file: string }>();
+  const broken: ComposeService[] = [];
   for (const file of files) {
-    for (const [service, fields] of Object.entries(servicesIn(firstFile(folder, [file])?.text ?? '')))
+    const text = firstFile(folder, [file])?.text ?? '';
+    const services = servicesIn(text);
+    if (!services && /postg|mysql|maria|redis|valkey/.test(text)) broken.push({ ...UNCLEAR, service: '', file });
+    for (const [service, fields] of Object.entries(services ?? {}))
       if (isTable(fields)) merged.set(service, { file, ...merged.get(service), ...fields });
   }
-  return [...merged].flatMap(([service, { file, image, ports, environment, env_file }]) => {
+  const found = [...merged].flatMap(([service, { file, image, ports, environment, env_file }]) => {
     const name = expand(image).replace(/^.*\/|[:@].*/g, '');
     const engine = /^(pgvector|timescaledb.*)$/.test(name) ? 'postgres' : engineNamed(name);
     const port = publishedPort(ports, PORTS[engine], expand);
@@ -78,4 +83,5 @@ export function composeServices(folder: string, files: string[], variables: Vari
       ...accountOf(engine, { ...withEnvFiles({}, folder, envFiles.toReversed()), ...own }),
     };
   });
+  return [...found, ...broken];
 }

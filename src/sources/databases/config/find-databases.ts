@@ -73,7 +73,7 @@ function supabase(folder: string): FoundDatabase[] {
   const section = firstFile(folder, [origin])
     ?.text.split(/^\[db\]/m)[1]
     ?.split(/^\[/m)[0];
-  const port = Number(/^port\s*=\s*(\d+)/m.exec(section ?? '')?.[1] ?? 54322);
+  const port = Number(/^\s*port\s*=\s*"?(\d+)/m.exec(section ?? '')?.[1] ?? 54322);
   const account = { name: 'postgres', user: 'supabase_admin', password: 'postgres' };
   return section === undefined ? [] : [{ engine: 'postgres', host: '127.0.0.1', port, ...account, origin }];
 }
@@ -125,11 +125,9 @@ export function findDatabases(root: string, folders: Map<string, string[]>): Nam
       completed({ ...address, origin: fromRoot(folder, address.origin) }, services),
     ),
   );
+  addresses.push(...services.map(({ service: _, file, ...each }) => ({ ...each, origin: file })));
   const named = new Map<string, NamedDatabase>();
-  for (const { origin, ...address } of [
-    ...addresses,
-    ...services.map(({ service: _, file, ...each }) => ({ ...each, origin: file })),
-  ]) {
+  for (const { origin, ...address } of addresses) {
     const database = nameDatabase(address, origin);
     const known = database && named.get(database.id);
     if (database && (!known || (!known.password && database.password))) named.set(database.id, database);
