@@ -48,6 +48,8 @@ function keepNames(folder: string, kept: string, names: string[], byName: boolea
     const [file, link] = [`${folder}/${name}`, `${kept}/${name}`];
     const stat = lstatIfPresent(file);
     if (stat?.isDirectory()) {
+      // A repository's loose objects can fill 256 folders.
+      if (byName && name.length === 2 && stat.mtimeMs < (lstatIfPresent(link)?.mtimeMs ?? 0)) continue;
       ensureProtected(link);
       keepNames(file, link, listIfPresent(file), byName);
     } else if (stat) {

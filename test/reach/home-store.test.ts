@@ -4,7 +4,7 @@ import { test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { saveConfiguration } from '../../src/engine/capture/save-configuration.ts';
 import { agent, errorsOf } from '../hosts/agent.ts';
-import { redo, undo } from '../support/recovery.ts';
+import { redo, restore, undo } from '../support/recovery.ts';
 import { gitProject } from '../support/sandbox.ts';
 
 /** Runs a script as a call whose text does not tell what it changes. */
@@ -56,6 +56,10 @@ test("the user's configuration is saved encrypted, and undone as files in the pr
   home.sh('rm .ssh/id_work');
   assert.equal(project.clawback(['recover', home.at('.ssh/id_work')]).status, 0);
   assert.equal(home.read('.ssh/id_work'), 'private-key');
+  assert.match(project.clawback(['log', home.at('.bashrc')]).stdout, /Set up/);
+  home.sh('echo wrecked > .bashrc');
+  await restore(home, '@0');
+  assert.equal(home.read('.bashrc'), `${lines}mine\n`);
 });
 
 test('configuration that has not changed is not opened', async (t) => {

@@ -104,4 +104,9 @@ test('small folders in no project are saved behind a link, after cd, and as an a
     folders.map((folder) => folder.read('file')),
     ['assets', 'notes', 'data'],
   );
+  project.sh('truncate -s 40M ../assets/film');
+  assert.match(
+    project.clawback(['status']).stderr,
+    /A link leads to \S+assets, which is saved only when a call names it/,
+  );
 });

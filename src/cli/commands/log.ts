@@ -1,4 +1,5 @@
 import { commandLine } from '../../engine/restore/command-line.ts';
+import { whereHeld } from '../../engine/restore/holding-project.ts';
 import { readLogWithWorktrees } from '../../features/history/worktree-log.ts';
 import { localDateTime } from '../../platform/text/time.ts';
 import { folderOfProject } from '../../store/home-store.ts';
@@ -27,7 +28,7 @@ export default command({
   },
   examples: ['clawback log', 'clawback log --steps --since 12h', 'clawback log README.md'],
   async run({ context, args: paths, options, terminal }) {
-    const project = await openProject(context, 'read');
+    const [project] = await whereHeld(await openProject(context, 'read'), paths, async () => true);
     const { session, agent } = options;
     // It has a limit with no terminal too, unless --since sets one.
     const range = rangeOf(options, { interactive: options.since === undefined });

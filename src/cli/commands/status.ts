@@ -3,6 +3,7 @@ import { describeProtection } from '../../features/databases/index.ts';
 import { type ProjectStatus, projectStatus } from '../../features/history/project-status.ts';
 import { protectedFolders, whyNoSurvival } from '../../features/protect/index.ts';
 import { agentStatus } from '../../hosts/agent-status.ts';
+import { unsavedBehindLinks } from '../../hosts/reach/find-reach.ts';
 import { formatBytes, plural } from '../../platform/text/format.ts';
 import { localDateTime, timeAgo } from '../../platform/text/time.ts';
 import { describeProgress } from '../../store/progress.ts';
@@ -81,6 +82,10 @@ export default command({
         status.unprotected.map(({ path, why }) => [' ', path, why]),
       );
     }
+    for (const at of unsavedBehindLinks(project))
+      status.warnings.push(
+        `A link leads to ${at}, which is saved only when a call names it. To save it always: clawback protect DIR`,
+      );
     for (const warning of status.warnings) terminal.warn(warning);
     return { ...status, ...beyond, ...agents, review };
   },

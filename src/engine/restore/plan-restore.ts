@@ -5,6 +5,7 @@ import { fromRaw, isWithin, type RawPath } from '../../platform/text/raw-path.ts
 import { localDateTime } from '../../platform/text/time.ts';
 import { ALL_DATABASES, namesDatabase, resolveDatabases, typedPattern } from '../../sources/databases/scope.ts';
 import { lossOf } from '../../sources/git/diff-git.ts';
+import { isHomeProject } from '../../store/home-store.ts';
 import { ownRepository } from '../../store/manifest.ts';
 import { rawPathOf, selectPaths } from '../../store/path-selection.ts';
 import type { Project } from '../../store/project.ts';
@@ -112,6 +113,8 @@ export async function planRestore(
   }
 
   const outside = patterns.filter((pattern) => path.isAbsolute(pattern)).map(rawPathOf);
+  // The home store has no files of its own, so all of it means the user's configuration.
+  const places = isHomeProject(project) && typed.length === 0 ? target.manifest.places : undefined;
   const ask = async ({ snapshot: now }: Present): Promise<RestoreRequest> => {
     await checkPatterns(typed, record, target, now);
     const part = typed.length > 0 ? typed : record.scope;
@@ -120,7 +123,7 @@ export async function planRestore(
         kind: 'restore',
         snapshot: addressOf(target),
         since: record.at,
-        patterns,
+        patterns: places ? ['.', ...places.map((place) => fromRaw(place.path))] : patterns,
         scope: record.scope,
         whole: git,
       },
@@ -131,5 +134,5 @@ export async function planRestore(
       warnings: git ? [] : branchWarning(record, target, now),
     };
   };
-  return makePlan(project, ask, { outside });
+  return makePlan(project, ask, { outside, places });
 }

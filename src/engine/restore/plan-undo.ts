@@ -62,7 +62,9 @@ function flagsOf(
 
 /** A tool call has one id in all its stores, and so has its turn. */
 function linksOf(steps: Step[], isWholeTurns: boolean): Link[] {
-  return steps.flatMap(({ id, operation: { linked = [], origin, turn, actor } = {} }) => {
+  return steps.flatMap(({ id, operation: { linked = [], origin, turn, actor, machine } = {} }) => {
+    // Those stores are on that machine.
+    if (machine) return [];
     const links = origin ? [...linked, { store: origin, id }] : linked;
     return links.map((link) => (isWholeTurns && turn && actor && link.id === id ? { ...link, id: turn.id } : link));
   });

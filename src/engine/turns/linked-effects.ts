@@ -30,7 +30,7 @@ export async function linkedEffects(
   context: Context,
   steps: { operation?: OperationRecord }[],
 ): Promise<LinkedEffect[]> {
-  const links = steps.flatMap(({ operation }) => operation?.linked ?? []);
+  const links = steps.flatMap(({ operation }) => (!operation?.machine && operation?.linked) || []);
   const found: LinkedEffect[] = [];
   for (const dir of new Set(links.map(({ store }) => store))) {
     const project = await openProjectOfStore({ ...context, warn: () => {} }, dir);

@@ -31,6 +31,8 @@ export interface CallReach {
   projects: { root: string; indirect: boolean; isWorktree: boolean }[];
   /** Small files and folders in no project that it may change. */
   loose: string[];
+  /** Those that are too large to be saved on a guess. */
+  tooLarge: string[];
 }
 
 const NOT_WORK = /^\/((private\/)?etc|bin|boot|dev|lib\w*|nix|proc|run|sbin|sys|usr|System|Library)(\/|$)/;
@@ -67,6 +69,7 @@ const filesIn = (folder: string): string[] =>
 class ReachFinder {
   readonly found = new Map<string, boolean>();
   readonly loose = new Set<string>();
+  readonly tooLarge: string[] = [];
   readonly #project: Project;
   #known: KnownStore[] | undefined;
 
@@ -110,7 +113,8 @@ class ReachFinder {
     // Other agents may be at work in a folder that holds projects.
     const held = [root, context.userHome, ...this.#stores.map(({ descriptor }) => descriptor.path)];
     if (!held.some((inner) => isInside(at, inner)) && isSmall(toRaw(at))) this.loose.add(at);
-    else if (isWorkedIn) for (const file of filesIn(at)) if (isSmall(toRaw(file))) this.loose.add(file);
+    else if (!isWorkedIn) this.tooLarge.push(at);
+    else for (const file of filesIn(at)) if (isSmall(toRaw(file))) this.loose.add(file);
   }
 }
 
@@ -144,5 +148,13 @@ export function findReach(project: Project, leads: Leads): CallReach {
       isWorktree: isLinkedWorktree(path.join(at, '.git')),
     })),
     loose: [...finder.loose],
+    tooLarge: finder.tooLarge,
   };
+}
+
+/** What the project's links lead to, and a script could change with nothing saved. */
+export function unsavedBehindLinks(project: Project): string[] {
+  const links = project.store.timeline.newest()?.linksOut ?? [];
+  const none = { targets: [], folders: [], named: [], roots: [] };
+  return findReach(project, { ...none, cwd: project.root, isEdit: false, links }).tooLarge;
 }
