@@ -15,7 +15,7 @@ import { uniqueName } from '../platform/disk/temporary.ts';
 import { removeScratch } from '../platform/disk/tidy-up.ts';
 import { ClawbackError } from '../platform/errors/clawback-error.ts';
 import { errorCode } from '../platform/errors/system-error.ts';
-import { recoveryFolder } from '../platform/runtime/recovery-kit.ts';
+import { recoveryFolder } from '../platform/runtime/recovery-folder.ts';
 import { fromCheckedJson, toCheckedJson } from '../platform/text/checked-json.ts';
 
 const MAGIC = Buffer.from('CBS1');

@@ -6,7 +6,7 @@ import { makePrivateFolder } from '../platform/disk/durable.ts';
 import { listIfPresent, lstatIfPresent } from '../platform/disk/read.ts';
 import { changeProtected, ensureProtected, removeProtected } from '../platform/disk/write-protect.ts';
 import { errorCode } from '../platform/errors/system-error.ts';
-import { RECOVERY_NOTE, recoveryFolder } from '../platform/runtime/recovery-kit.ts';
+import { RECOVERY_NOTE, recoveryFolder } from '../platform/runtime/recovery-folder.ts';
 
 const SHELVES = ['stores', 'places'];
 const OF_USER = ['seal.key', 'seal.spare', 'mirror.key', 'config.toml', 'hooks.toml', 'rules', 'commands'];

@@ -102,7 +102,9 @@ export class Store {
   keepLinks(change: StoreChange): void {
     try {
       keepStore(this.context.home, this.dir, change, this.#removed);
-    } catch {}
+    } catch {
+      // The next snapshot tries again.
+    }
     this.#removed.length = 0;
   }
 

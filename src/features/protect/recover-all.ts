@@ -12,7 +12,7 @@ import { isInside } from '../../platform/disk/paths.ts';
 import { lstatIfPresent } from '../../platform/disk/read.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { explain } from '../../platform/errors/system-error.ts';
-import { visibleNote } from '../../platform/runtime/recovery-kit.ts';
+import { visibleNote } from '../../platform/runtime/recovery-folder.ts';
 import { shellWord } from '../../platform/text/format.ts';
 import { fromRaw, onDisk, type RawPath } from '../../platform/text/raw-path.ts';
 import { hasContent } from '../../store/entry.ts';

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import type { Context } from '../../context/context.ts';
 import { isInside } from '../../platform/disk/paths.ts';
 import { launcherPath } from '../../platform/runtime/install-runtime.ts';
-import { recoveryFolder, spareNode } from '../../platform/runtime/recovery-kit.ts';
+import { recoveryFolder, spareNode } from '../../platform/runtime/recovery-folder.ts';
 import { canWrite } from '../../sources/files/restore/staging.ts';
 import { knownStores } from '../../store/descriptor.ts';
 import { homeStoreDir } from '../../store/home-store.ts';

@@ -3,7 +3,7 @@ import path from 'node:path';
 import type { Context } from '../../context/context.ts';
 import { conversationLog } from '../../features/rewind/conversation-log.ts';
 import { removeProtected, unprotectTree } from '../../platform/disk/write-protect.ts';
-import { RECOVERY_NOTE, recoveryFolder } from '../../platform/runtime/recovery-kit.ts';
+import { RECOVERY_NOTE, recoveryFolder } from '../../platform/runtime/recovery-folder.ts';
 import { deleteStores } from '../../store/delete-stores.ts';
 import { type KnownStore, knownStores } from '../../store/descriptor.ts';
 import { storeOfFolder } from '../../store/find-project.ts';

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { RECOVERY_NOTE, recoveryFolder, recoveryScript, visibleNote } from '../../platform/runtime/recovery-kit.ts';
+import { RECOVERY_NOTE, recoveryFolder, recoveryScript, visibleNote } from '../../platform/runtime/recovery-folder.ts';
 import { shellWord } from '../../platform/text/format.ts';
 import { deletionMark, reviveEverything, reviveIfDeleted } from '../../store/recovery-links.ts';
 import { addContext } from '../events.ts';
