@@ -28,8 +28,9 @@ function cachedCode(name: string): Buffer | undefined {
 
 /** At the end, V8 has compiled the functions that ran too. */
 function saveCode(): void {
-  if (uncached.size === 0) return;
   try {
+    // Under sudo, root's files in the user's package would stop its next upgrade.
+    if (uncached.size === 0 || fs.statSync(chunks).uid !== process.getuid?.()) return;
     fs.mkdirSync(cache, { recursive: true });
     fs.accessSync(cache, fs.constants.W_OK);
     for (const [name, script] of uncached) {
