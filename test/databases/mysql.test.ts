@@ -1,6 +1,8 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
+import { buffer } from 'node:stream/consumers';
 import { after, before, describe, test } from 'node:test';
+import { setTimeout } from 'node:timers/promises';
 import mysql from 'mysql2/promise';
 import { driverOf } from '../support/database-driver.ts';
 import { MYSQL_PROGRAMS, PASSWORD, startMysql } from '../support/mysql.ts';
@@ -76,6 +78,37 @@ for (const [make, programs] of Object.entries(MYSQL_PROGRAMS)) {
       const written = database.dump();
       await assert.rejects(driver.stage(local, migrated, plain), /users was written to just now/);
       assert.equal(database.dump(), written);
+    });
+
+    test('a write that waits while tables are swapped is never lost', async (t) => {
+      const [project, database] = shop(t, SMALL);
+      const { driver, database: local, read } = await driverOf(project);
+      const wanted = await read();
+      database.sql('ALTER TABLE orders COMMENT "new"; ALTER TABLE users COMMENT "new"');
+      const [client, pending] = [await application(t, database), await driver.stage(local, await read(), wanted)];
+      const waiting = client.query("INSERT INTO users (name) VALUES ('waited')");
+      while (!/Waiting for table/.test(database.sql('SHOW PROCESSLIST'))) await setTimeout(10);
+      const problem = await pending.commit().catch(({ message }) => message);
+      await Promise.all([pending.close(), waiting]);
+      const [holder] = problem ? /users_kept_\d+$/.exec(problem) : ['users'];
+      assert.equal(database.sql(`SELECT name FROM ${holder} WHERE id = 3`), 'waited');
+      t.diagnostic(holder);
+    });
+
+    test('a database that the turn made goes, and reading moves no counter', async (t) => {
+      const [project, database] = shop(t);
+      const { name } = database;
+      await agentRuns(project, () => server.admin(`CREATE DATABASE ${name}; USE ${name}; ${SMALL}`));
+      const { driver, database: local } = await driverOf(project);
+      // The server goes on tidying up after the last write for a moment.
+      for (let attempt = 1, stamp; stamp !== (await driver.stamp(local)); attempt++) {
+        assert.ok(attempt < 30, 'the counters never stand still');
+        await setTimeout(attempt * 20);
+        stamp = await driver.stamp(local);
+        await driver.read(local, undefined, async (rows) => ({ size: (await buffer(rows)).length }));
+      }
+      assert.deepEqual((await undo(project)).left, []);
+      assert.equal(server.admin(`SHOW DATABASES LIKE '${name}'`), '');
     });
 
     test('an open transaction holds up no snapshot, and is named when it holds up a restore', async (t) => {

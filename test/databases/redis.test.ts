@@ -89,6 +89,8 @@ for (const [make, programs] of Object.entries(REDIS_PROGRAMS)) {
 
     test('a restore is all or nothing, and never overwrites a key that was written meanwhile', async (t) => {
       const { driver, database, read } = await driverOf(cache(t, 'MSET a 1 b 1'));
+      server.send("CONFIG SET requirepass ''");
+      await driver.stamp(database).finally(() => server.send(`CONFIG SET requirepass ${PASSWORD}`));
       const stamp = await driver.stamp(database);
       const wanted = await read();
       assert.equal(await driver.stamp(database), stamp);

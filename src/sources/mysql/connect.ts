@@ -47,7 +47,7 @@ const settingsFor = (isMariaDb: boolean, lockSeconds: number): string[] => [
   'net_write_timeout = 600',
   `lock_wait_timeout = ${lockSeconds}`,
   `innodb_lock_wait_timeout = ${lockSeconds}`,
-  isMariaDb ? 'max_statement_time = 0' : 'max_execution_time = 0 /*!80003 , information_schema_stats_expiry = 0 */',
+  isMariaDb ? 'max_statement_time = 0' : 'max_execution_time = 0, information_schema_stats_expiry = 0',
 ];
 
 export async function connectToMysql(database: LocalDatabase, lockSeconds = 1): Promise<MysqlSession> {

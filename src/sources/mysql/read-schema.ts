@@ -51,11 +51,10 @@ export async function readSchema(session: MysqlSession, database: string, tables
   const add = async (...[kind, name, more]: [string, string, Parameters<typeof readDefinition>[3]?]): Promise<void> => {
     const object = await readDefinition(session, kind, name, more);
     if (object) objects.push(object);
-    else omitted.push(`the ${kind.toLowerCase()} ${name}, which this account cannot read`);
+    else omitted.push(`unreadable ${kind.toLowerCase()} ${name}`);
   };
   for (const { name, kind, omitted: part } of tables) {
-    if (part)
-      omitted.push(part === 'all' ? `the table ${name}, whose rows are kept elsewhere` : `the history of ${name}`);
+    if (part) omitted.push(part === 'all' ? `linked table ${name}` : `${name} history`);
     if (kind === 'sequence') counters.push([name, await nextInSequence(session, name)]);
     if (kind !== 'table') await add(kind.toUpperCase(), name);
     else if (part !== 'all') {

@@ -14,19 +14,25 @@ export async function connectToRedis(database: LocalDatabase): Promise<{ send: S
   const client = createClient({
     RESP: 2,
     socket: { ...(host.startsWith('/') ? { path: host, tls: false } : { host, port }), reconnectStrategy: false },
-    username: user,
-    password,
     disableClientInfo: true,
     commandOptions: { timeout: undefined, typeMapping: { [RESP_TYPES.BLOB_STRING]: Buffer } },
   });
   // The next command fails with it.
   client.on('error', () => {});
   const close = (): void => void (client.isOpen && client.destroy());
-  await withinTime({ seconds: 5, name: 'its server' }, () => client.connect()).catch((error) => {
+  const send = async (...words: string[]) => decoded(await client.sendCommand(words.map(rawBytes)));
+  async function logIn(): Promise<void> {
+    await client.connect();
+    if (password === undefined) return;
+    // Applications go on where the server wants no password, so a development server is often set up that way.
+    await client
+      .sendCommand(['AUTH', ...(user && user !== 'default' ? [user] : []), password])
+      .catch((error) => /without any password|no password is set/.test(error.message) || Promise.reject(error));
+  }
+  await withinTime({ seconds: 5, name: 'its server' }, logIn).catch((error) => {
     close();
     throw error;
   });
-  const send = async (...words: string[]) => decoded(await client.sendCommand(words.map(rawBytes)));
   return { send: send as SendCommand, close };
 }
 

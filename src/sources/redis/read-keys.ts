@@ -66,6 +66,7 @@ export function readServer(
   return withRedis(database, async (send) => {
     const info = await send('INFO');
     if (/^cluster_enabled:1/m.test(info)) throw new Error('it is part of a cluster, which may span other machines');
+    if (/^loading:1/m.test(info)) throw new Error('its server is still loading its data');
     const used = Array.from(info.matchAll(/^db(\d+):/gm), ([, number]) => Number(number));
     const known = previous?.tables.map((table) => Number(numberOf(table))) ?? [];
     const read = await keyReader(send);
@@ -85,6 +86,9 @@ export function readServer(
       const expiry = Number.isFinite(first) ? { column: 1, first } : undefined;
       tables.push({ key: name, name, columns: COLUMNS, primaryKey: [0], count, rows, expiry });
     }
-    return { exists: true, objects: [], tables, counters: {} };
+    // FLUSHALL takes these too.
+    const indexes = /^module:name=search\b/m.test(info) ? await send<string[]>('FT._LIST') : [];
+    const omitted = indexes.length > 0 ? ['search indexes'] : undefined;
+    return { exists: true, objects: [], tables, counters: {}, omitted };
   });
 }
