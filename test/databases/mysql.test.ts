@@ -86,13 +86,32 @@ for (const [make, programs] of Object.entries(MYSQL_PROGRAMS)) {
       const wanted = await read();
       database.sql('ALTER TABLE orders COMMENT "new"; ALTER TABLE users COMMENT "new"');
       const [client, pending] = [await application(t, database), await driver.stage(local, await read(), wanted)];
-      const waiting = client.query("INSERT INTO users (name) VALUES ('waited')");
+      const waiting = client.query("INSERT INTO users (name) VALUES ('waited')").catch(({ message }) => message);
       while (!/Waiting for table/.test(database.sql('SHOW PROCESSLIST'))) await setTimeout(10);
+      await pending.commit().finally(pending.close);
+      const wasRefused = server.isMariaDb && /clawback is restoring this table/.test(await waiting);
+      await waiting;
+      assert.equal(database.sql('SELECT name FROM users WHERE id = 3'), wasRefused ? '' : 'waited');
+      assert.equal(database.sql('SHOW TABLES; SHOW TRIGGERS'), 'orders\nusers');
+    });
+
+    test('a table that is swapped out with history, or with rows that no snapshot has, is kept', async (t) => {
+      const versioning = server.isMariaDb ? 'ALTER TABLE users ADD SYSTEM VERSIONING' : '';
+      const [project, database] = shop(
+        t,
+        `${SMALL} DROP TABLE orders; CREATE TABLE log (n int) ENGINE=MyISAM; ${versioning}`,
+      );
+      const { driver, database: local, read } = await driverOf(project);
+      const wanted = await read();
+      database.sql(`${server.isMariaDb ? 'SET system_versioning_alter_history = KEEP;' : ''}
+        ALTER TABLE users COMMENT "new"; INSERT INTO log VALUES (1)`);
+      const [client, pending] = [await application(t, database), await driver.stage(local, await read(), wanted)];
+      const waiting = server.isMariaDb || client.query("INSERT INTO users (name) VALUES ('waited')");
+      while (!server.isMariaDb && !/Waiting for table/.test(database.sql('SHOW PROCESSLIST'))) await setTimeout(10);
       const problem = await pending.commit().catch(({ message }) => message);
       await Promise.all([pending.close(), waiting]);
-      const [holder] = problem ? /users_kept_\d+$/.exec(problem) : ['users'];
-      assert.equal(database.sql(`SELECT name FROM ${holder} WHERE id = 3`), 'waited');
-      t.diagnostic(holder);
+      const [holder] = problem || server.isMariaDb ? /users_kept_\d+$/.exec(problem) : ['users'];
+      assert.equal(database.sql(`SELECT COUNT(*) FROM ${holder}`), server.isMariaDb ? '2' : '3');
     });
 
     test('a database that the turn made goes, and reading moves no counter', async (t) => {

@@ -7,7 +7,7 @@ import { diffRows, keyOf, linesIn, linesOf, type WantedTable } from '../database
 import { byKey, type DatabaseState, type SchemaObject, type Table } from '../databases/state.ts';
 import { aliasOf, countOrphans, keysAtRisk } from './check-restore.ts';
 import { type MysqlSession, quoted } from './connect.ts';
-import type { RetiredTable } from './journal.ts';
+import { NOT_SWAPPED, type RetiredTable } from './journal.ts';
 import type { MysqlWork } from './plan-tables.ts';
 import { readTable, tableName } from './read-tables.ts';
 import { deleteByKey, insertRows, rowsOf, versionOf } from './table-rows.ts';
@@ -65,11 +65,11 @@ export async function lockForRestore(session: MysqlSession, restore: MysqlRestor
     ...countedIn(restore).map(({ key }) => key),
     ...[...work.drop, ...work.create, ...atRisk].flatMap(({ needs }) => needs),
   ]);
-  const locks = new Set<string>();
+  const locks = new Set([`${quoted(NOT_SWAPPED)} WRITE`]);
   for (const key of keys) {
     const { isInnoDb = true } = work.tables.get(key) ?? {};
     // MySQL may refuse to lock tables with and without transactions for writing at once.
-    const isWritten = isInnoDb || work.drop.some(({ needs }) => needs.includes(key));
+    const isWritten = isInnoDb || session.isMariaDb || work.drop.some(({ needs }) => needs.includes(key));
     if (saved.has(key)) locks.add(`${quoted(tableName(key))} ${isWritten ? 'WRITE' : 'READ'}`);
     if (isInnoDb && newNameIn(work, key) !== tableName(key)) locks.add(`${quoted(newNameIn(work, key))} WRITE`);
   }
@@ -81,7 +81,7 @@ export async function lockForRestore(session: MysqlSession, restore: MysqlRestor
     if (all.some(({ key, create }) => keys.has(key) && create.includes(`.${quoted(name)})`)))
       locks.add(`${quoted(name)} WRITE`);
   await session.run('SET autocommit = 0');
-  if (locks.size > 0) await session.run(`LOCK TABLES ${[...locks].join(', ')}`);
+  await session.run(`LOCK TABLES ${[...locks].join(', ')}`);
   const present = byKey(now.objects);
   for (const { name } of now.tables.filter(({ key }) => keys.has(key))) {
     const { objects } = await readTable(session, name);

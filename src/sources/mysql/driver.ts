@@ -12,6 +12,8 @@ import { journalFile } from './journal.ts';
 const CHANGE_COUNTERS = [
   'Com_(insert|replace|update|delete|load|truncate|create|alter|drop|rename|grant|revoke|commit|xa_commit|import|repair).*',
   'Innodb_(lsn_current|redo_log_current_lsn|os_log_written|rows_(inserted|updated|deleted))',
+  // MySQL tells its log's position a moment late.
+  'Binlog_(stmt_)?cache_use',
   'Handler_(update|delete)',
   'Threads_running',
 ].join('|');

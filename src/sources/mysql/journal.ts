@@ -41,6 +41,7 @@ export interface MysqlJournal {
 
 /** It is there already, or gone already: the statement has run before. */
 const ALREADY_DONE = [1304, 1359, 1537, 1141, 1147, 1403];
+const NO_SUCH_TABLE = 1146;
 
 export const journalFile = ({ project, port, name }: LocalDatabase): string =>
   path.join(project.store.dir, `mysql-${digestOf(`${port}/${name}`)}.sealed`);
@@ -50,9 +51,12 @@ export async function writeJournal(database: LocalDatabase, journal: MysqlJourna
   await writeAtomically(journalFile(database), sealer.seal(Buffer.from(JSON.stringify(journal))), { mode: 0o600 });
 }
 
+/** The name of the server's lock that a restore holds. */
+export const turnOf = ({ name }: LocalDatabase): string => literal(`clawback ${digestOf(name)}`);
+
 /** One restore at a time. The server lets go when the session's last statement has ended, even if its client was killed. */
-export async function takeTurn(session: MysqlSession, { name }: LocalDatabase): Promise<void> {
-  const [taken] = await session.first(`SELECT GET_LOCK('clawback ${digestOf(name)}', 5)`);
+export async function takeTurn(session: MysqlSession, database: LocalDatabase): Promise<void> {
+  const [taken] = await session.first(`SELECT GET_LOCK(${turnOf(database)}, 5)`);
   if (taken !== '1') throw new Error('another restore of it is under way');
 }
 
@@ -91,7 +95,7 @@ async function withoutPresent(session: MysqlSession, statements: string[]): Prom
   return statements.filter((statement) => !present.has(statement));
 }
 
-/** A write can get in between the lock and the swap. Its table is then kept. Gives a line for each that is. */
+/** A table that was written to between the lock and the swap is kept. Gives a line for each that is. */
 async function keepUnsaved(session: MysqlSession, tables: RetiredTable[]): Promise<string[]> {
   const lines: string[] = [];
   for (const { scratch, version, ...shape } of tables) {
@@ -110,6 +114,11 @@ export async function finishRestore(
   journal: MysqlJournal,
 ): Promise<string[]> {
   const exists = await enter(session, database);
+  // The session that locks the tables locks this one too, and may outlive its client by a statement.
+  if (exists)
+    await session
+      .run(`SELECT 1 FROM ${quoted(NOT_SWAPPED)}`)
+      .catch((error) => errorNumberOf(error) === NO_SUCH_TABLE || Promise.reject(error));
   const present = new Set(exists ? (await scratchTables(session)).map(({ name }) => name) : []);
   const way = present.has(SWAPPED) ? 'forward' : 'back';
   const statements = present.has(SWAPPED) || present.has(NOT_SWAPPED) ? journal[way] : [];

@@ -1,4 +1,3 @@
-import { setTimeout } from 'node:timers/promises';
 import { fromRaw } from '../../platform/text/raw-path.ts';
 import type { LocalDatabase, PendingRestore } from '../databases/driver.ts';
 import { lockedByOthers } from '../databases/restore/locked-by-others.ts';
@@ -13,14 +12,15 @@ import {
   finishRestore,
   type MysqlJournal,
   NOT_SWAPPED,
-  SWAPPED,
   scratchTables,
   takeTurn,
+  turnOf,
   writeJournal,
 } from './journal.ts';
 import { finalStatements, isPart, planTables } from './plan-tables.ts';
 import { DATABASE_KEY, nextInSequence, readSchema } from './read-schema.ts';
-import { listTables, SCRATCH, tableKey } from './read-tables.ts';
+import { listTables, SCRATCH } from './read-tables.ts';
+import { guardsFor, swapTables } from './swap-tables.ts';
 
 const LOCK_SECONDS = 3;
 
@@ -40,31 +40,6 @@ async function planRestore(
   const rest = now.objects.filter((each) => each.kind !== 'table' && !isPart(each));
   const wanted = target.exists ? target : { ...target, objects: rest };
   return { store: project.store, now, wanted, work: planTables(now, wanted) };
-}
-
-/** One statement, which the server runs whole or not at all. */
-function swapStatement({ work }: MysqlRestore): string {
-  const swapped = [...work.tables.values()].filter(({ isInPlace }) => !isInPlace);
-  const inTheWay = work.drop.filter(({ kind, name }) => kind === 'view' && work.tables.get(tableKey(name))?.wanted);
-  const renames = [
-    ...inTheWay.map(({ name }, at) => [name, `${SCRATCH}view_${at}`]),
-    ...swapped.flatMap(({ now, retired }) => (now ? [[now.name, retired]] : [])),
-    ...swapped.flatMap(({ wanted, draft }) => (wanted ? [[draft, wanted.name]] : [])),
-    [NOT_SWAPPED, SWAPPED],
-  ];
-  return `RENAME TABLE ${renames.map((names) => names.map(quoted).join(' TO ')).join(', ')}`;
-}
-
-/** MariaDB renames no table under a lock. So another session queues for it, and goes before the writers that wait. */
-async function swap(session: MysqlSession, locker: MysqlSession, statement: string): Promise<void> {
-  let hasEnded = false;
-  const renaming = session.run(statement).finally(() => (hasEnded = true));
-  const release = async (): Promise<void> => {
-    const waiting = `SELECT 1 FROM information_schema.PROCESSLIST WHERE ID = ${session.id} AND STATE LIKE 'Waiting for%'`;
-    while (!hasEnded && (await locker.first(waiting)).length === 0) await setTimeout(2);
-    await locker.run('UNLOCK TABLES');
-  };
-  await Promise.all([renaming, release()]);
 }
 
 async function setSequences(session: MysqlSession, { now, wanted }: MysqlRestore): Promise<void> {
@@ -127,13 +102,14 @@ export async function stageMysql(
     const parts = work.drop.filter(isPart);
     // A table's default may name one.
     const sequences = work.create.filter(({ kind, name }) => kind === 'sequence' && !(name in now.counters));
+    const guards = guardsFor(session, work, turnOf(database));
     const unmade = sequences.flatMap(({ drop }) => drop ?? []);
     await record({
       back: unmade,
-      forward: finalStatements(work),
+      forward: [...finalStatements(work), ...guards.map(({ drop }) => drop)],
       ...(wanted.exists ? {} : { dropsDatabase: 'forward' }),
     });
-    await session.run(`CREATE TABLE ${quoted(NOT_SWAPPED)} (id int PRIMARY KEY)`);
+    await session.run(`CREATE TABLE ${quoted(NOT_SWAPPED)} (id int PRIMARY KEY) ENGINE=InnoDB`);
     await checkRights(session, work);
     await checkOtherDatabases(session, work);
     for (const { create } of sequences) await session.run(create);
@@ -143,7 +119,7 @@ export async function stageMysql(
     await enter(holder, database);
     await lockForRestore(holder, restore);
     const counters = await counterStatements(holder, restore);
-    await record({ back: [...parts.map(({ create }) => create), ...unmade] });
+    await record({ back: [...guards.map(({ drop }) => drop), ...parts.map(({ create }) => create), ...unmade] });
     await record({ retired: await changeRows(holder, restore) });
 
     const commit = async (): Promise<void> => {
@@ -151,7 +127,8 @@ export async function stageMysql(
       for (const statement of [...parts.flatMap(({ drop }) => drop ?? []), ...counters]) await holder.run(statement);
       for (const { kind, create, needs } of work.create)
         if (kind === 'trigger' && work.tables.get(needs[0] ?? '')?.isInPlace !== false) await define(holder, create);
-      await swap(session, holder, swapStatement(restore));
+      for (const { create } of guards) await holder.run(create);
+      await swapTables(session, holder, work);
       const problems = await finish();
       await setSequences(session, restore);
       if (problems.length > 0) throw new Error(`it is restored, except that ${problems.join('; ')}`);
