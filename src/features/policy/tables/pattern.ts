@@ -52,7 +52,12 @@ const CALL_TESTS: Record<string, (call: Call) => boolean> = {
 /** These take a value in every tool that has them. The word after any other option may or may not be its value. */
 const VALUED =
   /^--(namespace|context|kube-context|kubeconfig|profile|region|project|app|name|output|query|selector|repo|header|data|method|request|format|title|body|message|description|label|tag|endpoint-url|proxy|referer)$/;
-const SHORT_VALUED = byName({ 'kubectl oc helm': /^-[nol]$/, curl: /^-[AdeHoxX]$/, gh: /^-[fFHRX]$/ });
+const VALUED_IN = byName({
+  'kubectl oc helm': /^-[nol]$/,
+  curl: /^(-[AdeHoxX]|--(noproxy|preproxy|resolve|socks4a?|socks5(-hostname)?))$/,
+  gh: /^-[fFHRX]$/,
+  nats: /^(-s|--(server|user|password|creds|nkey|tls(cert|key|ca)|timeout|js-domain))$/,
+});
 /** After one of these, a word such as `delete` is the name of something. */
 const HARMLESS_VERB =
   /^(list|ls|show|describe|get|read|create|deploy|add|update|set|search|tail|cp|ssh|execute|call|invoke|publish|upload|download)$/;
@@ -66,7 +71,7 @@ interface Operand {
 function operandsOf({ name, args }: Call): Operand[] {
   return args.flatMap((word, at) => {
     const before = args[at - 1] ?? '';
-    const isValue = VALUED.test(before) || SHORT_VALUED.get(name)?.test(before);
+    const isValue = VALUED.test(before) || VALUED_IN.get(name)?.test(before);
     return isValue || /^-./s.test(word) ? [] : { word, mayBeValue: /^-[^=]+$/.test(before) && before !== '--' };
   });
 }
@@ -134,8 +139,13 @@ export function patternTest(call: Call): (pattern: string) => boolean {
   };
 }
 
-const PRETENDS = /^--?(help|dry-?run(=(?!none|false).*)?|preview-only|what-if|pretend|generate-cli-skeleton)$/i;
+const PRETENDS = /^--?(help|dry-?run(=(?!no|f|0).*)?|preview-only|what-if|pretend|generate-cli-skeleton)$/i;
+
+/** In these, -h is for readable sizes, or for headers. */
+const HAS_OTHER_H = /^(rsync|https?|httpie|xhs?)$/;
 
 /** A call that only asks for help, or for what it would do. */
-export const onlyPretends = ({ args }: Call): boolean =>
-  args.some((word) => PRETENDS.test(word)) || args[0] === 'help' || /^(help|-h)$/.test(args.at(-1) ?? '');
+export const onlyPretends = ({ name, args }: Call): boolean =>
+  args.some((word) => PRETENDS.test(word)) ||
+  args.at(name === 'aws' ? -1 : 0) === 'help' ||
+  (args.at(-1) === '-h' && !HAS_OTHER_H.test(name));

@@ -73,7 +73,7 @@ export const databases: RuleTable = {
     },
     {
       programs: 'console symfony',
-      stops: ['... doctrine:database:drop|doctrine:schema:drop|d:d:d', '... doctrine:fixtures:load'],
+      stops: ['... doctrine:database:drop|doctrine:schema:drop|d:d:d|d:s:d', '... doctrine:fixtures:load|d:f:l'],
       except: ['--append', '--dump-sql'],
       database: 'symfony',
     },
@@ -114,11 +114,12 @@ export const databases: RuleTable = {
     { programs: 'liquibase', stops: ['dropAll|drop-all'], database: 'server' },
     {
       programs: 'goose migrate atlas',
-      stops: ['... reset|drop', 'down -all', 'schema clean'],
+      stops: ['... reset|drop', 'down -all', '... down-to 0', 'schema clean'],
       except: ['** create'],
       database: 'server',
     },
-    { programs: 'wp drush', stops: ['db reset|drop|clean', 'site empty', 'sql:drop|sql-drop'] },
+    { programs: 'wp', stops: ['db reset|drop|clean', 'site empty'] },
+    { programs: 'drush', stops: ['... sql:drop|sql-drop|site:install|site-install|si'] },
   ],
   examples: {
     stops: [
@@ -129,6 +130,9 @@ export const databases: RuleTable = {
       'valkey-cli flushdb',
       'DATABASE_URL=postgres://pg.example.com/shop RAILS_ENV=test rails db:reset',
       'knex migrate:rollback --all',
+      'goose down-to 0',
+      'drush @live site:install -y',
+      'DATABASE_URL=postgres://pg.example.com/shop bin/console d:s:d --force',
     ],
     passes: [
       "psql shop -c 'update carts set total = 0'",

@@ -16,7 +16,9 @@ export const forges: RuleTable = {
         'api <sends-deletion>',
       ],
       except: [
-        'api */comments/*|*/labels/*|*/reactions/*|*/assignees|*/requested_reviewers|*/caches*|*/subscription|*/starred/*|*/lock',
+        // Each has enough of its path that a repository of that name is not taken for it.
+        'api */*/*/comments/*|*/*/*/labels/*|*/*/*/reactions/*|*/actions/caches*|*user/starred/*',
+        'api */issues/*/assignees|*/issues/*/lock|*/pulls/*/requested_reviewers|*repos/*/*/subscription|*/threads/*/subscription',
       ],
     },
     { programs: 'hub', stops: ['delete', 'release delete'] },
@@ -28,7 +30,13 @@ export const forges: RuleTable = {
       'gh release delete v2.1.0 --cleanup-tag',
       'glab repo delete team/site',
       'gh api --method DELETE orgs/team/packages/npm/site',
+      'gh api -X DELETE repos/team/subscription',
     ],
-    passes: ['gh issue close 7', 'gh cache delete --all', 'gh api -X DELETE repos/team/site/issues/7/labels/stale'],
+    passes: [
+      'gh issue close 7',
+      'gh cache delete --all',
+      'gh api -X DELETE repos/team/site/issues/7/labels/stale',
+      'gh api -X DELETE repos/team/site/subscription',
+    ],
   },
 };

@@ -8,7 +8,7 @@ export const hosting: RuleTable = {
   rows: [
     {
       programs: 'fly flyctl',
-      stops: ['destroy', '... destroy|delete', 'machine|machines|m remove|rm'],
+      stops: ['destroy', '... destroy|delete', 'machine|machines|m|apps|app|volumes|volume|vol|v remove|rm'],
       except: ['secrets|tokens'],
     },
     { programs: 'heroku dokku', stops: ['destroy|*:destroy|apps:delete|addons:remove'] },
@@ -47,6 +47,9 @@ export const hosting: RuleTable = {
       'wrangler r2 bucket delete scans',
       'firebase firestore:delete --all-collections',
       'turso db destroy shop',
+      'fly apps rm shop',
+      'fly vol rm vol_81x',
+      'heroku apps:destroy --confirm help --app help',
     ],
     passes: [
       'flyctl deploy',

@@ -24,6 +24,8 @@ export const http: RuleTable = {
       'curl https://api.example.com/graphql -d \'{"query":"mutation { volumeDelete(id: 7) }"}\'',
       'xh delete api.example.com/teams/4',
       'ssh web1 curl -X DELETE localhost:9200/products',
+      'http DELETE api.example.com/teams/4 -h',
+      'curl --socks5 localhost:1080 -X DELETE https://search.example.com/products',
     ],
     passes: [
       'curl -X DELETE http://127.0.0.1:8000/carts/4',

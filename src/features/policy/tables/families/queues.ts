@@ -34,11 +34,13 @@ export const queues: RuleTable = {
       'rabbitmqctl -p shop purge_queue mail',
       'nats stream purge EVENTS',
       'celery -A shop purge -f',
+      'nats kv del CARTS -f -s nats://broker:4222',
     ],
     passes: [
       'kafka-topics.sh --bootstrap-server broker:9092 --describe',
       'kafka-consumer-groups.sh --group mail --reset-offsets --to-earliest',
       'rabbitmqctl list_queues',
+      'nats kv del CARTS cart-4',
     ],
   },
 };
