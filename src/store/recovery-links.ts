@@ -116,7 +116,7 @@ export function forgetStore(home: string, dir: string): void {
 }
 
 /** Puts back what is missing at a path or below it, and replaces nothing. The timeline comes last. */
-export function revive(home: string, file: string): void {
+function revive(home: string, file: string): void {
   const kept = keptAs(home, file);
   const stat = lstatIfPresent(kept);
   if (!stat) return;
@@ -131,6 +131,10 @@ export function revive(home: string, file: string): void {
   } catch (error) {
     if (errorCode(error) !== 'EEXIST') throw error;
   }
+}
+
+export function reviveContent(home: string, dir: string): void {
+  for (const name of CONTENT) revive(home, path.join(dir, name));
 }
 
 export function reviveEverything(home: string): void {

@@ -11,10 +11,10 @@ export interface LinkedEffect {
   effect: Effect;
 }
 
-type Recorded = Pick<OperationRecord, 'at' | 'reason' | 'before' | 'after' | 'files' | 'elsewhere'>;
+type RecordedCall = Pick<OperationRecord, 'at' | 'reason' | 'before' | 'after' | 'files' | 'elsewhere'>;
 
 /** What changed around operations, which are newest first, with no regard to what else ran then. */
-export function effectAround(store: Store, operations: Recorded[]): Promise<Effect> {
+export function effectAround(store: Store, operations: RecordedCall[]): Promise<Effect> {
   const steps = operations.flatMap((operation, position): StepChanges[] => {
     const { before, after, files: only, elsewhere } = operation;
     const [from, to] = [before, after].map((id) => (id ? store.timeline.find(id) : undefined));

@@ -10,7 +10,7 @@ import type { Project } from '../../store/project.ts';
 import { packsWithoutIndex, rebuildIndex } from '../../store/rebuild-index.ts';
 import { type OperationFacts, operationRecord } from '../../store/record-operation.ts';
 import type { SnapshotRecord } from '../../store/records.ts';
-import { revive } from '../../store/recovery-links.ts';
+import { reviveContent } from '../../store/recovery-links.ts';
 import { findDamage } from '../../store/snapshot-damage.ts';
 import type { Store } from '../../store/store.ts';
 import { HistoryRepacking } from './history-repacking.ts';
@@ -69,7 +69,7 @@ export async function freeSpace(
   const { store } = project;
   const { git, objects, timeline } = store;
   // A clean-up that was killed can have left links to files that it deleted. Those go with this one.
-  await store.withLock(async () => revive(store.context.home, store.dir));
+  await store.withLock(async () => reviveContent(store.context.home, store.dir));
   await rebuildLostIndexes(store);
   await dropDamagedCache(store);
   const [files, sealed] = [objectFilesIn(objects.dir), listIfPresent(store.sealed.dir)];
