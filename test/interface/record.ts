@@ -98,7 +98,10 @@ export function losses(released, now) {
     Object.entries(facts).flatMap(([name, type]) => {
       const found = now[section]?.[name];
       if (found === undefined) return `${section}: "${name}" is gone`;
-      const isKept = type === 'null' || type.split(' or ').every((each) => found.split(' or ').includes(each));
+      // A result where a function gave none is an addition.
+      const gaveNothing = type === 'never' && name.endsWith('()');
+      const isKept =
+        type === 'null' || gaveNothing || type.split(' or ').every((each) => found.split(' or ').includes(each));
       return isKept ? [] : `${section}: "${name}" was ${type}, and is now ${found}`;
     }),
   );
