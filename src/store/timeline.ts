@@ -53,7 +53,7 @@ export class Timeline {
   }
 
   /** Every snapshot, newest first. */
-  *snapshots(mentioning?: string): Generator<SnapshotRecord> {
+  *snapshots(mentioning = '"type":"snapshot"'): Generator<SnapshotRecord> {
     for (const record of this.records(mentioning)) if (record.type === 'snapshot') yield record;
   }
 

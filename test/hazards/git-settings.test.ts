@@ -147,6 +147,7 @@ test('line endings and filters touch nothing, even where the first snapshot star
     crlf: 'c\r\nd\n',
     'x.enc': 'plain',
     'id.c': '$Id: 0123 $',
+    large: 'a line\n'.repeat(700_000),
     '.gitattributes': '*.txt text=auto\n*.enc filter=rot\n*.c ident\n',
   });
   project.sh(`git init -q; git config core.autocrlf true; git config filter.rot.clean 'tr a-z n-za-m'
@@ -154,7 +155,7 @@ test('line endings and filters touch nothing, even where the first snapshot star
   const { program, runs } = tripwire(project);
   project.sh(`git config filter.rot.clean ${program}; git config filter.rot.smudge ${program}`);
   const [before, id] = [treeOf(project), await snapshot(project)];
-  project.sh('rm -rf .git auto.txt crlf x.enc id.c many/1');
+  project.sh('rm -rf .git auto.txt crlf x.enc id.c large many/1');
   await restore(project, id);
   assert.deepEqual(treeOf(project), before);
   assert.equal(runs(), '');

@@ -43,6 +43,8 @@ export interface FoundFile {
 /** For a database that is both locked and being written. One that outlasted the last scan's wait gets a short one. */
 const LOCK_WAIT_MS = 2_000;
 const LOCK_WAIT_AGAIN_MS = 50;
+/** Up to this size git's own blob serves, whole, and the file is cut into pieces only once it changes. */
+const SEED_BYTES = 32 << 20;
 const EXPECTED = new Set(['too_large', 'ignored_limit', 'no_room', 'secret', 'unreadable']);
 
 export function skippedItem(path: RawPath, facts: Omit<SkippedEntry, 'kind'>): Item {
@@ -121,7 +123,7 @@ export async function scanFile(scan: FileScan, found: FoundFile): Promise<Item> 
   let content = mustRead ? undefined : heldContent(found, stamp, isEvicted);
   const written = size > WHOLE_BYTES && !inUse ? takeWritten(store, stat) : undefined;
   if (!mustRead && !written?.sealed === !verdict.sealed) content ??= written;
-  const seeded = content || inUse || mustRead || verdict.sealed || size > WHOLE_BYTES ? undefined : found.seed();
+  const seeded = content || inUse || mustRead || verdict.sealed || size > SEED_BYTES ? undefined : found.seed();
   if (seeded) content = { id: seeded, size };
   if (isEvicted && !content && !copy) throw new UnreadableFile(IN_THE_CLOUD);
   const share = shareOf(found);
