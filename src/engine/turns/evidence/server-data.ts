@@ -10,7 +10,7 @@ import type { Project } from '../../../store/project.ts';
 import type { Snapshot } from '../../../store/snapshot.ts';
 import type { Step } from '../turns.ts';
 
-export interface ServerData {
+interface ServerData {
   /** The changes to servers' files, which are never weighed one by one. */
   all: Set<RawPath>;
   /** Those of them that stay, since their server runs. */

@@ -14,6 +14,8 @@ interface Layout {
   engine?: string;
   /** Names that its folder has, all of them. */
   names: string[];
+  /** The folder's own name, where those are common words. */
+  folder?: string;
   /** A file with something in it until the server shuts down. It tells of one in a container, or of another user. */
   runningSign?: string;
 }
@@ -22,9 +24,9 @@ const LAYOUTS: Layout[] = [
   { server: 'PostgreSQL', engine: 'postgres', names: ['PG_VERSION', 'global'], runningSign: 'postmaster.pid' },
   { server: 'MySQL', engine: 'mysql', names: ['ibdata1'], runningSign: 'ibtmp1' },
   { server: 'MongoDB', names: ['WiredTiger'], runningSign: 'mongod.lock' },
-  { server: 'ClickHouse', names: ['metadata', 'store', 'uuid'], runningSign: 'status' },
+  { server: 'ClickHouse', names: ['metadata', 'preprocessed_configs'], runningSign: 'status' },
   { server: 'Elasticsearch', names: ['node.lock', '_state'] },
-  { server: 'etcd', names: ['snap', 'wal'] },
+  { server: 'etcd', names: ['snap', 'wal'], folder: 'member' },
   { server: 'Prometheus', names: ['chunks_head', 'wal'] },
   { server: 'InfluxDB', names: ['influxd.bolt'] },
   { server: 'CouchDB', names: ['_dbs.couch'] },
@@ -61,7 +63,11 @@ export async function byDataFolder<Item extends { path: RawPath }>(
     if (!found && REDIS_DATA.test(nameOf(path))) found = { ...REDIS, path };
     for (const snapshot of [now, then]) {
       const listing = found ? undefined : await snapshot.listing(await snapshot.entryAt(path));
-      const layout = listing?.size && LAYOUTS.find(({ names }) => names.every((name) => listing.has(name)));
+      const layout =
+        listing?.size &&
+        LAYOUTS.find(
+          ({ names, folder = nameOf(path) }) => folder === nameOf(path) && names.every((name) => listing.has(name)),
+        );
       if (layout) found = { ...layout, path };
     }
     known.set(path, found);
