@@ -116,7 +116,7 @@ test("another machine's snapshots are no part of this folder's past", async (t) 
     here.clawback(['log']).stdout.match(/claude.*(?= {2}1 call)/g),
     ['away', 'night', 'night', 'away', 'night'].map((id) => `claude ${id}${id === 'away' ? ` on ${machine}` : ''}`),
   );
-  assert.deepEqual(json(here, ['status']).changes, { files: 0, git: [] });
+  assert.deepEqual(json(here, ['status']).changes, { files: 0, git: [], data: [] });
   assert.equal(resolveSnapshot(library, '0s').record.machine, undefined);
   assert.deepEqual(
     (await searchSnapshots(library, 'only', { only: 'file' })).map(({ id }) => id),

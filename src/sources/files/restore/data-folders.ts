@@ -8,7 +8,7 @@ import type { Snapshot } from '../../../store/snapshot.ts';
 import { placeOf } from '../../git/restore/live-repository.ts';
 import { otherPrograms, programName } from './open-in-programs.ts';
 
-interface Layout {
+interface DataLayout {
   server: string;
   /** Its name in the `databases` source. */
   engine?: string;
@@ -20,7 +20,7 @@ interface Layout {
   runningSign?: string;
 }
 
-const LAYOUTS: Layout[] = [
+const LAYOUTS: DataLayout[] = [
   { server: 'PostgreSQL', engine: 'postgres', names: ['PG_VERSION', 'global'], runningSign: 'postmaster.pid' },
   { server: 'MySQL', engine: 'mysql', names: ['ibdata1'], runningSign: 'ibtmp1' },
   { server: 'MongoDB', names: ['WiredTiger'], runningSign: 'mongod.lock' },
@@ -36,14 +36,14 @@ const LAYOUTS: Layout[] = [
 ];
 
 /** Redis writes into the folder that it was started in, which is often the project's own. */
-const REDIS: Layout = { server: 'Redis', engine: 'redis', names: [] };
+const REDIS: DataLayout = { server: 'Redis', engine: 'redis', names: [] };
 const REDIS_DATA = /^appendonlydir$|\.(rdb|aof)$/;
 const REDIS_PROGRAMS = /^(redis|valkey|keydb)-serv|^dragonfly/;
 
 /** People edit these, and a server only reads them. */
 const SETTINGS = /\.(conf|cnf|ya?ml|toml)$/;
 
-export interface DataFolder extends Layout {
+export interface DataFolder extends DataLayout {
   /** For Redis, it can be one file. */
   path: RawPath;
 }

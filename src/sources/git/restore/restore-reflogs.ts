@@ -4,11 +4,12 @@ import { writeAtomically } from '../../../platform/disk/durable.ts';
 import { readIfPresent } from '../../../platform/disk/read.ts';
 import { syncTogether } from '../../../platform/disk/sync-together.ts';
 import { type RawPath, rawBytes } from '../../../platform/text/raw-path.ts';
+import type { RepositoryState } from '../../../store/manifest.ts';
 import type { Project } from '../../../store/project.ts';
+import type { Snapshot } from '../../../store/snapshot.ts';
 import type { RepositoryDifference } from '../diff-git.ts';
 import { cutEntries, linesOf, reflogIn } from '../reflogs.ts';
 import { heldBy, liveGit, placeOf } from './live-repository.ts';
-import type { RepositoryPlan } from './plan-git.ts';
 
 /** A reflog as a snapshot has it, and those of its entries that have been lost since. */
 export interface LostEntries {
@@ -16,15 +17,22 @@ export interface LostEntries {
   lost: string[];
 }
 
+/** The part of a repository's plan that its reflogs need. */
+interface ReflogPlan {
+  base: Snapshot;
+  state: RepositoryState;
+  reflogs: Map<RawPath, LostEntries>;
+}
+
 /** The commits that a line names. Zeros stand for none. */
 const idsIn = (line: string): string[] => line.split(' ', 2).filter((id) => /^[0-9a-f]+$/.test(id) && !/^0+$/.test(id));
 
-export const commitsInReflogs = ({ reflogs }: RepositoryPlan): string[] =>
+export const commitsInReflogs = ({ reflogs }: ReflogPlan): string[] =>
   [...reflogs.values()].flatMap(({ lost }) => lost.flatMap(idsIn));
 
 /** Adds the entries that a move took away, and that are still missing. `hasRef` tells the refs that there will be. */
 export async function planReflogs(
-  plan: RepositoryPlan,
+  plan: ReflogPlan,
   { from, to, reflogs }: RepositoryDifference,
   hasRef: (name: RawPath) => boolean,
 ): Promise<void> {
@@ -41,7 +49,7 @@ export async function planReflogs(
 }
 
 /** Puts lost entries back among those that are there. One whose commit is gone for good would break `git fsck`. */
-export async function restoreReflogs(project: Project, plan: RepositoryPlan): Promise<void> {
+export async function restoreReflogs(project: Project, plan: ReflogPlan): Promise<void> {
   if (plan.reflogs.size === 0) return;
   const held = new Set(await heldBy(liveGit(project, plan.state), commitsInReflogs(plan)));
   const written: string[] = [];
