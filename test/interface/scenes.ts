@@ -145,7 +145,7 @@ export const scenes = {
     before: {
       'state-restore latest':
         'echo rows >~/.openclaw/lcm.db; clawback state-checkpoint; echo wrecked >~/.openclaw/lcm.db',
-      'state diff': 'echo more >>~/.openclaw/lcm.db',
+      'state diff': 'echo more >>~/agent/memory.db',
     },
   },
   databases: {
