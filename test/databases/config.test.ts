@@ -26,6 +26,10 @@ test('a URL gives its parts, and one that cannot be parsed is unclear', () => {
     'sqlite:///data/a.db': 'sqlite /data/a.db',
     'sqlite:////p/a.db': 'sqlite /a.db',
     'mongodb://a:1,b:2/shop': 'unclear',
+    'postgres://app:123/secret@far/shop': 'unclear',
+    'redis://app:123#secret@far': 'unclear',
+    'postgres://far/shop?user=me@example.com': 'postgres far/shop',
+    'mysql://me@localhost/shop?socket=/cloudsql/live': 'mysql /cloudsql/live/shop',
     nonsense: 'unclear',
   };
   for (const [url, address] of Object.entries(expected))

@@ -74,7 +74,11 @@ export async function startMysql(make) {
           const lines = exists() ? succeeding(dumper, [...options, ...own, '--databases', name]).split('\n') : [];
           const isRow = (line) => /^(INSERT INTO `|\()/.test(line);
           const grants = admin('SHOW GRANTS FOR reader').split('\n');
-          return [...lines.filter((line) => !isRow(line)), ...lines.filter(isRow).sort(), ...grants.sort()].join('\n');
+          const all = [...lines.filter((line) => !isRow(line)), ...lines.filter(isRow).sort(), ...grants.sort()].join(
+            '\n',
+          );
+          // MySQL 8.0 spells a check's strings anew at every ALTER of its table.
+          return version === '=8.0' ? all.replace(/_utf8mb3'/g, "_utf8mb4'") : all;
         },
       };
     },

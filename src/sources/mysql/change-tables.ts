@@ -96,8 +96,11 @@ export async function counterStatements(session: MysqlSession, restore: MysqlRes
   for (const { key, name } of countedIn(restore)) {
     const [was, next] = [now.counters[name], wanted.counters[name]];
     if (!next) continue;
-    const number = was ? mergeCounter(was, next, (await readTable(session, name)).counter ?? next) : next;
-    statements.push(`ALTER TABLE ${quoted(newNameIn(work, key))} AUTO_INCREMENT = ${number}`);
+    const current = was && (await readTable(session, name)).counter;
+    const number = current ? mergeCounter(was, next, current) : next;
+    const holder = newNameIn(work, key);
+    if (number !== (holder === name ? current : next))
+      statements.push(`ALTER TABLE ${quoted(holder)} AUTO_INCREMENT = ${number}`);
   }
   return statements;
 }

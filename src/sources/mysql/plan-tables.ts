@@ -4,7 +4,7 @@ import { byKey, type DatabaseState, type SchemaObject, type Table } from '../dat
 import { DATABASE_KEY, positionOf } from './read-schema.ts';
 import { SCRATCH, tableName } from './read-tables.ts';
 
-export interface TableChange {
+export interface TableRestore {
   /** As it is, and as it is to be. One of them may be absent. */
   now?: Table;
   wanted?: WantedTable;
@@ -19,7 +19,7 @@ export interface TableChange {
 
 /** The least that must be done. Tables are not among the objects. */
 export interface MysqlWork {
-  tables: Map<string, TableChange>;
+  tables: Map<string, TableRestore>;
   drop: SchemaObject[];
   create: SchemaObject[];
 }

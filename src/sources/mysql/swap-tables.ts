@@ -1,10 +1,10 @@
 import { setTimeout } from 'node:timers/promises';
 import { define, type MysqlSession, quoted } from './connect.ts';
 import { NOT_SWAPPED, SWAPPED } from './journal.ts';
-import { isPart, type MysqlWork, type TableChange } from './plan-tables.ts';
+import { isPart, type MysqlWork, type TableRestore } from './plan-tables.ts';
 import { SCRATCH, tableKey } from './read-tables.ts';
 
-const swappedIn = ({ tables }: MysqlWork): TableChange[] => [...tables.values()].filter(({ isInPlace }) => !isInPlace);
+const swappedIn = ({ tables }: MysqlWork): TableRestore[] => [...tables.values()].filter(({ isInPlace }) => !isInPlace);
 
 const viewsInTheWay = ({ drop, tables }: MysqlWork): string[] =>
   drop.flatMap(({ kind, name }) => (kind === 'view' && tables.get(tableKey(name))?.wanted ? name : []));

@@ -6,7 +6,7 @@ import { withRedis } from './connect.ts';
 const CHANGE_COUNTERS =
   /^(run_id|master_replid|rdb_(changes_since_last_save|last_save_time|saves)|cmdstat_(save|bgsave|flushall)):[^,\r]*/gm;
 
-/** Redis 5 and newer, and Valkey. A server is one database, since FLUSHALL takes it whole, and each number is a table. */
+/** Redis 6.2 and newer, and Valkey. A server is one database, since FLUSHALL takes it whole, and each number is a table. */
 export const redisDriver: Driver = {
   stamp: (database) =>
     withRedis(database, async (send) => {

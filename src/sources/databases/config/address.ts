@@ -44,13 +44,17 @@ export function parseDatabaseUrl(text: string, folder: string): DatabaseAddress 
     return sqliteAddress(rest.replace(scheme === 'file' ? /^\/\/|\?.*/g : /^\/{2,3}|\?.*/g, ''), folder);
   if (!rest.startsWith('//')) return UNCLEAR;
   try {
-    const { hostname, port, pathname, username, password, searchParams } = new URL(
+    const { hostname, port, pathname, username, password, search, searchParams, hash } = new URL(
       `db:${rest.replace('@/', '@localhost/')}`,
     );
+    // A password with a bare `/`, `?` or `#` in it has been taken for the port and what follows, which are shown.
+    if (!username && !password && `${pathname}${search.replace(/=.*/, '')}${hash}`.includes('@'))
+      return { ...UNCLEAR, engine };
+    const socket = ['socket', 'socketPath', 'unix_socket'].map((name) => searchParams.get(name)).find(Boolean);
     const part = (value: string): string | undefined => decodeURIComponent(value) || undefined;
     return {
       engine,
-      host: searchParams.get('host') ?? part(hostname.replace(/^\[|\]$/g, '')),
+      host: socket ?? searchParams.get('host') ?? part(hostname.replace(/^\[|\]$/g, '')),
       port: Number(searchParams.get('port') ?? port) || undefined,
       name: searchParams.get('dbname') ?? part(pathname.slice(1)),
       user: searchParams.get('user') ?? part(username),

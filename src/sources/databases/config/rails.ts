@@ -21,15 +21,17 @@ const unescaped = (value: unknown): string | undefined =>
 
 function addressOf(entry: Fields, url: unknown, folder: string): DatabaseAddress {
   if (typeof url === 'string' && url) return parseDatabaseUrl(unescaped(url) ?? '', folder);
-  const [adapter, host, port, name, user, password] = [
+  const [adapter, named, socket, port, name, user, password] = [
     'adapter',
     'host',
+    'socket',
     'port',
     'database',
     'username',
     'password',
   ].map((key) => unescaped(entry[key]));
   const engine = engineNamed(adapter);
+  const host = named === undefined || named === 'localhost' ? (socket ?? named) : named;
   if (engine === 'sqlite') return sqliteAddress(name ?? '', folder);
   const unclear = host?.includes(COMPUTED) || name?.includes(COMPUTED);
   return { engine, host, port: Number(port) || undefined, name, user, password, ...(unclear && { unclear }) };

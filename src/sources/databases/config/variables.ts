@@ -69,7 +69,10 @@ export function addressInFamily(
   const engine =
     usual === 'other' ? engineNamed(variables.DB_CONNECTION ?? variables.DB_DIALECT ?? variables.DB_ENGINE) : usual;
   if (engine === 'sqlite') return sqliteAddress(name ?? 'database/database.sqlite', folder);
-  return host || name ? { engine, host, port: Number(port) || undefined, name, user, password } : undefined;
+  const socket = family === 'DB' && variables.DB_SOCKET;
+  return host || name
+    ? { engine, host: socket || host, port: Number(port) || undefined, name, user, password }
+    : undefined;
 }
 
 const URL_NAMES = ['DATABASE_URL', 'DB_URL', 'DATABASE_URI', 'POSTGRES_URL', 'MYSQL_URL', 'SQLALCHEMY_DATABASE_URI'];
