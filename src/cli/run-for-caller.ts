@@ -1,6 +1,7 @@
 import { Writable } from 'node:stream';
 import manifest from '../../package.json' with { type: 'json' };
 import type { Context } from '../context/context.ts';
+import { sandboxingHost } from '../hosts/sandbox-error.ts';
 import { catalog } from './catalog/index.ts';
 import { runAlone } from './run-command.ts';
 import type { CommandCall, CommandOutput } from './start.ts';
@@ -13,6 +14,8 @@ export async function runForCaller(body: string, context: Context): Promise<stri
   // A process has one time zone.
   const isSameTime = context.env.TZ === process.env.TZ && timeZoneOffset === new Date().getTimezoneOffset();
   if (version !== manifest.version || !entry || !isSameTime) return undefined;
+  // The watcher is outside the sandbox, and would do for the caller what that may not do itself.
+  if (sandboxingHost(context.env)) return undefined;
   const output: CommandOutput = { stdout: '', stderr: '', exitCode: 0 };
   const [stdout, stderr] = (['stdout', 'stderr'] as const).map((name, index) => {
     const write = (chunk: Buffer, _: unknown, done: () => void): void => {

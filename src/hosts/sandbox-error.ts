@@ -1,5 +1,6 @@
 import { ClawbackError } from '../platform/errors/clawback-error.ts';
 import { errorCode } from '../platform/errors/system-error.ts';
+import type { Host } from './host.ts';
 import { HOSTS } from './index.ts';
 
 /** Linux's sandboxes mount the disk read-only, and macOS's deny the call. Git passes either on as text. */
@@ -10,9 +11,12 @@ function isRefusedWrite({ cause, message, details }: ClawbackError): boolean {
   );
 }
 
-/** Says that a host's sandbox refused the write, where it did. clawback never reaches round one, not even by its watcher. */
+export const sandboxingHost = (env: NodeJS.ProcessEnv): Host | undefined =>
+  HOSTS.find(({ sandbox }) => sandbox?.variables.some((name) => env[name]));
+
+/** Says that a host's sandbox refused the write, where it did. */
 export function nameSandbox(error: ClawbackError, env: NodeJS.ProcessEnv): ClawbackError {
-  const host = HOSTS.find(({ sandbox }) => sandbox?.variables.some((name) => env[name]));
+  const host = sandboxingHost(env);
   if (!host?.sandbox || !isRefusedWrite(error)) return error;
   return new ClawbackError(error.kind, `This runs in the sandbox of ${host.title}, which does not let clawback write`, {
     details: [error.message, ...error.details],

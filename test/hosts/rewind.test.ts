@@ -1,13 +1,15 @@
 import assert from 'node:assert/strict';
+import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import { test } from 'node:test';
-import { readConversationLog } from '../../src/features/rewind/conversation-log.ts';
+import { appendToConversationLog, readConversationLog } from '../../src/features/rewind/conversation-log.ts';
 import { ConversationHistory } from '../../src/features/rewind/index.ts';
 import { conversationsOf } from '../../src/hosts/conversations/index.ts';
 import { openProject } from '../../src/index.ts';
 import { needs } from '../support/programs.ts';
 import { gitProject } from '../support/sandbox.ts';
 import { inTerminal } from '../support/terminal.ts';
+import { until } from '../watch/support.ts';
 import { agent, errorsOf, send } from './agent.ts';
 import { conversation } from './transcript.ts';
 
@@ -106,6 +108,37 @@ test('--worktree opens the point beside the project, and leaves that and the fil
   );
 });
 
+test('an odd prompt is no command and no option, and a secret that is known only later is masked', async (t) => {
+  const { project, claude, rewind } = await threeTurns(t);
+  await claude.turn('Put hunter2-Zq81x in .env', () => claude.write('.env', 'DB_PASSWORD=hunter2-Zq81x\n'));
+  await claude.turn("It's; touch ran; it's\nin two lines");
+  await claude.turn('--dangerously-skip-permissions');
+  assert.match(rewind('--list'), /Put \[masked\] in/);
+  const { resume } = rewind('--json');
+  assert.deepEqual([resume.command, resume.prefilled], [['claude', '--resume', resume.session], false]);
+  // Not every sh knows $'...'.
+  project.exec('sh', ['-c', `claude() { :; }; ${rewind().trimEnd().split('\n').at(-1)}`]);
+  assert.ok(!project.exists('ran'));
+});
+
+test("a host's server is ended with all that it started, and a fork stays in its worktree", async (t) => {
+  const project = gitProject(t, { 'a.txt': 'zero\n' });
+  const answer = (id, result) => `read line; echo '${JSON.stringify({ id: `clawback-${id}`, result })}'`;
+  const codex = ['#!/bin/sh', 'sleep 600 & echo $! > "$0.pid"', answer(0, {}), answer(1, { thread: { id: 'fork' } })];
+  const bin = project.box.folder('bin').write({ codex: `${codex.join('\n')}\nread line\n` });
+  bin.sh('chmod +x codex');
+  project.clawback(['snapshot']);
+  const turn = { type: 'prompt', id: 'op_1', at: new Date().toISOString(), host: 'codex', session: 's', text: 'Go' };
+  await appendToConversationLog(project, { ...turn, promptId: 'p', cwd: project.box.base });
+  const env = { PATH: `${bin.root}:${project.env.PATH}` };
+  const { resume, worktree } = JSON.parse(project.clawback(['rewind', '--worktree', '--json'], { env }).stdout);
+  const pid = Number(bin.read('codex.pid'));
+  const isLeft = () => /^\s*[^Z\s]\S*\s+sleep/.test(spawnSync('ps', ['-o', 'stat=,args=', '-p', `${pid}`]).stdout);
+  t.after(() => isLeft() && process.kill(pid));
+  assert.deepEqual([resume.command, resume.cwd], [['codex', 'resume', 'fork'], worktree.path]);
+  await until(() => !isLeft());
+});
+
 test('a terminal offers the prompts to pick from', needs('tmux'), async (t) => {
   const { project } = await threeTurns(t);
   project.env.PATH = `${project.box.base}/bin:${project.env.PATH}`;
@@ -151,7 +184,7 @@ test('a prompt is found in the transcript though its words were sent before, and
   const project = gitProject(t, { '.gitignore': '.env' }).write({ '.env': 'DB_PASSWORD=hunter2-Zq81x\n' });
   const transcript_path = `${project.box.base}/gemini.jsonl`;
   const add = (record) => fs.appendFileSync(transcript_path, `${JSON.stringify(record)}\r\n`);
-  const prompt = 'Go on with hunter2-Zq81x\u2028please';
+  const prompt = 'Go on with hunter2-Zq81x\u2028and later-Kw47p9, or API_TOKEN=x7Gq2Lm9Zr4Tb8Vc';
   for (const id of ['a', 'b', 'c']) {
     const payload = {
       session_id: 's',
@@ -171,11 +204,12 @@ test('a prompt is found in the transcript though its words were sent before, and
     await send(project, 'gemini', payload);
   }
   add({ $rewindTo: 'c' });
+  project.write({ '.env': 'DB_PASSWORD=hunter2-Zq81x\nMAIL_PASSWORD=later-Kw47p9\n' });
   const history = new ConversationHistory(await openProject(project.context), conversationsOf);
   const found = [];
   for await (const turn of history.standing()) found.push([(await history.inTranscript(turn)).position, turn.text]);
   assert.deepEqual(
     found,
-    ['b', 'a'].map((id) => [id, 'Go on with [masked]\u2028please']),
+    ['b', 'a'].map((id) => [id, 'Go on with [masked]\u2028and [masked], or API_TOKEN=[masked]']),
   );
 });

@@ -184,6 +184,8 @@ test('undo and log by hand run in the watcher, and an undo whose answer is lost 
   assert.equal(watchStatus(project).commands, 2);
   assert.equal(project.clawback(['-C', '.', 'log', '--steps']).stdout.split('\n')[0], log.split('\n')[0]);
   project.clawback(['log'], { env: { TZ: 'Asia/Kathmandu' } });
+  // The watcher is outside a host's sandbox.
+  assert.equal(project.clawback(['snapshot'], { env: { CODEX_SANDBOX: 'seatbelt' } }).status, 0);
   assert.equal(watchStatus(project).commands, 2);
 
   project.sh('cd "$CLAWBACK_HOME"/stores/*; rm -f calls.json; mkfifo calls.json');

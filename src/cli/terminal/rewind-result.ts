@@ -15,13 +15,14 @@ export const describeTurn = ({ host, text, at }: PromptRecord): string =>
 /** A prompt may have several lines, and the command must stay one that can be pasted. */
 function pastable(word: string): string {
   if (escapeControls(word) === word) return shellWord(word);
-  const escaped = word.replace(/[\\']/g, '\\$&').replaceAll('\n', '\\n');
+  // In a shell that does not know $'...', an escaped quote would end the word, and the rest would run.
+  const escaped = word.replaceAll('\\', '\\\\').replaceAll("'", '\\x27').replaceAll('\n', '\\n');
   const asBytes = (character: string): string => Buffer.from(character).toString('hex').replace(/../g, '\\x$&');
   return `$'${[...escaped].map((character) => (escapeControls(character) === character ? character : asBytes(character))).join('')}'`;
 }
 
 function commandText(context: Context, command: string[], cwd: string): string {
-  return `${cwd === (context.env.PWD ?? context.cwd) ? '' : `cd ${shellWord(cwd)} && `}${command.map(pastable).join(' ')}`;
+  return `${cwd === (context.env.PWD ?? context.cwd) ? '' : `cd ${pastable(cwd)} && `}${command.map(pastable).join(' ')}`;
 }
 
 export function printOriginal(

@@ -16,6 +16,8 @@ import { originalOf, type ResumeCommand } from './original.ts';
 import type { RewindPlan } from './plan-rewind.ts';
 
 const NOTE_CHARACTERS = 500;
+/** A host could take such a prompt for an option, and no argument can hold a NUL. */
+const NO_ARGUMENT = /^-\S|\0/;
 
 export interface Rewound {
   /** Absent if there was nothing to reverse. */
@@ -84,8 +86,8 @@ export async function applyRewind(
     ? await logNote(place, plan, note).catch(failed('The note is not in the regression log'))
     : undefined;
 
-  const prompt = project.redactor.text(turn.text);
-  const prefill = (prompt && host.prefill?.(prompt)) || [];
+  const prompt = turn.text;
+  const prefill = (prompt && !NO_ARGUMENT.test(prompt) && host.prefill?.(prompt)) || [];
   const command = start ? [...start.command, ...prefill] : null;
   return {
     applied,

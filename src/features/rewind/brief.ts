@@ -9,8 +9,7 @@ const TURNS = 10;
 const PROMPT_CHARACTERS = 300;
 const STEPS_CHARACTERS = 180;
 
-const asked = ({ redactor }: Project, { text }: PromptRecord): string =>
-  `"${oneLine(redactor.text(text), PROMPT_CHARACTERS)}"`;
+const asked = ({ text }: PromptRecord): string => `"${oneLine(text, PROMPT_CHARACTERS)}"`;
 
 /** For a conversation that starts empty: the turns that stay. */
 export function briefOf(project: Project, turns: PromptRecord[]): string[] {
@@ -22,7 +21,7 @@ export function briefOf(project: Project, turns: PromptRecord[]): string[] {
       .filter((step) => step.turn?.id === turn.id)
       .map(({ files, reason }) => (files?.length ? `edited ${files.join(', ')}` : `ran ${reason}`));
     const did = done.length > 0 ? oneLine(project.redactor.text(done.join('; ')), STEPS_CHARACTERS) : 'changed nothing';
-    return `- You were asked ${asked(project, turn)}, and ${did}.`;
+    return `- You were asked ${asked(turn)}, and ${did}.`;
   });
   const omitted =
     turns.length > shown.length ? [`- ${plural(turns.length - shown.length, 'earlier turn')}: see clawback log.`] : [];
@@ -38,5 +37,5 @@ export function undoneEarlier(project: Project, turns: PromptRecord[]): string[]
   const changed = new Set(stepsOf(project, turns).map(({ turn }) => turn?.id));
   const standing = notUndone(project, turns);
   const undone = turns.filter(({ id }) => changed.has(id) && !standing.includes(id));
-  return undone.slice(-3).map((turn) => `What you did for ${asked(project, turn)} has been undone.`);
+  return undone.slice(-3).map((turn) => `What you did for ${asked(turn)} has been undone.`);
 }

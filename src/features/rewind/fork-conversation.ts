@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { isInside } from '../../platform/disk/paths.ts';
 import { errorMessage } from '../../platform/errors/system-error.ts';
 import type { Project } from '../../store/project.ts';
 import type { PromptRecord } from './conversation-log.ts';
@@ -48,7 +49,8 @@ export async function forkConversation(
 ): Promise<NewConversation> {
   const from = folderOf(project, history, turn);
   const moved = path.join(root, path.relative(project.root, from));
-  const cwd = fs.existsSync(moved) ? moved : root;
+  // A conversation can begin above the project, and the same way up from a worktree leads out of it.
+  const cwd = fs.existsSync(moved) && (root === project.root || isInside(root, moved)) ? moved : root;
   const fresh = { forked: false, start: host.start?.(), cwd };
   if (!host.fork) return { ...fresh, whyNoFork: `${host.title} lets no other program fork a conversation` };
   try {

@@ -30,7 +30,10 @@ export class ConversationHistory {
       if (!turn || !actor?.session || machine || turns.has(turn.id)) continue;
       turns.set(turn.id, { type: 'prompt', ...turn, host: actor.host, session: actor.session });
     }
-    this.turns = [...turns.values()].sort((a, b) => Date.parse(a.at) - Date.parse(b.at));
+    // A key is often pasted into a prompt first, and is known for one only once a secret file has it.
+    this.turns = [...turns.values()]
+      .map((turn) => ({ ...turn, text: project.redactor.text(turn.text) }))
+      .sort((a, b) => Date.parse(a.at) - Date.parse(b.at));
     this.#rewinds = rewinds;
     this.#project = project;
     this.#conversationsOf = conversationsOf;

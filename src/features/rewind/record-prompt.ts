@@ -28,9 +28,7 @@ export async function recordPrompt(
   mayBeFirst: boolean,
 ): Promise<string | undefined> {
   const rewind = mayBeFirst ? await rewindThatBegan(project, prompt) : undefined;
-  // Masking reads past the end of what is kept, since half a key is not found.
-  const masked = project.redactor.text(prompt.text.slice(0, 2 * PROMPT_CHARACTERS));
-  const text = masked.length > PROMPT_CHARACTERS ? `${masked.slice(0, PROMPT_CHARACTERS)}…` : masked;
+  const text = project.redactor.label(prompt.text, PROMPT_CHARACTERS);
   await appendToConversationLog(project, { ...prompt, text });
   return rewind?.message;
 }

@@ -21,15 +21,19 @@ export async function withServer<T>(
   if (!program) throw new Error(`${name} was not found on PATH`);
   const child = spawn(program, args, { cwd, env: { ...context.env, PWD: cwd }, detached: true });
   child.stdin.on('error', () => {});
-  const stop = new AbortController();
-  const ended = awaitProgram(() => child, { seconds: FORK_SECONDS, signal: stop.signal });
+  const ended = awaitProgram(() => child, { seconds: FORK_SECONDS });
   const endedEarly = ended.then((exit) => Promise.reject(new Error(describeFailure(exit))));
   try {
     return await Promise.race([talk(child), endedEarly]);
   } finally {
     child.stdin.end();
     await Promise.race([ended.catch(() => {}), sleep(EXIT_MS, undefined, { ref: false })]);
-    stop.abort();
+    try {
+      // Also after a proper exit: a host may have started MCP servers, and left them.
+      if (child.pid) process.kill(-child.pid, 'SIGKILL');
+    } catch {
+      // Nothing is left of it.
+    }
   }
 }
 
