@@ -111,7 +111,7 @@ test('--worktree opens the point beside the project, and leaves that and the fil
 test('an odd prompt is no command and no option, and a secret that is known only later is masked', async (t) => {
   const { project, claude, rewind } = await threeTurns(t);
   await claude.turn('Put hunter2-Zq81x in .env', () => claude.write('.env', 'DB_PASSWORD=hunter2-Zq81x\n'));
-  await claude.turn("It's; touch ran; it's\nin two lines");
+  await claude.turn("It's; touch ran #\nin two lines");
   await claude.turn('--dangerously-skip-permissions');
   assert.match(rewind('--list'), /Put \[masked\] in/);
   const { resume } = rewind('--json');
