@@ -1,6 +1,8 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
 import { setTimeout } from 'node:timers/promises';
+import { NO_DATABASE } from '../../src/sources/databases/state.ts';
+import { driverOf } from '../support/database-driver.ts';
 import { needsPostgres } from '../support/postgres.ts';
 import { agentRuns, prompt, snapshot, undo } from '../support/recovery.ts';
 import { application, says, USERS, withPostgres } from '../support/shop.ts';
@@ -65,6 +67,18 @@ describe('a PostgreSQL database that others use too', needsPostgres(), () => {
     assert.equal(database.sql('SELECT count(*) FROM users'), '0');
     await undo(project, { confirmed: true });
     assert.equal(database.sql('SELECT count(*) FROM users; SELECT count(*) FROM notes'), '1300\n2');
+  });
+
+  test('a database is not dropped with a table that was made after the safety snapshot', async (t) => {
+    const [project, database] = suite.shop(t);
+    const { driver, database: local, read } = await driverOf(project);
+    const now = await read();
+    database.sql('CREATE TABLE early AS SELECT 1');
+    await assert.rejects(driver.stage(local, now, NO_DATABASE), /early was written to just now/);
+    const pending = await driver.stage(local, await read(), NO_DATABASE);
+    database.sql('CREATE TABLE late AS SELECT 2');
+    await assert.rejects(pending.commit().finally(pending.close), /late was written to just now/);
+    assert.equal(database.sql('TABLE early; TABLE late'), '1\n2');
   });
 
   test('an open transaction holds up no snapshot, and its lock gives undo a clear error', async (t) => {

@@ -1,9 +1,12 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { digestOf } from '../../platform/text/digest.ts';
 import type { LocalDatabase, PendingRestore } from '../databases/driver.ts';
 import { lockedByOthers } from '../databases/restore/locked-by-others.ts';
+import { writtenJustNow } from '../databases/restore/merge-rows.ts';
 import type { WantedState } from '../databases/restore/reverse-state.ts';
-import { type DatabaseState, NO_DATABASE, type SchemaObject } from '../databases/state.ts';
+import { byKey, type DatabaseState, NO_DATABASE, type SchemaObject } from '../databases/state.ts';
+import { type Relation, relationsOf } from './catalog.ts';
 import { changeDatabase, lockTables } from './change-database.ts';
 import {
   type Client,
@@ -13,6 +16,7 @@ import {
   literal,
   quoted,
   select,
+  selectValue,
   serverVersion,
 } from './connect.ts';
 import { DATABASE_KEY, publicSchema } from './schema-objects.ts';
@@ -65,18 +69,37 @@ async function stageCreation(
     void (await beside.query([`ALTER DATABASE ${draft} RENAME TO ${quoted(database.name)};`, ...own].join('\n')));
 }
 
+/**
+ * A drop keeps new clients out while it waits for the others to leave. So it is begun first, and the connection that
+ * holds the tables' locks leaves last: no write can come between.
+ */
 async function stageRemoval(open: Connect, database: LocalDatabase, now: DatabaseState): Promise<CommitRestore> {
   const [beside, client] = [await open(connectBeside(database)), await open(connect(database))];
   const server = await serverVersion(client);
-  await client.query('BEGIN');
-  await lockTables(client, database, now, { drop: now.objects, create: [], fill: [] }, server);
+  const dropper = await selectValue<number>(beside, 'SELECT pg_backend_pid()');
+  const saved = byKey(now.tables);
+  const refuseNewTables = (relations: Relation[]): void => {
+    const made = relations.find(({ kind, key }) => kind === 'r' && !saved.has(key));
+    if (made) throw writtenJustNow(made.name);
+  };
+  await client.query('BEGIN ISOLATION LEVEL READ COMMITTED');
+  refuseNewTables(await lockTables(client, database, now, { drop: now.objects, create: [], fill: [] }, server));
   return async () => {
-    await client.query(
-      `SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = current_database() AND usename IS NOT NULL AND pid <> pg_backend_pid()`,
-    );
+    const dropped = beside.query(`DROP DATABASE ${quoted(database.name)}`);
+    const isClosed = `SELECT EXISTS (SELECT FROM pg_locks WHERE pid = ${dropper} AND classid = 'pg_database'::regclass AND granted)`;
+    try {
+      while (!(await Promise.race([dropped, selectValue(client, isClosed)]))) await sleep(5);
+      await client.query(
+        'SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = current_database() AND usename IS NOT NULL AND pid <> pg_backend_pid()',
+      );
+      refuseNewTables(await relationsOf(client, server));
+    } catch (error) {
+      // With this connection still open, the drop gives up after five seconds.
+      await dropped.catch(() => {});
+      throw error;
+    }
     await client.end();
-    // A pool connects again at once.
-    await beside.query(`DROP DATABASE ${quoted(database.name)}${server >= 130_000 ? ' WITH (FORCE)' : ''}`);
+    await dropped;
   };
 }
 
