@@ -81,6 +81,15 @@ describe('a PostgreSQL database that others use too', needsPostgres(), () => {
     assert.equal(database.sql('TABLE early; TABLE late'), '1\n2');
   });
 
+  test('not even by force is a database dropped with what no snapshot holds', async (t) => {
+    const [project, database] = suite.shop(t, '');
+    suite.server.admin(`DROP DATABASE ${database.name}`);
+    await agentRuns(project, () => suite.server.admin(`CREATE DATABASE ${database.name} OWNER app`));
+    database.sql("SELECT lo_from_bytea(7, 'a picture')");
+    assert.match((await undo(project, { force: true })).left[0].why, /dropped, with what no snapshot holds/);
+    assert.equal(database.sql("SELECT encode(lo_get(7), 'escape')"), 'a picture');
+  });
+
   test('an open transaction holds up no snapshot, and its lock gives undo a clear error', async (t) => {
     const [project, database] = suite.shop(t);
     const client = await application(t, database);

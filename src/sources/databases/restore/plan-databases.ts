@@ -44,6 +44,13 @@ async function presentState(work: Draft, { project, now }: Planning, id: string)
   return leave("the project's configuration no longer names it: add it with clawback db add");
 }
 
+/** No flag drops a database with something that the safety snapshot lacks, since no redo could bring that back. */
+function staysForUnsaved(work: Draft, id: string, { omitted }: DatabaseState, wanted: DatabaseState): boolean {
+  if (wanted.exists || !omitted) return false;
+  work.remarks.left.push({ path: id, why: 'it would be dropped, with what no snapshot holds', failed: true });
+  return true;
+}
+
 /** Which tables others keep writing to, and whether they wrote between the very calls that are reversed. */
 async function othersWrites(target: Kind<'reverse'>, id: string): Promise<{ busy: Set<string>; isLive: boolean }> {
   const idle = (await target.idleChanges()).filter(({ change }) => change.id === id && change.keys.length > 0);
@@ -80,6 +87,7 @@ async function reverseOne(work: Draft, target: Kind<'reverse'>, planning: Planni
       ? await readState(before)
       : await reverseState(reversal, await readState(before), await readState(after), wanted);
   }
+  if (staysForUnsaved(work, id, present, wanted)) return;
   const described = await changesBetween(store, id, present, wanted);
   if (described.length === 0 && reversal.clashes.size === 0) return;
   const doubt = [
@@ -109,10 +117,7 @@ async function restoreChosen(
     const now = !why && (await presentState(work, planning, id));
     if (!now) continue;
     const wanted = await readState(saved);
-    if (!wanted.exists && now.omitted) {
-      work.remarks.left.push({ path: id, why: 'it would be dropped, with what no snapshot holds', failed: true });
-      continue;
-    }
+    if (staysForUnsaved(work, id, now, wanted)) continue;
     const changes = await changesBetween(planning.project.store, id, now, wanted);
     if (changes.length > 0) work.restores.push({ id, now, wanted, changes });
   }

@@ -106,8 +106,6 @@ export async function reverseState(
   const exists = before.exists === after.exists ? current.exists : before.exists;
   if (!exists && !reversal.force)
     for (const { name } of [...objects, ...tables]) reversal.clashes.set(name, 'its database would be gone');
-  if (!exists && !reversal.force)
-    for (const name of current.omitted ?? []) reversal.clashes.set(name, 'not saved, and its database would be gone');
   if (!exists) return { exists, objects: [], tables: [], counters: {} };
   return { exists, objects, tables, counters: reverseCounters(before, after, current), omitted: current.omitted };
 }
