@@ -90,6 +90,19 @@ describe('a PostgreSQL database that others use too', needsPostgres(), () => {
     assert.equal(database.sql("SELECT encode(lo_get(7), 'escape')"), 'a picture');
   });
 
+  test('a row that others have made theirs stays, which is said, and its number is not handed out again', async (t) => {
+    const [project, database] = suite.shop(t);
+    const calls = await prompt(project).run(() => database.sql("INSERT INTO notes (body) VALUES ('agent')"));
+    database.sql("UPDATE notes SET body = 'theirs' WHERE id = 2");
+    await calls.edit({ 'a.txt': 'two' });
+    database.sql("UPDATE notes SET body = 'theirs again' WHERE id = 2");
+    assert.match((await undo(project, { confirmed: true })).warnings.join(), /notes: not reversed in 1 row that/);
+    assert.equal(
+      database.sql('INSERT INTO notes DEFAULT VALUES; TABLE notes ORDER BY 1'),
+      '1|first\n2|theirs again\n3|',
+    );
+  });
+
   test('an open transaction holds up no snapshot, and its lock gives undo a clear error', async (t) => {
     const [project, database] = suite.shop(t);
     const client = await application(t, database);

@@ -1,4 +1,4 @@
-import { shellWord } from '../../../platform/text/format.ts';
+import { plural, shellWord } from '../../../platform/text/format.ts';
 import { fromRaw, toRaw } from '../../../platform/text/raw-path.ts';
 import type { Snapshot } from '../../../store/snapshot.ts';
 import { diffSnapshots } from '../../../store/tree-diff.ts';
@@ -79,6 +79,7 @@ async function reverseOne(work: Draft, target: Kind<'reverse'>, planning: Planni
     busy,
     clashes: new Map(),
     shared: new Set(),
+    keptRows: new Map(),
   };
   let wanted: DatabaseRestore['wanted'] = present;
   for (const { before, after } of changes) {
@@ -88,6 +89,8 @@ async function reverseOne(work: Draft, target: Kind<'reverse'>, planning: Planni
       : await reverseState(reversal, await readState(before), await readState(after), wanted);
   }
   if (staysForUnsaved(work, id, present, wanted)) return;
+  for (const [name, rows] of reversal.keptRows)
+    warnings.push(`${id} ${name}: not reversed in ${plural(rows, 'row')} that others have changed again since.`);
   const described = await changesBetween(store, id, present, wanted);
   if (described.length === 0 && reversal.clashes.size === 0) return;
   const doubt = [

@@ -14,6 +14,8 @@ export interface DatabaseReversal {
   clashes: Map<string, string>;
   /** The tables that lose or overwrite rows, and that someone else has written to. Those rows may be theirs too. */
   shared: Set<string>;
+  /** The tables in which rows are not reversed, since they have become someone else's. */
+  keptRows: Map<string, number>;
 }
 
 export type WantedState = DatabaseState<WantedTable>;
@@ -28,7 +30,7 @@ async function reverseTable(
   after: Optional<Table>,
   current: Optional<WantedTable>,
 ): Promise<Optional<WantedTable>> {
-  const { store, force, busy, clashes, shared } = reversal;
+  const { store, force, busy, clashes, shared, keptRows } = reversal;
   if (isSameTable(before, after) || isSameTable(current, before)) return current;
   if (isSameTable(current, after)) return before;
   const clash = (why: string): Optional<WantedTable> => {
@@ -45,6 +47,7 @@ async function reverseTable(
   const merged = await mergeRows(store, current, delta);
   const isTheirs = busy.has(current.key) && current.primaryKey.length > 0;
   if (merged.clashes > 0 && !isTheirs) return clash(`${plural(merged.clashes, 'row')} changed again since`);
+  if (merged.clashes > 0) keptRows.set(current.name, (keptRows.get(current.name) ?? 0) + merged.clashes);
   if (merged.replaced > 0) shared.add(current.name);
   return merged.table;
 }
@@ -77,13 +80,20 @@ function reverseObjects(
   return [...wanted.values()];
 }
 
-function reverseCounters(before: DatabaseState, after: DatabaseState, current: WantedState): WantedState['counters'] {
+function reverseCounters(
+  { keptRows }: DatabaseReversal,
+  before: DatabaseState,
+  after: DatabaseState,
+  current: WantedState,
+): WantedState['counters'] {
   const wanted = { ...current.counters };
   for (const key of Object.keys({ ...before.counters, ...after.counters })) {
     const [was, became, is] = [before, after, current].map(({ counters }) => counters[key]);
     if (was === became) continue;
+    // A row that stays may have one of the numbers that would be handed out again.
+    const from = keptRows.size > 0 ? undefined : became;
     if (was === undefined) delete wanted[key];
-    else wanted[key] = is === undefined ? was : mergeCounter(became, was, is);
+    else wanted[key] = is === undefined ? was : mergeCounter(from, was, is);
   }
   return wanted;
 }
@@ -107,5 +117,11 @@ export async function reverseState(
   if (!exists && !reversal.force)
     for (const { name } of [...objects, ...tables]) reversal.clashes.set(name, 'its database would be gone');
   if (!exists) return { exists, objects: [], tables: [], counters: {} };
-  return { exists, objects, tables, counters: reverseCounters(before, after, current), omitted: current.omitted };
+  return {
+    exists,
+    objects,
+    tables,
+    counters: reverseCounters(reversal, before, after, current),
+    omitted: current.omitted,
+  };
 }
