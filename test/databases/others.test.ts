@@ -40,6 +40,11 @@ describe('a PostgreSQL database that others use too', needsPostgres(), () => {
         /users: 1 row changed again/,
       ],
       ['ALTER TABLE users ADD age int', 'INSERT INTO users (age) VALUES (3)', /users: its columns would change/],
+      [
+        'ALTER TABLE notes DROP CONSTRAINT notes_pkey; DELETE FROM notes',
+        'INSERT INTO notes (id) VALUES (1)',
+        /notes: its primary key would change/,
+      ],
       ['CREATE TABLE pets (id int)', 'INSERT INTO pets VALUES (1)', /pets: it would be dropped/],
       [
         'INSERT INTO users DEFAULT VALUES',

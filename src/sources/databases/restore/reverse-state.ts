@@ -42,6 +42,9 @@ async function reverseTable(
   if (!before) return clash('it would be dropped, and rows in it have been written since');
   if (!hasSameColumns(before, after) || !hasSameColumns(after, current))
     return clash('its columns would change, and it has been written to since');
+  // Rows from before a key was made need not be unique by it.
+  if (`${before.primaryKey}` !== `${current.primaryKey}`)
+    return clash('its primary key would change, and it has been written to since');
   const delta = await diffRows(linesOf(store, after), linesOf(store, before));
   if (!delta) return clash('it has been written to since, and too much of it differs to merge');
   const merged = await mergeRows(store, current, delta);
