@@ -183,5 +183,10 @@ describe('a PostgreSQL database that others use too', needsPostgres(), () => {
     await agentRuns(project, async () => [await suite.server.start(), project.write({ 'a.txt': 'two' })]);
     assert.match((await undo(project)).warnings.join(), /before it was first saved stays/);
     assert.equal(database.dump(), original);
+
+    await agentRuns(project, async () => [database.sql('DELETE FROM notes'), await suite.server.stop()]);
+    await suite.server.start();
+    database.sql("INSERT INTO users (name) VALUES ('later')");
+    assert.match((await undo(project, { confirmed: true })).warnings.join(), /all that anyone has written to it since/);
   });
 });

@@ -93,17 +93,21 @@ async function reverseOne(work: Draft, target: Kind<'reverse'>, planning: Planni
     warnings.push(`${id} ${name}: not reversed in ${plural(rows, 'row')} that others have changed again since.`);
   const described = await changesBetween(store, id, present, wanted);
   if (described.length === 0 && reversal.clashes.size === 0) return;
+  const wasUnread = changes.some(({ after }) => whyNotSaved(after));
   const doubt = [
+    wasUnread && 'it could not be read after the call',
     isLive && 'others write to it between calls',
     reversal.shared.size > 0 && `others also write to ${[...reversal.shared].join(', ')}`,
     changes.some((change) => change.doubt) && 'it is not certain whose call changed it',
-    changes.some(({ after }) => whyNotSaved(after)) && 'it could not be read after the call',
   ].find(Boolean);
   if (doubt && !target.confirmed && !target.force) {
     left.push({ path: id, why: `${doubt}, so only a person restores it: in a terminal, or with --yes`, failed: true });
     return;
   }
-  if (doubt) warnings.push(`${id}: ${doubt}, so some of what is reversed may be theirs. The safety snapshot keeps it.`);
+  const cost = wasUnread
+    ? 'all that anyone has written to it since goes too'
+    : 'some of what is reversed may be theirs';
+  if (doubt) warnings.push(`${id}: ${doubt}, so ${cost}. The safety snapshot keeps it.`);
   for (const [name, why] of reversal.clashes) work.clashes.set(toRaw(`${id} ${name}`), why);
   work.restores.push({ id, now: present, wanted, changes: described });
 }
