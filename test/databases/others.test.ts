@@ -1,9 +1,10 @@
 import assert from 'node:assert/strict';
+import fs from 'node:fs';
 import { describe, test } from 'node:test';
 import { setTimeout } from 'node:timers/promises';
 import { NO_DATABASE } from '../../src/sources/databases/state.ts';
 import { driverOf } from '../support/database-driver.ts';
-import { needsPostgres } from '../support/postgres.ts';
+import { needsPostgres, PASSWORD } from '../support/postgres.ts';
 import { agentRuns, prompt, snapshot, undo } from '../support/recovery.ts';
 import { application, says, USERS, withPostgres } from '../support/shop.ts';
 
@@ -188,5 +189,19 @@ describe('a PostgreSQL database that others use too', needsPostgres(), () => {
     await suite.server.start();
     database.sql("INSERT INTO users (name) VALUES ('later')");
     assert.match((await undo(project, { confirmed: true })).warnings.join(), /all that anyone has written to it since/);
+  });
+
+  test("another project's server on the same port is not written to unasked", async (t) => {
+    const { server } = suite;
+    const [project, database] = suite.shop(t);
+    await turn(project, database, 'DELETE FROM notes');
+    await server.stop();
+    fs.rmSync(`${server.folder}/data`, { recursive: true });
+    server.initialize();
+    await server.start();
+    server.admin(`CREATE ROLE app LOGIN PASSWORD '${PASSWORD}'; CREATE DATABASE ${database.name} OWNER app`);
+    database.sql(`${USERS} DELETE FROM notes`);
+    assert.match((await undo(project)).left[0].why, /another server has its port now/);
+    assert.equal(database.sql('TABLE notes'), '');
   });
 });

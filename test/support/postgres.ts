@@ -26,18 +26,19 @@ export async function startPostgres(folder = undefined, settings = ['fsync=off',
   const data = path.join(place.folder, 'data');
   const passwordFile = path.join(place.folder, 'password');
   fs.writeFileSync(passwordFile, PASSWORD);
-  place.run(`${postgresBin}/initdb`, [
-    '-D',
-    data,
-    '-U',
-    'admin',
-    '-A',
-    'md5',
-    `--pwfile=${passwordFile}`,
-    '-E',
-    'UTF8',
-    '--nosync',
-  ]);
+  const initialize = () =>
+    place.run(`${postgresBin}/initdb`, [
+      '-D',
+      data,
+      '-U',
+      'admin',
+      '-A',
+      'md5',
+      `--pwfile=${passwordFile}`,
+      '-E',
+      'UTF8',
+      '--nosync',
+    ]);
   const urlOf = (name, user = 'app') => `postgres://${user}:${PASSWORD}@127.0.0.1:${place.port}/${name}`;
   const client = (program, args, input = undefined) => {
     const env = { HOME: place.folder, LANG: 'C.UTF-8' };
@@ -66,6 +67,7 @@ export async function startPostgres(folder = undefined, settings = ['fsync=off',
     port: place.port,
     version: Number.parseFloat(/\d[\d.]*/.exec(client('postgres', ['--version']))[0]),
     client,
+    initialize,
     urlOf,
     start: () => place.start(`${postgresBin}/postgres`, ['-D', data, ...all.flatMap((each) => ['-c', each])], isReady),
     stop: () => place.stop('SIGINT'),
@@ -95,6 +97,7 @@ export async function startPostgres(folder = undefined, settings = ['fsync=off',
       };
     },
   };
+  initialize();
   await server.start();
   server.admin(`CREATE ROLE app LOGIN CREATEDB PASSWORD '${PASSWORD}'; CREATE ROLE reader;`);
   return server;

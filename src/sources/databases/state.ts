@@ -51,6 +51,8 @@ export interface DatabaseState<Rows extends Table = Table> {
   counters: Record<string, string>;
   /** The driver's own. While it stays the same, so do the objects. */
   version?: string;
+  /** Tells its server's data from another's that has had the same port, where the driver can. */
+  cluster?: string;
   /** What the database has that is not saved, in words. */
   omitted?: string[];
 }

@@ -74,7 +74,8 @@ async function readMoment(
     tables.push({ key, name, columns, primaryKey, count: Number.parseInt(itsVersion, 10), rows, version: itsVersion });
   }
   const omitted = await omittedFrom(client);
-  return { exists: true, objects, tables, counters: await countersOf(client, relations), version, omitted };
+  const cluster = await selectValue<string>(client, 'SELECT system_identifier::text FROM pg_control_system()');
+  return { exists: true, objects, tables, counters: await countersOf(client, relations), version, cluster, omitted };
 }
 
 /** It takes only the lock that a SELECT takes, so the application goes on reading and writing. */

@@ -82,11 +82,12 @@ async function reverseOne(work: Draft, target: Kind<'reverse'>, planning: Planni
     keptRows: new Map(),
   };
   let wanted: DatabaseRestore['wanted'] = present;
+  const clusters = new Set([present.cluster]);
   for (const { before, after } of changes) {
+    const was = await readState(before);
+    clusters.add(was.cluster);
     // Where the server was down afterwards, all that differs now may be the change.
-    wanted = whyNotSaved(after)
-      ? await readState(before)
-      : await reverseState(reversal, await readState(before), await readState(after), wanted);
+    wanted = whyNotSaved(after) ? was : await reverseState(reversal, was, await readState(after), wanted);
   }
   if (staysForUnsaved(work, id, present, wanted)) return;
   for (const [name, rows] of reversal.keptRows)
@@ -94,7 +95,9 @@ async function reverseOne(work: Draft, target: Kind<'reverse'>, planning: Planni
   const described = await changesBetween(store, id, present, wanted);
   if (described.length === 0 && reversal.clashes.size === 0) return;
   const wasUnread = changes.some(({ after }) => whyNotSaved(after));
+  clusters.delete(undefined);
   const doubt = [
+    clusters.size > 1 && 'another server has its port now',
     wasUnread && 'it could not be read after the call',
     isLive && 'others write to it between calls',
     reversal.shared.size > 0 && `others also write to ${[...reversal.shared].join(', ')}`,
