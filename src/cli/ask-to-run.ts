@@ -1,7 +1,21 @@
 import { createContext } from '../context/context.ts';
 import { askWatcher } from '../daemon/make-call.ts';
 import { ClawbackError } from '../platform/errors/clawback-error.ts';
-import type { CommandCall, CommandOutput } from './start.ts';
+
+export interface CommandCall {
+  version: string;
+  argv: string[];
+  /** Whether stdin, stdout and stderr are terminals, and how wide. */
+  terminals: boolean[];
+  columns?: number;
+  timeZoneOffset: number;
+}
+
+export interface CommandOutput {
+  stdout: string;
+  stderr: string;
+  exitCode: number;
+}
 
 /** To run it again could reverse one turn more than was asked for. */
 function unanswered({ argv }: CommandCall): ClawbackError {

@@ -2,9 +2,9 @@ import { Writable } from 'node:stream';
 import manifest from '../../package.json' with { type: 'json' };
 import type { Context } from '../context/context.ts';
 import { sandboxingHost } from '../hosts/sandbox-error.ts';
+import type { CommandCall, CommandOutput } from './ask-to-run.ts';
 import { catalog } from './catalog/index.ts';
 import { runAlone } from './run-command.ts';
-import type { CommandCall, CommandOutput } from './start.ts';
 import type { TerminalProcess } from './terminal/terminal.ts';
 
 /** In the watcher, runs a command for the process in which it was typed. Undefined leaves it to that process. */

@@ -1,25 +1,11 @@
 import fs from 'node:fs';
 import manifest from '../../package.json' with { type: 'json' };
+import type { CommandCall, CommandOutput } from './ask-to-run.ts';
 
 /** These ask nothing, and change nothing but the store. The watcher has their code and the project's cache in memory. */
 const ONLY_STORE = ['snapshot', 'status', 'log', 'list', 'blame'];
 /** These ask whoever is at a terminal, unless told not to. */
 const RESTORING = ['undo', 'redo'];
-
-export interface CommandCall {
-  version: string;
-  argv: string[];
-  /** Whether stdin, stdout and stderr are terminals, and how wide. */
-  terminals: boolean[];
-  columns?: number;
-  timeZoneOffset: number;
-}
-
-export interface CommandOutput {
-  stdout: string;
-  stderr: string;
-  exitCode: number;
-}
 
 /** To open a stream takes time, which only a device is worth. */
 const terminals = (): boolean[] =>

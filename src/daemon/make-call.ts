@@ -21,7 +21,7 @@ export type Caller = Pick<Context, 'home' | 'cwd' | 'env'>;
 
 let calls = 0;
 
-interface CallOptions {
+interface WatcherCallOptions {
   killIfSilent?: boolean;
   onSent?(): unknown;
   /** The watcher has ended or stalled, and may have done any part of the work. */
@@ -51,7 +51,7 @@ export async function askWatcher(
   caller: Caller,
   words: string,
   body = '',
-  { killIfSilent, onSent, onLost }: CallOptions = {},
+  { killIfSilent, onSent, onLost }: WatcherCallOptions = {},
 ): Promise<string | undefined> {
   const pid = listeningWatcher(caller);
   if (!pid) return undefined;

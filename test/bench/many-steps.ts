@@ -1,4 +1,4 @@
-// Recording 20,000 steps one by one takes minutes. These are written as the engine writes them, but in a few packs.
+// Recording 20,000 steps one by one takes minutes. These are written as the engine writes them, but in one batch.
 import { writeFolder } from '../../src/store/folder-codec.ts';
 import { ObjectBatch } from '../../src/store/object-batch.ts';
 import { newOperationId, newSnapshotId } from '../../src/store/records.ts';
@@ -46,8 +46,7 @@ export async function addSteps(folder, edits) {
     const actor = { host: 'claude', session: 'one', tool: 'Edit', call: `call-${index}` };
     const call = { command: 'Edit', reason: `Edit ${name}`, files: [name], actor, turn, before, after: last.id };
     records.push(last, { type: 'operation', id: newOperationId(), at, ...call, role: 'change', outcome: 'ok' });
-    // Upkeep packs as many at a time.
-    if (index % 500 === 499) await batch.commit();
+    await batch.relieve();
   }
   await batch.commit();
   await store.withLock(async (writer) => {

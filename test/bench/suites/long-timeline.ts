@@ -8,29 +8,42 @@ import { addSteps } from '../many-steps.ts';
 import { interleave, ratio, succeeded } from '../timing.ts';
 
 const [FEW, MANY] = [100, 20_000];
+/** So many are recorded one by one, as the hook records them. */
+const RECORDED = 400;
 const FILES = 200;
 
 const nameOf = (index) => `src/part-${index % 10}/file-${index % FILES}.js`;
 const lineOf = (number) => `export const value${number} = ${Math.sin(number)};\n`;
 
-/** A project with so many one-line steps, in a store that has been packed since. */
-async function projectWith(bench, steps) {
+const editsOf = (steps) => Array.from({ length: steps }, (_, index) => [nameOf(index * 7), lineOf(-index)]);
+
+function newProject(bench) {
   const content = (index) => Array.from({ length: 100 }, (_, line) => lineOf(index * 100 + line)).join('');
   const folder = gitProject(
     bench,
     Object.fromEntries(Array.from({ length: FILES }, (_, index) => [nameOf(index), content(index)])),
   );
   const run = (...args) => succeeded(folder.clawback(args));
-  const storeBytes = () => diskUsage(`${folder.env.CLAWBACK_HOME}/stores`);
   run('snapshot');
-  const startBytes = storeBytes();
-  await addSteps(
-    folder,
-    Array.from({ length: steps }, (_, index) => [nameOf(index * 7), lineOf(-index)]),
-  );
-  const start = performance.now();
-  run('clean');
-  return { folder, run, cleanMs: performance.now() - start, bytesAStep: (storeBytes() - startBytes) / steps };
+  return { folder, run };
+}
+
+/** A project with so many one-line steps, in a store that has been packed since. */
+async function projectWith(bench, steps) {
+  const project = newProject(bench);
+  await addSteps(project.folder, editsOf(steps));
+  // Upkeep finds deltas between the packs of single steps. Within one pack, git looks for them only when forced to.
+  project.folder.sh('cd "$CLAWBACK_HOME"/stores/*; git pack-refs --all; git repack -adflq');
+  return project;
+}
+
+async function sizeOfAStep(bench) {
+  const { folder, run } = newProject(bench);
+  const bytesAfterClean = () => run('clean') && diskUsage(`${folder.env.CLAWBACK_HOME}/stores`);
+  const before = bytesAfterClean();
+  for (const [name, line] of editsOf(RECORDED)) await prompt(folder).edit({ [name]: folder.read(name) + line });
+  const kilobytes = (bytesAfterClean() - before) / RECORDED / 1024;
+  bench.record(`${RECORDED} steps`, 'a one-line step, after clean', kilobytes, 'KB', { atMost: 4 });
 }
 
 const COMMANDS = {
@@ -59,6 +72,5 @@ export default async function longTimelineSuite(bench) {
     bench.recordTimes(group, command, times);
     bench.record(group, command, ratio(times.many, times.few), 'x', { atMost: 1.5 });
   }
-  bench.record(group, 'clean', many.cleanMs, 'ms');
-  bench.record(group, 'a one-line step, after clean', many.bytesAStep / 1024, 'KB', { atMost: 4 });
+  await sizeOfAStep(bench);
 }
