@@ -31,6 +31,8 @@ function usersProject(t, files) {
   return { ...project, sh: (script) => project.sh(script, user), clawback, snapshot, asRoot: project };
 }
 
+const MODES_OF = process.platform === 'darwin' ? 'stat -f %Lp' : 'stat -c %a';
+
 test("a restore gets past the user's own read-only folders, and leaves each with the mode that it had", (t) => {
   const project = usersProject(t, { a: 'one', 'd/b': 'two', 'sealed/inner/c': 'three' });
   project.sh('chmod 400 sealed/inner/c; chmod 500 sealed/inner sealed');
@@ -98,10 +100,7 @@ test('permissions that hide a file, a folder or .git are undone and redone, and 
   project.snapshot();
   project.sh('echo good > good');
   project.snapshot();
-  const look = () => [
-    treeOf(project),
-    project.sh('stat -c "%a %n" .git .git/index .git/refs .git/objects .git/objects/*'),
-  ];
+  const look = () => [treeOf(project), project.sh(`${MODES_OF} .git .git/index .git/refs .git/objects .git/objects/*`)];
   const run = (command) => {
     const { status, stdout, stderr } = project.clawback([command]);
     assert.equal(status, 0, stdout + stderr);
@@ -117,7 +116,7 @@ test('permissions that hide a file, a folder or .git are undone and redone, and 
     assert.deepEqual(look(), before, damage);
     if (!damage.includes('shut')) continue;
     run('redo');
-    assert.equal(project.sh('stat -c %a file shut .git listed | xargs'), '0 0 0 644');
+    assert.equal(project.sh(`${MODES_OF} file shut .git listed | xargs`), '0 0 0 644');
     run('undo');
   }
   project.sh('git commit -qm "chore: still works" --allow-empty; git fsck');

@@ -25,7 +25,11 @@ test("the user's configuration is saved encrypted, and undone as files in the pr
   );
   const claude = agent(project);
   await claude.prompt('Set up');
-  await runUnseen(project, claude, 'sed -i s/one/two/ ~/.bashrc; rm -r ~/.ssh; echo z > ~/.zshrc; echo new > ~/.npmrc');
+  await runUnseen(
+    project,
+    claude,
+    'sed -i.old s/one/two/ ~/.bashrc; rm -r ~/.bashrc.old ~/.ssh; echo z > ~/.zshrc; echo new > ~/.npmrc',
+  );
   await claude.shell('echo named >> ~/.zshrc; rm -r ~/.config');
   await claude.stop();
   home.sh('echo mine >> .bashrc');

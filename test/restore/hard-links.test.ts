@@ -18,7 +18,7 @@ test('hard links stay linked, and are linked again, also to a name outside the p
   for (const damage of [
     'echo more >> a',
     'echo x > a; chmod 400 a; rm d/c',
-    'sed -i s/first/second/ a',
+    'sed -i.old s/first/second/ a; rm a.old',
     'mv a moved; rm -r d',
   ])
     await assertUndoes(project, damage, { look, damaged: treeOf });
