@@ -2,7 +2,7 @@ import type { WantedState } from '../databases/restore/reverse-state.ts';
 import { hasSameRows, type WantedTable } from '../databases/rows.ts';
 import { byKey, type DatabaseState, type SchemaObject, type Table } from '../databases/state.ts';
 import { DATABASE_KEY, positionOf } from './read-schema.ts';
-import { SCRATCH, tableName } from './read-tables.ts';
+import { SCRATCH, tableKey, tableName } from './read-tables.ts';
 
 export interface TableRestore {
   /** As it is, and as it is to be. One of them may be absent. */
@@ -73,16 +73,22 @@ export function planTables(now: DatabaseState, wanted: WantedState): MysqlWork {
   };
 }
 
+/** Those whose name a table is to have. They are swapped out with the tables. */
+export const viewsInTheWay = ({ drop, tables }: MysqlWork): SchemaObject[] =>
+  drop.filter(({ kind, name }) => kind === 'view' && tables.get(tableKey(name))?.wanted);
+
 /** What is left to do once the tables are swapped. What can be replaced in one statement is never absent. */
-export function finalStatements({ drop, create }: MysqlWork): string[] {
-  const made = byKey(create);
+export function finalStatements(work: MysqlWork): string[] {
+  const { drop, create } = work;
+  const [made, gone] = [byKey(create), viewsInTheWay(work)];
   const replacing = ({ kind, create: statement }: SchemaObject): string => {
     if (kind === 'view') return statement.replace(/^CREATE /m, 'CREATE OR REPLACE ');
     if (kind === 'sequence') return statement.replace(/^CREATE /, 'ALTER ').replace(/ ENGINE=.*/s, '');
     return kind === 'database' ? statement.replace(/^CREATE /, 'ALTER ') : statement;
   };
   const going = drop.filter(
-    (each) => !isPart(each) && !(['view', 'sequence'].includes(each.kind) && made.has(each.key)),
+    (each) =>
+      !isPart(each) && !gone.includes(each) && !(['view', 'sequence'].includes(each.kind) && made.has(each.key)),
   );
   return [
     ...create.filter(isPart).map(replacing),

@@ -1,18 +1,15 @@
 import { setTimeout } from 'node:timers/promises';
 import { define, type MysqlSession, quoted } from './connect.ts';
 import { NOT_SWAPPED, SWAPPED } from './journal.ts';
-import { isPart, type MysqlWork, type TableRestore } from './plan-tables.ts';
-import { SCRATCH, tableKey } from './read-tables.ts';
+import { isPart, type MysqlWork, type TableRestore, viewsInTheWay } from './plan-tables.ts';
+import { SCRATCH } from './read-tables.ts';
 
 const swappedIn = ({ tables }: MysqlWork): TableRestore[] => [...tables.values()].filter(({ isInPlace }) => !isInPlace);
-
-const viewsInTheWay = ({ drop, tables }: MysqlWork): string[] =>
-  drop.flatMap(({ kind, name }) => (kind === 'view' && tables.get(tableKey(name))?.wanted ? name : []));
 
 /** One statement, which the server runs whole or not at all. */
 function renameStatement(work: MysqlWork): string {
   const renames = [
-    ...viewsInTheWay(work).map((name, at) => [name, `${SCRATCH}view_${at}`]),
+    ...viewsInTheWay(work).map(({ name }, at) => [name, `${SCRATCH}view_${at}`]),
     ...swappedIn(work).flatMap(({ now, retired }) => (now ? [[now.name, retired]] : [])),
     ...swappedIn(work).flatMap(({ wanted, draft }) => (wanted ? [[draft, wanted.name]] : [])),
     [NOT_SWAPPED, SWAPPED],
