@@ -46,6 +46,10 @@ export class PackDraft {
     const descriptor = fs.openSync(`${this.#stem}.pack`, 'a', 0o600);
     try {
       for (const bytes of this.#held) writeInPieces(descriptor, bytes);
+    } catch (error) {
+      // The caller may go on, and all that is held is then written again.
+      fs.ftruncateSync(descriptor, this.#written);
+      throw error;
     } finally {
       fs.closeSync(descriptor);
     }

@@ -257,3 +257,15 @@ test('a file that is written with holes has the same bytes', (t) => {
     assert.ok(fs.readFileSync(file).equals(whole));
   });
 });
+
+test('a pack is sound after a write that failed halfway, which the capture of a database outlives', async (t) => {
+  const folder = gitProject(t);
+  const writer = new PackWriter('sha1', () => folder.at('draft'));
+  const add = (content) => writer.add(objectId('sha1', 'blob', content), 'blob', content);
+  const writes = t.mock.method(fs, 'writeSync');
+  writes.mock.mockImplementationOnce(() => assert.fail('The disk is full'), 2);
+  await assert.rejects(add(noise(2 * MB)), /The disk is full/);
+  await add(Buffer.from('later'));
+  const [stem] = await writer.install(folder.at('.git/objects'), 'pack/pack-');
+  assert.match(folder.sh(`git verify-pack -v ${stem}.idx`), /2 objects/);
+});
