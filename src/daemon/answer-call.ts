@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { Context } from '../context/context.ts';
 import { isBesideUs } from './caller.ts';
+import { takeCall } from './make-call.ts';
 import { parseExports } from './shell-exports.ts';
 
 const PULSE_MS = 250;
@@ -58,8 +59,8 @@ export async function answerCall(folder: string, name: string, answer: Answerer)
   if (!pid) return;
   try {
     const file = fs.openSync(path.join(folder, name), 'r+');
-    fs.rmSync(path.join(folder, name), { force: true });
-    await serve(file, pid, answer);
+    if (takeCall(path.join(folder, name))) await serve(file, pid, answer);
+    else fs.closeSync(file);
   } catch {
     // The caller has gone, or does the work itself.
   }

@@ -28,6 +28,16 @@ interface WatcherCallOptions {
   onLost?(): void;
 }
 
+/** Whoever removes a call's name does its work: the watcher, or a caller that has given up on it, and never both. */
+export function takeCall(file: string): boolean {
+  try {
+    fs.unlinkSync(file);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 /** With no `text` if the watcher declines. */
 async function answerIn(file: number, isAlive: () => boolean): Promise<{ text?: string } | 'silent' | 'ended'> {
   const began = Date.now();
@@ -64,9 +74,7 @@ export async function askWatcher(
     onSent?.();
     const answer = await answerIn(file, () => isWatcherAlive(caller, pid));
     if (typeof answer === 'object') return answer.text;
-    // A watcher removes the name when it takes the call.
-    if (!fs.existsSync(path.join(watchFolder(caller), name))) onLost?.();
-    fs.rmSync(path.join(watchFolder(caller), name), { force: true });
+    if (!takeCall(path.join(watchFolder(caller), name))) onLost?.();
     if (answer === 'silent' && killIfSilent) process.kill(pid, 'SIGKILL');
   } catch {
     // The disk is full, or the watcher has just ended. The caller does the work itself.

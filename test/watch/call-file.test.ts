@@ -107,3 +107,15 @@ test('calls from Node keep their answers apart too', async (t) => {
   const answers = await Promise.all(['.+é', '2', ''].map((body) => askWatcher(home.context, 'a b', body)));
   assert.deepEqual([answers, left()], [['a,b .+é', 'a,b 2', undefined], []]);
 });
+
+test('a call that its caller takes back just as the watcher opens it is not done twice', async (t) => {
+  const name = `call-${process.pid}`;
+  const folder = sandbox(t)
+    .folder('watch')
+    .write({ [name]: 'command\0/\0{}\0undo' });
+  const { openSync } = fs;
+  t.mock.method(fs, 'openSync', (file, flags) => [openSync(file, flags), fs.unlinkSync(file)][0], { times: 1 });
+  const answer = t.mock.fn(async () => 'done');
+  await answerCall(folder.root, name, answer);
+  assert.equal(answer.mock.callCount(), 0);
+});
