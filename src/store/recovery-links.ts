@@ -16,6 +16,7 @@ const RECORDS = [
   'project.copy.json',
   'lineages.json',
   'known-secrets.json',
+  'databases.sealed',
   'settings',
 ];
 /** A file in these is named after its content, so one that has a link already needs no look. */

@@ -53,6 +53,7 @@ test(
     run(`cd code/shop; rm old.pem; clawback purge old.pem --yes; cd ~/.clawback
     for part in objects sealed; do diff -r stores/shop-*/$part recovery/stores/shop-*/$part; done; tar cf /dev/null .`);
 
+    run('cd code/shop; echo REDIS_URL=redis://127.0.0.1:1 >>.env; clawback db remove redis');
     const before = run('everything');
     const answer = run('hook PreToolUse; wipe rm -rf ~; hook PostToolUse');
     assert.match(JSON.parse(answer).systemMessage, /The snapshots survived.*recover\.sh/);
@@ -72,6 +73,7 @@ test(
     assert.match(recover(''), /Brought back your configuration\n.*\.gitconfig has been written since, and stays/);
     env.NODE = process.execPath;
     assert.equal(run('everything'), before);
+    assert.match(run('clawback -C code/shop db list'), /removed with clawback db remove/);
     assert.doesNotMatch(run('clawback projects; clawback -C code/shop verify'), /replaced|missing/);
     assert.match(recover(''), /^No project, protected folder or configuration file is missing/);
 
