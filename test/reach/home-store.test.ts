@@ -81,6 +81,13 @@ test('configuration that has not changed is not opened', async (t) => {
     home.write({ [name]: 'Host b' });
     assert.notEqual(await save(), before, name);
   }
+
+  // Another agent has its settings elsewhere.
+  const work = project.box.folder('work').write({ 'settings.json': '{}' });
+  await sleep(30);
+  const before = await save();
+  const context = { ...project.context, env: { ...project.context.env, CLAUDE_CONFIG_DIR: work.root } };
+  assert.notEqual((await saveConfiguration(context, 'command', 'test')).snapshot, before);
 });
 
 test('the crontab is merged back, and a clash changes nothing', async (t) => {

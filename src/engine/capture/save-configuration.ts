@@ -6,7 +6,7 @@ import { lstatIfPresent, readJsonIfSound } from '../../platform/disk/read.ts';
 import { userFile } from '../../settings/places.ts';
 import { crontabFolders, watchCrontab } from '../../sources/crontab/watched.ts';
 import { stampOfFiles } from '../../sources/files/stamp.ts';
-import { configurationPaths, withTargets } from '../../sources/files/user-configuration.ts';
+import { configurationHomes, configurationPaths, withTargets } from '../../sources/files/user-configuration.ts';
 import { HOME_STORE, homeStoreDir } from '../../store/home-store.ts';
 import { openPlacesProject } from '../../store/places-project.ts';
 import { captureAndRecord } from './record-capture.ts';
@@ -21,6 +21,7 @@ export interface SavedConfiguration {
 interface ConfigurationStamps extends SavedConfiguration {
   /** The length of the timeline. */
   size: number;
+  homes: string;
   files: string[];
   stamp?: string;
   /** No file's time shows a change of the crontab. */
@@ -55,6 +56,7 @@ export async function saveConfiguration(
   const known = readJsonIfSound<ConfigurationStamps>(stampsFile);
   const isCurrent =
     known?.stamp &&
+    known.homes === configurationHomes(context) &&
     (power === 'edit' || (power === 'command' && !known.isBlind)) &&
     known.size === lstatIfPresent(path.join(dir, 'timeline.jsonl'))?.size &&
     known.stamp === stampOfFiles(known.files);
@@ -74,6 +76,7 @@ export async function saveConfiguration(
       snapshot: id,
       paths,
       size: project.store.timeline.size,
+      homes: configurationHomes(context),
       files,
       stamp,
       isBlind: spools?.length === 0,

@@ -34,6 +34,10 @@ const MOVED: [variable: string, from: RegExp][] = [
   ['CODEX_HOME', /^\.codex\//],
 ];
 
+/** Two callers for whom this is the same have their configuration in the same places. */
+export const configurationHomes = ({ userHome, env }: Context): string =>
+  [userHome, ...MOVED.map(([variable]) => env[variable])].join('\0');
+
 /** The user's own configuration, whether it exists or not. Nothing is asked of the disk. */
 export function configurationPaths({ userHome, env }: Context, { protect, keep_secrets }: Settings): string[] {
   if (!protect.configuration) return [];
