@@ -27,6 +27,8 @@ jobs:
           cache: npm
       # Ubuntu forbids user namespaces by default. The sandbox's tests and those that mount need them.
       - run: sudo sysctl --ignore -w kernel.apparmor_restrict_unprivileged_userns=0
+      # The tests take MySQL and Valkey from conda-forge.
+      - uses: mamba-org/setup-micromamba@v2
       - run: .ci/run
 
   macos:
@@ -42,7 +44,7 @@ jobs:
           node-version: 22
           cache: npm
       # No GNU tools: users have the system's own sh, sed and find. A test that needs Linux is skipped, and says why.
-      - run: brew install fish git-lfs pre-commit tmux
+      - run: brew install fish git-lfs mariadb micromamba pre-commit tmux
       - run: sh build/ensure.sh packages
       - run: npm test
       - run: npm run --silent torture -- --short --seed ci
