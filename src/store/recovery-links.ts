@@ -8,8 +8,9 @@ import { changeProtected, ensureProtected, removeProtected } from '../platform/d
 import { errorCode } from '../platform/errors/system-error.ts';
 import { RECOVERY_NOTE, recoveryFolder } from '../platform/runtime/recovery-folder.ts';
 
-const SHELVES = ['stores', 'places'];
-const OF_USER = ['seal.key', 'seal.spare', 'mirror.key', 'config.toml', 'hooks.toml', 'rules', 'commands'];
+const STORE_FOLDERS = ['stores', 'places'];
+const KEYS = ['seal.key', 'seal.spare', 'mirror.key'];
+const USER_SETTINGS = ['config.toml', 'hooks.toml', 'rules', 'commands'];
 const RECORDS = [
   'timeline.jsonl',
   'project.json',
@@ -87,7 +88,7 @@ export function keepStore(home: string, dir: string, change: StoreChange, remove
   if (change !== 'calls' || !fs.existsSync(kept)) {
     ensureProtected(recoveryFolder(home));
     for (const folder of [path.dirname(kept), kept]) ensureProtected(folder);
-    keepNames(home, recoveryFolder(home), OF_USER, false);
+    keepNames(home, recoveryFolder(home), [...KEYS, ...USER_SETTINGS], false);
     keepNames(dir, kept, CONTENT, change !== 'any');
     keepNames(dir, kept, RECORDS, false);
   }
@@ -97,10 +98,10 @@ export function keepStore(home: string, dir: string, change: StoreChange, remove
 
 /** For the stores that were there before the recovery folder. One that fails is tried again at its next snapshot. */
 export function keepEverything(home: string): void {
-  for (const shelf of hasRecovery(home) ? SHELVES : [])
-    for (const name of listIfPresent(path.join(home, shelf)).filter((each) => !each.startsWith('.')))
+  for (const folder of hasRecovery(home) ? STORE_FOLDERS : [])
+    for (const name of listIfPresent(path.join(home, folder)).filter((each) => !each.startsWith('.')))
       try {
-        keepStore(home, path.join(home, shelf, name), 'any');
+        keepStore(home, path.join(home, folder, name), 'any');
       } catch {
         // `status` says so.
       }
@@ -139,7 +140,10 @@ export function reviveContent(home: string, dir: string): void {
 }
 
 export function reviveEverything(home: string): void {
-  for (const name of [...OF_USER, ...SHELVES, RECOVERY_NOTE]) revive(home, path.join(home, name));
+  // Otherwise it was the user who deleted a hook or a command, and it must not run again.
+  const wasDeleted = !fs.existsSync(path.join(home, RECOVERY_NOTE)) || fs.existsSync(deletionMark(home));
+  for (const name of [...KEYS, ...(wasDeleted ? USER_SETTINGS : []), ...STORE_FOLDERS, RECOVERY_NOTE])
+    revive(home, path.join(home, name));
 }
 
 /** Puts everything back if something has deleted `CLAWBACK_HOME`, or the store in `dir`. Otherwise it costs a look or two. */

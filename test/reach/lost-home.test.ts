@@ -81,6 +81,20 @@ test(
   },
 );
 
+test("the user's hooks come back after a deletion of clawback's folder, but not when only they were deleted", (t) => {
+  const box = sandbox(t);
+  const own = box
+    .folder(box.env.CLAWBACK_HOME)
+    .write({ 'README.txt': '', 'recovery/README.txt': '', 'recovery/hooks.toml': '' });
+  const recover = () =>
+    assert.equal(box.folder('home').write({}).clawback(['recover', '--all', '--dry-run']).status, 0);
+  recover();
+  assert.equal(own.exists('hooks.toml'), false);
+  own.sh('rm README.txt');
+  recover();
+  assert.equal(own.exists('hooks.toml'), true);
+});
+
 test('protect adds, lists and refuses folders, and status says when root holds the snapshots', (t) => {
   const home = sandbox(t).folder('home').write({ 'My Papers/a': 'one', file: '' });
   const env = { CLAWBACK_HOME: undefined };
