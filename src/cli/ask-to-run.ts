@@ -12,8 +12,8 @@ export interface CommandCall {
 }
 
 export interface CommandOutput {
-  stdout: string;
-  stderr: string;
+  /** In the order in which they were made. */
+  writes: [stream: 'stdout' | 'stderr', text: string][];
   exitCode: number;
 }
 
@@ -43,5 +43,5 @@ export async function askToRun(call: CommandCall, changesProject: boolean): Prom
   if (answer !== undefined) return JSON.parse(answer);
   if (!changesProject || !isLost) return undefined;
   await (await import('./run-command.ts')).withTerminal(call.argv, () => Promise.reject(unanswered(call)));
-  return { stdout: '', stderr: '', exitCode: 1 };
+  return { writes: [], exitCode: 1 };
 }

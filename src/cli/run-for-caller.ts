@@ -16,10 +16,12 @@ export async function runForCaller(body: string, context: Context): Promise<stri
   if (version !== manifest.version || !entry || !isSameTime) return undefined;
   // The watcher is outside the sandbox, and would do for the caller what that may not do itself.
   if (sandboxingHost(context.env)) return undefined;
-  const output: CommandOutput = { stdout: '', stderr: '', exitCode: 0 };
+  const output: CommandOutput = { writes: [], exitCode: 0 };
   const [stdout, stderr] = (['stdout', 'stderr'] as const).map((name, index) => {
     const write = (chunk: Buffer, _: unknown, done: () => void): void => {
-      output[name] += chunk;
+      const last = output.writes.at(-1);
+      if (last?.[0] === name) last[1] += chunk;
+      else output.writes.push([name, String(chunk)]);
       done();
     };
     return Object.assign(new Writable({ write }), { isTTY: terminals[index + 1], columns });

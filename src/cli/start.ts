@@ -34,7 +34,7 @@ async function runInWatcher(argv: string[]): Promise<CommandOutput | undefined> 
 export async function main(programName: string, argv: string[]): Promise<void> {
   const output = await runInWatcher(argv);
   if (!output) return (await import('./main.ts')).main(programName, argv);
-  if (output.stderr) process.stderr.on('error', () => {}).write(output.stderr);
-  process.stdout.on('error', () => {}).write(output.stdout);
+  for (const name of new Set(output.writes.map(([stream]) => stream))) process[name].on('error', () => {});
+  for (const [stream, text] of output.writes) process[stream].write(text);
   process.exitCode = output.exitCode;
 }

@@ -18,27 +18,30 @@ function restoresSince(store: Store, since: string): OperationRecord[] {
     // A tool call is recorded when it ends, with the time at which it began.
     if (record.type === 'snapshot' && record.at <= since) break;
     if (record.type !== 'operation' || record.machine || record.at <= since || found.has(record.id)) continue;
-    if (RESTORING.has(record.command) && !record.turn && record.after !== record.before) found.set(record.id, record);
+    if (RESTORING.has(record.command) && !record.turn) found.set(record.id, record);
   }
-  return [...found.values()].reverse();
+  return [...found.values()].filter(({ before, after, linked }) => after !== before || linked).reverse();
 }
 
-async function whatChanged(store: Store, { before, after }: OperationRecord): Promise<string> {
+async function whatChanged(store: Store, operation: OperationRecord): Promise<string> {
+  const { before, after } = operation;
   const [from, to] = [before, after].map((id) => (id ? store.timeline.find(id) : undefined));
   if (!from || !to) return 'It did not finish.';
-  const [{ openSnapshot }, { diffOutside, diffSnapshots }] = await Promise.all([
+  const [{ openSnapshot }, { diffOutside, diffSnapshots }, { linkedChanges }] = await Promise.all([
     import('../store/snapshot.ts'),
     import('../store/tree-diff.ts'),
+    import('../features/history/linked-changes.ts'),
   ]);
   const sides = [await openSnapshot(store, from), await openSnapshot(store, to)] as const;
-  const changes = [...(await diffSnapshots(...sides)), ...(await diffOutside(...sides))];
+  const elsewhere = (await linkedChanges(store, [{ operation }])).flatMap((there) => there.files);
+  const changes = [...(await diffSnapshots(...sides)), ...(await diffOutside(...sides)), ...elsewhere];
   const files = changes.filter((change) => (change.after ?? change.before)?.kind !== 'folder');
   const names = files.slice(0, MAX_PATHS).map(({ path, after }) => short(fromRaw(path)) + (after ? '' : ' (removed)'));
   if (files.length > names.length) names.push(`and ${files.length - names.length} more`);
   const moved = from.head !== to.head || from.branch !== to.branch;
   const head =
     moved && to.head ? ` HEAD is now ${to.head.slice(0, 7)}${to.branch ? ` on ${short(to.branch)}` : ''}.` : '';
-  return (names.length > 0 ? `Files: ${names.join(', ')}.` : "Only git's state changed.") + head;
+  return (names.length > 0 ? `Files: ${names.join(', ')}.` : 'No file changed.') + head;
 }
 
 /** For an agent: what was undone or restored after a time. Undefined if nothing was. */

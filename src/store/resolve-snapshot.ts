@@ -1,7 +1,9 @@
+import fs from 'node:fs';
+import path from 'node:path';
 import { ClawbackError } from '../platform/errors/clawback-error.ts';
 import { plural } from '../platform/text/format.ts';
 import { localDateTime, parseMoment } from '../platform/text/time.ts';
-import { isHomeProject } from './home-store.ts';
+import { homeStoreDir, isHomeProject } from './home-store.ts';
 import { earlierStores, type Project } from './project.ts';
 import { type SnapshotRecord, shortId } from './records.ts';
 import type { Store } from './store.ts';
@@ -81,13 +83,22 @@ export function newFolderError(project: Project): ClawbackError | undefined {
   });
 }
 
+/** A repository gets a store of its own when a call reaches it, but a plain folder goes into the caller's. */
+const mayBeSavedElsewhere = ({ root, context }: Project): boolean =>
+  !fs.existsSync(path.join(root, '.git')) && fs.existsSync(homeStoreDir(context.home));
+
 export const noSnapshotsError = (project: Project): ClawbackError =>
   newFolderError(project) ??
   (isHomeProject(project)
     ? new ClawbackError('not_found', 'This is no project, and no agent has worked here yet', {
         hint: 'clawback projects',
       })
-    : new ClawbackError('not_found', `There is no snapshot of ${project.root} yet`, { hint: 'clawback snapshot' }));
+    : new ClawbackError('not_found', `There is no snapshot of ${project.root} yet`, {
+        details: mayBeSavedElsewhere(project)
+          ? ['What an agent did here is undone from the folder that it started in: clawback status --all']
+          : [],
+        hint: 'clawback snapshot',
+      }));
 
 export function resolveSnapshot(project: Project, name: string): FoundSnapshot {
   const found = findSnapshot(project, name);

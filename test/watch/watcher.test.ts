@@ -14,7 +14,7 @@ import {
 } from '../support/installed-hook.ts';
 import { needsMounts } from '../support/programs.ts';
 import { configure } from '../support/recovery.ts';
-import { gitProject, sandbox } from '../support/sandbox.ts';
+import { bin, gitProject, sandbox } from '../support/sandbox.ts';
 import { onLinux, until } from './support.ts';
 
 const withMounts = onLinux.skip ? onLinux : needsMounts();
@@ -180,7 +180,8 @@ test('undo and log by hand run in the watcher, and an undo whose answer is lost 
   const pid = startWatcher(project);
   for (const word of ['two', 'three', 'four']) shell(project, hook, `echo ${word} >a`);
   undoes(project, 'a', 'three\n');
-  const log = project.clawback(['log', '--steps']).stdout;
+  const log = project.sh(`${process.execPath} ${bin}/clawback.js log --steps 2>&1`);
+  assert.match(log, /^op_.*\nLook: [^\n]*$/s);
   assert.equal(watchStatus(project).commands, 2);
   assert.equal(project.clawback(['-C', '.', 'log', '--steps']).stdout.split('\n')[0], log.split('\n')[0]);
   project.clawback(['log'], { env: { TZ: 'Asia/Kathmandu' } });

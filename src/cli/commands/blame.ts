@@ -1,3 +1,4 @@
+import { whereHeld } from '../../engine/restore/holding-project.ts';
 import { blameFile } from '../../features/history/blame.ts';
 import { localDateTime } from '../../platform/text/time.ts';
 import { openProject } from '../../store/project.ts';
@@ -13,7 +14,7 @@ export default command({
     'Each line has the id of the step that wrote it. Below the file, each step has its turn and prompt. It follows renames, and a line that was brought back keeps its author.',
   examples: ['clawback blame README.md'],
   async run({ context, args: [file = ''], terminal }) {
-    const blame = await blameFile(await openProject(context, 'read'), file);
+    const [, blame] = await whereHeld(await openProject(context, 'read'), [file], (holder) => blameFile(holder, file));
     const { lines, steps } = blame;
     const hasUnknown = lines.some(({ unknown }) => unknown);
     const idWidth = Math.max((hasUnknown ? UNKNOWN : OLDER).length, ...steps.map(({ id }) => id.length));

@@ -1,3 +1,4 @@
+import { refuseHeldElsewhere } from '../../engine/restore/holding-project.ts';
 import { compareSnapshots } from '../../features/history/compare.ts';
 import { openProject } from '../../store/project.ts';
 import { command, flag } from '../command.ts';
@@ -18,8 +19,10 @@ export default command({
     const comparison = await compareSnapshots(project, { from, to, paths });
     const files = await printChangeSet(terminal, comparison, stat);
     const { git, data } = comparison;
-    if (files.length + git.length + data.length === 0)
+    if (files.length + git.length + data.length === 0) {
+      await refuseHeldElsewhere(project, paths);
       terminal.note(`Nothing differs between ${comparison.from} and ${comparison.to ?? 'the project'}.`);
+    }
     return { from: comparison.from, to: comparison.to ?? null, files, git, data };
   },
 });

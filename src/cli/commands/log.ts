@@ -1,7 +1,8 @@
 import { commandLine } from '../../engine/restore/command-line.ts';
-import { whereHeld } from '../../engine/restore/holding-project.ts';
+import { refuseHeldElsewhere, whereHeld } from '../../engine/restore/holding-project.ts';
 import { readLogWithWorktrees } from '../../features/history/worktree-log.ts';
 import { localDateTime } from '../../platform/text/time.ts';
+import { refuseDatabases } from '../../sources/databases/scope.ts';
 import { folderOfProject } from '../../store/home-store.ts';
 import { openProject } from '../../store/project.ts';
 import { command, flag, value } from '../command.ts';
@@ -28,7 +29,9 @@ export default command({
   },
   examples: ['clawback log', 'clawback log --steps --since 12h', 'clawback log README.md'],
   async run({ context, args: paths, options, terminal }) {
+    refuseDatabases(paths);
     const [project] = await whereHeld(await openProject(context, 'read'), paths, async () => true);
+    await refuseHeldElsewhere(project, paths);
     const { session, agent } = options;
     // It has a limit with no terminal too, unless --since sets one.
     const range = rangeOf(options, { interactive: options.since === undefined });

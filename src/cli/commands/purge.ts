@@ -1,3 +1,4 @@
+import { whereHeld } from '../../engine/restore/holding-project.ts';
 import { applyPurge, type PurgePlan, planPurge } from '../../features/retention/purge.ts';
 import { plural } from '../../platform/text/format.ts';
 import { openProject } from '../../store/project.ts';
@@ -14,8 +15,9 @@ export default command({
   changes: true,
   examples: ['clawback purge notes/keys.txt --dry-run', 'clawback purge notes/keys.txt --yes'],
   async run({ context, args: [typed = ''], options: { dryRun }, terminal }) {
-    const project = await openProject(context, 'read');
-    const plan = await planPurge(project, typed);
+    const [project, plan] = await whereHeld(await openProject(context, 'read'), [typed], (holder) =>
+      planPurge(holder, typed),
+    );
     if (dryRun) {
       terminal.out(`DRY-RUN: Would remove ${describe(plan)}`);
       return { ...plan, dryRun };

@@ -1,3 +1,4 @@
+import { refuseHeldElsewhere } from '../../engine/restore/holding-project.ts';
 import { planRestore } from '../../features/ops-state/in-scope.ts';
 import { openProject } from '../../store/project.ts';
 import { command, flag } from '../command.ts';
@@ -32,6 +33,9 @@ export default command({
       git: options.git,
       databases: options.databases,
       snapshotHooks: !options.dryRun,
+    }).catch(async (error) => {
+      if (error.kind === 'not_found') await refuseHeldElsewhere(project, paths);
+      throw error;
     });
     return runPlan(terminal, project, plan, options);
   },

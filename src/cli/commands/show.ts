@@ -1,4 +1,5 @@
 import { commandLine } from '../../engine/restore/command-line.ts';
+import { refuseHeldElsewhere } from '../../engine/restore/holding-project.ts';
 import { callText } from '../../features/history/call-text.ts';
 import { snapshotInfo } from '../../features/history/list-snapshots.ts';
 import { logTurn, machineOf, undoCommandFor, worktreeOf } from '../../features/history/log.ts';
@@ -37,7 +38,10 @@ function printFacts(terminal: Terminal, facts: Record<string, string | undefined
 }
 
 async function showPath(terminal: Terminal, project: Project, name: string, typed: string): Promise<object> {
-  const found = await findInSnapshot(project, name, typed);
+  const found = await findInSnapshot(project, name, typed).catch(async (error) => {
+    if (error.kind === 'not_found' && typed) await refuseHeldElsewhere(project, [typed]);
+    throw error;
+  });
   if ('names' in found) {
     for (const child of found.names) terminal.out(child);
     return found;

@@ -1,8 +1,10 @@
+import path from 'node:path';
 import { isCancel, select } from '@clack/prompts';
 import type { Plan } from '../../engine/restore/plan.ts';
 import type { FilePatch } from '../../features/history/file-patch.ts';
 import { planPatches } from '../../features/history/plan-patches.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
+import { plural, shellWord } from '../../platform/text/format.ts';
 import type { Project } from '../../store/project.ts';
 import { printPatch } from './patch.ts';
 import type { Terminal } from './terminal.ts';
@@ -36,6 +38,13 @@ export async function chooseHunks(
       hint: 'To reverse some files: clawback undo PATH..., or clawback undo --except PATH...',
     });
   }
+  const elsewhere = (plan.basis.linked ?? []).flatMap(({ root, files }) =>
+    files.map((file) => path.resolve(root, file.path)),
+  );
+  if (elsewhere.length > 0)
+    terminal.note(
+      `The turn also changed ${plural(elsewhere.length, 'path')} outside this project. For those: clawback undo --patch ${shellWord(elsewhere[0] ?? '')}`,
+    );
   const chosen = new Map<string, number[]>();
   let answer: string | symbol = '';
   for await (const patch of planPatches(project, { ...plan, basis: { ...plan.basis, linked: [] } }, { byLine: true })) {

@@ -4,7 +4,7 @@ import type { Terminal } from './terminal.ts';
 const SHOWN = 10;
 
 /** Nobody chose to leave these out. */
-const isFailure = ({ reason }: LeftOut): boolean => reason === 'unreadable' || reason === 'no_room';
+export const isFailure = ({ reason }: LeftOut): boolean => reason === 'unreadable' || reason === 'no_room';
 
 /** Names what a snapshot missed. A file that could not be read, or found no room, makes the exit status 3. */
 export function reportLeftOut(terminal: Terminal, leftOut: LeftOut[], missed = leftOut.length): void {

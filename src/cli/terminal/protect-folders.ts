@@ -5,19 +5,21 @@ import { listProtected, projectToProtect, protectProject } from '../../features/
 import { explain } from '../../platform/errors/system-error.ts';
 import { formatBytes, plural, shellWord } from '../../platform/text/format.ts';
 import type { Project } from '../../store/project.ts';
+import { isFailure } from './left-out.ts';
 import type { Terminal } from './terminal.ts';
 
 const USUAL = ['Documents', 'Desktop'];
 
 export async function protectAndReport(terminal: Terminal, project: Project): Promise<void> {
-  const { files, bytes, missed } = await protectProject(project);
+  const { files, bytes, missed, leftOut } = await protectProject(project);
   terminal.out(
     `PROTECT: Saved ${project.root} (${plural(files, 'file')}, ${formatBytes(bytes)}), as every agent's commands now will.`,
   );
-  if (missed > 0)
-    terminal.warn(
-      `${plural(missed, 'file')} could not be saved: clawback -C ${shellWord(project.root)} status --unprotected`,
-    );
+  if (missed === 0) return;
+  terminal.warn(
+    `${plural(missed, 'file')} could not be saved: clawback -C ${shellWord(project.root)} status --unprotected`,
+  );
+  if (leftOut.some(isFailure)) terminal.markPartial();
 }
 
 /** Asks a person who protects no folder yet. */

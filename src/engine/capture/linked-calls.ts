@@ -92,11 +92,14 @@ export async function endEverywhere(
   project: Project,
   call: Pick<ToolCall, 'key' | 'actor' | 'command'>,
   { outcome, detail }: CallEnd,
-): Promise<SnapshotRecord> {
-  const { id } =
-    readOpenCalls(project.store).find(({ key, actor }) => key === call.key && isSameSession(actor, call.actor)) ?? {};
+): Promise<[after: SnapshotRecord, ended?: OpenCall]> {
+  const find = (): OpenCall | undefined =>
+    readOpenCalls(project.store).find(({ key, actor }) => key === call.key && isSameSession(actor, call.actor));
+  const { id, reason = call.command } = find() ?? {};
   await followLinkedCalls(project, (open) => open.id === id, 'ended');
-  return endCall(project, call, { outcome, detail });
+  const ended = find();
+  // Its text was masked for every project that it reaches.
+  return [await endCall(project, { ...call, command: reason }, { outcome, detail }), ended];
 }
 
 /** `closeCalls`, in every store that those calls are open in. */

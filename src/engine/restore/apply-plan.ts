@@ -144,7 +144,10 @@ export async function applyAndRecord(project: Project, plan: Plan): Promise<[App
         hint: 'Run the command again.',
       });
     if (isInside(project.root, other.root) && !fs.existsSync(project.root)) await makeRoot(project);
-    linked.push(await applyPlan(other, there));
+    const applied = await applyPlan(other, there);
+    // This project's own command tries the rest everywhere.
+    const retry = howToRetry(there.basis.request);
+    linked.push({ ...applied, notes: applied.notes.filter((note) => !retry.includes(note)) });
   }
   const done = await project.store.withLock(async (writer) => {
     const journal = new Journal(writer);

@@ -11,7 +11,12 @@ import { makePlan, momentOf, replanBetweenHooks } from './make-plan.ts';
 import type { Plan, RestoreRequest } from './plan.ts';
 import type { UndoOptions } from './plan-undo.ts';
 
-/** The newest undo that no redo has reversed, of `ids` if there are any, then any attempts at the same that were killed before it. */
+const gotNowhere = ({ outcome, before, after }: OperationRecord): boolean => outcome === 'partial' && before === after;
+
+/**
+ * The newest undo that no redo has reversed, of `ids` if there are any. With it go earlier attempts at the same that were
+ * killed, and the one that it tried in vain to finish.
+ */
 function undosToReverse({ timeline }: Store, ids?: string[]): OperationRecord[] {
   const redone = new Set<string>();
   const undos: OperationRecord[] = [];
@@ -21,7 +26,8 @@ function undosToReverse({ timeline }: Store, ids?: string[]): OperationRecord[] 
     if (role !== 'undo' || operation.machine || redone.has(id)) continue;
     const [newest] = undos;
     if (!newest && ids?.includes(id) === false) continue;
-    if (newest && (hasFinished(operation) || !reverses.some((step) => newest.reverses?.includes(step)))) break;
+    const isOfItsOwn = hasFinished(operation) && !(ids ? ids.includes(id) : undos.every(gotNowhere));
+    if (newest && (isOfItsOwn || !reverses.some((step) => newest.reverses?.includes(step)))) break;
     undos.push(operation);
   }
   return undos;

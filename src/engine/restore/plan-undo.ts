@@ -1,14 +1,19 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { plural } from '../../platform/text/format.ts';
+import { isInside } from '../../platform/disk/paths.ts';
+import { plural, shellWord } from '../../platform/text/format.ts';
+import { toRaw } from '../../platform/text/raw-path.ts';
 import { localDateTime } from '../../platform/text/time.ts';
+import type { Remarks } from '../../sources/description.ts';
 import { readOpenCalls } from '../../store/open-calls.ts';
+import { projectPath } from '../../store/path-selection.ts';
 import type { Project } from '../../store/project.ts';
 import type { Link } from '../../store/records.ts';
 import { noSnapshotsError } from '../../store/resolve-snapshot.ts';
 import { followLinkedCalls } from '../capture/linked-calls.ts';
 import { chooseSteps, NothingToUndo, type Selector } from '../turns/choose-steps.ts';
 import { openerFor } from '../turns/effect.ts';
+import { pathFilter } from '../turns/select-part.ts';
 import type { Step, Turn } from '../turns/turns.ts';
 import { commandLine } from './command-line.ts';
 import { reversalOf } from './goal.ts';
@@ -88,7 +93,7 @@ async function planUndoHere(project: Project, options: UndoOptions): Promise<[Pl
       options,
     );
     const isOneStep = options.step || steps.some(({ id }) => options.ids?.includes(id));
-    if (!options.paths?.length && !options.hunks) links = linksOf(steps, !isOneStep && !options.since);
+    if (!options.hunks) links = linksOf(steps, !isOneStep && !options.since);
     const target = describe(turns, isOneStep);
     return {
       goal: reversalOf(steps, options.force, options.confirmed),
@@ -113,9 +118,31 @@ async function planUndoHere(project: Project, options: UndoOptions): Promise<[Pl
   return [options.snapshotHooks ? await replanBetweenHooks(project, plan) : plan, links];
 }
 
+/** Of several paths, one may be a slip, or have been changed by another turn. */
+async function withUnchangedNamed(project: Project, plan: Plan, paths: string[] = []): Promise<Plan> {
+  if (paths.length < 2) return plan;
+  const changed = [...plan.files, ...plan.left].map((each) =>
+    toRaw(projectPath(project, path.resolve(project.root, each.path))),
+  );
+  const warnings: string[] = [];
+  for (const typed of paths) {
+    const matches = await pathFilter(project, [typed]);
+    if (!changed.some((at) => matches?.(at)))
+      warnings.push(
+        `This turn left nothing to reverse in ${typed}. To see what changed it: clawback log -- ${shellWord(typed)}`,
+      );
+  }
+  const withThem = <Part extends Partial<Remarks>>(part: Part): Part => ({
+    ...part,
+    warnings: [...(part.warnings ?? []), ...warnings],
+  });
+  const { request, own } = plan.basis;
+  return { ...withThem(plan), basis: { ...plan.basis, request: withThem(request), own: own && withThem(own) } };
+}
+
 /** Works out what reverses a turn, and keeps all that others have done since. Apply it with `applyPlan`. */
 export async function planUndo(project: Project, options: UndoOptions = {}): Promise<Plan> {
-  const { force, confirmed, hunks } = options;
+  const { force, confirmed, hunks, paths } = options;
   // A path that does not exist is refused as a slip by each store whose steps did not delete it.
   const exceptIn = ({ store }: Project): string[] | undefined =>
     options.except?.filter(
@@ -123,10 +150,14 @@ export async function planUndo(project: Project, options: UndoOptions = {}): Pro
     );
   const here = await planUndoHere(project, { ...options, except: exceptIn(project) });
   if (hunks) return (await import('./plan-hunks.ts')).withOnlyHunks(project, here[0], hunks);
-  return withLinkedPlans(project, here, (other, ids) =>
-    planUndoHere(other, { ids, isLinked: true, force, confirmed, except: exceptIn(other) }).catch((error) => {
+  // Most paths are the project's own, and then no other store need be looked at.
+  const isAllHere = paths?.length && paths.every((typed) => !path.isAbsolute(projectPath(project, typed)));
+  const isElsewhere = !isAllHere || !isInside(project.root, project.context.cwd);
+  const plan = await withLinkedPlans(project, isElsewhere ? here : [here[0], []], (other, ids) =>
+    planUndoHere(other, { ids, isLinked: true, force, confirmed, paths, except: exceptIn(other) }).catch((error) => {
       if (!(error instanceof NothingToUndo)) throw error;
       return undefined;
     }),
   );
+  return withUnchangedNamed(project, plan, paths);
 }

@@ -158,11 +158,12 @@ async function findTurns(
       const isPersonal = turn.personal && !outside && !ids;
       const own = isPersonal ? { steps: pending, left: [] } : await attribution.weigh(pending, selector.force);
       const effect = await effectOf(open, own.steps);
+      const leadsOn = group.some(({ operation }) => operation?.linked);
       const isChange = wanted
-        ? effect.files.some(({ path }) => wanted(path)) || own.left.some(({ path }) => wanted(toRaw(path)))
-        : changedSomething(effect, turn.kind !== 'outside') ||
-          own.left.some(({ failed }) => failed) ||
-          group.some(({ operation }) => operation?.linked);
+        ? effect.files.some(({ path }) => wanted(path)) ||
+          own.left.some(({ path }) => wanted(toRaw(path))) ||
+          (leadsOn && selector.isLinked)
+        : changedSomething(effect, turn.kind !== 'outside') || own.left.some(({ failed }) => failed) || leadsOn;
       if (!isChange) continue;
       const isLoss = losesOwn(effect);
       const taken = { ...turn, steps: own.steps };

@@ -1,8 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { isInside } from '../../platform/disk/paths.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import type { RawPath } from '../../platform/text/raw-path.ts';
 import { fromRaw, isWithin, toRaw } from '../../platform/text/raw-path.ts';
+import { refuseDatabases } from '../../sources/databases/scope.ts';
 import { projectPath, rawPathOf, selectPaths } from '../../store/path-selection.ts';
 import type { Project } from '../../store/project.ts';
 import type { Snapshot } from '../../store/snapshot.ts';
@@ -15,11 +17,13 @@ import type { Attributed } from './evidence/attribution.ts';
 export async function pathFilter(
   project: Project,
   typed: string[] | undefined,
-  now: Snapshot,
+  now?: Snapshot,
 ): Promise<((path: RawPath) => boolean) | undefined> {
   if (!typed?.length) return undefined;
+  refuseDatabases(typed);
   const patterns = typed.map((each) => projectPath(project, each));
-  const { has } = await selectPaths(patterns, [now]);
+  if (patterns.some((pattern) => path.isAbsolute(pattern) && isInside(pattern, project.root))) patterns.push('.');
+  const { has } = await selectPaths(patterns, now ? [now] : []);
   // What is deleted is not in `now`, and its name may hold a glob's characters.
   return (path) => has(path) || patterns.some((pattern) => isWithin(rawPathOf(pattern), path));
 }

@@ -17,6 +17,8 @@ export interface Span {
   to: Moment;
   /** The operations that were under way. */
   during: OperationRecord[];
+  /** The calls that began and ended at `from`. Each has a span of its own, which is older than this. */
+  atStart: OperationRecord[];
   /** A person took `to`. */
   byHand: boolean;
   /** The steps that later undos have reversed, and no redo has brought back. */
@@ -83,11 +85,18 @@ export function* spansOf(store: Store, now?: Moment): Generator<Span> {
     if (record.type === 'operation') note(record, machine);
     if (record.type !== 'snapshot' || record.interim) continue;
     const { to, during, byHand } = machine;
+    const ending = endingAt.get(record.id) ?? [];
+    endingAt.delete(record.id);
+    // A call that changed nothing here while it ran can still have done so elsewhere, or later.
+    const atStart = ending.filter(
+      (done) => (done.linked || done.leftRunning) && done.role === 'change' && done.before === record.id,
+    );
     if (to && !to.gap)
       yield {
         from: record,
         to,
         during,
+        atStart,
         byHand,
         undone: record.machine ? undone : undoneHere,
         undoneFiles,
@@ -98,16 +107,12 @@ export function* spansOf(store: Store, now?: Moment): Generator<Span> {
       if (!inPart && !machine) undoneHere.add(id);
       if (inPart && !machine) undoneFiles.set(id, [...(undoneFiles.get(id) ?? []), ...inPart.files]);
     }
-    const ending = endingAt.get(record.id) ?? [];
-    endingAt.delete(record.id);
-    // A call that changed nothing here while it ran can still have done so elsewhere, or later.
-    for (const link of ending.filter(
-      (done) => (done.linked || done.leftRunning) && done.role === 'change' && done.before === record.id,
-    ))
+    for (const [index, link] of atStart.entries())
       yield {
         from: record,
         to: record,
         during: [link],
+        atStart: atStart.slice(index + 1),
         byHand: false,
         undone: undoneHere,
         undoneFiles,

@@ -31,8 +31,9 @@ export interface Turn {
   steps: Step[];
 }
 
-function turnOf(operation: OperationRecord | undefined, { to }: Span): Turn {
-  const common = { at: to.at, steps: [] };
+function turnOf(operation: OperationRecord | undefined, { from, to }: Span): Turn {
+  // A call that changed nothing here has no snapshot of its own.
+  const common = { at: from === to && operation ? operation.at : to.at, steps: [] };
   if (!operation) return { ...common, id: to.id, kind: 'outside', title: 'changes that no tool call accounts for' };
   const { id, role, turn, actor, command, reason } = operation;
   if (turn)
@@ -111,10 +112,11 @@ export function* turnsOf(store: Store, now?: Moment): Generator<Turn> {
     return passed.has(turn.from) || Date.parse(at) < Date.parse(turn.at) - LONGEST_CLOCK_ERROR_MS;
   }
 
-  function isWhole(turn: Turn, { from, during }: Span): boolean {
+  function isWhole(turn: Turn, { from, during, atStart }: Span): boolean {
     if (turn.kind === 'outside') return turn !== outside && !unplaced.includes(turn);
     const operation = turn.steps[0]?.operation;
     if (operation && !hasPassedStart(operation, from)) return false;
+    if (atStart.some((call) => call.turn?.id === turn.id)) return false;
     return !during.some((running) => (running.turn?.id ?? running.id) === turn.id && running.before !== from.id);
   }
 

@@ -133,5 +133,9 @@ export async function unmaskedPatch(
 export async function filePatch(at: RawPath, before: Side, after: Side, options?: PatchOptions): Promise<FilePatch> {
   const patch = await unmaskedPatch(at, before, after, options);
   if (patch.lines.length === 0) return patch;
-  return { ...patch, lines: after.store.redactor.patch(patch.lines.join('\n')).split('\n') };
+  return maskedBy(after.store, patch);
 }
+
+/** Without the secrets that a store knows. */
+export const maskedBy = ({ redactor }: Store, patch: FilePatch): FilePatch =>
+  patch.lines.length > 0 ? { ...patch, lines: redactor.patch(patch.lines.join('\n')).split('\n') } : patch;

@@ -18,7 +18,7 @@ export interface LinkedChanges {
 }
 
 /** What steps did in other projects, and to the user's configuration and crontab. */
-export async function linkedChanges({ context }: Store, steps: Step[]): Promise<LinkedChanges[]> {
+export async function linkedChanges({ context }: Store, steps: Pick<Step, 'operation'>[]): Promise<LinkedChanges[]> {
   const changes: LinkedChanges[] = [];
   for (const { project, effect } of (await unlessDamaged(linkedEffects(context, steps))) ?? []) {
     const { root, store } = project;

@@ -115,7 +115,8 @@ async function summarize(
   const stat = joinDiffstats([counted, ...others].flatMap((each) => each ?? []));
   const ended = (outcome: Outcome): boolean => steps.some(({ operation }) => operation?.outcome === outcome);
   const isOwned = steps.some(({ operation }) => operation);
-  const unsaved = unsavedIn(effect.files.filter(({ after }) => isOwned || !after)).map(({ path }) => path);
+  const harmed = [...effect.files.filter(({ after }) => isOwned || !after), ...linked.flatMap((there) => there.files)];
+  const unsaved = unsavedIn(harmed).map(({ path }) => path);
   const raised: Record<Alert, boolean> = {
     mass_deletion: stat.deleted >= MASS_DELETION,
     repository_lost: effect.git.some(({ lost }) => lost),

@@ -18,6 +18,7 @@ import type { Store } from '../../store/store.ts';
 import { diffOutside } from '../../store/tree-diff.ts';
 import { describeMoves, patchesOf } from './compare.ts';
 import type { FilePatch } from './file-patch.ts';
+import { maskedBy } from './file-patch.ts';
 import { linkedChanges } from './linked-changes.ts';
 import { loggedTurns } from './logged-turns.ts';
 
@@ -87,10 +88,11 @@ export async function changesBy(store: Store, steps: Step[]): Promise<ShownChang
   const parts = [own, ...(await linkedChanges(store, steps))];
   async function* patches(): AsyncGenerator<FilePatch> {
     for (const part of parts)
-      yield* patchesOf(
+      for await (const patch of patchesOf(
         part.files.toSorted((a, b) => (a.path < b.path ? -1 : 1)),
         part.store,
-      );
+      ))
+        yield part === own ? patch : maskedBy(store, patch);
   }
   return { git: parts.flatMap(({ git }) => git), data: parts.flatMap(({ data }) => data), patches: patches() };
 }

@@ -3,6 +3,7 @@ import { effectOf, openerFor } from '../../engine/turns/effect.ts';
 import { turnsOf } from '../../engine/turns/turns.ts';
 import type { FileDifference } from '../../sources/files/diff-files.ts';
 import type { Store } from '../../store/store.ts';
+import { linkedChanges } from './linked-changes.ts';
 
 const RECENT_TURNS = 5;
 
@@ -20,7 +21,9 @@ export async function recentUnsavedChanges(store: Store): Promise<(LeftOut & { t
     if (turns++ === RECENT_TURNS) break;
     if (kind !== 'agent') continue;
     const { files } = await effectOf(openerFor(store), steps, ({ from }) => Boolean(from.unsaved));
-    for (const lost of unsavedIn(files)) if (!found.has(lost.path)) found.set(lost.path, { ...lost, turn: id });
+    const elsewhere = (await linkedChanges(store, steps)).flatMap((there) => there.files);
+    for (const lost of unsavedIn([...files, ...elsewhere]))
+      if (!found.has(lost.path)) found.set(lost.path, { ...lost, turn: id });
   }
   return [...found.values()];
 }

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Context } from '../../context/context.ts';
+import type { LeftOut } from '../../engine/capture/notices.ts';
 import { takeSnapshot } from '../../engine/capture/take-snapshot.ts';
 import { expandHome, isInside } from '../../platform/disk/paths.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
@@ -58,15 +59,21 @@ export async function projectToProtect(context: Context, typed: string): Promise
 }
 
 /** Saves a folder now, and from now on around every agent's commands. Returns how many files it holds, and has missed. */
-export async function protectProject(project: Project): Promise<{ files: number; bytes: number; missed: number }> {
+export async function protectProject(
+  project: Project,
+): Promise<{ files: number; bytes: number; missed: number; leftOut: LeftOut[] }> {
   const { root, context } = project;
   const names = await listedNames(context);
   // First, so that a folder which cannot be saved is not listed.
-  const { record, missed } = await takeSnapshot(project, { kind: 'auto', command: 'protect', reason: 'protected' });
+  const { record, missed, leftOut } = await takeSnapshot(project, {
+    kind: 'auto',
+    command: 'protect',
+    reason: 'protected',
+  });
   const name = isInside(context.userHome, root) ? `~/${path.relative(context.userHome, root)}` : root;
   if (!names.some((each) => folderNamed(context, each) === root))
     await setUserSetting(context.home, 'protect.folders', [...names, name]);
-  return { files: record.files, bytes: record.bytes, missed };
+  return { files: record.files, bytes: record.bytes, missed, leftOut };
 }
 
 /** Takes folders off the list, and returns them. Their snapshots stay. */

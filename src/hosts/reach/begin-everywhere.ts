@@ -11,6 +11,7 @@ import { isHomeProject } from '../../store/home-store.ts';
 import type { CallTies } from '../../store/open-calls.ts';
 import { projectPath } from '../../store/path-selection.ts';
 import { openProject, type Project } from '../../store/project.ts';
+import { promptLabel } from '../../store/record-operation.ts';
 import { newOperationId, type SnapshotRecord } from '../../store/records.ts';
 import type { HostToolCall } from '../events.ts';
 import type { HookRun } from '../hook-run.ts';
@@ -54,24 +55,46 @@ function elsewhereIn(where: Project, tops: string[], folders: string[]): string[
   return inner.length > 0 ? inner.map((at) => projectPath(where, at)) : undefined;
 }
 
+/** A call's words are kept in every store that it reaches, so none may hold another's secrets. */
+function maskedFor(call: ToolCall, projects: Project[]): ToolCall {
+  let { command, turn } = call;
+  for (const { redactor } of projects) [command, turn] = [redactor.label(command), promptLabel(turn, redactor)];
+  return { ...call, command, turn };
+}
+
 async function beginInOthers(beginning: Beginning, { projects }: CallReach): Promise<void> {
   const { run, project, call } = beginning;
   const roots = [project.root, ...projects.map(({ root }) => root)];
+  const found: [Project, CallTies][] = [];
   for (const { root, indirect, isWorktree } of projects) {
     try {
       const other = await openProject({ ...run.context, cwd: root });
       if (
         !other.settings.enabled ||
-        [project, ...run.others.map((saved) => saved.project)].some((each) => each.root === other.root)
+        [project, ...run.others.map((saved) => saved.project), ...found.map(([each]) => each)].some(
+          (each) => each.root === other.root,
+        )
       )
         continue;
       // Subagents work side by side in worktrees, so an undo in one stays there.
       const origin = isWorktree && !isHomeProject(project) ? undefined : project.store.dir;
       const ties = { origin, indirect: indirect || undefined, elsewhere: elsewhereIn(other, [root], roots) };
-      run.others.push({ project: other, snapshot: await save(beginning, other, { ...call, outside: [], ties }) });
+      found.push([other, ties]);
     } catch (error) {
       passOver(beginning, root, error);
     }
+  }
+  if (found.length === 0) return;
+  const masked = maskedFor(call, [
+    project,
+    ...run.others.map((saved) => saved.project),
+    ...found.map(([each]) => each),
+  ]);
+  for (const [other, ties] of found) {
+    const snapshot = await save(beginning, other, { ...masked, outside: [], ties }).catch((error) =>
+      passOver(beginning, other.root, error),
+    );
+    if (snapshot) run.others.push({ project: other, snapshot });
   }
 }
 
@@ -104,7 +127,11 @@ async function beginWith(beginning: Beginning, reach: CallReach): Promise<Snapsh
   const others = roots.length > 0 ? run.others.map((other) => other.project.store.dir) : undefined;
   const tops = isHomeProject(project) ? ['/'] : outside;
   const ties = { others, inHome, elsewhere: elsewhereIn(project, tops, saved) };
-  return save(beginning, project, { ...call, outside: outside.map(toRaw), ties });
+  const masked = maskedFor(
+    call,
+    run.others.map((other) => other.project),
+  );
+  return save(beginning, project, { ...masked, outside: outside.map(toRaw), ties });
 }
 
 async function remember({ session }: HookRun, { projects }: CallReach): Promise<void> {

@@ -32,13 +32,13 @@ export async function endRecording(run: HookRun): Promise<void> {
   };
   const { store } = project;
   const ended = { key, actor: actorOf(event), command: callText(event.call) };
-  const after = await endEverywhere(project, ended, { outcome, detail }).finally(() => {
+  const [after, closed] = await endEverywhere(project, ended, { outcome, detail }).finally(() => {
     run.unfinished = undefined;
   });
   markRecorded(run.context, event.host, project.root);
   const before = call && call.before !== after.id ? store.timeline.find(call.before) : undefined;
-  if (call && before?.unsaved)
-    await (await import('../tell-of-unsaved.ts')).tellOfUnsaved(run, store, call, [before, after]);
+  if (closed && (before?.unsaved || closed.linked))
+    await (await import('../tell-of-unsaved.ts')).tellOfUnsaved(run, store, closed, after);
   await startUpkeepIfDue(run.context, store);
   for (const dir of call?.others ?? []) {
     const descriptor = readDescriptor(dir);

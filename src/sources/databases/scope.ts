@@ -20,6 +20,16 @@ export const databaseIdsIn = (patterns: string[]): string[] =>
 export const typedPattern = (project: Project, typed: string): string =>
   namesDatabase(typed) ? typed : projectPath(project, typed);
 
+/** For a command that picks turns by their files, and would say that none changed the database. */
+export function refuseDatabases(typed: string[]): void {
+  const name = typed.find(namesDatabase);
+  if (name)
+    throw new ClawbackError('usage', `${name} names a database, and this command takes only paths`, {
+      details: ['`clawback undo .` reverses only the files, and `clawback undo --except .` all the rest.'],
+      hint: `For one database: clawback diff ID ${name}, or clawback restore ID ${name}`,
+    });
+}
+
 export const sqliteId = (file: string): string => `sqlite:/${file}`;
 
 export function isNamedBy(id: string, word: string): boolean {
