@@ -48,7 +48,8 @@ test('paths may lie in several stores, and no command denies what another store 
   assert.equal(state(), 'one two one');
   assert.match(warnings.join(), /^This turn left nothing to reverse in slip\./);
   await redo(project);
-  project.clawback(['undo', zshrc, '../lib/l']);
+  assert.match(project.clawback(['undo', home.root]).stderr, /saved apart.*\.zshrc/s);
+  assert.match(project.clawback(['undo', '../lib/l', zshrc]).stdout, /^In \S+\/lib:\n/);
   assert.equal(state(), 'two one one');
   await redo(project);
   assert.equal(state(), 'two two two');
@@ -63,7 +64,19 @@ test('paths may lie in several stores, and no command denies what another store 
   await assert.rejects(undo(project, { paths: ['db:shop'] }), /names a database/);
   await undo(project, { paths: ['..'] });
   assert.equal(state(), 'one one one');
-  assert.match(project.clawback(['purge', zshrc, '--yes']).stdout, /Removed 2 versions/);
+  assert.match(project.clawback(['recover', 'gone', '../lib/gone']).stderr, /saved with different projects/);
+  const purged = project.clawback(['purge', zshrc, '--yes']);
+  assert.match(purged.stdout + purged.stderr, /Removed 2 versions.*protect\.configuration/s);
+});
+
+test('an undo names a project whose snapshots of the turn were cleaned up', async (t) => {
+  const { project, lib, state, claude } = scene(t);
+  await claude.shell('printf two | tee a ../lib/l');
+  await claude.stop();
+  const oldest = [...(await open(lib)).store.timeline.snapshots()].at(-1);
+  assert.equal(lib.clawback(['clean', oldest.id, '--yes']).status, 0);
+  const { outcome, left } = await undo(project);
+  assert.deepEqual([outcome, left.map(({ path }) => path), state()], ['partial', [lib.root], 'one two one']);
 });
 
 test("no store that a call reaches keeps another project's secret", async (t) => {

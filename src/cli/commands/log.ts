@@ -1,5 +1,5 @@
 import { commandLine } from '../../engine/restore/command-line.ts';
-import { refuseHeldElsewhere, whereHeld } from '../../engine/restore/holding-project.ts';
+import { refuseAboveOthers, refuseHeldElsewhere, whereHeld } from '../../engine/restore/holding-project.ts';
 import { readLogWithWorktrees } from '../../features/history/worktree-log.ts';
 import { localDateTime } from '../../platform/text/time.ts';
 import { refuseDatabases } from '../../sources/databases/scope.ts';
@@ -42,6 +42,7 @@ export default command({
       missingBefore,
       versions = [],
     } = await readLogWithWorktrees(project, { ...range, paths, session, agent }, stepLimit);
+    if (turns.length + versions.length === 0) refuseAboveOthers(project, paths);
     for (const [index, turn] of turns.entries()) {
       if (index > 0) terminal.out();
       printTurn(terminal, turn, options.steps || paths.length > 0);

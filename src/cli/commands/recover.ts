@@ -1,6 +1,7 @@
-import { whereHeld } from '../../engine/restore/holding-project.ts';
+import { storeHolding, whereHeld } from '../../engine/restore/holding-project.ts';
 import { planRecover } from '../../features/history/recover/plan-recover.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
+import { shellWord } from '../../platform/text/format.ts';
 import { openProject } from '../../store/project.ts';
 import { command, flag } from '../command.ts';
 import { previewOptions, runPlan } from '../terminal/restore-plan.ts';
@@ -24,9 +25,16 @@ export default command({
       });
     if (options.all)
       return (await import('../terminal/recover-all.ts')).runRecoverAll(context, terminal, options.dryRun);
-    const [project, plan] = await whereHeld(await openProject(context, 'read'), args, (holder) =>
+    const asked = await openProject(context, 'read');
+    const [project, plan] = await whereHeld(asked, args, (holder) =>
       planRecover(holder, args, { snapshotHooks: !options.dryRun }),
-    );
+    ).catch((error) => {
+      if (error.kind !== 'not_found' || new Set(args.map((typed) => storeHolding(asked, typed))).size === 1)
+        throw error;
+      throw new ClawbackError('usage', 'These paths are saved with different projects, so nothing was done', {
+        hint: args.map((typed) => `clawback recover ${shellWord(typed)}`).join('; '),
+      });
+    });
     return runPlan(terminal, project, plan, options);
   },
 });

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { commandLine } from '../../engine/restore/command-line.ts';
-import { whereHeld } from '../../engine/restore/holding-project.ts';
+import { refuseAboveOthers, whereHeld } from '../../engine/restore/holding-project.ts';
 import { type Plan, summaryOf } from '../../engine/restore/plan.ts';
 import { planUndo } from '../../engine/restore/plan-undo.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
@@ -62,6 +62,7 @@ export default command({
     const planIn = (project: Project): Promise<Plan> =>
       planUndo(project, selector).catch(async (error) => {
         if (error.kind === 'not_found' && ids[0]) await refuseWorktreeTurn(project, ids[0]);
+        if (error.kind === 'not_found') refuseAboveOthers(project, paths);
         if (error.kind !== 'conflict') throw error;
         // What clashes may be a host's own rewind that no hook has seen yet.
         const { lookForOwnRewind } = await import('../../features/rewind/index.ts');

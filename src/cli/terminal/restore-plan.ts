@@ -3,9 +3,11 @@ import type { Applied, Plan } from '../../engine/restore/plan.ts';
 import { summaryOf } from '../../engine/restore/plan.ts';
 import type { FilePatch } from '../../features/history/file-patch.ts';
 import { planPatches } from '../../features/history/plan-patches.ts';
+import { isInside } from '../../platform/disk/paths.ts';
 import { plural } from '../../platform/text/format.ts';
 import type { Description, FileChange, Remarks } from '../../sources/description.ts';
 import { countChanges, dataLine } from '../../sources/description.ts';
+import { isHomeProject } from '../../store/home-store.ts';
 import type { Project } from '../../store/project.ts';
 import { flag } from '../command.ts';
 import { printPatch } from './patch.ts';
@@ -137,6 +139,8 @@ export async function runPlan(
   plan: Plan,
   options: ApprovalOptions,
 ): Promise<object> {
+  // A typed path has led to another project, and the plan's paths are relative to that.
+  if (!isHomeProject(project) && !isInside(project.root, project.context.cwd)) terminal.out(`In ${project.root}:`);
   if (!(await approvePlan(terminal, project, plan, options))) return { dryRun: options.dryRun, ...summaryOf(plan) };
   const applied = await applyPlan(project, plan);
   reportApplied(terminal, applied);

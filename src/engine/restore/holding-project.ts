@@ -1,10 +1,12 @@
+import fs from 'node:fs';
 import path from 'node:path';
 import { isInside } from '../../platform/disk/paths.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { typedPattern } from '../../sources/databases/scope.ts';
 import { configurationPaths } from '../../sources/files/user-configuration.ts';
+import { knownStores } from '../../store/descriptor.ts';
 import { findProject } from '../../store/find-project.ts';
-import { folderOfProject, homeStoreDir } from '../../store/home-store.ts';
+import { folderOfProject, homeStoreDir, isHomeProject } from '../../store/home-store.ts';
 import { openProjectOfStore } from '../../store/places-project.ts';
 import type { Project } from '../../store/project.ts';
 import { commandLine } from './command-line.ts';
@@ -46,5 +48,23 @@ export async function refuseHeldElsewhere(project: Project, paths: string[]): Pr
     throw new ClawbackError('not_found', `${typed} is saved with ${folderOfProject(other)}, in snapshots of its own`, {
       hint: `Run this command there, with one of these: ${list}`,
     });
+  }
+}
+
+/** The same for a folder that has other stores' paths somewhere below it. */
+export function refuseAboveOthers(project: Project, paths: string[]): void {
+  const { context, settings, store } = project;
+  const apart = [
+    ...knownStores(context.home).flatMap(({ dir, descriptor }) => (dir === store.dir ? [] : descriptor.path)),
+    ...(isHomeProject(project) ? [] : configurationPaths(context, settings).filter((at) => fs.existsSync(at))),
+  ];
+  for (const typed of paths) {
+    const top = typedPattern(project, typed);
+    const details = apart.filter((at) => path.isAbsolute(top) && at !== top && isInside(top, at)).slice(0, 20);
+    if (details.length > 0)
+      throw new ClawbackError('not_found', `This project has no such change in ${typed}, but these are saved apart`, {
+        details,
+        hint: 'Name one of them, or a path in it.',
+      });
   }
 }

@@ -5,10 +5,11 @@ import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { plural } from '../../platform/text/format.ts';
 import type { Description, Left } from '../../sources/description.ts';
 import { countChanges, joinDescriptions } from '../../sources/description.ts';
-import { placesFolder } from '../../store/home-store.ts';
+import { folderOfProject, placesFolder } from '../../store/home-store.ts';
 import { openProjectOfStore } from '../../store/places-project.ts';
 import type { Project } from '../../store/project.ts';
 import type { Link } from '../../store/records.ts';
+import { reversedOperations } from '../turns/reversed.ts';
 import type { Plan, PlanSummary } from './plan.ts';
 
 const isPlacesRoot = (home: string, root: string): boolean => isInside(placesFolder(home), root);
@@ -34,6 +35,17 @@ export type PlanAndLinks = [Plan, Link[]];
 
 type PlanThere = (other: Project, ids: string[]) => Promise<PlanAndLinks | undefined>;
 
+/** Each store is cleaned up on its own, so one may have lost what another still has of these steps or turns. */
+function wasCleanedUp({ store }: Project, ids: string[]): boolean {
+  const isGone = (snapshot?: string): boolean => snapshot !== undefined && !store.timeline.find(snapshot);
+  for (const id of ids)
+    for (const record of store.timeline.records(`"id":"${id}"`)) {
+      if (record.type !== 'operation' || record.before === record.after) continue;
+      if ([record.before, record.after].some(isGone) && !reversedOperations(store).has(record.id)) return true;
+    }
+  return false;
+}
+
 /** The plans for all the stores that links lead to, and what cannot be reached. */
 async function followLinks(
   { context, store }: Project,
@@ -52,11 +64,17 @@ async function followLinks(
       continue;
     }
     const ids = [...new Set(links.filter((link) => link.store === dir).map(({ id }) => id))];
+    if (wasCleanedUp(other, ids))
+      left.push({
+        path: folderOfProject(other),
+        why: 'snapshots of it from that time have been removed, so what they held stays',
+        failed: true,
+      });
     const [there, more = []] =
       (await planThere(other, ids).catch((error) => {
         // As after a worktree was merged and removed.
         if (error.kind !== 'conflict' || fs.existsSync(other.root)) throw error;
-        left.push({ path: other.root, why: 'it has been deleted since', failed: false });
+        left.push({ path: other.root, why: 'it has been moved or deleted since', failed: false });
       })) ?? [];
     if (there) plans.push(there);
     links.push(...more);

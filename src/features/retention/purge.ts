@@ -8,6 +8,7 @@ import { refuseBrokenSettings } from '../../settings/refuse-broken-settings.ts';
 import { heldBy } from '../../sources/git/restore/live-repository.ts';
 import { borrowedDirs } from '../../store/borrowed.ts';
 import { type ContentEntry, hasContent } from '../../store/entry.ts';
+import { isHomeProject } from '../../store/home-store.ts';
 import { unlessDamaged } from '../../store/objects.ts';
 import { projectPath, rawPathOf } from '../../store/path-selection.ts';
 import { earlierStores, type Project } from '../../store/project.ts';
@@ -120,11 +121,17 @@ async function stillInStore({ store }: Project, reach: Reach, ids: string[]): Pr
   return remains;
 }
 
-function stillElsewhere({ root, store }: Project, target: string): string[] {
+function howToLeaveOut(project: Project, target: string): string {
+  if (isHomeProject(project)) return ', or set protect.configuration to false if it is part of your configuration';
+  return path.isAbsolute(target) ? '' : ', or add it to exclude_patterns';
+}
+
+function stillElsewhere(project: Project, target: string): string[] {
+  const { root, store } = project;
   const isIn = (folder: string): boolean => listIfPresent(path.join(store.dir, folder)).length > 0;
   return [
     lstatIfPresent(path.resolve(root, target)) &&
-      `${target} is still on disk, and the next snapshot takes it again. Remove it, or add it to exclude_patterns.`,
+      `${target} is still on disk, and the next snapshot takes it again. Remove it${howToLeaveOut(project, target)}.`,
     isIn('aside') && `What was set aside in ${path.join(store.dir, 'aside')} was not searched.`,
   ].filter((line) => typeof line === 'string');
 }
