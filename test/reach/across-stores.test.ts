@@ -122,3 +122,18 @@ test('the loss of what another project could not save is told, and a vain second
   const { status, stderr } = project.clawback(['protect', films.root]);
   assert.equal(status, 3, stderr);
 });
+
+test('purge also takes the copy that a call saved before its folder was protected', async (t) => {
+  const { project, claude } = scene(t);
+  const papers = project.box.folder('home/papers').write({ notes: 'first secret' });
+  await claude.shell('echo second secret > ~/papers/notes');
+  assert.equal(project.clawback(['protect', papers.root]).status, 0);
+  const stored = () =>
+    project.sh(
+      'for store in $CLAWBACK_HOME/stores/*; do git --git-dir=$store cat-file --batch --batch-all-objects; done',
+    );
+  assert.match(stored(), /first secret/);
+  papers.sh('rm notes');
+  assert.equal(project.clawback(['purge', papers.at('notes'), '--yes']).status, 0);
+  assert.doesNotMatch(stored(), /^(first|second) secret/m);
+});

@@ -1,4 +1,5 @@
 import { whereHeld } from '../../engine/restore/holding-project.ts';
+import { ignoreNotFound } from '../../engine/restore/linked-plans.ts';
 import { applyPurge, type PurgePlan, planPurge } from '../../features/retention/purge.ts';
 import { plural } from '../../platform/text/format.ts';
 import { openProject } from '../../store/project.ts';
@@ -8,6 +9,12 @@ import { requireConsent } from '../require-consent.ts';
 const describe = ({ path, versions, snapshots }: PurgePlan): string =>
   `${plural(versions, 'version')} of ${path} from ${plural(snapshots.length, 'snapshot')}`;
 
+const joined = ({ path, snapshots, versions }: PurgePlan, other?: PurgePlan): PurgePlan => ({
+  path: other?.path ?? path,
+  snapshots: [...snapshots, ...(other?.snapshots ?? [])],
+  versions: versions + (other?.versions ?? 0),
+});
+
 export default command({
   arguments: '<PATH>',
   description:
@@ -15,15 +22,23 @@ export default command({
   changes: true,
   examples: ['clawback purge notes/keys.txt --dry-run', 'clawback purge notes/keys.txt --yes'],
   async run({ context, args: [typed = ''], options: { dryRun }, terminal }) {
-    const [project, plan] = await whereHeld(await openProject(context, 'read'), [typed], (holder) =>
-      planPurge(holder, typed),
-    );
+    const asked = await openProject(context, 'read');
+    const [project, held] = await whereHeld(asked, [typed], (holder) => planPurge(holder, typed));
+    // A call may have saved it here before it had a store of its own.
+    const own = project === asked ? undefined : await planPurge(asked, typed).catch(ignoreNotFound);
+    const plan = joined(held, own);
     if (dryRun) {
       terminal.out(`DRY-RUN: Would remove ${describe(plan)}`);
       return { ...plan, dryRun };
     }
     await requireConsent(terminal, `Remove ${describe(plan)}, for good?`);
-    const result = await applyPurge(project, plan);
+    const first = await applyPurge(project, held);
+    const second = own && (await applyPurge(asked, own));
+    const result = {
+      ...joined(first, second),
+      remains: [...first.remains, ...(second?.remains ?? [])],
+      cleared: first.cleared && second?.cleared !== false,
+    };
     terminal.out(`PURGE: Removed ${describe(result)}`);
     for (const line of result.remains) terminal.warn(line);
     terminal.note('A secret that may have been seen should be replaced, whatever was purged.');
