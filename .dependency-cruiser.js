@@ -43,6 +43,12 @@ const rules = [
     from: { path: '^scripts/' },
     to: { pathNot: ['^src/(cli/)?index\\.ts$', 'node_modules/zx/'], dependencyTypesNot: ['core'] },
   },
+  {
+    name: 'commands-use-front-doors',
+    comment: "Import from the feature's index.ts, and export there what is missing. The build keeps that cheap.",
+    from: { path: '^src/cli/' },
+    to: { path: '^src/features/', pathNot: '^src/features/[^/]+/index\\.ts$', dynamic: false },
+  },
   { name: 'commands-stand-alone', from: { path: '^(scripts|src/cli)/' }, to: { path: '^(build|test)/' } },
   { name: 'unresolved', from: {}, to: { couldNotResolve: true } },
 ];

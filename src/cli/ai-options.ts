@@ -1,5 +1,5 @@
-import type { ModelChoice } from '../features/assist/ask-checked.ts';
-import type { MessageWriter } from '../features/messages/message-writer.ts';
+import type { ModelChoice } from '../features/assist/index.ts';
+import type { MessageWriter } from '../features/messages/index.ts';
 import { ClawbackError } from '../platform/errors/clawback-error.ts';
 import { explain } from '../platform/errors/system-error.ts';
 import type { Project } from '../store/project.ts';

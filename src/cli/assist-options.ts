@@ -1,7 +1,7 @@
 import type { Context } from '../context/context.ts';
-import type { AskRequest } from '../features/assist/ask-agent.ts';
-import type { ExtensionScope } from '../features/extensions/scope.ts';
-import type { ContextRequest } from '../features/model-context/context-builder.ts';
+import type { AskRequest } from '../features/assist/index.ts';
+import type { ExtensionScope } from '../features/extensions/index.ts';
+import type { ContextRequest } from '../features/model-context/index.ts';
 import { ClawbackError } from '../platform/errors/clawback-error.ts';
 import { decodeTextFile } from '../platform/text/text-file.ts';
 import { loadSettingsStrictly } from '../settings/load-settings.ts';

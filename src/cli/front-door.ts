@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { createContext } from '../context/context.ts';
-import { turnChoices } from '../features/history/turn-choices.ts';
+import { turnChoices } from '../features/history/index.ts';
 import { shellWord } from '../platform/text/format.ts';
 import { findProject } from '../store/find-project.ts';
 import { homeStoreDir } from '../store/home-store.ts';

@@ -1,7 +1,7 @@
 // `clawback/cli`: what a script needs to take arguments and to print as clawback does. What is exported here is kept for good.
 
-export { describeContents, stateReport } from '../features/ops-state/state-report.ts';
-export { describeBlockers } from '../features/worktrees/removal-blockers.ts';
+export { describeContents, stateReport } from '../features/ops-state/index.ts';
+export { describeBlockers } from '../features/worktrees/index.ts';
 export { formatBytes, plural, shellWord } from '../platform/text/format.ts';
 export { openStrictly } from './assist-options.ts';
 export { command, flag, list, negated, value } from './command.ts';

@@ -1,4 +1,4 @@
-import { pinSnapshot } from '../features/retention/pin.ts';
+import { pinSnapshot } from '../features/retention/index.ts';
 import { openProject } from '../store/project.ts';
 import { type Command, command } from './command.ts';
 

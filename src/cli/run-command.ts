@@ -2,7 +2,7 @@
 
 import { CommanderError, Command as Parser } from 'commander';
 import { type Context, createContext } from '../context/context.ts';
-import { lifecycleHooks } from '../features/hooks/lifecycle.ts';
+import { lifecycleHooks } from '../features/hooks/index.ts';
 import { ClawbackError } from '../platform/errors/clawback-error.ts';
 import { explain } from '../platform/errors/system-error.ts';
 import { reviveIfDeleted } from '../store/recovery-links.ts';

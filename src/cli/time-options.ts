@@ -1,4 +1,4 @@
-import type { ListOptions } from '../features/history/list-snapshots.ts';
+import type { ListOptions } from '../features/history/index.ts';
 import { ClawbackError } from '../platform/errors/clawback-error.ts';
 import { plural } from '../platform/text/format.ts';
 import { parseMoment } from '../platform/text/time.ts';

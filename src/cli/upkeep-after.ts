@@ -1,5 +1,5 @@
 import type { Context } from '../context/context.ts';
-import { startUpkeepIfDue } from '../features/retention/start-upkeep.ts';
+import { startUpkeepIfDue } from '../features/retention/index.ts';
 import { findProject } from '../store/find-project.ts';
 
 /** Starts the upkeep of the working folder's store, if it has one and that is due. */

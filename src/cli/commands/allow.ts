@@ -1,4 +1,4 @@
-import { allowOnce, type BlockedCall, blockedCalls, findBlocked } from '../../features/policy/allowances.ts';
+import { allowOnce, type BlockedCall, blockedCalls, findBlocked } from '../../features/policy/index.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { localTime, timeAgo } from '../../platform/text/time.ts';
 import { openProject } from '../../store/project.ts';

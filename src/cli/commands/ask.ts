@@ -1,4 +1,4 @@
-import { planAsk } from '../../features/assist/ask-agent.ts';
+import { planAsk } from '../../features/assist/index.ts';
 import { askOptions, askRequest, openStrictly, readStandardInput } from '../assist-options.ts';
 import { command, flag } from '../command.ts';
 import { printQuestion, printReply, reportGaps } from '../terminal/model-text.ts';

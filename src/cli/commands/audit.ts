@@ -1,5 +1,4 @@
-import { listOperations } from '../../features/history/audit.ts';
-import { callText } from '../../features/history/call-text.ts';
+import { callText, listOperations } from '../../features/history/index.ts';
 import { localDateTime } from '../../platform/text/time.ts';
 import { openProject } from '../../store/project.ts';
 import { shortId } from '../../store/records.ts';

@@ -1,8 +1,6 @@
 import fs from 'node:fs';
 import type { Context } from '../../context/context.ts';
-import type { EngineMetadata } from '../../features/engines/engine.ts';
-import { findKey, keyFile, removeKey, storeKey } from '../../features/engines/keys.ts';
-import { engines } from '../../features/engines/registry.ts';
+import { type EngineMetadata, engines, findKey, keyFile, removeKey, storeKey } from '../../features/engines/index.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { explain } from '../../platform/errors/system-error.ts';
 import { command, group } from '../command.ts';

@@ -1,4 +1,4 @@
-import { type Bisection, type BisectRun, bisect } from '../../features/history/bisect/bisect.ts';
+import { type Bisection, type BisectRun, bisect } from '../../features/history/index.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { plural } from '../../platform/text/format.ts';
 import { localDateTime, parseDuration } from '../../platform/text/time.ts';

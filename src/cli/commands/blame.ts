@@ -1,5 +1,5 @@
 import { whereHeld } from '../../engine/restore/holding-project.ts';
-import { blameFile } from '../../features/history/blame.ts';
+import { blameFile } from '../../features/history/index.ts';
 import { localDateTime } from '../../platform/text/time.ts';
 import { openProject } from '../../store/project.ts';
 import { command } from '../command.ts';

@@ -1,10 +1,8 @@
 import readline from 'node:readline';
-import { planAsk } from '../../features/assist/ask-agent.ts';
-import { chooseEngine } from '../../features/engines/configure.ts';
-import { engines } from '../../features/engines/registry.ts';
-import { ChatHistory, type Interaction } from '../../features/memory/chat-history.ts';
-import { ContextBuilder } from '../../features/model-context/context-builder.ts';
-import { parseInvocation } from '../../features/model-context/invocation.ts';
+import { planAsk } from '../../features/assist/index.ts';
+import { chooseEngine, engines } from '../../features/engines/index.ts';
+import { ChatHistory, type Interaction } from '../../features/memory/index.ts';
+import { ContextBuilder, parseInvocation } from '../../features/model-context/index.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { explain } from '../../platform/errors/system-error.ts';
 import { plural } from '../../platform/text/format.ts';

@@ -1,6 +1,5 @@
 import type { Context } from '../../context/context.ts';
-import { applyClean, type CleanPlan, planClean } from '../../features/retention/clean.ts';
-import { findOrphans, removeOrphans } from '../../features/retention/orphans.ts';
+import { applyClean, type CleanPlan, findOrphans, planClean, removeOrphans } from '../../features/retention/index.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { formatBytes, plural } from '../../platform/text/format.ts';
 import { localDateTime } from '../../platform/text/time.ts';

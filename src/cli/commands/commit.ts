@@ -1,4 +1,4 @@
-import { commitPaths } from '../../features/commit/commit-paths.ts';
+import { commitPaths } from '../../features/commit/index.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { openProject } from '../../store/project.ts';
 import { aiOptions, commitWriter, modelChoice } from '../ai-options.ts';

@@ -1,4 +1,4 @@
-import { ContextBuilder } from '../../features/model-context/context-builder.ts';
+import { ContextBuilder } from '../../features/model-context/index.ts';
 import { contextOptions, contextRequest, openStrictly } from '../assist-options.ts';
 import { command } from '../command.ts';
 import { printText, reportGaps } from '../terminal/model-text.ts';

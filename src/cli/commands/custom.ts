@@ -1,13 +1,14 @@
-import { bindArguments } from '../../features/custom-commands/bind-arguments.ts';
-import { usageOf } from '../../features/custom-commands/custom-command.ts';
-import { findCustomCommand, listCustomCommands } from '../../features/custom-commands/list-custom-commands.ts';
 import {
+  bindArguments,
   type CustomPlan,
   FailedMidway,
+  findCustomCommand,
+  listCustomCommands,
   planCustomCommand,
   runCustomCommand,
-} from '../../features/custom-commands/run-custom-command.ts';
-import { openScope } from '../../features/extensions/scope.ts';
+  usageOf,
+} from '../../features/custom-commands/index.ts';
+import { openScope } from '../../features/extensions/index.ts';
 import { openProject } from '../../store/project.ts';
 import { command, group, type Invocation, list } from '../command.ts';
 import { namedValues } from '../named-values.ts';

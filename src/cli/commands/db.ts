@@ -5,8 +5,8 @@ import {
   listDatabases,
   recordChoice,
 } from '../../features/databases/index.ts';
-import { lookOrNewest } from '../../features/history/compare.ts';
-import { snapshotNow } from '../../features/policy/losses/snapshot-now.ts';
+import { lookOrNewest } from '../../features/history/index.ts';
+import { snapshotNow } from '../../features/policy/index.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { openProject } from '../../store/project.ts';
 import { openSnapshot } from '../../store/snapshot.ts';

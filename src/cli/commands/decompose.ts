@@ -1,7 +1,11 @@
-import { analyzeBranch } from '../../features/decompose/analyze-branch.ts';
-import { applyDecompose } from '../../features/decompose/apply-split.ts';
-import { prepareDecompose, type SplitOptions } from '../../features/decompose/prepare-split.ts';
-import { type PlanOptions, writeDecomposePlan } from '../../features/decompose/write-plan.ts';
+import {
+  analyzeBranch,
+  applyDecompose,
+  type PlanOptions,
+  prepareDecompose,
+  type SplitOptions,
+  writeDecomposePlan,
+} from '../../features/decompose/index.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { shellWord } from '../../platform/text/format.ts';
 import { openProject, type Project } from '../../store/project.ts';

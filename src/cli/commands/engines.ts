@@ -1,7 +1,10 @@
-import { defaultEngineId, warnOfStrayTables } from '../../features/engines/configure.ts';
-import { describeEngine } from '../../features/engines/describe-engine.ts';
-import { checkHealth } from '../../features/engines/health.ts';
-import { engines } from '../../features/engines/registry.ts';
+import {
+  checkHealth,
+  defaultEngineId,
+  describeEngine,
+  engines,
+  warnOfStrayTables,
+} from '../../features/engines/index.ts';
 import { setSetting, setUserSetting } from '../../settings/set-setting.ts';
 import { findProjectRoot } from '../../store/find-project.ts';
 import { openProject } from '../../store/project.ts';

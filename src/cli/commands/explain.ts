@@ -1,5 +1,5 @@
 import { text as readAll } from 'node:stream/consumers';
-import { explainCommand } from '../../features/policy/explain-command.ts';
+import { explainCommand } from '../../features/policy/index.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { shellWord } from '../../platform/text/format.ts';
 import { command, flag } from '../command.ts';

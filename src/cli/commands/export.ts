@@ -1,4 +1,4 @@
-import { exportTimeline } from '../../features/mirror/send.ts';
+import { exportTimeline } from '../../features/mirror/index.ts';
 import { openProject } from '../../store/project.ts';
 import { command } from '../command.ts';
 import { printSent, tellWhatGoes } from '../terminal/mirror-result.ts';

@@ -1,7 +1,6 @@
 import fs from 'node:fs';
-import { checkHeartbeat, runHeartbeat } from '../../features/heartbeat/run-heartbeat.ts';
-import { installJob, planJob, uninstallJob } from '../../features/heartbeat/schedule.ts';
-import { requireRepository } from '../../features/repository/require-repository.ts';
+import { checkHeartbeat, installJob, planJob, runHeartbeat, uninstallJob } from '../../features/heartbeat/index.ts';
+import { requireRepository } from '../../features/repository/index.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { findProjectRoot } from '../../store/find-project.ts';
 import { openProject, type Project } from '../../store/project.ts';

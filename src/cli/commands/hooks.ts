@@ -1,9 +1,13 @@
-import { openScope } from '../../features/extensions/scope.ts';
-import { findHook, listHooks } from '../../features/hooks/manage/list-hooks.ts';
-import { LANGUAGES, newHook } from '../../features/hooks/manage/new-hook.ts';
-import { setEnabled } from '../../features/hooks/manage/set-enabled.ts';
-import { testHook } from '../../features/hooks/manage/test-hook.ts';
-import { validateHooks } from '../../features/hooks/manage/validate-hooks.ts';
+import { openScope } from '../../features/extensions/index.ts';
+import {
+  findHook,
+  LANGUAGES,
+  listHooks,
+  newHook,
+  setEnabled,
+  testHook,
+  validateHooks,
+} from '../../features/hooks/index.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { plural } from '../../platform/text/format.ts';
 import { isTable } from '../../platform/text/json-values.ts';

@@ -1,5 +1,4 @@
-import { mirrorKeyFile } from '../../features/mirror/mirror-keys.ts';
-import { importTimeline } from '../../features/mirror/receive.ts';
+import { importTimeline, mirrorKeyFile } from '../../features/mirror/index.ts';
 import { openProject } from '../../store/project.ts';
 import { command } from '../command.ts';
 import { printReceived } from '../terminal/mirror-result.ts';

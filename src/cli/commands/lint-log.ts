@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { lintDailyLogs, listDailyLogs } from '../../features/notes/daily-log.ts';
+import { lintDailyLogs, listDailyLogs } from '../../features/notes/index.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { plural } from '../../platform/text/format.ts';
 import { findProjectRoot } from '../../store/find-project.ts';

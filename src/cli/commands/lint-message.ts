@@ -1,8 +1,12 @@
 import path from 'node:path';
 import type { Context } from '../../context/context.ts';
-import { cleanMessage, commentSettings, tidyMessage } from '../../features/messages/clean-message.ts';
-import { judgeMessages } from '../../features/messages/judge-messages.ts';
-import { readMessages } from '../../features/messages/read-messages.ts';
+import {
+  cleanMessage,
+  commentSettings,
+  judgeMessages,
+  readMessages,
+  tidyMessage,
+} from '../../features/messages/index.ts';
 import { lstatIfPresent, readIfPresent } from '../../platform/disk/read.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { decodeTextFile } from '../../platform/text/text-file.ts';

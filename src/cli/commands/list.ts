@@ -1,4 +1,4 @@
-import { listSnapshots } from '../../features/history/list-snapshots.ts';
+import { listSnapshots } from '../../features/history/index.ts';
 import { openProject } from '../../store/project.ts';
 import { command, flag } from '../command.ts';
 import { noteNothing, printSnapshots } from '../terminal/snapshot-table.ts';

@@ -1,6 +1,6 @@
 import { commandLine } from '../../engine/restore/command-line.ts';
 import { refuseAboveOthers, refuseHeldElsewhere, whereHeld } from '../../engine/restore/holding-project.ts';
-import { readLogWithWorktrees } from '../../features/history/worktree-log.ts';
+import { readLogWithWorktrees } from '../../features/history/index.ts';
 import { localDateTime } from '../../platform/text/time.ts';
 import { refuseDatabases } from '../../sources/databases/scope.ts';
 import { folderOfProject } from '../../store/home-store.ts';

@@ -1,5 +1,5 @@
 import { recordAround } from '../../engine/capture/record-around.ts';
-import { Memory, type MemoryEntry } from '../../features/memory/memory.ts';
+import { Memory, type MemoryEntry } from '../../features/memory/index.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { oneLine } from '../../platform/text/excerpt.ts';
 import { plural } from '../../platform/text/format.ts';

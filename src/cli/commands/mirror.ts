@@ -1,6 +1,4 @@
-import { mirrorKeyFile } from '../../features/mirror/mirror-keys.ts';
-import { pullMirror } from '../../features/mirror/receive.ts';
-import { pushMirror } from '../../features/mirror/send.ts';
+import { mirrorKeyFile, pullMirror, pushMirror } from '../../features/mirror/index.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { openProject } from '../../store/project.ts';
 import { command, group } from '../command.ts';

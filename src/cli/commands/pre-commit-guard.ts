@@ -1,6 +1,5 @@
-import { hookRepository } from '../../features/guard/hook-repository.ts';
-import { inspectStaged } from '../../features/guard/inspect-staged.ts';
-import { isOpsState } from '../../features/ops-state/repository/rules.ts';
+import { hookRepository, inspectStaged } from '../../features/guard/index.ts';
+import { isOpsState } from '../../features/ops-state/index.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { command, flag, value } from '../command.ts';
 import { findingsAsData, printBlocks } from '../terminal/findings.ts';

@@ -1,4 +1,4 @@
-import { listProjects } from '../../features/history/list-projects.ts';
+import { listProjects } from '../../features/history/index.ts';
 import { formatBytes } from '../../platform/text/format.ts';
 import { timeAgo } from '../../platform/text/time.ts';
 import { command } from '../command.ts';

@@ -1,6 +1,6 @@
 import { whereHeld } from '../../engine/restore/holding-project.ts';
 import { ignoreNotFound } from '../../engine/restore/linked-plans.ts';
-import { applyPurge, type PurgePlan, planPurge } from '../../features/retention/purge.ts';
+import { applyPurge, type PurgePlan, planPurge } from '../../features/retention/index.ts';
 import { plural } from '../../platform/text/format.ts';
 import { openProject } from '../../store/project.ts';
 import { command } from '../command.ts';

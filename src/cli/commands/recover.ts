@@ -1,5 +1,5 @@
 import { storeHolding, whereHeld } from '../../engine/restore/holding-project.ts';
-import { planRecover } from '../../features/history/recover/plan-recover.ts';
+import { planRecover } from '../../features/history/index.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { shellWord } from '../../platform/text/format.ts';
 import { openProject } from '../../store/project.ts';

@@ -1,5 +1,5 @@
 import type { Context } from '../../context/context.ts';
-import { writeReport } from '../../features/report/write-report.ts';
+import { writeReport } from '../../features/report/index.ts';
 import { findProgram } from '../../platform/disk/find-program.ts';
 import { startInBackground } from '../../platform/runtime/start-program.ts';
 import { plural } from '../../platform/text/format.ts';

@@ -1,5 +1,5 @@
 import { refuseHeldElsewhere } from '../../engine/restore/holding-project.ts';
-import { planRestore } from '../../features/ops-state/in-scope.ts';
+import { planRestore } from '../../features/ops-state/index.ts';
 import { openProject } from '../../store/project.ts';
 import { command, flag } from '../command.ts';
 import { splitSnapshots } from '../snapshot-arguments.ts';

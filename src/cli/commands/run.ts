@@ -1,4 +1,4 @@
-import { jobLabel, runJob } from '../../features/run/run-job.ts';
+import { jobLabel, runJob } from '../../features/run/index.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { parseDuration } from '../../platform/text/time.ts';
 import { openProject } from '../../store/project.ts';

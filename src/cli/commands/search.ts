@@ -1,6 +1,5 @@
 import { commandLine } from '../../engine/restore/command-line.ts';
-import { searchSnapshots } from '../../features/history/search.ts';
-import { type ContentHit, searchContents } from '../../features/history/search-contents.ts';
+import { type ContentHit, searchContents, searchSnapshots } from '../../features/history/index.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { timeAgo } from '../../platform/text/time.ts';
 import { openProject, type Project } from '../../store/project.ts';

@@ -1,7 +1,4 @@
-import { applySetup } from '../../features/setup/apply-setup.ts';
-import { planSetup } from '../../features/setup/plan-setup.ts';
-import type { SetupStep } from '../../features/setup/step.ts';
-import type { Clutter } from '../../features/setup/tracked-clutter.ts';
+import { applySetup, type Clutter, planSetup, type SetupStep } from '../../features/setup/index.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { openProject } from '../../store/project.ts';
 import { command, flag, negated } from '../command.ts';

@@ -1,10 +1,19 @@
 import { commandLine } from '../../engine/restore/command-line.ts';
 import { refuseHeldElsewhere } from '../../engine/restore/holding-project.ts';
-import { callText } from '../../features/history/call-text.ts';
-import { snapshotInfo } from '../../features/history/list-snapshots.ts';
-import { logTurn, machineOf, undoCommandFor, worktreeOf } from '../../features/history/log.ts';
-import { changesBy, changesIn, findInSnapshot, findTurn, skippedIn } from '../../features/history/show.ts';
-import { findWorktreeTurn } from '../../features/history/worktree-log.ts';
+import {
+  callText,
+  changesBy,
+  changesIn,
+  findInSnapshot,
+  findTurn,
+  findWorktreeTurn,
+  logTurn,
+  machineOf,
+  skippedIn,
+  snapshotInfo,
+  undoCommandFor,
+  worktreeOf,
+} from '../../features/history/index.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { formatBytes, plural } from '../../platform/text/format.ts';
 import { localDateTime, parseMoment, timeAgo } from '../../platform/text/time.ts';

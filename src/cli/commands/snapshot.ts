@@ -1,5 +1,5 @@
 import { snapshotReport } from '../../engine/capture/snapshot-report.ts';
-import { checkScope, takeSnapshot } from '../../features/ops-state/in-scope.ts';
+import { checkScope, takeSnapshot } from '../../features/ops-state/index.ts';
 import { formatBytes, plural } from '../../platform/text/format.ts';
 import { openProject } from '../../store/project.ts';
 import { command, dryRunOption, value } from '../command.ts';

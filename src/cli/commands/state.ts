@@ -1,7 +1,12 @@
-import { diffState, type TableChange } from '../../features/ops-state/diff-state.ts';
-import { type ListedStateCheckpoint, listStateCheckpoints } from '../../features/ops-state/list-state.ts';
-import { applyStatePrune, planStatePrune } from '../../features/ops-state/prune-state.ts';
-import { verifyState } from '../../features/ops-state/verify-state.ts';
+import {
+  applyStatePrune,
+  diffState,
+  type ListedStateCheckpoint,
+  listStateCheckpoints,
+  planStatePrune,
+  type TableChange,
+  verifyState,
+} from '../../features/ops-state/index.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { formatBytes, plural, shellWord } from '../../platform/text/format.ts';
 import { localDateTime } from '../../platform/text/time.ts';

@@ -1,6 +1,6 @@
 import { pendingReview } from '../../engine/review/review-hold.ts';
 import { describeProtection } from '../../features/databases/index.ts';
-import { type ProjectStatus, projectStatus } from '../../features/history/project-status.ts';
+import { type ProjectStatus, projectStatus } from '../../features/history/index.ts';
 import { protectedFolders, whyNoSurvival } from '../../features/protect/index.ts';
 import { agentStatus } from '../../hosts/agent-status.ts';
 import { unsavedBehindLinks } from '../../hosts/reach/find-reach.ts';

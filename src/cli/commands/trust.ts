@@ -1,5 +1,5 @@
-import { mistakesInCommands } from '../../features/custom-commands/list-custom-commands.ts';
-import { refuseBrokenHooks } from '../../features/hooks/manage/validate-hooks.ts';
+import { mistakesInCommands } from '../../features/custom-commands/index.ts';
+import { refuseBrokenHooks } from '../../features/hooks/index.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { plural } from '../../platform/text/format.ts';
 import { applyTrust, planTrust } from '../../settings/trust.ts';

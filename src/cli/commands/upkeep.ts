@@ -1,4 +1,4 @@
-import { runUpkeep } from '../../features/retention/upkeep.ts';
+import { runUpkeep } from '../../features/retention/index.ts';
 import { openProject } from '../../store/project.ts';
 import { command } from '../command.ts';
 

@@ -1,4 +1,4 @@
-import { verifySnapshots } from '../../features/repair/verify.ts';
+import { verifySnapshots } from '../../features/repair/index.ts';
 import { plural } from '../../platform/text/format.ts';
 import { openProject } from '../../store/project.ts';
 import { command } from '../command.ts';

@@ -1,6 +1,6 @@
 import { Command as Parser } from 'commander';
 import type { Context } from '../../context/context.ts';
-import { listSnapshots } from '../../features/history/list-snapshots.ts';
+import { listSnapshots } from '../../features/history/index.ts';
 import { localDateTime } from '../../platform/text/time.ts';
 import { openProject } from '../../store/project.ts';
 import { shortId } from '../../store/records.ts';

@@ -1,9 +1,7 @@
 // The program that runs one TypeScript or JavaScript hook. It reads a job on stdin, and replies on descriptor 3.
 import fs from 'node:fs';
 import { text } from 'node:stream/consumers';
-import type { HookDefinition } from '../../features/hooks/define-hook.ts';
-import { loadModule } from '../../features/hooks/scripts/load-module.ts';
-import type { ModuleJob } from '../../features/hooks/scripts/run-script.ts';
+import { type HookDefinition, loadModule, type ModuleJob } from '../../features/hooks/index.ts';
 import { errorMessage } from '../../platform/errors/system-error.ts';
 
 let answered = false;

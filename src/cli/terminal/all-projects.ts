@@ -1,4 +1,4 @@
-import { type ProjectOverview, TURNS_COUNTED } from '../../features/history/all-projects.ts';
+import { type ProjectOverview, TURNS_COUNTED } from '../../features/history/index.ts';
 import { formatBytes, plural } from '../../platform/text/format.ts';
 import { timeAgo } from '../../platform/text/time.ts';
 import { clip } from './clip.ts';

@@ -1,8 +1,7 @@
 import path from 'node:path';
 import { isCancel, select } from '@clack/prompts';
 import type { Plan } from '../../engine/restore/plan.ts';
-import type { FilePatch } from '../../features/history/file-patch.ts';
-import { planPatches } from '../../features/history/plan-patches.ts';
+import { type FilePatch, planPatches } from '../../features/history/index.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { plural, shellWord } from '../../platform/text/format.ts';
 import type { Project } from '../../store/project.ts';

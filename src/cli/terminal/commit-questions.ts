@@ -1,7 +1,6 @@
-import type { NamedCheck } from '../../features/commit/named-checks.ts';
-import { lintMessage } from '../../features/messages/lint-message.ts';
-import type { MessageRequest } from '../../features/messages/message-writer.ts';
-import type { CommittedFile } from '../../features/repository/file-changes.ts';
+import type { NamedCheck } from '../../features/commit/index.ts';
+import { lintMessage, type MessageRequest } from '../../features/messages/index.ts';
+import type { CommittedFile } from '../../features/repository/index.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { escapeControls } from '../../platform/text/format.ts';
 import { fileLine } from './commit-result.ts';

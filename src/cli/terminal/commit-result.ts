@@ -1,6 +1,6 @@
-import type { CommitResult } from '../../features/commit/commit-paths.ts';
-import { subjectOf } from '../../features/messages/exempt.ts';
-import type { CommittedFile } from '../../features/repository/file-changes.ts';
+import type { CommitResult } from '../../features/commit/index.ts';
+import { subjectOf } from '../../features/messages/index.ts';
+import type { CommittedFile } from '../../features/repository/index.ts';
 import { plural, shellWord } from '../../platform/text/format.ts';
 import { printLeftOut } from './findings.ts';
 import type { Terminal } from './terminal.ts';

@@ -1,6 +1,4 @@
-import type { Analysis } from '../../features/decompose/analyze-branch.ts';
-import type { Decomposition } from '../../features/decompose/apply-split.ts';
-import type { PlannedCommit } from '../../features/decompose/check-plan.ts';
+import type { Analysis, Decomposition, PlannedCommit } from '../../features/decompose/index.ts';
 import { plural } from '../../platform/text/format.ts';
 import { printTable } from './table.ts';
 import type { Terminal } from './terminal.ts';

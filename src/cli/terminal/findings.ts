@@ -1,4 +1,4 @@
-import type { Finding } from '../../features/guard/change.ts';
+import type { Finding } from '../../features/guard/index.ts';
 import { plural, shellWord } from '../../platform/text/format.ts';
 import type { Terminal, TextSpan } from './terminal.ts';
 

@@ -1,5 +1,5 @@
-import type { HeartbeatCheck, HeartbeatResult } from '../../features/heartbeat/run-heartbeat.ts';
-import { subjectOf } from '../../features/messages/exempt.ts';
+import type { HeartbeatCheck, HeartbeatResult } from '../../features/heartbeat/index.ts';
+import { subjectOf } from '../../features/messages/index.ts';
 import { plural } from '../../platform/text/format.ts';
 import { printFiles } from './commit-result.ts';
 import { printLeftOut } from './findings.ts';

@@ -1,10 +1,7 @@
 import path from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import type { ExtensionScope } from '../../features/extensions/scope.ts';
-import { builtInOf } from '../../features/hooks/built-ins/index.ts';
-import { outputPath } from '../../features/hooks/built-ins/output-file.ts';
-import type { ListedHook } from '../../features/hooks/manage/list-hooks.ts';
-import type { HookTrial } from '../../features/hooks/manage/test-hook.ts';
+import type { ExtensionScope } from '../../features/extensions/index.ts';
+import { builtInOf, type HookTrial, type ListedHook, outputPath } from '../../features/hooks/index.ts';
 import { isInside } from '../../platform/disk/paths.ts';
 import { redactorOf } from '../../store/project-secrets.ts';
 import { asData, showValue } from './setting-values.ts';

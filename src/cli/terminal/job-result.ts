@@ -1,6 +1,6 @@
 import { commandLine } from '../../engine/restore/command-line.ts';
 import type { Review } from '../../engine/review/review-hold.ts';
-import type { JobResult } from '../../features/run/run-job.ts';
+import type { JobResult } from '../../features/run/index.ts';
 import { plural } from '../../platform/text/format.ts';
 import { countChanges, dataLine } from '../../sources/description.ts';
 import type { Project } from '../../store/project.ts';

@@ -1,5 +1,4 @@
-import type { Diffstat } from '../../features/history/diffstat.ts';
-import type { Alert, LogStep, LogTurn } from '../../features/history/log.ts';
+import type { Alert, Diffstat, LogStep, LogTurn } from '../../features/history/index.ts';
 import { plural } from '../../platform/text/format.ts';
 import { localDateTime, localTime } from '../../platform/text/time.ts';
 import { clip, lineWidth } from './clip.ts';

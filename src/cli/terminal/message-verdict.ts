@@ -1,4 +1,4 @@
-import type { MessageVerdict } from '../../features/messages/lint-message.ts';
+import type { MessageVerdict } from '../../features/messages/index.ts';
 import { plural } from '../../platform/text/format.ts';
 import type { Terminal } from './terminal.ts';
 

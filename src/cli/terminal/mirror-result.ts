@@ -1,5 +1,4 @@
-import type { Received } from '../../features/mirror/receive.ts';
-import type { Sent } from '../../features/mirror/send.ts';
+import type { Received, Sent } from '../../features/mirror/index.ts';
 import { formatBytes, plural } from '../../platform/text/format.ts';
 import { localDateTime } from '../../platform/text/time.ts';
 import { printTable } from './table.ts';

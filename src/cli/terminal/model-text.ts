@@ -1,6 +1,6 @@
-import { type AskPlan, applyAsk } from '../../features/assist/ask-agent.ts';
-import type { ModelAnswer } from '../../features/engines/call-model.ts';
-import type { BuiltContext } from '../../features/model-context/context-builder.ts';
+import { type AskPlan, applyAsk } from '../../features/assist/index.ts';
+import type { ModelAnswer } from '../../features/engines/index.ts';
+import type { BuiltContext } from '../../features/model-context/index.ts';
 import { escapeControls, plural } from '../../platform/text/format.ts';
 import type { Project } from '../../store/project.ts';
 import type { Terminal } from './terminal.ts';

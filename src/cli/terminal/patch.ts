@@ -1,5 +1,4 @@
-import type { FilePatch } from '../../features/history/file-patch.ts';
-import type { ShownChanges } from '../../features/history/show.ts';
+import type { FilePatch, ShownChanges } from '../../features/history/index.ts';
 import type { Style, Terminal, TextSpan } from './terminal.ts';
 
 const LINE_STYLES: Record<string, Style> = { '+': 'green', '-': 'red', '@': 'cyan' };

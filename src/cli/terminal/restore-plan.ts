@@ -1,8 +1,7 @@
 import { applyPlan } from '../../engine/restore/apply-plan.ts';
 import type { Applied, Plan } from '../../engine/restore/plan.ts';
 import { summaryOf } from '../../engine/restore/plan.ts';
-import type { FilePatch } from '../../features/history/file-patch.ts';
-import { planPatches } from '../../features/history/plan-patches.ts';
+import { type FilePatch, planPatches } from '../../features/history/index.ts';
 import { isInside } from '../../platform/disk/paths.ts';
 import { plural } from '../../platform/text/format.ts';
 import type { Description, FileChange, Remarks } from '../../sources/description.ts';

@@ -1,4 +1,4 @@
-import type { SnapshotInfo } from '../../features/history/list-snapshots.ts';
+import type { SnapshotInfo } from '../../features/history/index.ts';
 import { timeAgo } from '../../platform/text/time.ts';
 import type { Project } from '../../store/project.ts';
 import { noSnapshotsError } from '../../store/resolve-snapshot.ts';

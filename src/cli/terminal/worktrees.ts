@@ -1,6 +1,4 @@
-import type { WorktreeStatus } from '../../features/worktrees/list-worktrees.ts';
-import { describeBlockers } from '../../features/worktrees/removal-blockers.ts';
-import type { RemovedWorktree } from '../../features/worktrees/remove-worktree.ts';
+import { describeBlockers, type RemovedWorktree, type WorktreeStatus } from '../../features/worktrees/index.ts';
 import { plural, shellWord } from '../../platform/text/format.ts';
 import { timeAgo } from '../../platform/text/time.ts';
 import { printTable } from './table.ts';

@@ -1,13 +1,14 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { Context } from '../../../context/context.ts';
-import { guardSettings } from '../../../features/guard/guard-settings.ts';
-import { hookRepository } from '../../../features/guard/hook-repository.ts';
-import { allowances } from '../../../features/guard/inspect.ts';
-import { inspectMessage } from '../../../features/guard/inspect-message.ts';
-import { KnownValues } from '../../../features/guard/known-values.ts';
-import { aboveScissors, cleanMessage } from '../../../features/messages/clean-message.ts';
-import { judgeMessages } from '../../../features/messages/judge-messages.ts';
+import {
+  allowances,
+  guardSettings,
+  hookRepository,
+  inspectMessage,
+  KnownValues,
+} from '../../../features/guard/index.ts';
+import { aboveScissors, cleanMessage, judgeMessages } from '../../../features/messages/index.ts';
 import { decodeTextFile } from '../../../platform/text/text-file.ts';
 import { printVerdict } from '../../terminal/message-verdict.ts';
 import { runHook, terminal } from './run-hook.ts';

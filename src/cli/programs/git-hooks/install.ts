@@ -1,7 +1,7 @@
 // What the hooks ask for themselves: `install` in a clone where husky runs the checks, and `repair` when another tool has replaced one.
 import { createContext } from '../../../context/context.ts';
-import { hookRepository } from '../../../features/guard/hook-repository.ts';
-import { installHooks, repairHooks } from '../../../features/setup/install-hooks.ts';
+import { hookRepository } from '../../../features/guard/index.ts';
+import { installHooks, repairHooks } from '../../../features/setup/index.ts';
 import { explain } from '../../../platform/errors/system-error.ts';
 import { terminal } from './run-hook.ts';
 

@@ -1,5 +1,4 @@
-import { hookRepository } from '../../../features/guard/hook-repository.ts';
-import { inspectPush } from '../../../features/guard/inspect-push.ts';
+import { hookRepository, inspectPush } from '../../../features/guard/index.ts';
 import { runHook } from './run-hook.ts';
 
 void runHook(async (context, [remote = '']) => {

@@ -1,5 +1,5 @@
 import { type Context, createContext } from '../../../context/context.ts';
-import type { Finding } from '../../../features/guard/change.ts';
+import type { Finding } from '../../../features/guard/index.ts';
 import { explain } from '../../../platform/errors/system-error.ts';
 import { printBlocks } from '../../terminal/findings.ts';
 import { Terminal } from '../../terminal/terminal.ts';

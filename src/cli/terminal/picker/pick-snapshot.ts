@@ -1,5 +1,4 @@
-import { lookAtProject } from '../../../features/history/compare.ts';
-import { previewRestore, type RestoreChoice, restoreChoices } from '../../../features/history/restore-choices.ts';
+import { lookAtProject, previewRestore, type RestoreChoice, restoreChoices } from '../../../features/history/index.ts';
 import { formatBytes, plural } from '../../../platform/text/format.ts';
 import { localDateTime, timeAgo } from '../../../platform/text/time.ts';
 import type { Project } from '../../../store/project.ts';

@@ -1,7 +1,6 @@
 import path from 'node:path';
 import { isCancel, select } from '@clack/prompts';
-import { changesBy } from '../../../features/history/show.ts';
-import { type ReturnCommand, returnCommands, type TurnChoice } from '../../../features/history/turn-choices.ts';
+import { changesBy, type ReturnCommand, returnCommands, type TurnChoice } from '../../../features/history/index.ts';
 import { plural } from '../../../platform/text/format.ts';
 import { localDateTime, timeAgo } from '../../../platform/text/time.ts';
 import { clip } from '../clip.ts';

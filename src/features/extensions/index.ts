@@ -1,0 +1,1 @@
+export { type ExtensionScope, openScope } from './scope.ts';

@@ -1,0 +1,11 @@
+export { builtInOf } from './built-ins/index.ts';
+export { outputPath } from './built-ins/output-file.ts';
+export type { HookDefinition } from './define-hook.ts';
+export { lifecycleHooks } from './lifecycle.ts';
+export { findHook, type ListedHook, listHooks } from './manage/list-hooks.ts';
+export { LANGUAGES, newHook } from './manage/new-hook.ts';
+export { setEnabled } from './manage/set-enabled.ts';
+export { type HookTrial, testHook } from './manage/test-hook.ts';
+export { refuseBrokenHooks, validateHooks } from './manage/validate-hooks.ts';
+export { loadModule } from './scripts/load-module.ts';
+export type { ModuleJob } from './scripts/run-script.ts';

@@ -1,0 +1,2 @@
+export { type BuiltContext, ContextBuilder, type ContextRequest } from './context-builder.ts';
+export { parseInvocation } from './invocation.ts';

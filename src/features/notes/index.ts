@@ -1,0 +1,1 @@
+export { lintDailyLogs, listDailyLogs } from './daily-log.ts';

@@ -1,0 +1,1 @@
+export { verifySnapshots } from './verify.ts';

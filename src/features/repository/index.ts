@@ -1,0 +1,2 @@
+export type { CommittedFile } from './file-changes.ts';
+export { requireRepository } from './require-repository.ts';

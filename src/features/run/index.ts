@@ -1,0 +1,1 @@
+export { type JobResult, jobLabel, runJob } from './run-job.ts';
