@@ -1,4 +1,5 @@
 import fs from 'node:fs';
+import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { localDateTime } from '../../platform/text/time.ts';
 import type { Extras } from '../../sources/capture-run.ts';
 import { hasContent } from '../../store/entry.ts';
@@ -8,6 +9,7 @@ import type { StoreWriter } from '../../store/store.ts';
 import { announce } from '../capture/lifecycle.ts';
 import type { Moment } from '../turns/spans.ts';
 import { NOW } from '../turns/spans.ts';
+import type { Goal } from './goal.ts';
 import { listedFile } from './goal.ts';
 import { settleInterrupted } from './journal.ts';
 import type { Plan, RestoreRequest } from './plan.ts';
@@ -77,9 +79,23 @@ export async function replanBetweenHooks(project: Project, plan: Plan): Promise<
   const { command, reason, reverses } = request.operation;
   const event = { command, reason: `before ${command}: ${reason}` };
   if (!fs.existsSync(project.root) || !(await announce(project, { type: 'before_snapshot', ...event }))) return plan;
-  const ask = async (present: Present): Promise<RestoreRequest> => ({
-    ...request,
-    afterHooks: (present.captured.tree !== captured.tree && !reverses?.includes(NOW)) || undefined,
-  });
-  return makePlan(project, ask, extras).finally(() => announce(project, { type: 'after_snapshot', ...event }));
+  const replan = (goal: Goal): Promise<Plan> =>
+    makePlan(
+      project,
+      async ({ captured: now }) => ({
+        ...request,
+        goal,
+        afterHooks: (now.tree !== captured.tree && !reverses?.includes(NOW)) || undefined,
+      }),
+      extras,
+    );
+  try {
+    return await replan(request.goal);
+  } catch (error) {
+    // Nothing clashed before the hooks ran. What they dumped is for the safety snapshot, and gives way.
+    if (!(error instanceof ClawbackError && error.kind === 'conflict') || request.goal.kind !== 'reverse') throw error;
+    return await replan({ ...request.goal, force: true });
+  } finally {
+    await announce(project, { type: 'after_snapshot', ...event });
+  }
 }
