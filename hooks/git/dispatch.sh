@@ -115,8 +115,9 @@ is_in_place() {
 }
 
 # Other tools install their hooks over ours. clawback then moves theirs aside, so that both run.
+# Not while their pre-commit is staging files, when git has set GIT_INDEX_FILE: commit-msg must see that ours was missed.
 missed=''
-if [ "$name" = post-index-change ] || [ "$name" = commit-msg ]; then
+if [ "$name${GIT_INDEX_FILE-}" = post-index-change ] || [ "$name" = commit-msg ]; then
   replaced=''
   for each in "$checks"/*-*; do
     if [ ! -f "$each" ] || is_in_place "${each##*/}"; then continue; fi

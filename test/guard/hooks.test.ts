@@ -79,6 +79,14 @@ test('a hook that was there can still refuse, and the guard judges what it stage
   assertBlocked(commit(project, {}), A_LOG);
 });
 
+test('a hook that replaces ours and stages a file before ours is put back does not get past the guard', (t) => {
+  const project = hooked(t).write({ b: '' });
+  // With an index that is up to date, the first to change it is the other hook.
+  project.sh('touch -t 202001010000 a.txt b && git add -A && git write-tree');
+  writeScript(project, '.git/hooks/pre-commit', 'touch x.log && git add x.log');
+  assertBlocked(project.exec('git', ['commit', '-qm', 'chore: change']), A_LOG);
+});
+
 test('without clawback a commit goes through and is told once, and setup brings the guard back', (t) => {
   const project = hooked(t);
   for (const [index, missing] of ['runtime', 'bin'].entries()) {
