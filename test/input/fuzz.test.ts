@@ -126,8 +126,8 @@ const HOLDS = {
     namesItsFile(mistakes);
     if (command && !/\\|[{!@]\{/.test(text)) assert.deepEqual(command.parts, [{ kind: 'text', pieces: [text] }]);
   },
-  'hook files'(_text, { hooks, mistakes }) {
-    assert.ok(hooks.length + mistakes.length > 0);
+  'hook files'(_text, { hooks, changes, mistakes }) {
+    assert.ok(hooks.length + changes.length + mistakes.length > 0);
     assert.ok(hooks.every(({ name, script, config }) => name === 'a' && (script || config.use)));
     namesItsFile(mistakes);
   },
