@@ -142,6 +142,8 @@ test('status and verify tell a sound store from a damaged one', async (t) => {
       'Project:             ROOT',
       'Last good snapshot:  CHK1, TIME (AGO ): after',
       'Changed since:       1 file',
+      'Also protected:      your configuration',
+      'If ~ is deleted:     The snapshots survive (clawback recover --all)',
       'Not captured:        1 path (clawback status --unprotected)',
       '   dist/  ignored, and can be rebuilt',
       '',

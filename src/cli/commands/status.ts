@@ -19,7 +19,6 @@ function overview({
   storeBytes,
   lastSnapshot: last,
   changes,
-  unprotected,
   saving,
   databases,
 }: ProjectStatus): string[][] {
@@ -38,8 +37,6 @@ function overview({
   }
   for (const each of databases) rows.push(['Database:', `${each.id} is ${describeProtection(each)}`]);
   if (storeBytes > 0) rows.push(['Store:', `${formatBytes(storeBytes)} in ${store}`]);
-  if (unprotected.length > 0)
-    rows.push(['Not captured:', `${plural(unprotected.length, 'path')} (clawback status --unprotected)`]);
   return rows;
 }
 
@@ -73,7 +70,10 @@ export default command({
       ],
       ['If ~ is deleted:', beyond.homeAtRisk ?? 'The snapshots survive (clawback recover --all)'],
     ];
-    printTable(terminal, [...overview(status), ...held, ...around, ...agentRows(agents)]);
+    const { length: count } = status.unprotected;
+    // Last, since the list of them follows.
+    const unsaved = count > 0 ? [['Not captured:', `${plural(count, 'path')} (clawback status --unprotected)`]] : [];
+    printTable(terminal, [...overview(status), ...held, ...around, ...agentRows(agents), ...unsaved]);
     if (options.unprotected && status.lastSnapshot && !status.saving) {
       if (status.unprotected.length === 0 && status.databases.every((each) => each.protected))
         terminal.out('Everything in the project is captured.');
