@@ -6,7 +6,7 @@ import { ObjectIndex } from '../../git/object-index.ts';
 import { type Git, isolatedGit } from '../../git/run-git.ts';
 import type { NamedObjects } from '../../git/write-pack.ts';
 import { hasLostObjects } from '../../sources/git/repository-health.ts';
-import { placeOf } from '../../sources/git/restore/live-repository.ts';
+import { placeOf } from '../../sources/place-of.ts';
 import { borrowObjects } from '../../store/borrow-objects.ts';
 import { KEPT_PACK, originalsOfCopies } from '../../store/object-copies.ts';
 import { Objects } from '../../store/objects.ts';

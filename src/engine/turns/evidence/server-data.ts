@@ -5,7 +5,7 @@ import { databasesIn, whyNotSaved } from '../../../sources/databases/state.ts';
 import type { Left } from '../../../sources/description.ts';
 import type { FileDifference } from '../../../sources/files/diff-files.ts';
 import { byDataFolder, whyRunning } from '../../../sources/files/restore/data-folders.ts';
-import { placeOf } from '../../../sources/git/restore/live-repository.ts';
+import { placeOf } from '../../../sources/place-of.ts';
 import type { Project } from '../../../store/project.ts';
 import type { Snapshot } from '../../../store/snapshot.ts';
 import type { Step } from '../turns.ts';

@@ -5,7 +5,7 @@ import { peekText } from '../../../platform/text/peek-text.ts';
 import { fromRaw, isWithin, joinRaw, nameOf, parentOf, type RawPath } from '../../../platform/text/raw-path.ts';
 import type { Project } from '../../../store/project.ts';
 import type { Snapshot } from '../../../store/snapshot.ts';
-import { placeOf } from '../../git/restore/live-repository.ts';
+import { placeOf } from '../../place-of.ts';
 import { otherPrograms, programName } from './open-in-programs.ts';
 
 interface DataLayout {

@@ -5,12 +5,13 @@ import { syncTogether } from '../../../platform/disk/sync-together.ts';
 import { ClawbackError } from '../../../platform/errors/clawback-error.ts';
 import { errorCode, explain } from '../../../platform/errors/system-error.ts';
 import { mapConcurrently } from '../../../platform/runtime/map-concurrently.ts';
-import { fromRaw, nameOf, onDisk, parentOf, type RawPath, resolveRaw, toRaw } from '../../../platform/text/raw-path.ts';
+import { fromRaw, nameOf, onDisk, parentOf, type RawPath } from '../../../platform/text/raw-path.ts';
 import { hasContent } from '../../../store/entry.ts';
 import { damagedError } from '../../../store/objects.ts';
 import type { Project } from '../../../store/project.ts';
 import type { Snapshot } from '../../../store/snapshot.ts';
 import type { Description, Left } from '../../description.ts';
+import { rawPlaceOf } from '../../place-of.ts';
 import type { Staged } from '../../source.ts';
 import { SIDECAR_SUFFIXES } from '../../sqlite/database-file.ts';
 import { readHeader } from '../../sqlite/header.ts';
@@ -65,7 +66,7 @@ export class FileWriter implements Staged {
   }
 
   #place({ path }: Pick<FileAction, 'path'>): RawPath {
-    return resolveRaw(toRaw(this.#project.root), path);
+    return rawPlaceOf(this.#project, path);
   }
 
   #fail(action: FileAction, error: unknown): void {

@@ -1,8 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { mapConcurrently } from '../../../platform/runtime/map-concurrently.ts';
 import type { RawPath } from '../../../platform/text/raw-path.ts';
-import { ancestorsOf, fromRaw, resolveRaw, toRaw } from '../../../platform/text/raw-path.ts';
+import { ancestorsOf, fromRaw } from '../../../platform/text/raw-path.ts';
 import type { Project } from '../../../store/project.ts';
+import { placeOf, rawPlaceOf } from '../../place-of.ts';
 import { peek } from '../stamp.ts';
 import { otherPrograms } from './open-in-programs.ts';
 import type { WantedFiles } from './wanted-files.ts';
@@ -21,18 +22,14 @@ export class LiveWriters {
     this.#project = project;
   }
 
-  #placeOf(path: RawPath): RawPath {
-    return resolveRaw(toRaw(this.#project.root), path);
-  }
-
   /** When the path last changed, at the latest. For one that is gone, its folder tells. */
   changedAt(path: RawPath): number {
-    const place = this.#placeOf(path);
+    const place = rawPlaceOf(this.#project, path);
     return [place, ...ancestorsOf(place)].map(peek).find(Boolean)?.ctimeMs ?? Date.now();
   }
 
   async isHeldOpen(path: RawPath): Promise<boolean> {
-    const place = fromRaw(this.#placeOf(path));
+    const place = placeOf(this.#project, path);
     return (await otherPrograms(this.#project)).some(({ writing }) => writing.includes(place));
   }
 

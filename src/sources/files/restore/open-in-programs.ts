@@ -4,7 +4,7 @@ import { fromRaw } from '../../../platform/text/raw-path.ts';
 import type { Project } from '../../../store/project.ts';
 import { isSameOnDisk } from '../../../store/same-content.ts';
 import type { Remarks } from '../../description.ts';
-import { placeOf } from '../../git/restore/live-repository.ts';
+import { placeOf } from '../../place-of.ts';
 import { databaseBeside } from '../../sqlite/database-file.ts';
 import { belongsToSqlite } from '../read-content.ts';
 import type { WantedFile } from './file-action.ts';

@@ -5,7 +5,7 @@ import type { Project } from '../../../store/project.ts';
 import { isSameOnDisk } from '../../../store/same-content.ts';
 import type { Snapshot } from '../../../store/snapshot.ts';
 import type { Left } from '../../description.ts';
-import { placeOf } from '../../git/restore/live-repository.ts';
+import { placeOf } from '../../place-of.ts';
 import type { FileAction, WantedFile } from './file-action.ts';
 import { isRunaway } from './full-disk.ts';
 import { accessAction, followsFolder } from './unreadable.ts';

@@ -1,19 +1,20 @@
-import { ancestorsOf, type RawPath, resolveRaw, toRaw } from '../../../platform/text/raw-path.ts';
+import { ancestorsOf, type RawPath } from '../../../platform/text/raw-path.ts';
 import type { Entry } from '../../../store/entry.ts';
 import { isSameEntry } from '../../../store/entry.ts';
 import type { Project } from '../../../store/project.ts';
+import { rawPlaceOf } from '../../place-of.ts';
 import { peek } from '../stamp.ts';
 import type { FileAction, WantedFile } from './file-action.ts';
 
 const isUnreadable = (entry: Entry | undefined): boolean => entry?.kind === 'skipped' && entry.reason === 'unreadable';
 
 /** The change of mode that brings something of the user's own back into sight, or takes it out again. It loses nothing. */
-export function accessAction({ root }: Project, file: WantedFile): FileAction | undefined {
+export function accessAction(project: Project, file: WantedFile): FileAction | undefined {
   const { now, wanted, isAsLeft } = file;
   const [hidden, seen] = now?.kind === 'skipped' ? [now, wanted] : [wanted, now];
   if (isAsLeft === false || (seen?.kind !== 'file' && seen?.kind !== 'folder')) return undefined;
   if (hidden?.kind === 'skipped' && hidden.mode !== undefined) {
-    const stat = peek(resolveRaw(toRaw(root), file.path));
+    const stat = peek(rawPlaceOf(project, file.path));
     const isSameKind = Boolean(hidden.folder) === (seen.kind === 'folder');
     if (!isSameKind || hidden.mode === seen.mode || !stat || stat.uid !== process.getuid?.()) return undefined;
     const closed = { ...seen, mode: hidden.mode };

@@ -1,13 +1,10 @@
 import { objectSizes } from '../../../git/object-reader.ts';
 import { type Git, isolatedGit } from '../../../git/run-git.ts';
-import { fromRaw, type RawPath, resolveRaw, toRaw } from '../../../platform/text/raw-path.ts';
 import { borrowedDir } from '../../../store/borrowed.ts';
 import type { RepositoryState } from '../../../store/manifest.ts';
 import type { Project } from '../../../store/project.ts';
 import type { Store } from '../../../store/store.ts';
-
-/** Where a snapshot's path is on disk. */
-export const placeOf = ({ root }: Project, path: RawPath): string => fromRaw(resolveRaw(toRaw(root), path));
+import { placeOf } from '../../place-of.ts';
 
 /** Git on one of the project's repositories, with no hook, filter or setting of the user's. */
 export function liveGit(project: Project, { dir }: RepositoryState): Git {

@@ -9,8 +9,9 @@ import type { Project } from '../../../store/project.ts';
 import type { Snapshot } from '../../../store/snapshot.ts';
 import { diffStagedIndexes, type IndexChange, isSameStaging } from '../../../store/staged-index.ts';
 import type { FileDifference } from '../../files/diff-files.ts';
+import { placeOf } from '../../place-of.ts';
 import { indexIn, isRemoteRef, lossOf, type RepositoryDifference, repositoryIn, stashKey } from '../diff-git.ts';
-import { heldBy, liveGit, placeOf } from './live-repository.ts';
+import { heldBy, liveGit } from './live-repository.ts';
 import { type Ownership, ownershipIn } from './other-worktrees.ts';
 import { type LostEntries, planReflogs } from './restore-reflogs.ts';
 

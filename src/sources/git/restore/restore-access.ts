@@ -1,11 +1,12 @@
 import fs from 'node:fs';
-import { fromRaw, nameOf, onDisk, type RawPath, resolveRaw, toRaw } from '../../../platform/text/raw-path.ts';
+import { fromRaw, nameOf, onDisk, type RawPath } from '../../../platform/text/raw-path.ts';
 import type { RepositoryState } from '../../../store/manifest.ts';
 import type { Project } from '../../../store/project.ts';
 import type { Snapshot } from '../../../store/snapshot.ts';
 import type { Left } from '../../description.ts';
 import type { Staging } from '../../files/restore/staging.ts';
 import { peek } from '../../files/stamp.ts';
+import { rawPlaceOf } from '../../place-of.ts';
 import { diffRepositories, isChange, type RepositoryDifference } from '../diff-git.ts';
 import { isUnreadableIn, type ModeChange } from '../permissions.ts';
 
@@ -18,11 +19,9 @@ export interface AccessPlan {
   expected?: Snapshot;
 }
 
-const placeOf = ({ root }: Project, path: RawPath): RawPath => resolveRaw(toRaw(root), path);
-
 /** Whether it is still as the step left it, and the user's to change. */
 function canReverse(project: Project, { path, before, after }: ModeChange): boolean {
-  const stat = peek(placeOf(project, path));
+  const stat = peek(rawPlaceOf(project, path));
   return (
     before !== after &&
     stat !== undefined &&
@@ -76,7 +75,7 @@ function followObjects(folder: RawPath, mode: number): void {
 /** With `opening`, those that let git work, which go before all else. Without, the rest, which go last. */
 export function restoreModes(project: Project, { modes }: AccessPlan, staging: Staging, opening: boolean): void {
   for (const { path, before, after } of modes.filter((change) => ((change.before & 0o600) === 0o600) === opening)) {
-    const place = placeOf(project, path);
+    const place = rawPlaceOf(project, path);
     const stat = peek(place);
     if (stat?.isFile()) fs.chmodSync(onDisk(place), before);
     if (!stat?.isDirectory()) continue;

@@ -7,9 +7,10 @@ import { type RawPath, rawBytes } from '../../../platform/text/raw-path.ts';
 import type { RepositoryState } from '../../../store/manifest.ts';
 import type { Project } from '../../../store/project.ts';
 import type { Snapshot } from '../../../store/snapshot.ts';
+import { placeOf } from '../../place-of.ts';
 import type { RepositoryDifference } from '../diff-git.ts';
 import { cutEntries, linesOf, reflogIn } from '../reflogs.ts';
-import { heldBy, liveGit, placeOf } from './live-repository.ts';
+import { heldBy, liveGit } from './live-repository.ts';
 
 /** A reflog as a snapshot has it, and those of its entries that have been lost since. */
 export interface LostEntries {

@@ -3,8 +3,9 @@ import { headRef, readStashes, type Stash, SYMBOLIC } from '../../../git/read-re
 import type { Git } from '../../../git/run-git.ts';
 import { fromRaw, type RawPath, rawBytes } from '../../../platform/text/raw-path.ts';
 import type { Project } from '../../../store/project.ts';
+import { placeOf } from '../../place-of.ts';
 import { repositoryIn, stashKey } from '../diff-git.ts';
-import { liveGit, placeOf } from './live-repository.ts';
+import { liveGit } from './live-repository.ts';
 import type { RepositoryPlan } from './plan-git.ts';
 import { commitsInReflogs, restoreReflogs } from './restore-reflogs.ts';
 import { blobsOf, objectsInProgress, returnObjects } from './return-objects.ts';

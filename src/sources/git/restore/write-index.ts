@@ -10,7 +10,8 @@ import { ancestorsOf, foldersAbove, type RawPath, toRaw } from '../../../platfor
 import type { RepositoryState } from '../../../store/manifest.ts';
 import type { Project } from '../../../store/project.ts';
 import { type IndexChange, isSameStaging } from '../../../store/staged-index.ts';
-import { borrowedGit, placeOf } from './live-repository.ts';
+import { placeOf } from '../../place-of.ts';
+import { borrowedGit } from './live-repository.ts';
 
 const LOCK_WAIT_MS = 3000;
 const SPARSE_FOLDER = 0o40000;
