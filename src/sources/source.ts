@@ -94,6 +94,13 @@ export interface Staged {
   check(after: Snapshot, planned: Description): Promise<Partial<Description>>;
 }
 
+export const NOTHING_STAGED: Staged = {
+  remove: async () => {},
+  write: async () => {},
+  touched: [],
+  check: async () => ({}),
+};
+
 /** One kind of thing that can be saved and put back. It knows nothing of turns, hosts or the terminal. */
 export interface Source<Change extends Difference = Difference, Own extends Work = Work> {
   /** Adds what is there now to `run.content`. It costs only what has changed since the last capture. */

@@ -5,7 +5,7 @@ import { callRecord, type OpenCall, readOpenCalls } from '../../store/open-calls
 import { openPlacesProject, openProjectOfStore } from '../../store/places-project.ts';
 import type { Project } from '../../store/project.ts';
 import type { Link, OperationRecord, SnapshotRecord } from '../../store/records.ts';
-import { type CallPower, saveConfiguration } from './save-configuration.ts';
+import { type CallAbility, saveConfiguration } from './save-configuration.ts';
 import {
   type CallEnd,
   closeCalls,
@@ -20,7 +20,7 @@ import {
 /** The call `ended`, or is `over` without having said so, or may still be `running`. */
 type CallState = 'ended' | 'over' | 'running';
 
-export const powerOf = (call: { files?: string[] }, text: string): CallPower =>
+export const abilityOf = (call: { files?: string[] }, text: string): CallAbility =>
   call.files ? 'edit' : /\bcrontab\b/.test(text) ? 'crontab' : 'command';
 
 /** A new snapshot alone proves nothing: git may only have refreshed its index. */
@@ -57,7 +57,7 @@ async function inHomeStore({ context, store }: Project, call: OpenCall, state: C
   const { inHome } = call;
   if (!inHome) return undefined;
   const reason = `after ${call.actor.host} ${call.command}: ${call.reason}`;
-  const { snapshot: after } = await saveConfiguration(context, powerOf(call, call.reason), reason);
+  const { snapshot: after } = await saveConfiguration(context, abilityOf(call, call.reason), reason);
   if (after === inHome.before) return undefined;
   const end = state === 'ended' ? ({ outcome: 'ok' } as const) : ({ outcome: 'interrupted', uncertain: true } as const);
   const there = { files: undefined, targets: undefined, elsewhere: undefined, linked: undefined, origin: store.dir };

@@ -25,11 +25,11 @@ interface ConfigurationStamps extends SavedConfiguration {
   files: string[];
   stamp?: string;
   /** No file's time shows a change of the crontab. */
-  isBlind: boolean;
+  mustReadCrontab: boolean;
 }
 
 /** What a call can do: `edit` files, run a `command`, or run one that names the `crontab`. */
-export type CallPower = 'edit' | 'command' | 'crontab';
+export type CallAbility = 'edit' | 'command' | 'crontab';
 
 /** A path and all below it or, for one that is missing, the first name on the way that would have to appear. */
 function filesToWatch(file: string): string[] {
@@ -48,7 +48,7 @@ function filesToWatch(file: string): string[] {
 /** Finds or takes a snapshot of the home store that holds the user's configuration as it is now. */
 export async function saveConfiguration(
   context: Context,
-  power: CallPower,
+  ability: CallAbility,
   reason: string,
 ): Promise<SavedConfiguration> {
   const dir = homeStoreDir(context.home);
@@ -57,14 +57,14 @@ export async function saveConfiguration(
   const isCurrent =
     known?.stamp &&
     known.homes === configurationHomes(context) &&
-    (power === 'edit' || (power === 'command' && !known.isBlind)) &&
+    (ability === 'edit' || (ability === 'command' && !known.mustReadCrontab)) &&
     known.size === lstatIfPresent(path.join(dir, 'timeline.jsonl'))?.size &&
     known.stamp === stampOfFiles(known.files);
   if (isCurrent) return known;
 
   const project = await openPlacesProject(context, HOME_STORE);
   return project.store.withLock(async (writer) => {
-    if (power === 'crontab') watchCrontab(dir);
+    if (ability === 'crontab') watchCrontab(dir);
     const spools = crontabFolders(project);
     const paths = configurationPaths(context, project.settings).flatMap(withTargets);
     const watched = paths.flatMap(filesToWatch);
@@ -79,7 +79,7 @@ export async function saveConfiguration(
       homes: configurationHomes(context),
       files,
       stamp,
-      isBlind: spools?.length === 0,
+      mustReadCrontab: spools?.length === 0,
     };
     fs.rmSync(stampsFile, { force: true });
     fs.writeFileSync(stampsFile, JSON.stringify(stamps satisfies ConfigurationStamps));

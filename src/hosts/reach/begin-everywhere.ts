@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { powerOf } from '../../engine/capture/linked-calls.ts';
+import { abilityOf } from '../../engine/capture/linked-calls.ts';
 import { saveConfiguration } from '../../engine/capture/save-configuration.ts';
 import { beginCall, dropCall, type IsOver, outsidePaths, type ToolCall } from '../../engine/capture/tool-call.ts';
 import { guessedPaths, namedPaths } from '../../features/policy/index.ts';
@@ -102,9 +102,9 @@ async function beginInOthers(beginning: Beginning, { projects }: CallReach): Pro
 async function beginInHome(beginning: Beginning, roots: string[]): Promise<[string[], CallTies['inHome']]> {
   const { project, call, text, named } = beginning;
   const { context, settings } = project;
-  const power = powerOf(call, text);
-  if (!settings.protect.configuration || (isHomeProject(project) && power !== 'crontab')) return [[], undefined];
-  const saved = await saveConfiguration(context, power, `before a call of ${call.actor.host}`).catch((error) =>
+  const ability = abilityOf(call, text);
+  if (!settings.protect.configuration || (isHomeProject(project) && ability !== 'crontab')) return [[], undefined];
+  const saved = await saveConfiguration(context, ability, `before a call of ${call.actor.host}`).catch((error) =>
     passOver(beginning, 'your configuration', error),
   );
   if (!saved || isHomeProject(project)) return [[], undefined];

@@ -4,7 +4,7 @@ import { addContent } from '../../store/content/write-content.ts';
 import type { FileEntry } from '../../store/entry.ts';
 import { isHomeProject } from '../../store/home-store.ts';
 import type { Snapshot } from '../../store/snapshot.ts';
-import type { Source } from '../source.ts';
+import { NOTHING_STAGED, type Source } from '../source.ts';
 import type { CrontabDifference, CrontabWork } from './restore-crontab.ts';
 import { crontabFolders } from './watched.ts';
 
@@ -55,6 +55,6 @@ export const crontabSource: Source<CrontabDifference, CrontabWork> = {
 
   async stage({ change }, { project }) {
     if (change) return (await restoring()).stageCrontab(project, change);
-    return { remove: async () => {}, write: async () => {}, touched: [], check: async () => ({}) };
+    return NOTHING_STAGED;
   },
 };

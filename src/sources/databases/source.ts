@@ -1,5 +1,5 @@
 import type { Snapshot } from '../../store/snapshot.ts';
-import type { Source } from '../source.ts';
+import { NOTHING_STAGED, type Source } from '../source.ts';
 import { findConfiguration } from './config/find-configuration.ts';
 import type { DatabaseDifference } from './diff-databases.ts';
 import type { DatabaseWork } from './restore/plan-databases.ts';
@@ -37,6 +37,6 @@ export const databasesSource: Source<DatabaseDifference, DatabaseWork> = {
 
   async stage({ restores }, { project }) {
     if (restores.length > 0) return (await import('./restore/stage-databases.ts')).stageDatabases(project, restores);
-    return { remove: async () => {}, write: async () => {}, touched: [], check: async () => ({}) };
+    return NOTHING_STAGED;
   },
 };

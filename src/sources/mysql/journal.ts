@@ -52,11 +52,11 @@ export async function writeJournal(database: LocalDatabase, journal: MysqlJourna
 }
 
 /** The name of the server's lock that a restore holds. */
-export const turnOf = ({ name }: LocalDatabase): string => literal(`clawback ${digestOf(name)}`);
+export const restoreLockOf = ({ name }: LocalDatabase): string => literal(`clawback ${digestOf(name)}`);
 
 /** One restore at a time. The server lets go when the session's last statement has ended, even if its client was killed. */
-export async function takeTurn(session: MysqlSession, database: LocalDatabase): Promise<void> {
-  const [taken] = await session.first(`SELECT GET_LOCK(${turnOf(database)}, 5)`);
+export async function takeRestoreLock(session: MysqlSession, database: LocalDatabase): Promise<void> {
+  const [taken] = await session.first(`SELECT GET_LOCK(${restoreLockOf(database)}, 5)`);
   if (taken !== '1') throw new Error('another restore of it is under way');
 }
 
@@ -141,7 +141,7 @@ export async function finishCutOffRestore(database: LocalDatabase): Promise<void
   if (!fs.existsSync(journalFile(database))) return;
   const { store, context, redactor } = database.project;
   await withMysql(database, async (session) => {
-    await takeTurn(session, database);
+    await takeRestoreLock(session, database);
     const sealed = readIfPresent(journalFile(database));
     const journal = sealed && JSON.parse((await store.sealed.sealer()).unseal(sealed).toString());
     for (const problem of journal ? await finishRestore(session, database, journal) : [])

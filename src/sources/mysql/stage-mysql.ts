@@ -12,9 +12,9 @@ import {
   finishRestore,
   type MysqlJournal,
   NOT_SWAPPED,
+  restoreLockOf,
   scratchTables,
-  takeTurn,
-  turnOf,
+  takeRestoreLock,
   writeJournal,
 } from './journal.ts';
 import { finalStatements, isPart, planTables } from './plan-tables.ts';
@@ -88,7 +88,7 @@ export async function stageMysql(
   const close = (): Promise<void> => finish().then(session.close, session.close);
 
   try {
-    await takeTurn(session, database);
+    await takeRestoreLock(session, database);
     if ((await enter(session, database)) !== now.exists) throw writtenJustNow(database.name);
     if (!now.exists) {
       await record({ dropsDatabase: 'back' });
@@ -102,7 +102,7 @@ export async function stageMysql(
     const parts = work.drop.filter(isPart);
     // A table's default may name one.
     const sequences = work.create.filter(({ kind, name }) => kind === 'sequence' && !(name in now.counters));
-    const guards = guardsFor(session, work, turnOf(database));
+    const guards = guardsFor(session, work, restoreLockOf(database));
     const unmade = sequences.flatMap(({ drop }) => drop ?? []);
     await record({
       back: unmade,

@@ -19,19 +19,19 @@ function renameStatement(work: MysqlWork): string {
 
 /**
  * A RENAME that has queued goes before the writers of its first table, but not before those of the others. These triggers
- * give such a writer an error, for as long as the restore has its `turn`, or its row would leave with the old table.
+ * give such a writer an error, for as long as the restore has its `lock`, or its row would leave with the old table.
  */
 export function guardsFor(
   { isMariaDb }: MysqlSession,
   work: MysqlWork,
-  turn: string,
+  lock: string,
 ): { create: string; drop: string }[] {
   const tables = swappedIn(work).flatMap(({ now }) => now?.name ?? []);
   const refusal = "SIGNAL SQLSTATE '40001' SET MESSAGE_TEXT = 'clawback is restoring this table; try again'";
   return (isMariaDb && tables.length > 1 ? tables : []).flatMap((table, at) =>
     ['INSERT', 'UPDATE', 'DELETE'].map((event) => {
       const name = quoted(`${SCRATCH}${event}_${at}`);
-      const body = `IF IS_USED_LOCK(${turn}) THEN ${refusal}; END IF`;
+      const body = `IF IS_USED_LOCK(${lock}) THEN ${refusal}; END IF`;
       const create = `CREATE TRIGGER ${name} BEFORE ${event} ON ${quoted(table)} FOR EACH ROW ${body}`;
       return { create, drop: `DROP TRIGGER IF EXISTS ${name}` };
     }),
