@@ -13,15 +13,10 @@ import type { PolicyContext } from '../policy-context.ts';
 /** An id has only the port and the name, and another address at that port can lead to another server. */
 async function isSameServer(project: Project, named: NamedDatabase): Promise<boolean> {
   const known = (await knownDatabases(project.store)).find(({ id }) => id === named.id);
-  try {
-    return known !== undefined && (await serverOf(project, known)) === (await serverOf(project, named));
-  } catch {
-    return false;
-  }
+  return known !== undefined && (await serverOf(project, known)) === (await serverOf(project, named));
 }
 
-/** Whether the snapshot before a call holds all of a database. */
-export async function isSaved(address: DatabaseAddress, policy: PolicyContext): Promise<boolean> {
+async function snapshotHolds(address: DatabaseAddress, policy: PolicyContext): Promise<boolean> {
   const { project } = policy;
   const named = nameDatabase(address, '');
   const record = project && named && (await policy.snapshot());
@@ -33,3 +28,7 @@ export async function isSaved(address: DatabaseAddress, policy: PolicyContext): 
   if (!saved || whyNotSaved(saved) || (await readState(saved)).omitted?.length) return false;
   return isSameServer(project, named);
 }
+
+/** Whether the snapshot before a call holds all of a database. What cannot be shown to be saved is not. */
+export const isSaved = (address: DatabaseAddress, policy: PolicyContext): Promise<boolean> =>
+  snapshotHolds(address, policy).catch(() => false);
