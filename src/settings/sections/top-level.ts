@@ -80,7 +80,6 @@ export const topLevel = {
   notifications: toggle({
     default: false,
     help: 'Raise a desktop notification when a call is blocked, or deletes 10 files or a repository',
-    trust: whenSetTo(false, 'hides blocked calls and deletions'),
   }),
   watcher: toggle({
     default: true,
