@@ -42,7 +42,7 @@ export default command({
     if ((record.unreadable && !record.scope) || state?.complete === false) terminal.markPartial();
     const git = taken.hasGit && !record.scope ? ' and the git state' : '';
     const runtime = state ? `, and ${plural(state.files, 'file')} of runtime state` : '';
-    const databases = taken.databases.length > 0 ? `, and ${taken.databases.join(', ')}` : '';
+    const databases = taken.databases?.length ? `, and ${taken.databases.join(', ')}` : '';
     terminal.out(
       `SNAPSHOT: Saved ${plural(record.files, 'file')} (${formatBytes(record.bytes)})${git}${runtime}${databases} — ${record.reason}`,
     );

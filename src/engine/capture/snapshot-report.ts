@@ -33,7 +33,7 @@ function typeOf(scope: string[] | undefined): SnapshotReport['checkpoint']['type
 
 export function snapshotReport(
   { root, store }: Project,
-  { record, hasGit, missed, leftOut }: Omit<TakenSnapshot, 'databases'>,
+  { record, hasGit, missed, leftOut }: TakenSnapshot,
 ): SnapshotReport {
   const { id, files, scope } = record;
   const withGit = hasGit && !scope;

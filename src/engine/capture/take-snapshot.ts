@@ -39,7 +39,7 @@ export interface TakenSnapshot {
   /** Whether it holds the state of the project's own repository. */
   hasGit: boolean;
   /** The ids of the databases on servers that it holds, of those in its scope. */
-  databases: string[];
+  databases?: string[];
   /** How many files in scope a user would expect in it are not, and the first of those. */
   missed: number;
   leftOut: LeftOut[];
