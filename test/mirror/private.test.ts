@@ -188,6 +188,7 @@ test('purge names the mirrors and exports that hold a file, and its command clea
   assert.ok(remains[0].includes(remote) && remains[1].includes(to));
   folder.sh(/`(git .*?)`/.exec(remains[0])[1]);
   assert.equal(folder.git(`ls-remote ${remote}`), '');
+  folder.sh(`cd ${remote} && ${/server run `(.*?)`/.exec(remains[0])[1]}`);
   assert.equal((await push(folder, remote)).snapshots.length, 2);
   assert.doesNotMatch(readable(folder, remote), /not for keeping/);
 

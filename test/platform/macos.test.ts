@@ -147,7 +147,10 @@ test('with no watcher, no /proc and slow syncs, calls that come at once are all 
   const sessions = ['a', 'b', 'c', 'd'];
   const project = gitProject(t, Object.fromEntries(sessions.map((name) => [name, 'one'])));
   const hook = installedHook(project);
-  await snapshot(project);
+  // The first call also makes the stores, which takes flushes of its own.
+  const first = { tool_name: 'Edit', tool_input: { file_path: project.at('a') }, tool_use_id: 'first' };
+  for (const name of ['PreToolUse', 'PostToolUse'])
+    project.sh('sh "$CLAWBACK_HOME/bin/agent-hook" claude', { input: hook.payload('first', name, first) });
   const home = project.box.folder('home').write({ 'slow.cjs': SLOW_SYNCS });
   const script = `send() { printf %s "$1" | bash --posix "$CLAWBACK_HOME/bin/agent-hook" claude; }
     send "$BEFORE"; echo two >"$FILE"; send "$AFTER"`;

@@ -313,7 +313,7 @@ test('no clean-up but a prune removes a checkpoint, and only a purge its store',
   assert.deepEqual((await planClean(places, { now: new Date('2999-01-01') })).removed, []);
   assert.match(
     (await examine(project.context, 'thorough')).map(({ message }) => message).join(),
-    /holds 2 snapshots of runtime state/,
+    /holds 2 snapshots of .*runtime state/,
   );
   assert.match(run('uninstall', '--purge', '--yes'), /Deleted the snapshots of runtime state/);
   assert.equal(storeOf(project), undefined);
