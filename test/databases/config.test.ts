@@ -11,7 +11,8 @@ const shown = ({ engine, host = '', name = '', unclear }, root) =>
   unclear ? 'unclear' : `${engine} ${host}/${path.isAbsolute(name) ? path.relative(root, name) : name}`;
 
 test('a URL gives its parts, and one that cannot be parsed is unclear', () => {
-  assert.deepEqual(parseDatabaseUrl('postgresql+psycopg://me:p%40ss@[::1]:5433/shop?sslmode=off', '/p'), {
+  const url = 'postgresql+psycopg://me:p%40ss@[::1]:5433/shop?sslmode=off'; // clawback:allow
+  assert.deepEqual(parseDatabaseUrl(url, '/p'), {
     engine: 'postgres',
     host: '::1',
     port: 5433,

@@ -258,7 +258,7 @@ test('a plan to prune is refused once what it would keep is gone', async (t) => 
 
 test('credentials are sealed wherever they are named, and so is a sealed place within a plain one', async (t) => {
   const files = {
-    '.git/config': 'https://bot:hidden-1@example.com',
+    '.git/config': 'https://bot:hidden-1@example.com', // clawback:allow
     'settings.json': 'hidden-2',
     'in [1]/a': 'hidden-3',
     plain: 'shown',
