@@ -37,17 +37,27 @@ const COMMON = {
 const withoutCopies = (code: string): string =>
   code.replace(/__toESM\((require\("node:(?:fs|path|os|vm|util)"\))(?:, 1)?\)/g, '({ __proto__: $1, default: $1 })');
 
+/** A chunk with a real `import()` in it can keep no compiled code, and has to start Node's other loader. */
+const withRequiredBuiltIns = (code: string): string =>
+  code.replace(
+    /\bimport\(("node:[\w/]+")\)/g,
+    'Promise.resolve().then(() => ({ __proto__: require($1), default: require($1) }))',
+  );
+
 /**
  * Node starts CommonJS faster than ES modules, but esbuild splits only ES modules. So each chunk is split off as one,
- * and then converted. An `import()` of anything but a chunk, such as a user's config, stays a real import.
+ * and then converted. An `import()` of anything else, such as a user's config, stays a real import.
  */
 async function toCommonJs(code: string, { inputs, outputs }: Metafile): Promise<string> {
-  const text = code.replace(/\bimport\(("\.\/([\w.-]+\.cjs)")\)/g, (_, chunk: string, name: string) => {
-    // esbuild gives a CommonJS package only a default export, where Node also gives its named ones.
-    const isCommonJs = inputs[outputs[`dist/chunks/${name}`]?.entryPoint ?? '']?.format === 'cjs';
-    const loaded = isCommonJs ? `({ ...require(${chunk}).default, ...require(${chunk}) })` : `require(${chunk})`;
-    return `Promise.resolve().then(() => ${loaded})`;
-  });
+  const text = withRequiredBuiltIns(code).replace(
+    /\bimport\(("\.\/([\w.-]+\.cjs)")\)/g,
+    (_, chunk: string, name: string) => {
+      // esbuild gives a CommonJS package only a default export, where Node also gives its named ones.
+      const isCommonJs = inputs[outputs[`dist/chunks/${name}`]?.entryPoint ?? '']?.format === 'cjs';
+      const loaded = isCommonJs ? `({ ...require(${chunk}).default, ...require(${chunk}) })` : `require(${chunk})`;
+      return `Promise.resolve().then(() => ${loaded})`;
+    },
+  );
   const usesMeta = text.includes('import.meta');
   const meta = 'const __meta = { url: require("node:url").pathToFileURL(__filename).href };';
   const converted = await transform(text, {

@@ -87,6 +87,12 @@ test('a hook that replaces ours and stages a file before ours is put back does n
   assertBlocked(project.exec('git', ['commit', '-qm', 'chore: change']), A_LOG);
 });
 
+test('the hooks of a commit keep their compiled code', (t) => {
+  const project = hooked(t);
+  assertPassed(commit(project, { b: '' }));
+  assert.match(project.sh('ls "$CLAWBACK_HOME"/runtime/*/.code-cache'), /^commit-msg-.*^pre-commit-/ms);
+});
+
 test('without clawback a commit goes through and is told once, and setup brings the guard back', (t) => {
   const project = hooked(t);
   for (const [index, missing] of ['runtime', 'bin'].entries()) {
