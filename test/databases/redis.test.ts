@@ -110,5 +110,13 @@ for (const [make, programs] of Object.entries(REDIS_PROGRAMS)) {
         (error) => !error.message.includes(PASSWORD),
       );
     });
+
+    test('another server on the same port gets none of the keys, unless a person says so', async (t) => {
+      const project = cache(t, 'SET a 1');
+      await agentRuns(project, () => server.send('DEL a'));
+      await server.replace();
+      assert.match((await undo(project)).left[0].why, /another server has its port now/);
+      assert.equal(server.send('DBSIZE'), '0');
+    });
   });
 }

@@ -29,16 +29,20 @@ export async function startRedis(make) {
     requirepass: PASSWORD,
     ...(version >= 7 && { 'enable-debug-command': 'yes' }),
   });
-  await place.start(
-    program('server'),
-    args.flatMap(([name, value]) => [`--${name}`, `${value}`]),
-    () => client('PING') === 'PONG',
-  );
+  const flags = args.flatMap(([name, value]) => [`--${name}`, `${value}`]);
+  const start = (...more) => place.start(program('server'), [...flags, ...more], () => client('PING') === 'PONG');
+  await start();
   return {
     version,
     port: place.port,
     url: `redis://:${PASSWORD}@127.0.0.1:${place.port}`,
     close: place.close,
+    /** Puts a server with another data folder on the same port. */
+    async replace() {
+      await place.stop();
+      place.run('mkdir', [`${place.folder}/other`]);
+      await start('--dir', `${place.folder}/other`);
+    },
     /** Runs commands, one a line, that must succeed. */
     send(commands) {
       const replies = client(commands);

@@ -17,6 +17,9 @@ export interface LocalDatabase extends Pick<DatabaseAddress, 'user' | 'password'
   container?: { program: string; id: string; port: number };
 }
 
+/** For a server that gives its data no id of its own: where that data lies. */
+export const clusterAt = ({ container }: LocalDatabase, folder = ''): string => `${container?.id ?? ''}:${folder}`;
+
 /** Stores a table's rows, encrypted. */
 export type SaveRows = (rows: ByteSource) => Promise<SizedContent>;
 

@@ -1,4 +1,4 @@
-import type { LocalDatabase, SaveRows } from '../databases/driver.ts';
+import { clusterAt, type LocalDatabase, type SaveRows } from '../databases/driver.ts';
 import { byKey, type DatabaseState, NO_DATABASE, type Table } from '../databases/state.ts';
 import { enter, errorNumberOf, LOCK_TIMEOUT, type MysqlSession, quoted, withMysql } from './connect.ts';
 import { finishCutOffRestore } from './journal.ts';
@@ -31,7 +31,8 @@ async function readMoment(
     tables.push({ key, ...shape, count: Number.parseInt(version, 10), rows, version });
   }
   const { objects, counters, omitted } = await readSchema(session, database.name, listed);
-  return { exists: true, objects, tables, counters, omitted: omitted.length > 0 ? omitted : undefined };
+  const cluster = clusterAt(database, (await session.first('SELECT @@datadir'))[0]);
+  return { exists: true, objects, tables, counters, cluster, omitted: omitted.length > 0 ? omitted : undefined };
 }
 
 /** It takes only the locks that a SELECT takes, so the application goes on reading and writing InnoDB tables. */

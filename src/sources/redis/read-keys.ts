@@ -1,5 +1,5 @@
 import { rawBytes } from '../../platform/text/raw-path.ts';
-import type { LocalDatabase, SaveRows } from '../databases/driver.ts';
+import { clusterAt, type LocalDatabase, type SaveRows } from '../databases/driver.ts';
 import type { DatabaseState, Table } from '../databases/state.ts';
 import { type SendCommand, withRedis } from './connect.ts';
 import { COMMANDS_FOR } from './key-commands.ts';
@@ -89,6 +89,8 @@ export function readServer(
     // FLUSHALL takes these too.
     const indexes = /^module:name=search\b/m.test(info) ? await send<string[]>('FT._LIST') : [];
     const omitted = indexes.length > 0 ? ['search indexes'] : undefined;
-    return { exists: true, objects: [], tables, counters: {}, omitted };
+    // A user may lack the right to ask.
+    const [, folder] = await send<string[]>('CONFIG', 'GET', 'dir').catch(() => []);
+    return { exists: true, objects: [], tables, counters: {}, cluster: clusterAt(database, folder), omitted };
   });
 }
