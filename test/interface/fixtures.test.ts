@@ -4,7 +4,7 @@ import path from 'node:path';
 import { test } from 'node:test';
 import { knownStores, writeDescriptor } from '../../src/store/descriptor.ts';
 import { sandbox } from '../support/sandbox.ts';
-import { documentOf, readRelease, releaseFile, releases, stateOf, writePublicKey } from './releases.ts';
+import { documentOf, largeText, readRelease, releaseFile, releases, stateOf, writePublicKey } from './releases.ts';
 
 /** What a release left on disk, as if its project had stood in this sandbox and been deleted. */
 async function unpack(t, version) {
@@ -19,7 +19,7 @@ async function unpack(t, version) {
 }
 
 for (const version of releases()) {
-  const { snapshots, pinned, state } = readRelease(version, 'contents.json');
+  const { snapshots, pinned, large, state } = readRelease(version, 'contents.json');
   const newest = snapshots.at(-1);
 
   test(`a store of ${version} verifies, and gives back each snapshot with its git state`, async (t) => {
@@ -35,6 +35,9 @@ for (const version of releases()) {
       documentOf(project, 'restore', id, '--git');
       assert.deepEqual(stateOf(project), expected, id);
     }
+    if (!large) return;
+    documentOf(project, 'restore', large, 'large.txt');
+    assert.ok(project.read('large.txt') === largeText());
   });
 
   test(`the turns, settings and approvals of ${version} still hold, and its store takes more`, async (t) => {

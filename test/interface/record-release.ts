@@ -8,6 +8,7 @@ import { releaseFile } from './releases.ts';
 import { runScene } from './run-scene.ts';
 import { scenes } from './scenes.ts';
 import { writeFixture } from './write-fixture.ts';
+import { writeMirrorFixture } from './write-mirror-fixture.ts';
 
 const version = readPage('VERSION').trim();
 const cleanUps = [];
@@ -23,6 +24,7 @@ async function record() {
   const documents = Object.assign({}, ...runs.map((run) => run.documents));
   fs.mkdirSync(releaseFile(version, '.'), { recursive: true });
   write('contents.json', await writeFixture(t, releaseFile(version, 'home.tar.gz')));
+  await writeMirrorFixture(t, version);
   write('interface.json', { ...(await declaredRecord()), ...documentRecord(documents) });
   console.log(`Recorded ${version} in ${releaseFile(version, '.')}`);
 }

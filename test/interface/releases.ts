@@ -14,6 +14,12 @@ export function writePublicKey(box) {
   fs.writeFileSync(path.join(box.env.CLAWBACK_HOME, 'seal.key'), `${'0'.repeat(64)}\n`, { mode: 0o600 });
 }
 
+/** The same for what a fixture's mirror encrypts: 32 times the letter B. */
+export const PUBLIC_MIRROR_KEY = `AGE-SECRET-KEY-1${'GFPYYSJZ'.repeat(6)}GFPQ4EGAEX`;
+
+/** Large enough to be stored in pieces. Released fixtures hold it, so it is fixed. */
+export const largeText = () => `first\n${'row\n'.repeat(1_200_000)}last\n`;
+
 /** Each path with its mode and content, and git's state. Released fixtures hold its output, so its form is fixed. */
 export function stateOf(project) {
   const files = {};

@@ -5,7 +5,7 @@ import { shellWord } from '../../src/platform/text/format.ts';
 import { agent } from '../hosts/agent.ts';
 import { redactor } from '../support/redactor.ts';
 import { checkout, sandbox } from '../support/sandbox.ts';
-import { documentOf, stateOf, writePublicKey } from './releases.ts';
+import { documentOf, largeText, stateOf, writePublicKey } from './releases.ts';
 
 /** Stores and manifests name their folders, so every machine records in this one. */
 const PLACE = '/tmp/clawback-fixture';
@@ -22,6 +22,9 @@ async function liveInProject(box) {
   project.sh(`. ${shellWord(path.join(checkout, 'demo/project.sh'))}; make_project`);
   documentOf(project, 'config', 'set', '--global', 'max_file_size_mb', '64');
   documentOf(project, 'trust', '--yes');
+  project.write({ 'large.txt': largeText() });
+  const large = documentOf(project, 'snapshot', 'with a file in pieces').checkpoint.id;
+  project.sh('rm large.txt');
   const snapshots = [];
   const note = () => {
     const [{ id }] = documentOf(project, 'list').snapshots;
@@ -43,7 +46,7 @@ async function liveInProject(box) {
   documentOf(project, 'pin', pinned);
   documentOf(project, 'undo');
   note();
-  return { snapshots, pinned };
+  return { snapshots, pinned, large };
 }
 
 function keepState(box) {
@@ -58,7 +61,9 @@ function keepState(box) {
 /** Throws if what is about to be packed, git's objects included, names this machine or looks like a secret. */
 function checkClean(top, parts) {
   const files = top.sh(`find ${parts} -type f`).split('\n');
-  const repositories = files.filter((name) => /^(ops-state\/.git|clawback-home\/stores\/[^/]+)\/HEAD$/.test(name));
+  const repositories = files.filter((name) =>
+    /^(ops-state\/.git|clawback-home\/(stores|places)\/[^/]+)\/HEAD$/.test(name),
+  );
   const texts = [
     ...files.map((name) => [name, top.read(name)]),
     ...repositories.map((head) => [
@@ -83,7 +88,7 @@ export async function writeFixture(t, archive) {
   const expected = { ...(await liveInProject(box)), state: keepState(box) };
   const top = box.folder('.');
   top.sh('rm -rf ops-state/.git/hooks/*.sample');
-  const parts = 'clawback-home/stores clawback-home/config.toml ops-state';
+  const parts = 'clawback-home/stores clawback-home/places/state-* clawback-home/config.toml ops-state';
   checkClean(top, parts);
   top.sh(`tar --owner=0 --group=0 --numeric-owner -cf - ${parts} | gzip -9n >fixture.tar.gz`);
   fs.copyFileSync(top.at('fixture.tar.gz'), archive);
