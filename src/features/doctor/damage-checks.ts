@@ -41,7 +41,8 @@ export const timelineCheck: Check = async ({ project }) => {
   if (unlisted.length > 0)
     return [{ status: 'fault', message: `The timeline has lost ${plural(unlisted.length, 'snapshot')}`, ...mend }];
   if (lines > 0) return [{ status: 'warning', message: `The timeline has ${plural(lines, 'damaged line')}`, ...mend }];
-  const refs = countWrongRefs(store);
+  // A snapshot that is being taken has its record a moment before its ref.
+  const refs = countWrongRefs(store) && (await store.withLock(async () => countWrongRefs(store)));
   const message = `Plain git cannot find every snapshot: ${plural(refs, 'ref')} missing or damaged`;
   return refs > 0 ? [{ status: 'warning', message, ...mend }] : [];
 };
