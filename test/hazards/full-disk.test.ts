@@ -174,3 +174,20 @@ test('the home folder and / are refused as projects, even where the home folder 
   }
   assert.equal(fs.existsSync(home.env.CLAWBACK_HOME), false);
 });
+
+test('an undo below the floor of free space can be redone, and finished once there is room', async (t) => {
+  const project = gitProject(t, { a: 'one', '.gitignore': 'notes\n' }).write({ notes: 'first' });
+  const disk = await smallDisk(t, project.box);
+  const clawback = (...args) => disk.clawback(project.root, args, { CLAWBACK_HOME: `${disk.root}/home` });
+  const held = () => [project.read('a'), project.read('notes')];
+  clawback('snapshot');
+  project.write({ a: 'two', notes: 'second' });
+  disk.fill();
+  assert.equal(clawback('undo').status, disk.isReal ? 3 : 0);
+  assert.equal(project.read('a'), 'one');
+  disk.free();
+  assert.equal(clawback('redo').status, 0);
+  assert.deepEqual(held(), ['two', 'second']);
+  assert.equal(clawback('undo').status, 0);
+  assert.deepEqual(held(), ['one', 'first']);
+});

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { resolve } from 'node:path';
 import { fromRaw, isWithin, onDisk, type RawPath, relativeRaw, toRaw } from '../../platform/text/raw-path.ts';
 import type { SizedContent } from '../../store/content/content.ts';
-import { contentOf, WHOLE_BYTES } from '../../store/content/content.ts';
+import { contentOf } from '../../store/content/content.ts';
 import type { FileEntry, SkippedEntry } from '../../store/entry.ts';
 import { isLarge } from '../../store/entry.ts';
 import type { ObjectBatch } from '../../store/object-batch.ts';
@@ -95,6 +95,9 @@ function askForRoom(
   return budget.refusal({ path: found.path, size, growth, wasRefused: entry?.kind === 'skipped' });
 }
 
+const stillHolds = async (store: Store, file: fs.PathLike, content: SizedContent): Promise<boolean> =>
+  (await store.read(content)).equals(fromProject(() => fs.readFileSync(file)));
+
 /** Captures anything but a folder. */
 export async function scanFile(scan: FileScan, found: FoundFile): Promise<Item> {
   const { store, batch } = scan;
@@ -121,8 +124,9 @@ export async function scanFile(scan: FileScan, found: FoundFile): Promise<Item> 
   let stamp = inUse && !copy ? databaseStamp(store.reach(path)) : undefined;
   const mustRead = copy !== undefined || scan.reread?.has(path);
   let content = mustRead ? undefined : heldContent(found, stamp, isEvicted);
-  const written = size > WHOLE_BYTES && !inUse ? takeWritten(store, stat) : undefined;
-  if (!mustRead && !written?.sealed === !verdict.sealed) content ??= written;
+  const noted = takeWritten(store, stat);
+  const written = !inUse && !noted?.sealed === !verdict.sealed ? noted : undefined;
+  if (written?.pieces && !mustRead) content ??= written;
   const seeded = content || inUse || mustRead || verdict.sealed || size > SEED_BYTES ? undefined : found.seed();
   if (seeded) content = { id: seeded, size };
   if (isEvicted && !content && !copy) throw new UnreadableFile(IN_THE_CLOUD);
@@ -130,10 +134,15 @@ export async function scanFile(scan: FileScan, found: FoundFile): Promise<Item> 
   const leftOut = (reason: BudgetRefusal): Item => ({ ...skippedItem(path, { reason, size, modified }), ...share });
   // A stand-in is about to be all that is left of its database.
   // A place was asked for whole, so only a full disk stops a large file in it.
-  const refusal =
+  let refusal =
     copy || (verdict.inPlace && isLarge(size))
       ? undefined
       : askForRoom(scan.budget, found, share, content !== undefined);
+  // What a restore has just written is in the store, however full the disk is.
+  if (refusal === 'no_room' && written && !written.pieces && (await stillHolds(store, file, written))) {
+    content = written;
+    refusal = askForRoom(scan.budget, found, share, true);
+  }
   if (refusal) return leftOut(refusal);
 
   let database: true | undefined;

@@ -1,9 +1,11 @@
-import { foldersAbove, type RawPath } from '../../../platform/text/raw-path.ts';
+import { lstatIfPresent } from '../../../platform/disk/read.ts';
+import { foldersAbove, onDisk, type RawPath, resolveRaw, toRaw } from '../../../platform/text/raw-path.ts';
 import { contentOf } from '../../../store/content/content.ts';
-import type { SkipReason } from '../../../store/entry.ts';
+import type { SkippedEntry, SkipReason } from '../../../store/entry.ts';
 import { type Entry, hasContent, isSameEntry } from '../../../store/entry.ts';
 import { isSameOnDisk } from '../../../store/same-content.ts';
 import type { Snapshot } from '../../../store/snapshot.ts';
+import type { Store } from '../../../store/store.ts';
 import { diffSnapshots } from '../../../store/tree-diff.ts';
 import type { FileDifference } from '../diff-files.ts';
 import type { WantedFile } from './file-action.ts';
@@ -21,14 +23,20 @@ export interface Reversal {
 
 type FileOutcome = { wanted: Entry | undefined; merged?: boolean } | { clash: string };
 
+/** Of a file that was not saved, a snapshot has only the size and the time to go by. */
+function isAsNoted(store: Store, path: RawPath, { size, modified }: SkippedEntry): boolean {
+  const stat = lstatIfPresent(onDisk(resolveRaw(toRaw(store.descriptor.path), path)));
+  return stat !== undefined && stat.size === size && Math.floor(stat.mtimeMs) === modified;
+}
+
 async function reverseOne(
   current: Entry | undefined,
-  { before, after, from: { store } }: FileDifference,
+  { path, before, after, from: { store } }: FileDifference,
 ): Promise<FileOutcome> {
   const same = (a: Entry | undefined, b: Entry | undefined): Promise<boolean> => isSameOnDisk(store, a, store, b);
   if (await same(current, before)) return { wanted: current };
   if (after?.kind === 'skipped' && FOR_SIZE.has(after.reason) && hasContent(current) && before?.kind !== 'skipped')
-    return { clash: 'changed since' };
+    return isAsNoted(store, path, after) ? { wanted: before } : { clash: 'changed since' };
   // Where a side was not captured, there is nothing to merge. The plan names what that leaves.
   if ((await same(current, after)) || [before, after, current].some((entry) => entry?.kind === 'skipped'))
     return { wanted: before };

@@ -22,7 +22,7 @@ export async function writeContent(
   else await store.extract(entry, file, entry.mode & 0o777);
   keepOwner(file, like);
   if (entry.kind === 'file') setModeAndTime(file, entry);
-  if (entry.kind === 'file' && entry.pieces && !entry.database) await rememberWritten(store, entry, file);
+  if (entry.kind === 'file' && !entry.database) await rememberWritten(store, entry, file);
 }
 
 export function setModeAndTime(file: fs.PathLike, { mode, modified }: FileEntry): void {
@@ -32,8 +32,9 @@ export function setModeAndTime(file: fs.PathLike, { mode, modified }: FileEntry)
 
 async function rememberWritten(store: Store, content: Content, file: fs.PathLike): Promise<void> {
   const stat = fs.lstatSync(file);
-  if (hasCoarseTimes(stat)) return;
-  await sleep(FINE_TICK_MS);
+  // A file in pieces is then known by its time alone.
+  if (content.pieces && hasCoarseTimes(stat)) return;
+  if (content.pieces) await sleep(FINE_TICK_MS);
   noteWritten(store, stat, { ...contentOf(content), size: stat.size });
 }
 
