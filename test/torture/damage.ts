@@ -25,7 +25,7 @@ const HURTS = {
 };
 
 /** Lives a little, so that the store has a file of every kind. */
-async function furnish(world) {
+async function prepare(world) {
   const { project } = world;
   project.write({ '.clawback/config.toml': 'retention_days = 30\n' });
   world.editMany();
@@ -83,8 +83,8 @@ let turn = 0;
 /** Hurts one file in CLAWBACK_HOME, taking the kinds of file in turn. */
 export async function damageOnce(world, note) {
   const { project, random } = world;
-  world.furnished ??= await furnish(world);
-  const { kinds, acknowledged } = world.furnished;
+  world.prepared ??= await prepare(world);
+  const { kinds, acknowledged } = world.prepared;
   // The folders themselves stay, since the store knows the project and its repository by their inodes.
   project.sh(`rm -rf "$CLAWBACK_HOME"; cp -a ../kept-home "$CLAWBACK_HOME"
     find . -mindepth 1 ! -path ./.git -delete; cp -a ../kept-project/. .`);
@@ -120,7 +120,10 @@ export async function damageOnce(world, note) {
   for (const id of lost)
     assert.equal(snapshots.find((each) => each.id === id)?.ok, false, `${id} is lost, and not named`);
   assert.equal(
-    findings.some(({ check, status }) => check === 'store' && status === 'fault'),
+    // `verify` reads only the project's own store.
+    findings.some(
+      ({ check, status, message }) => check === 'store' && status === 'fault' && !/\/places\//.test(message),
+    ),
     !ok,
     'doctor and verify disagree',
   );
@@ -128,9 +131,7 @@ export async function damageOnce(world, note) {
   const newest = [...world.acknowledged.keys()].at(-1);
   assert.ok(!lost.includes(newest), 'what the project still has was not repaired');
   if (doctorFirst && /objects\/(ID|pack)/.test(kind)) {
-    const kept = pathsBelow((await world.open()).store.dir).filter(
-      (each) => path.basename(each) === path.basename(file),
-    );
+    const kept = pathsBelow(project.env.CLAWBACK_HOME).filter((each) => path.basename(each) === path.basename(file));
     assert.ok(
       kept.some((each) => fs.readFileSync(each).equals(hurt)),
       'the damaged file was deleted',

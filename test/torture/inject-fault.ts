@@ -108,5 +108,6 @@ export async function injectFault(world, trial, name, note) {
   // Only a command that returns to a snapshot may take the log back too.
   if (!['restore', 'rollback'].includes(name)) world.server?.assertNoLineLost();
   if (trial === 'kill') return signal === 'SIGKILL';
-  return free ? status !== 0 : Boolean(injected);
+  // These two mostly succeed on a full disk, which is then what is tried.
+  return free ? status !== 0 || ['clean', 'rollback'].includes(name) : Boolean(injected);
 }
