@@ -1,5 +1,9 @@
+import { commandLine } from '../../engine/restore/command-line.ts';
 import { interruptedOperation, leftJournal } from '../../engine/restore/journal.ts';
+import { isInside } from '../../platform/disk/paths.ts';
 import { plural } from '../../platform/text/format.ts';
+import { isHomeProject, placesFolder } from '../../store/home-store.ts';
+import type { Project } from '../../store/project.ts';
 import { clearLeftovers } from '../repair/clear-leftovers.ts';
 import { belongsTo, damagedMetadata, namelessStores, reclaimStore, repairMetadata } from '../repair/repair-metadata.ts';
 import { repairContents, repairRecords } from '../repair/repair-store.ts';
@@ -59,6 +63,13 @@ export const leftoversCheck: Check = ({ project }) => {
   ];
 };
 
+function adviceOnLoss(project: Project): string {
+  const holdsState = isInside(placesFolder(project.context.home), project.store.dir) && !isHomeProject(project);
+  if (holdsState) return '`clawback state verify` lists what is lost.';
+  const [verify, restore] = [commandLine(project, 'verify'), commandLine(project, 'restore', 'ID', 'PATH')];
+  return `\`${verify}\` lists what is lost. The rest can be restored by name: ${restore}`;
+}
+
 export const contentsCheck: Check = async ({ project, thorough }) => {
   if (!thorough || !project?.store.timeline.newest()) return [];
   const { ok, snapshots, problems } = await verifySnapshots(project, undefined, { readOnly: true });
@@ -67,8 +78,7 @@ export const contentsCheck: Check = async ({ project, thorough }) => {
   const parts = [...new Set(hurt.flatMap(({ damaged }) => damaged))];
   const message =
     hurt.length > 0 ? `${some(parts)} cannot be read from ${some(hurt.map(({ id }) => id))}` : some(problems);
-  const fix = '`clawback verify` lists what is lost. The rest can be restored by name: clawback restore ID PATH';
   // A clean-up that ran beside it would pack the very files that it moves.
   const repair = (): Promise<void> => withUpkeepLock(project.store, () => repairContents(project));
-  return [{ status: 'fault', message, fix, repair }];
+  return [{ status: 'fault', message, fix: adviceOnLoss(project), repair }];
 };

@@ -6,8 +6,9 @@ import { contentsCheck, frameCheck, leftoversCheck, lostStores, timelineCheck } 
 import type { Check, CheckInput, DoctorCheck, DoctorFinding } from './finding.ts';
 import { gitHooks } from './git-hooks-check.ts';
 import { disk, gitVersion, homeFolder, nodeVersion } from './machine-checks.ts';
+import { inPlaces, placesSummary } from './places-checks.ts';
 import { settingsCheck } from './settings-check.ts';
-import { linkedPacks, newestSnapshot, placesCheck, sealKey } from './store-checks.ts';
+import { linkedPacks, newestSnapshot, sealKey } from './store-checks.ts';
 
 /** In the order of the report, and of the repairs. A new check is one function, and one line here. */
 const CHECKS: DoctorCheck[] = [
@@ -24,7 +25,10 @@ const CHECKS: DoctorCheck[] = [
   ['store', contentsCheck],
   ['store', newestSnapshot],
   ['store', linkedPacks],
-  ['store', placesCheck],
+  ['store', inPlaces(frameCheck)],
+  ['store', inPlaces(timelineCheck)],
+  ['store', inPlaces(contentsCheck)],
+  ['store', inPlaces(placesSummary)],
   ['git-hooks', gitHooks],
 ];
 

@@ -1,26 +1,29 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { diskUsage } from '../../platform/disk/disk-usage.ts';
 import { listIfPresent, lstatIfPresent } from '../../platform/disk/read.ts';
 import { formatBytes, plural } from '../../platform/text/format.ts';
 import { openSealer, sealKeyFile, spareKey } from '../../secrets/seal.ts';
-import { homeStoreDir } from '../../store/home-store.ts';
-import { placesStores } from '../../store/places-project.ts';
+import type { SnapshotRecord } from '../../store/records.ts';
 import { hasRecovery } from '../../store/recovery-links.ts';
-import type { DamageMemo } from '../../store/snapshot-damage.ts';
-import { findDamage } from '../../store/snapshot-damage.ts';
-import type { CheckResult } from './finding.ts';
-import { type Check, FIX, moment } from './finding.ts';
+import type { Store } from '../../store/store.ts';
+import { type Check, type CheckResult, FIX, moment } from './finding.ts';
 
-/** Only the newest snapshot's top is read, to stay quick. `verify` reads everything. */
+/** Only the snapshot's top is read, to stay quick. `verify` reads everything. */
+export async function faultOfNewest(
+  store: Store,
+  { id, commit, tree }: SnapshotRecord,
+): Promise<CheckResult | undefined> {
+  if ((await store.objects.unsound([commit, tree])).size === 0) return undefined;
+  return { status: 'fault', message: `The newest snapshot, ${id}, is damaged`, fix: FIX };
+}
+
 export const newestSnapshot: Check = async ({ project }) => {
   if (!project) return [];
   const { store, root } = project;
   const newest = store.timeline.newest();
   if (!newest) return [{ status: 'note', message: `No snapshot of ${root} yet`, fix: 'clawback snapshot' }];
-  if ((await store.objects.unsound([newest.commit, newest.tree])).size > 0) {
-    return [{ status: 'fault', message: `The newest snapshot, ${newest.id}, is damaged`, fix: FIX }];
-  }
+  const fault = await faultOfNewest(store, newest);
+  if (fault) return [fault];
   if (!fs.existsSync(root)) return [{ status: 'fault', message: `${root} is gone`, fix: 'clawback undo' }];
   const message = `The last snapshot of ${root}: ${moment(newest.at)}`;
   if (!newest.unreadable) return [{ status: 'ok', message }];
@@ -54,29 +57,4 @@ export const linkedPacks: Check = ({ project }) => {
   const amount = `${plural(sizes.length, 'pack')} (${formatBytes(sizes.reduce((sum, size) => sum + size))})`;
   const message = `The store holds ${amount} of the project's history as hard links. Deleting .git does them no harm, but overwriting them in place damages both`;
   return [{ status: 'note', message, fix: 'Keep that history on a remote too.' }];
-};
-
-/** The stores of runtime state, and of other paths in no project. */
-export const placesCheck: Check = async ({ context, thorough }) => {
-  const results: CheckResult[] = [];
-  for (const store of placesStores(context)) {
-    const all = [...store.timeline.snapshots()];
-    const memo: DamageMemo = new Map();
-    let damaged = store.timeline.damagedLines();
-    for (const record of thorough ? all : all.slice(0, 1)) {
-      const faults = thorough
-        ? await findDamage(store, record, memo)
-        : [...(await store.objects.unsound([record.tree]))];
-      if (faults.length > 0) damaged++;
-    }
-    const what = `${store.dir} holds ${plural(all.length, 'snapshot')} of your configuration, runtime state or other paths in no project`;
-    if (damaged > 0)
-      results.push({
-        status: 'fault',
-        message: `${what}, and is damaged`,
-        fix: store.dir === homeStoreDir(context.home) ? 'clawback -C ~ verify' : 'clawback state verify',
-      });
-    else results.push({ status: 'ok', message: `${what} (${formatBytes(diskUsage(store.dir))})` });
-  }
-  return results;
 };
