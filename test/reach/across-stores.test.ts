@@ -5,6 +5,7 @@ import { test } from 'node:test';
 import { readLog } from '../../src/features/history/log.ts';
 import { projectStatus } from '../../src/features/history/project-status.ts';
 import { agent } from '../hosts/agent.ts';
+import { killedAt } from '../state/agent.ts';
 import { configure, open, redo, undo } from '../support/recovery.ts';
 import { gitProject } from '../support/sandbox.ts';
 
@@ -137,3 +138,21 @@ test('purge also takes the copy that a call saved before its folder was protecte
   assert.equal(project.clawback(['purge', papers.at('notes'), '--yes']).status, 0);
   assert.doesNotMatch(stored(), /^(first|second) secret/m);
 });
+
+for (const name of ['a', 'l', '.zshrc'])
+  test(`an undo across stores that is killed at ${name} is finished by the next, and one redo reverses both`, async (t) => {
+    const { project, state, claude } = scene(t);
+    await claude.prompt('Earlier');
+    await claude.write('b', 'kept');
+    await claude.stop();
+    await claude.prompt('All three');
+    await claude.shell('printf two | tee a ../lib/l ~/.zshrc');
+    await claude.stop();
+    killedAt(project, new RegExp(`/${name}$`), ['undo', '--yes']);
+    assert.notEqual(state(), 'one one one');
+
+    const { status, stdout, stderr } = project.clawback(['undo', '--yes']);
+    assert.deepEqual([status, state(), project.read('b')], [0, 'one one one', 'kept'], stdout + stderr);
+    await redo(project);
+    assert.equal(state(), 'two two two');
+  });
