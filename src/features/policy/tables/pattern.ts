@@ -5,7 +5,7 @@ import { isLoopback } from '../../../sources/databases/config/address.ts';
 import type { Call } from '../shell/call.ts';
 import { byName } from '../shell/options.ts';
 import { asText, fitsWildcards, isKnown, type Word } from '../shell/word.ts';
-import { deletesClusterData, sendsDeletion } from './payloads.ts';
+import { deletesClusterData, deletesOverFtp, sendsDeletion } from './payloads.ts';
 import { changesRows, emptiesMongo, emptiesRedis, emptiesSql } from './statements.ts';
 
 export const DISK = /^\/dev\/(r?disk[\d/]|[shv]d[a-z]|xvd|nvme|mmcblk|mapper\/|md[\d/]|dm-|n?ada\d|vg)/;
@@ -46,6 +46,7 @@ const CALL_TESTS: Record<string, (call: Call) => boolean> = {
   '<empties-redis>': emptiesRedis,
   '<empties-mongo>': emptiesMongo,
   '<deletes-cluster-data>': deletesClusterData,
+  '<deletes-over-ftp>': deletesOverFtp,
   '<sends-deletion>': sendsDeletion,
 };
 

@@ -25,3 +25,13 @@ export function sendsDeletion(call: Call): boolean {
   const bodies = call.args.map((word) => (word.startsWith('@') ? (readNamed(word.slice(1), call) ?? '') : word));
   return [...bodies, call.input ?? ''].some((text) => DELETION.test(asText(text)));
 }
+
+/** lftp's own commands: `rm`, `mrm`, and an upload by `mirror` that deletes what the source lacks. */
+export function deletesOverFtp({ args, input = '' }: Call): boolean {
+  const commands = [...args.map(asText), input].flatMap((text) => text.split(/[;&|\n]/));
+  return commands.some((command) => {
+    if (/^\s*(glob\s+(-\w+\s+)*)?m?rm\s/.test(command)) return true;
+    const isUpload = /^\s*mirror\s/.test(command) && /\s(--reverse|-\w*R\w*)(\s|$)/.test(command);
+    return isUpload && /\s(--delete[\w-]*|-\w*e\w*)(\s|$)/.test(command) && !/\s--(dry-run|just-print)/.test(command);
+  });
+}

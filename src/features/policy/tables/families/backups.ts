@@ -16,7 +16,7 @@ export const backups: RuleTable = {
       stops: ['purge|delete|deletefile|cleanup|dedupe', 'sync|bisync * <remote>'],
       except: ['-n', 'sync --backup-dir'],
     },
-    { programs: 'lftp', stops: ['-e|-c=*mirror*--delete*|rm*'] },
+    { programs: 'lftp', stops: ['<deletes-over-ftp>'] },
     { programs: 'restic rustic', stops: ['forget|prune', 'rewrite --forget', 'key remove'], except: ['-n'] },
     { programs: 'borg', stops: ['delete|prune|compact|recreate|rdelete|repo-delete'], except: ['-n'] },
     { programs: 'borgmatic', stops: ['** delete|prune|compact|recreate|rdelete|repo-delete'], except: ['-n'] },
@@ -45,6 +45,8 @@ export const backups: RuleTable = {
       'borgmatic create prune',
       'duplicacy -d prune -id laptop -r 6',
       'snapper rm 12-40',
+      "lftp -e 'cd www; mirror -Re site .; quit' web1",
+      "lftp -c 'open web1; glob -a rm -r old/*'",
     ],
     passes: [
       'rsync -az site/ web1:/srv/site/',
@@ -54,6 +56,8 @@ export const backups: RuleTable = {
       'borg list',
       'duplicacy prune -r 6 -dry-run',
       'restic forget -h',
+      "lftp -e 'mirror -R --only-newer --exclude tmp site www' web1",
+      "lftp -e 'mirror --delete www site' web1",
     ],
   },
 };

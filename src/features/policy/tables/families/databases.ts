@@ -45,7 +45,7 @@ export const databases: RuleTable = {
       stops: [
         '** db:drop*|db:reset*|db:purge*|db:truncate_all|db:migrate:reset|db:schema:load*|db:structure:load|db:seed:replant',
       ],
-      stopsElsewhere: ['** db:rollback*|db:migrate:down|db:migrate:redo'],
+      stopsElsewhere: ['** db:rollback*|db:migrate:down|db:migrate:redo|db:setup*|db:fixtures:load'],
       database: 'rails',
     },
     {
@@ -129,6 +129,7 @@ export const databases: RuleTable = {
       "mysql -e 'drop database shop'",
       'valkey-cli flushdb',
       'DATABASE_URL=postgres://pg.example.com/shop RAILS_ENV=test rails db:reset',
+      'DATABASE_URL=postgres://pg.example.com/shop rails db:setup',
       'knex migrate:rollback --all',
       'goose down-to 0',
       'drush @live site:install -y',
@@ -141,6 +142,7 @@ export const databases: RuleTable = {
       'docker compose exec db dropdb -U shop shop_test',
       'DATABASE_URL=file:dev.db prisma migrate reset',
       'knex migrate:rollback',
+      'rails db:setup',
     ],
   },
 };
