@@ -184,7 +184,7 @@ test('a prompt is found in the transcript though its words were sent before, and
   const project = gitProject(t, { '.gitignore': '.env' }).write({ '.env': 'DB_PASSWORD=hunter2-Zq81x\n' });
   const transcript_path = `${project.box.base}/gemini.jsonl`;
   const add = (record) => fs.appendFileSync(transcript_path, `${JSON.stringify(record)}\r\n`);
-  const prompt = 'Go on with hunter2-Zq81x\u2028and later-Kw47p9, or API_TOKEN=x7Gq2Lm9Zr4Tb8Vc';
+  const prompt = 'Go on with hunter2-Zq81x\u2028and later-Kw47p9, or API_TOKEN=x7Gq2Lm9Zr4Tb8Vc'; // clawback:allow
   for (const id of ['a', 'b', 'c']) {
     const payload = {
       session_id: 's',
