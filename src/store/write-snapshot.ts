@@ -8,7 +8,7 @@ import type { Entry, FolderEntry, Listing } from './entry.ts';
 import { writeFolder } from './folder-codec.ts';
 import { type Manifest, PARTS, pathAsName } from './manifest.ts';
 import type { ObjectBatch } from './object-batch.ts';
-import type { SnapshotRecord } from './records.ts';
+import { newSnapshotId, type SnapshotRecord } from './records.ts';
 import type { Store } from './store.ts';
 
 export interface SnapshotContent {
@@ -68,6 +68,12 @@ export function writeSnapshotCommit(batch: ObjectBatch, facts: Omit<SnapshotReco
 }
 
 export const SNAPSHOT_REFS = 'refs/snapshots';
+
+/** Ids of one second differ only in a few random digits, and a repeat would take the other snapshot's ref. */
+export function unusedSnapshotId(store: Store, at: Date): string {
+  const id = newSnapshotId(at);
+  return fs.existsSync(path.join(store.dir, SNAPSHOT_REFS, id)) ? unusedSnapshotId(store, at) : id;
+}
 
 /** Lets plain git find a snapshot. It is not synced: the timeline has the commit, and refs are rebuilt from it. */
 export function writeSnapshotRef(store: Store, { id, commit }: SnapshotRecord): void {

@@ -37,7 +37,8 @@ export async function addSteps(folder, edits) {
     last = writeSnapshotCommit(batch, {
       ...usual,
       ...writeSnapshotTree(batch, { ...start, root }),
-      id: newSnapshotId(now),
+      // Thousands in one second would repeat a random id.
+      id: newSnapshotId(now).replace(/.{6}$/, index.toString(16).padStart(6, '0')),
       at,
       hash: stateHash([['', root]]),
       kind: 'auto',

@@ -4,9 +4,9 @@ import type { CaptureOptions } from '../../sources/capture-run.ts';
 import { ownRepository } from '../../store/manifest.ts';
 import { ObjectBatch } from '../../store/object-batch.ts';
 import type { Project } from '../../store/project.ts';
-import { newSnapshotId, type OperationRecord, type SnapshotRecord } from '../../store/records.ts';
+import type { OperationRecord, SnapshotRecord } from '../../store/records.ts';
 import type { Store, StoreWriter } from '../../store/store.ts';
-import { stateHash, writeSnapshotCommit, writeSnapshotRef } from '../../store/write-snapshot.ts';
+import { stateHash, unusedSnapshotId, writeSnapshotCommit, writeSnapshotRef } from '../../store/write-snapshot.ts';
 import { type Capture, capture } from './capture.ts';
 
 export type SnapshotFacts = Pick<SnapshotRecord, 'kind' | 'reason'> &
@@ -42,7 +42,7 @@ function addCommit(batch: ObjectBatch, captured: Capture, facts: SnapshotFacts):
   const branch = repository && branchOf(repository);
   return writeSnapshotCommit(batch, {
     type: 'snapshot',
-    id: newSnapshotId(now),
+    id: unusedSnapshotId(batch.store, now),
     at: now.toISOString(),
     tree: captured.tree,
     inside: captured.inside,
