@@ -33,20 +33,21 @@ export interface Turn {
 
 function turnOf(operation: OperationRecord | undefined, { from, to }: Span): Turn {
   // A call that changed nothing here has no snapshot of its own.
-  const common = { at: from === to && operation ? operation.at : to.at, steps: [] };
-  if (!operation) return { ...common, id: to.id, kind: 'outside', title: 'changes that no tool call accounts for' };
+  const at = from === to && operation ? operation.at : to.at;
+  if (!operation) return { id: to.id, at, kind: 'outside', title: 'changes that no tool call accounts for', steps: [] };
   const { id, role, turn, actor, command, reason } = operation;
   if (turn)
     return {
-      ...common,
       id: turn.id,
+      at,
       kind: 'agent',
       title: turn.text,
       actor: actor && { host: actor.host, session: actor.session },
+      steps: [],
     };
   // What a redo did before it was killed can only be reversed as a change of its own.
   const isCursor = role === 'undo' || (role === 'redo' && !wasKilled(operation));
-  return { ...common, id, kind: isCursor ? role : 'command', title: `${command}: ${reason}` };
+  return { id, at, kind: isCursor ? role : 'command', title: `${command}: ${reason}`, steps: [] };
 }
 
 const differs = ({ from, to }: Span): boolean =>
