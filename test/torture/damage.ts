@@ -119,15 +119,11 @@ export async function damageOnce(world, note) {
   assert.deepEqual(problems, []);
   for (const id of lost)
     assert.equal(snapshots.find((each) => each.id === id)?.ok, false, `${id} is lost, and not named`);
-  assert.equal(
-    // `verify` reads only the project's own store.
-    findings.some(
-      ({ check, status, message }) => check === 'store' && status === 'fault' && !/\/places\//.test(message),
-    ),
-    !ok,
-    'doctor and verify disagree',
-  );
-  assert.ok(ok || CONTENTS.test(kind), 'it could have been repaired');
+  const faults = findings.filter(({ check, status }) => check === 'store' && status === 'fault');
+  // `verify` reads only the project's own store.
+  const inProject = faults.filter(({ message }) => !message.includes('/places/'));
+  assert.equal(inProject.length > 0, !ok, 'doctor and verify disagree');
+  assert.ok(faults.length === 0 || CONTENTS.test(kind), 'it could have been repaired');
   const newest = [...world.acknowledged.keys()].at(-1);
   assert.ok(!lost.includes(newest), 'what the project still has was not repaired');
   if (doctorFirst && /objects\/(ID|pack)/.test(kind)) {
