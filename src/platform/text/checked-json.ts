@@ -1,6 +1,6 @@
-import { hash } from 'node:crypto';
+import { createHash } from 'node:crypto';
 
-const sumOf = (body: string): string => hash('sha1', body).slice(0, 8);
+const sumOf = (body: string): string => createHash('sha1').update(body).digest('hex').slice(0, 8);
 const PREFIX_LENGTH = '{"sum":"12345678",'.length;
 
 /** One line of JSON whose first field, `sum`, covers the rest: a flipped byte must never read as another fact. */
