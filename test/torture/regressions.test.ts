@@ -196,3 +196,18 @@ test('a kill while a deleted folder is made again does not part it from its stor
   await world.apply(planUndo);
   assert.deepEqual(world.files(), world.acknowledged.get(id));
 });
+
+test('a clean-up whose git cannot say which objects are held keeps the history that the project has dropped', async (t) => {
+  const world = createWorld(t, seeded('held'));
+  const { project } = world;
+  project.sh('git switch -qc side; echo side > side.txt; git add side.txt; git commit -qm "feat: side"');
+  await world.snapshot();
+  project.sh('git switch -q main; git branch -qD side; git reflog expire --expire=now --all; git gc -q --prune=now');
+  await world.snapshot();
+  const failing = `#!/bin/sh\ncase $* in *--buffer?--batch-check=*) touch "$0.failed"; exit 128 ;; esac\nexec ${project.sh('command -v git').trim()} "$@"\n`;
+  const shim = project.box.folder('shim').write({ git: failing });
+  fs.chmodSync(shim.at('git'), 0o755);
+  project.clawback(['clean', '--yes'], { env: { PATH: `${shim.root}:${project.env.PATH}` } });
+  assert.ok(shim.exists('git.failed'));
+  await assertStoreSound(world);
+});

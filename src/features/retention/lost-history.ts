@@ -1,8 +1,9 @@
 import { SYMBOLIC, tipsOf } from '../../git/read-refs.ts';
-import { borrowedGit, heldBy } from '../../sources/git/restore/live-repository.ts';
+import { borrowedGit } from '../../sources/git/restore/live-repository.ts';
 import type { RepositoryState } from '../../store/manifest.ts';
 import type { Snapshot } from '../../store/snapshot.ts';
 import type { Store } from '../../store/store.ts';
+import { allHeldBy } from './held-objects.ts';
 
 /** What the snapshot `from` has of a repository, and the next one does not. */
 export interface ReplacedHistory {
@@ -33,11 +34,9 @@ export function replacedHistories(from: Snapshot, to: Snapshot): Omit<ReplacedHi
 /** Of some commits, those that neither the repository's refs nor another of them leads to. */
 async function lastOfUnreachable(store: Store, now: RepositoryState, tips: string[]): Promise<Set<string>> {
   const git = borrowedGit(store, now);
-  const stops = (await heldBy(git, tipsOf(now))).map((id) => `^${id}`);
-  const input = `${[...(await heldBy(git, tips)), ...stops].join('\n')}\n`;
-  const listed = await git.query(['rev-list', '--parents', '--stdin'], { input });
-  // Where git cannot walk the history, any of them may be.
-  if (listed === undefined) return new Set(tips);
+  const stops = (await allHeldBy(git, tipsOf(now))).map((id) => `^${id}`);
+  const input = `${[...(await allHeldBy(git, tips)), ...stops].join('\n')}\n`;
+  const listed = await git.text(['rev-list', '--parents', '--stdin'], { input });
   const lines = listed.split('\n').map((line) => line.split(' '));
   const parents = new Set(lines.flatMap((ids) => ids.slice(1)));
   return new Set(lines.flatMap(([id = '']) => (parents.has(id) ? [] : id)));
@@ -58,7 +57,9 @@ export async function holdersOfLostHistory(
     if (gone && !present) holders.add(gone.from);
     const last = present ?? gone?.state ?? changes[0]?.state;
     const tipsIn = ({ state, tips }: ReplacedHistory): string[] => tips ?? ownTips(state);
-    const lost = last && (await lastOfUnreachable(store, last, changes.flatMap(tipsIn)));
+    const all = changes.flatMap(tipsIn);
+    // Where git cannot walk the history, any of them may be.
+    const lost = last && (await lastOfUnreachable(store, last, all).catch(() => new Set(all)));
     for (const change of changes) for (const id of tipsIn(change)) if (lost?.delete(id)) holders.add(change.from);
   }
   return holders;

@@ -5,7 +5,6 @@ import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { plural } from '../../platform/text/format.ts';
 import { fromRaw } from '../../platform/text/raw-path.ts';
 import { refuseBrokenSettings } from '../../settings/refuse-broken-settings.ts';
-import { heldBy } from '../../sources/git/restore/live-repository.ts';
 import { borrowedDirs } from '../../store/borrowed.ts';
 import { type ContentEntry, hasContent } from '../../store/entry.ts';
 import { isHomeProject } from '../../store/home-store.ts';
@@ -17,6 +16,7 @@ import { openSnapshot } from '../../store/snapshot.ts';
 import type { Store } from '../../store/store.ts';
 import { copiesElsewhere } from './copies-elsewhere.ts';
 import { freeSpace } from './free-space.ts';
+import { allHeldBy } from './held-objects.ts';
 import { purgeEdit, topsAt } from './purge-edit.ts';
 import type { Reach } from './reach.ts';
 import { rewriteSnapshots, withContentOf } from './rewrite-snapshot.ts';
@@ -112,7 +112,7 @@ async function stillInStore({ store }: Project, reach: Reach, ids: string[]): Pr
   if (ids.some((id) => reach.sealed.has(id)))
     remains.push('Snapshots hold the same content, sealed, under another path.');
   for (const dir of borrowedDirs(store)) {
-    if ((await heldBy(isolatedGit(dir, store.context.env), ids)).length === 0) continue;
+    if ((await allHeldBy(isolatedGit(dir, store.context.env), ids)).length === 0) continue;
     return [
       ...remains,
       "It was committed or staged, so git's objects and the store's copy of them hold it. Purge does not rewrite history.",

@@ -3,18 +3,19 @@ import { createInterface } from 'node:readline';
 import { type Git, gitFailure } from '../../git/run-git.ts';
 import type { NamedObjects } from '../../git/write-pack.ts';
 import { removeScratch } from '../../platform/disk/tidy-up.ts';
-import { borrowedGit, heldBy } from '../../sources/git/restore/live-repository.ts';
+import { borrowedGit } from '../../sources/git/restore/live-repository.ts';
 import { isPartialCopy } from '../../store/borrowed.ts';
 import type { Store } from '../../store/store.ts';
+import { allHeldBy } from './held-objects.ts';
 import type { NeededHistory } from './history-roots.ts';
 
 /** Of the commits at which a clone once ended, those whose parents never came. */
 async function boundaryOf(git: Git, shallow: Set<string>): Promise<string[]> {
   const boundary: string[] = [];
-  for (const id of await heldBy(git, shallow)) {
+  for (const id of await allHeldBy(git, shallow)) {
     const [header = ''] = (await git.text(['cat-file', 'commit', id])).split('\n\n');
     const parents = new Set(header.match(/(?<=^parent )[0-9a-f]+$/gm));
-    if ((await heldBy(git, parents)).length < parents.size) boundary.push(id);
+    if ((await allHeldBy(git, parents)).length < parents.size) boundary.push(id);
   }
   return boundary;
 }
@@ -28,12 +29,12 @@ export async function walkHistory(
 ): Promise<NamedObjects> {
   const git = borrowedGit(store, state);
   const found: NamedObjects = new Map();
-  const fresh = await heldBy(
+  const fresh = await allHeldBy(
     git,
     [...roots].filter((id) => !walked.has(id)),
   );
   if (fresh.length === 0) return found;
-  const stops = (await heldBy(git, [...walked].slice(0, 200))).map((id) => `^${id}`);
+  const stops = (await allHeldBy(git, [...walked].slice(0, 200))).map((id) => `^${id}`);
   const file = store.scratchPath();
   try {
     const boundary = await boundaryOf(git, shallow);

@@ -16,6 +16,7 @@ export function liveGit(project: Project, { dir }: RepositoryState): Git {
 export const borrowedGit = (store: Store, state: RepositoryState): Git =>
   isolatedGit(borrowedDir(store, state), store.context.env);
 
+/** If git fails it gives fewer, so nothing may be deleted on its word. */
 export async function heldBy(git: Git, ids: Iterable<string>): Promise<string[]> {
   return [...(await objectSizes(git, [...new Set(ids)])).keys()];
 }
