@@ -32,6 +32,32 @@ test('a reset is judged by the database that it would reach, and not by the word
   assert.equal(why, 'This wipes data in the database shop on pg.example.com, and no snapshot can return it.');
 });
 
+test('a reset is judged by the variables that its command loads, however it does so', async (t) => {
+  const project = plainProject(t, {
+    '.env': '# ours\nDATABASE_URL="postgres://localhost/shop_test"\n',
+    '.env.staging': '# theirs\nDATABASE_URL="postgres://pg.example.com/shop"\n',
+  });
+  const { others } = await judgeIn(project);
+  const loading = (file) => `export $(cat ${file} | xargs) && prisma migrate reset
+    export $(grep -v '^#' ${file} | xargs) && psql $DATABASE_URL -c 'truncate carts'
+    node --env-file=${file} node_modules/.bin/prisma migrate reset
+    node --no-warnings --env-file ${file} node_modules/.bin/prisma migrate reset`;
+  const stopped = `${loading('.env.staging')}
+    export $(sops -d staging.env) && prisma migrate reset
+    export $(sops -d staging.env) && dropdb shop_test
+    cp .env.staging .env && npx prisma migrate reset
+    ln -sf .env.staging .env; . ./.env; psql $DATABASE_URL -c 'truncate carts'
+    sed -i s/localhost/pg.example.com/ .env && prisma migrate reset
+    DATABASE_URL=postgres://pg.example.com/shop python -u manage.py flush
+    mysql shop_test -e 'drop schema shop'
+    mysql shop_test -e '\\u shop⏎truncate carts'`;
+  const passed = `${loading('.env')}
+    prisma migrate reset && echo DONE=1 >> .env
+    cp .env.staging .env && dropdb shop_test
+    psql shop_test -c 'drop schema public cascade'`;
+  assert.deepEqual([...(await others('reset-database', stopped)), ...(await others('', passed))], []);
+});
+
 test("a remote's branch may go only while all its commits are held here", async (t) => {
   const project = gitProject(t, { 'a.txt': 'one' });
   const commit = 'git commit -q --allow-empty -m';

@@ -7,7 +7,7 @@ import { realPath, statOf } from '../shell/paths-of.ts';
 import { isKnown } from '../shell/word.ts';
 import type { RowMatch } from '../tables/match-rows.ts';
 import { isThrowawayName } from '../throwaway-name.ts';
-import { databasesOf, environmentOf } from './targets-of-call.ts';
+import { databasesOf, environmentOf, readsChangedEnvFile } from './targets-of-call.ts';
 
 /** What Compose files call their database service. Such a name leads nowhere but into a container. */
 const SERVICE = /^(db|database|postgres|postgresql|pgsql|mysql|mariadb|mongo|mongodb|redis)$/;
@@ -41,12 +41,16 @@ export async function databaseLoss(
   call: Call,
   { table, row, onlyElsewhere }: RowMatch,
   policy: PolicyContext,
+  earlier: () => Call[],
 ): Promise<string | undefined> {
-  const addresses = databasesOf(call, row.database ?? 'server', policy.context.env);
+  const kind = row.database ?? 'server';
+  const addresses = databasesOf(call, kind, policy.context.env);
   if (onlyElsewhere) {
     const far = addresses.find((address) => isElsewhere(address, call));
     return far && describe(far, call);
   }
+  if (readsChangedEnvFile(call, kind, earlier))
+    return 'This wipes whichever database a .env file names once the same command has changed it. Change the file in a command of its own.';
   // Only where no configuration says otherwise does the name of the environment decide.
   if (addresses.length === 0)
     return call.remote !== 'machine' && /^test(ing)?$/.test(environmentOf(call) ?? '') ? undefined : table.why;

@@ -1,3 +1,4 @@
+import path from 'node:path';
 import {
   type DatabaseAddress,
   type DatabaseEngine,
@@ -12,6 +13,7 @@ import { Options } from '../shell/options.ts';
 import { isKnown } from '../shell/word.ts';
 import { emptyingStatements, sqlStatements } from '../tables/statements.ts';
 import type { DatabaseKind } from '../tables/table.ts';
+import { ownTargetsOf } from '../targets.ts';
 
 const isUrl = (word: string): boolean => /^(jdbc:)?[a-z][\w+]*:\/\//.test(word);
 
@@ -73,9 +75,12 @@ const isClient = (kind: DatabaseKind): kind is ClientProgram => kind in CLIENTS;
 function afterStatements(address: DatabaseAddress, call: Call): DatabaseAddress[] {
   const emptying = emptyingStatements(call);
   if (emptying.length === 0) return [address];
-  const switches = sqlStatements(call).some((statement) => /^(use|\\c(onnect)?)\s/i.test(statement));
+  const switches = sqlStatements(call).some((statement) => /^(use|connect|\\[cru]|\\connect)\s/i.test(statement));
   return emptying.map((statement) => {
-    const dropped = /^drop\s+database\s+(?:if\s+exists\s+)?["`]?([^\s"`]+)/i.exec(statement)?.[1];
+    const [, kind = '', named] =
+      /^drop\s+(database|schema)\s+(?:if\s+exists\s+)?["`]?([^\s"`]+)/i.exec(statement) ?? [];
+    // In MySQL, a schema is a database.
+    const dropped = address.engine === 'mysql' || /database/i.test(kind) ? named : undefined;
     const owner = address.engine === 'mysql' ? /\s`?(\w+)`?\./.exec(statement)?.[1] : undefined;
     return { ...address, name: dropped ?? owner ?? (switches ? undefined : address.name) };
   });
@@ -86,6 +91,15 @@ export function environmentOf({ args, env }: Call): string | undefined {
   const variables = { ...env, ...assignmentsIn(args) };
   const named = new Options(args, '-e --env --environment').value('-e --env --environment');
   return named ?? ['RAILS_ENV', 'MIX_ENV', 'APP_ENV', 'NODE_ENV'].map((name) => variables[name]).find(Boolean);
+}
+
+/** Whether a call takes its database from a `.env` file that its own command changes, after that file was read here. */
+export function readsChangedEnvFile(call: Call, kind: DatabaseKind, earlier: () => Call[]): boolean {
+  const usesVariables = call.source.includes('$') || call.envFiles || Object.keys(call.env).length > 0;
+  if (isClient(kind) && !usesVariables) return false;
+  return earlier()
+    .flatMap(ownTargetsOf)
+    .some(({ word, effect }) => effect !== 'adjust' && /^\.env\b/.test(path.basename(word)));
 }
 
 /** The databases that a call would reach. Empty if its framework has no configuration here. */

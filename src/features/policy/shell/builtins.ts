@@ -1,7 +1,7 @@
 import type { Call } from './call.ts';
 import { Options } from './options.ts';
-import { folderFrom, type Scope } from './scope.ts';
-import { UNKNOWN, UNSET, type Word } from './word.ts';
+import { folderFrom, type Scope, UNKNOWN_DATABASE } from './scope.ts';
+import { isKnown, UNKNOWN, UNSET, type Word } from './word.ts';
 
 function changeFolder({ name, args }: Call, scope: Scope): void {
   const [target = name === 'cd' ? scope.get('HOME') : UNKNOWN] = new Options(args).operands;
@@ -14,7 +14,9 @@ function changeFolder({ name, args }: Call, scope: Scope): void {
 
 function declare({ name, args }: Call, scope: Scope): void {
   const options = new Options(args);
-  for (const word of options.operands) {
+  const guessed = Object.keys(UNKNOWN_DATABASE).map((variable) => `${variable}=${UNKNOWN}`);
+  const hasUnknownName = name === 'export' && options.operands.some((word) => !isKnown(word.charAt(0)));
+  for (const word of [...(hasUnknownName ? guessed : []), ...options.operands]) {
     const [, variable, value] = /^(\w+)(?:=(.*))?$/s.exec(word) ?? [];
     if (!variable) scope.open = true;
     else if (value !== undefined) scope.set(variable, value);

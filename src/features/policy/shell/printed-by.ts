@@ -15,7 +15,7 @@ function textFor(call: Call, files: Word[]): Word {
 }
 
 /** Plain text, with anchors and dots at most: it means the same to every kind of grep, and cannot be slow. */
-const PLAIN_SEARCH = /^\^?([\w /.-]|\\\.)+\$?$/;
+const PLAIN_SEARCH = /^\^?([\w #/.-]|\\\.)+\$?$/;
 
 /** The lines of a listing, with its wildcards matched. Undefined if that would take a walk through folders. */
 function linesOf(input: Word, cwd: Word): Word[] | undefined {
@@ -26,19 +26,23 @@ function linesOf(input: Word, cwd: Word): Word[] | undefined {
     .flatMap((line) => (isPattern(line) ? pathsOf(line, cwd).map((file) => asListed(line, file)) : line));
 }
 
-function grep({ args, cwd, remote, input = UNKNOWN }: Call): Word {
+function grep(call: Call): Word {
+  const { args, cwd, remote } = call;
   const options = new Options(args, '-e --regexp -m -A -B -C --include --exclude --exclude-dir -g --glob -t');
   const files = options.operands.slice(options.has('-e --regexp') ? 0 : 1);
   if (options.has('-l -L --files-with-matches')) {
     return (files.length > 0 ? files : ['.']).map((file) => file + FEW).join('\n');
   }
-  if (files.length > 0 || options.has('-c -o -q -n')) return UNKNOWN;
+  if (files.length > 1 || options.has('-c -o -q -n')) return UNKNOWN;
+  const input = textFor(call, files);
   const [search = ''] = options.operands;
   const inverts = options.has('-v --invert-match');
   const isPlain =
-    !remote && PLAIN_SEARCH.test(search) && args.every((word) => word === search || /^-[viE]+$/.test(word));
+    !remote &&
+    PLAIN_SEARCH.test(search) &&
+    args.every((word) => options.operands.includes(word) || /^-[viE]+$/.test(word));
   const lines = isPlain ? linesOf(input, cwd) : undefined;
-  if (!lines) return marked(input, inverts ? MOST : FEW);
+  if (!lines) return files.length > 0 ? UNKNOWN : marked(input, inverts ? MOST : FEW);
   const expression = new RegExp(search, options.has('-i') ? 'i' : '');
   return lines.filter((line) => expression.test(line) !== inverts).join('\n');
 }
@@ -73,6 +77,8 @@ const PRINTS = byName<(call: Call) => Word>({
   ls,
   'grep egrep fgrep rg': grep,
   'sort uniq tac': (call) => textFor(call, new Options(call.args, '-k -t').operands),
+  // With no command, it is the usual way to join the lines of a `.env` file.
+  xargs: ({ args, input = UNKNOWN }) => (args.length === 0 ? input.replace(/["']/g, '') : UNKNOWN),
   tee: ({ input = UNKNOWN }) => input,
   tr: ({ args, input = UNKNOWN }) => (args.join(' ') === String.raw`\n \0` ? input : UNKNOWN),
   'head tail': ({ args, input = UNKNOWN }) =>

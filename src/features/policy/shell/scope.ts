@@ -8,6 +8,9 @@ import { BREAK, isKnown, UNKNOWN, UNSET, type Word } from './word.ts';
 const SHELL_OWN = /^(\W|\d+|_|RANDOM|SECONDS|E?UID|PPID|HOSTNAME|OSTYPE|REPLY|OLDPWD|BASH.*|ZSH.*|EPOCH.*)$/;
 const LONGEST_VALUE = 1 << 16;
 
+/** Where variables come from a place that cannot be read, these may lead to any database. */
+export const UNKNOWN_DATABASE = { DATABASE_URL: UNKNOWN, PGHOST: UNKNOWN, MYSQL_HOST: UNKNOWN };
+
 /** What a shell would know at one point of a command line. */
 export class Scope {
   cwd: Word;

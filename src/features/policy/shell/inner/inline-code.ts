@@ -1,4 +1,5 @@
 import type { Call } from '../call.ts';
+import type { Options } from '../options.ts';
 import { UNKNOWN, type Word } from '../word.ts';
 import { type Inner, leading } from './inner.ts';
 
@@ -100,10 +101,15 @@ export function commandsInCode(code: string): Inner[] {
   });
 }
 
+export const codeOptionsOf = ({ name }: Call): string =>
+  name.startsWith('python') ? '-c' : name === 'php' ? '-r' : '-e -E --eval -p --print';
+
+export const interpreterOptions = (call: Call): Options =>
+  leading(call.args, `${codeOptionsOf(call)} -r --require --import --env-file --env-file-if-exists -d -W -X -I`);
+
 /** `python -c`, `node -e` and their kind, or the same code on standard input. */
-export function inlineCode({ name, args, input }: Call): Inner[] {
-  const takesCode = name.startsWith('python') ? '-c' : name === 'php' ? '-r' : '-e -E --eval -p --print';
-  const options = leading(args, `${takesCode} -r --require --import -W -X -I`);
-  const code = options.values(takesCode).join('\n') || ((options.operands[0] ?? '-') === '-' && input);
+export function inlineCode(call: Call): Inner[] {
+  const options = interpreterOptions(call);
+  const code = options.values(codeOptionsOf(call)).join('\n') || ((options.operands[0] ?? '-') === '-' && call.input);
   return code ? commandsInCode(code) : [];
 }

@@ -2,8 +2,9 @@ import type { Call } from '../call.ts';
 import { type FindCommand, readFd, readFind } from '../find.ts';
 import { byName, Options } from '../options.ts';
 import { fileNamed } from '../read-named.ts';
+import { UNKNOWN_DATABASE } from '../scope.ts';
 import { UNKNOWN, type Word } from '../word.ts';
-import { commandsInCode, inlineCode } from './inline-code.ts';
+import { codeOptionsOf, commandsInCode, inlineCode, interpreterOptions } from './inline-code.ts';
 import { afterSeparator, type Inner, leading, type Unwrap } from './inner.ts';
 import { just } from './justfile.ts';
 import { make } from './makefile.ts';
@@ -100,7 +101,7 @@ const withEnvFiles: Unwrap = (call) => {
 const withFetchedVariables =
   (unwrap: Unwrap): Unwrap =>
   (call) =>
-    [unwrap(call) ?? []].flat().map((inner) => ({ ...inner, open: true, variables: { DATABASE_URL: UNKNOWN } }));
+    [unwrap(call) ?? []].flat().map((inner) => ({ ...inner, open: true, variables: UNKNOWN_DATABASE }));
 
 const packageManager =
   (subcommands: string, bare: boolean): Unwrap =>
@@ -108,10 +109,17 @@ const packageManager =
     packageScripts(call) ?? runner(subcommands, { bare })(call);
 
 const interpreter: Unwrap = (call) => {
-  const isModule = call.args[0] === '-m';
-  const [first, ...rest] = isModule ? call.args.slice(1) : call.args;
-  if (first === undefined || first.startsWith('-')) return inlineCode(call);
-  return { words: [first.includes('/') ? first : `./${first}`, ...rest], interpreter: call.name };
+  const options = interpreterOptions(call);
+  const [first = '-', ...rest] = options.operands;
+  if (first === '-' || options.has(codeOptionsOf(call))) return inlineCode(call);
+  // These only check the script's syntax.
+  if (options.has(call.name === 'php' ? '-l' : '-c --check')) return undefined;
+  const envFiles = options.values('--env-file --env-file-if-exists').flatMap((name) => fileNamed(name, call) ?? []);
+  return {
+    words: [first.includes('/') ? first : `./${first}`, ...rest],
+    interpreter: call.name,
+    ...(envFiles.length > 0 && { envFiles: envFiles.reverse() }),
+  };
 };
 
 const WRAPPERS = byName<Unwrap>({
