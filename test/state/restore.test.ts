@@ -168,6 +168,18 @@ test('undo and redo in the project reverse a restore, and what undo replaced is 
   assert.equal(state.sh('cat *'), 'onetwo');
 });
 
+test('undo of a restore names a file that was written since, and stays open for --force', async (t) => {
+  const { project, state, checkpoint, restore } = agent(t, { a: 'one' });
+  project.git('init -q');
+  const { id } = await checkpoint();
+  state.write({ a: 'newer' });
+  await restore(id);
+  state.write({ a: 'edited' });
+  await assert.rejects(undo(project), ({ kind, details }) => kind === 'conflict' && /state\/a: /.test(details[0]));
+  await undo(project, { force: true });
+  assert.equal(state.read('a'), 'newer');
+});
+
 for (const [way, result] of [
   ['finish', 'oneoneone'],
   ['reverse', 'twotwo'],

@@ -73,7 +73,8 @@ async function followLinks(
     const [there, more = []] =
       (await planThere(other, ids).catch((error) => {
         // As after a worktree was merged and removed.
-        if (error.kind !== 'conflict' || fs.existsSync(other.root)) throw error;
+        const isGone = !fs.existsSync(other.root) && !isPlacesRoot(context.home, other.root);
+        if (error.kind !== 'conflict' || !isGone) throw error;
         left.push({ path: other.root, why: 'it has been moved or deleted since', failed: false });
       })) ?? [];
     if (there) plans.push(there);
