@@ -45,6 +45,14 @@ export const CONFIG_RULES: SecretRule[] = [
       String.raw`\$\{[\w.-]{0,64}?${SECRET_NAME}:[-=]?(?<value>[^\s}?][^\s}]{0,4096})(?=\})`,
     ),
   ),
+  // variable "db_password" { default = "…" } in Terraform
+  ifTelling(
+    literal(
+      'default-secret',
+      'variable "',
+      String.raw`${SECRET_NAME}"\s{0,8}\{[^{}]{0,512}?\bdefault {0,32}= {0,8}${QUOTED_VALUE}`,
+    ),
+  ),
   literal('xml-secret', '</', String.raw`<[\w:.-]{0,64}?${SECRET_NAME}(?: [^<>]{0,200})?>${XML_TEXT}`),
   // <property name="password">…<, <key>ApiKey</key><string>…<, <name>password</name><value>…<
   ifTelling(

@@ -29,6 +29,7 @@ const OTHER_PASSWORDS = [
   /^[^\s:]+:(?:\d+|\*):[^\s:]+:[^\s:]+:(.+)$/gm, // .pgpass
   /^\s*([^\s=#{[][^\s=]*=*)\s*$/g, // A file that is one value
 ];
+const LIST_MARK = /[\s,;:|"'[\]]+/;
 const WORD = /[A-Za-z0-9+/_-]{16,}={0,2}/g;
 const URL_PART = /[A-Za-z0-9_-]{16,}/g;
 const PUBLIC_BLOCK = /-----BEGIN [A-Z ]{0,16}(?:CERTIFICATE|PUBLIC KEY|PARAMETERS)[A-Z ]{0,16}-----[^-]*/g;
@@ -65,7 +66,11 @@ function* judged(name: string, value: string): Generator<SecretValue> {
 
 function* assigned(text: string): Generator<SecretValue> {
   for (const [, name = '', double, single, ticked, bare] of text.matchAll(PAIR)) {
-    yield* judged(name, double ?? single ?? ticked ?? bare?.trimEnd() ?? '');
+    const value = double ?? single ?? ticked ?? bare?.trimEnd() ?? '';
+    yield* judged(name, value);
+    // Each key of a list, or the password of `user:password`, is a secret by itself.
+    if (!value.includes('://'))
+      for (const item of value.split(LIST_MARK)) if (item !== value && looksGenerated(item)) yield* judged(name, item);
     if (double?.includes('\\')) yield* judged(name, double.replace(/\\(["\\/$])/g, '$1'));
   }
 }

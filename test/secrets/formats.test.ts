@@ -21,6 +21,7 @@ const FORMATS = [
   'ENV.fetch("DB_PASSWORD") { "§" }',
   `POSTGRES_PASSWORD: \${DB_PASSWORD:-§}`,
   `password: \${db.password:§}`,
+  'variable "db_password" {\n  type    = string\n  default = "§"\n}',
   '<password>§</password>',
   '<ns:ClientSecret type="text">\n  <![CDATA[§]]>\n</ns:ClientSecret>',
   '<property name="connection.password">§</property>',

@@ -23,11 +23,12 @@ test('the values of secret files are masked, in any format and spelling, and set
     '.pgpass': 'db:5432:shop:shop:tulips-in-may\n',
     'secrets/signing': `${hex('e')}\n`,
     'deploy.pem': `${keyLine}\n${keyLine}\n`,
+    '.envs/.production/.django': `API_KEYS=${hex('g')},${hex('h')}\nLOGIN_AUTH="shop:${hex('i')}"\n`,
     '.env.example': `F=${hex('f')}\n`,
   });
   const { redactor } = await open(project);
   const spellings = [odd, encodeURIComponent(odd), JSON.stringify(odd).slice(1, -1), btoa(hex('a'))];
-  for (const value of [...[...'abcde'].map(hex), ...spellings, 'sunshine', 'tulips-in-may', keyLine])
+  for (const value of [...[...'abcdeghi'].map(hex), ...spellings, 'sunshine', 'tulips-in-may', keyLine])
     assert.equal(redactor.text(`try ${value}, twice`), 'try [masked], twice');
   const plain = `production db.internal /srv/app eu-west-1 sunshines https://h.test/in/ ${hex('f')}`;
   assert.equal(redactor.text(plain), plain);
