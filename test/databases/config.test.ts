@@ -171,6 +171,21 @@ test('a project’s databases are found with their accounts, and a file that can
       'postgres:7003/a x .env',
     ],
     [
+      {
+        'knexfile.cjs':
+          "module.exports = { client: 'pg', connection: { host: 'localhost', port: 7005, database: 'a' } };",
+      },
+      'postgres:7005/a undefined knexfile.cjs',
+    ],
+    [
+      { 'drizzle.config.mjs': 'export default { dbCredentials: { url: "postgres://u:p@localhost:7006/a" } };' },
+      'postgres:7006/a p drizzle.config.mjs',
+    ],
+    [
+      { 'src/.env.local': 'PORT=1', 'src/.env.development': 'URL=postgres://u:p@localhost:7007/a' },
+      'postgres:7007/a p src/.env.development',
+    ],
+    [
       { 'supabase/config.toml': '[api]\r\nport = 1\r\n[db]\r\nport = "7004"' },
       'postgres:7004/postgres postgres supabase/config.toml',
     ],

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
 import { needsPostgres } from '../support/postgres.ts';
-import { agentRuns, redo, undo } from '../support/recovery.ts';
+import { agentRuns, redo, snapshot, undo } from '../support/recovery.ts';
 import { application, USERS, withPostgres } from '../support/shop.ts';
 import { MIGRATIONS, shopSchema } from './shop-schema.ts';
 
@@ -28,6 +28,22 @@ describe('PostgreSQL comes back exactly, by the server’s own dump', needsPostg
       });
     }
     assert.equal(look(), original);
+  });
+
+  test('a database that was made anew in another encoding gets its rows back, and the way to the old encoding', async (t) => {
+    const [project, database] = suite.shop(t, USERS);
+    const { name } = database;
+    const original = database.dump();
+    const before = await snapshot(project);
+    const remake = `DROP DATABASE ${name}; CREATE DATABASE ${name} OWNER app TEMPLATE template0 ENCODING LATIN1 LC_COLLATE 'C' LC_CTYPE 'C'`;
+    await agentRuns(project, () => suite.server.admin(remake));
+    const { outcome, left } = await undo(project);
+    assert.deepEqual([outcome, left.length], ['partial', 1]);
+    assert.notEqual(database.sql('SELECT count(*) FROM users'), '0');
+    suite.server.admin(`DROP DATABASE ${name}`);
+    const [, words] = /run: clawback (.*)/.exec(left[0].why);
+    assert.equal(project.clawback(words.replace('SNAPSHOT', before).split(' ')).status, 0);
+    assert.ok(database.dump() === original);
   });
 
   test('a dropped database comes back, and one that the turn made goes, for an account that is no superuser', async (t) => {

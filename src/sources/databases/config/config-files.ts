@@ -12,7 +12,7 @@ const MARKERS: [RegExp, string[]][] = [
 ];
 
 /** Where a repository with several parts keeps those that have a database. */
-const PARTS = /^(api|app|backend|db|database|server|web)$/;
+const PARTS = /^(api|app|backend|client|db|database|frontend|server|site|src|web|www)$/;
 const GROUPS = /^(apps|packages|services)$/;
 const MOST_IN_GROUP = 40;
 

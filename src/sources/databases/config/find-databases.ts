@@ -101,7 +101,9 @@ function inFolder(folder: string, files: string[]): FoundDatabase[] {
     const origin = present.find((name) => marker.test(name));
     return origin ? configuredDatabases(framework, { folder, env: {} }).map((address) => ({ ...address, origin })) : [];
   });
-  const origin = ENV_FILES.find((name) => present.includes(name)) ?? '.env';
+  const namesOne = (name: string): boolean =>
+    inVariables(withEnvFiles({}, folder, [name]), folder, hasPrisma).length > 0;
+  const origin = ENV_FILES.find((name) => present.includes(name) && namesOne(name)) ?? '.env';
   // Not every loader reads the layers above `.env`.
   for (const [from, each] of [[origin, variables] as const, ['.env', withEnvFiles({}, folder, ['.env'])] as const])
     found.push(...inVariables(each, folder, hasPrisma).map((address) => ({ ...address, origin: from })));

@@ -5,6 +5,9 @@ import { type FrameworkReader, type FrameworkRun, firstFile, listOf } from './fr
 import { rails } from './rails.ts';
 import { addressInFamily, addressInVariables, withEnvFiles } from './variables.ts';
 
+const scriptsNamed = (stem: string): string[] =>
+  ['ts', 'js', 'mts', 'mjs', 'cts', 'cjs'].map((end) => `${stem}.${end}`);
+
 /** Any tool that goes by `.env` and the customary variables. */
 const dotenv: FrameworkReader = ({ folder, env }) =>
   listOf(addressInVariables(withEnvFiles(env, folder, ['.env']), folder));
@@ -14,7 +17,7 @@ const prisma: FrameworkReader = ({ folder, env, config }) => {
   const base = schema ? path.dirname(schema.file) : folder;
   const variables = withEnvFiles(env, folder, ['.env', path.join(base, '.env')]);
   const source = /datasource\s+\w+\s*\{([^}]*)/.exec(withoutComments(schema?.text ?? ''))?.[1] ?? '';
-  const texts = `${source}\n${withoutComments(firstFile(folder, ['prisma.config.ts'])?.text ?? '')}`;
+  const texts = `${source}\n${withoutComments(firstFile(folder, scriptsNamed('prisma.config'))?.text ?? '')}`;
   // Migrations go by the direct URL, where there is one.
   const [code] = ['directUrl', 'url'].flatMap((key) => new RegExp(`\\b${key}\\s*[=:](.*)`).exec(texts)?.[1] ?? []);
   const url = code ? valueOfCode(code, variables) : variables.DATABASE_URL;
@@ -26,7 +29,7 @@ const prisma: FrameworkReader = ({ folder, env, config }) => {
 const drizzle: FrameworkReader = (run) => {
   const { folder, env, config } = run;
   const text = withoutComments(
-    firstFile(folder, [config, ...['ts', 'js', 'json'].map((end) => `drizzle.config.${end}`)])?.text ?? '',
+    firstFile(folder, [config, ...scriptsNamed('drizzle.config'), 'drizzle.config.json'])?.text ?? '',
   );
   const loaded = /path:\s*["'](.*?\.env.*?)["']/.exec(text)?.[1] ?? '.env';
   const engine = /d1-http/.test(text) ? 'other' : engineNamed(/dialect["']?:\s*["'](\w+)/.exec(text)?.[1]);
@@ -87,13 +90,16 @@ const ecto: FrameworkReader = ({ folder, env }) => {
   return listOf(address || addressInVariables(env, folder));
 };
 
-/** Sequelize and Knex keep a block for each environment. */
+const ENVIRONMENT_BLOCK = /\b(development|test|staging|production)["']?\s*:/;
+
+/** Sequelize and Knex keep a block for each environment, or one set of settings for all. */
 const byEnvironment =
   (files: string[]): FrameworkReader =>
   (run) => {
     const { folder, env, config, environment = env.NODE_ENV ?? 'development' } = run;
     const text = withoutComments(firstFile(folder, [config, ...files])?.text ?? '');
-    const block = text.split(new RegExp(`\\b${environment.replace(/\W/g, '')}["']?\\s*:\\s*\\{`))[1]?.split('}')[0];
+    const own = text.split(new RegExp(`\\b${environment.replace(/\W/g, '')}["']?\\s*:\\s*\\{`))[1]?.split('}')[0];
+    const block = own ?? (/\bconnection["']?\s*:/.test(text) && !ENVIRONMENT_BLOCK.test(text) ? text : undefined);
     if (block === undefined) return dotenv(run);
     const variables = withEnvFiles(env, folder, ['.env']);
     const engine = engineNamed(/(?:dialect|client)["']?\s*:\s*["']([\w-]+)/.exec(block)?.[1]);
@@ -117,11 +123,11 @@ const FRAMEWORKS = {
   dotenv,
   drizzle,
   ecto,
-  knex: byEnvironment(['knexfile.js', 'knexfile.ts']),
+  knex: byEnvironment(['knexfile.js', ...scriptsNamed('knexfile')]),
   laravel,
   prisma,
   rails,
-  sequelize: byEnvironment(['config/config.json', 'config/config.js']),
+  sequelize: byEnvironment(['config/config.json', ...scriptsNamed('config/config')]),
   symfony,
 };
 

@@ -1,4 +1,5 @@
 import { ClawbackError } from '../../../platform/errors/clawback-error.ts';
+import { shellWord } from '../../../platform/text/format.ts';
 import { damagedError, readsWhole } from '../../../store/objects.ts';
 import type { Project } from '../../../store/project.ts';
 import type { Snapshot } from '../../../store/snapshot.ts';
@@ -6,8 +7,10 @@ import type { Description, Left } from '../../description.ts';
 import type { Staged } from '../../source.ts';
 import { knownDatabases } from '../config/known-databases.ts';
 import type { PendingRestore } from '../driver.ts';
+import { splitId } from '../engines.ts';
 import { reachDatabase } from '../local/reach-database.ts';
 import { differsOnlyByExpiry, hasSameRows } from '../rows.ts';
+import { patternOf } from '../scope.ts';
 import { byKey, databasesIn, readState, whyNotSaved } from '../state.ts';
 import type { DatabaseRestore } from './plan-databases.ts';
 
@@ -32,11 +35,15 @@ async function mismatches({ id, now, wanted }: DatabaseRestore, after: Snapshot)
     if (table.edits || hasSameRows(table, oldTables.get(table.key)) || hasSameRows(table, is)) continue;
     if (!(await differsOnlyByExpiry(after.store, table, is))) names.add(table.name);
   }
-  return Array.from(names, (name) => ({
+  const left = Array.from(names, (name) => ({
     path: `${id} ${name}`,
     why: 'it is not as planned, or was written to again',
     failed: true,
   }));
+  const [was, is] = [wanted, result].map(({ objects }) => objects.find(({ kind }) => kind === 'database')?.create);
+  if (!now.exists || !was || was === is) return left;
+  const why = `it keeps its encoding and collation. For the old ones, drop it and run: clawback restore SNAPSHOT ${shellWord(patternOf(splitId(id).name))}`;
+  return [...left, { path: id, why, failed: true }];
 }
 
 /** The safety snapshot takes over unchanged tables without reading them, so those that are to go are read back here. */

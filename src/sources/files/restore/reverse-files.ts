@@ -49,7 +49,10 @@ async function reverseOne(
   if (current.kind !== 'file' || after.kind !== 'file' || before?.kind !== 'file') return { clash: 'changed since' };
   if (await isSameDatabase(store, current, after)) return { wanted: before };
   const content = await mergeContent(store, current, after, before);
-  if (!content) return { clash: 'the same part was changed since' };
+  if (!content)
+    return {
+      clash: current.database ? 'written to since, and SQLite files are not merged' : 'the same part was changed since',
+    };
   const { database } = content;
   return {
     wanted: {
