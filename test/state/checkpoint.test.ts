@@ -247,6 +247,19 @@ test('`latest` says when it passes over a manifest that cannot be read', async (
   assert.match(project.warnings.join(), new RegExp(`${newer.id} is damaged.*passes it over`));
 });
 
+test("a prune leaves another project's only checkpoint", async (t) => {
+  const { project, state, checkpoint } = agent(t, { a: 'one' });
+  const other = project.box.folder('other').write({ b: '' });
+  for (const folder of [project, other]) folder.git('init -q');
+  assert.equal(other.clawback(['state-checkpoint', '--path', state.root]).status, 0);
+  const [older] = [await checkpoint(), await checkpoint()];
+  const { removed } = await planStatePrune(project.context, { keep: 1 });
+  assert.deepEqual(
+    removed.map(({ id }) => id),
+    [older.id],
+  );
+});
+
 test('a plan to prune is refused once what it would keep is gone', async (t) => {
   const { project, checkpoint } = agent(t, { a: 'one' });
   const [older, newer] = [await checkpoint(), await checkpoint()];
@@ -313,7 +326,7 @@ test('no clean-up but a prune removes a checkpoint, and only a purge its store',
   assert.deepEqual((await planClean(places, { now: new Date('2999-01-01') })).removed, []);
   assert.match(
     (await examine(project.context, 'thorough')).map(({ message }) => message).join(),
-    /holds 2 snapshots of .*runtime state/,
+    /: 2 snapshots of .*runtime state/,
   );
   assert.match(run('uninstall', '--purge', '--yes'), /Deleted the snapshots of runtime state/);
   assert.equal(storeOf(project), undefined);

@@ -103,8 +103,8 @@ const verify = command({
 
 const prune = command({
   description:
-    'Delete all but the newest checkpoints, for good\nManifest-only checkpoints, and those taken before a restore, are ' +
-    'counted apart, so neither pushes out one that you asked for. With no terminal it needs --yes.',
+    'Delete all but the newest checkpoints, for good\nEach project and profile is counted apart, as are manifest-only ' +
+    'checkpoints and those taken before a restore, so none pushes out another. With no terminal it needs --yes.',
   options: { opsState, keep: value('N', 'How many stay') },
   changes: true,
   examples: ['clawback state prune --keep 10 --dry-run', 'clawback state prune --keep 10 --yes'],

@@ -23,7 +23,7 @@ import { unfinishedRestores } from './stored/stored-checkpoints.ts';
 import { withCheckpoints } from './stored/with-checkpoints.ts';
 
 export interface StatePruneOptions extends OpsStateOptions {
-  /** How many of the newest stay. Manifest-only checkpoints, and those taken before a restore, are counted apart. */
+  /** How many of the newest stay, for each project and profile. Manifest-only checkpoints, and those taken before a restore, are counted apart. */
   keep: number;
 }
 
@@ -37,6 +37,13 @@ export interface StatePrunePlan {
 }
 
 const kindOf = ({ mode, fields }: StateManifest): string => (fields.before_restore ? 'safety' : mode);
+
+/** Whether a newer checkpoint counts against an older one. One that names no project or profile may be of any. */
+const replaces = (newer: StateManifest, older: StateManifest): boolean =>
+  kindOf(newer) === kindOf(older) &&
+  (['project', 'profile'] as const).every(
+    (field) => !older.fields[field] || older.fields[field] === newer.fields[field],
+  );
 
 /** The checkpoints that finish or reverse a restore that was cut short. */
 const stillNeeded = (store: Store): string[] =>
@@ -76,12 +83,10 @@ export async function planStatePrune(context: Context, options: StatePruneOption
   return withCheckpoints(ops, async ({ store }) => {
     const needed = new Set(stillNeeded(store));
     const all = readManifests(ops).reverse();
-    const counts = new Map<string, number>();
-    const kept = all.filter((manifest) => {
-      const place = (counts.get(kindOf(manifest)) ?? 0) + 1;
-      counts.set(kindOf(manifest), place);
-      return place <= options.keep || needed.has(manifest.id);
-    });
+    const kept = all.filter(
+      (manifest, at) =>
+        all.slice(0, at).filter((newer) => replaces(newer, manifest)).length < options.keep || needed.has(manifest.id),
+    );
     const removed = all.filter((manifest) => !kept.includes(manifest));
     const ids = removed.map(({ id }) => id);
     return {
