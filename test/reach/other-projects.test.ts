@@ -3,7 +3,7 @@ import { test } from 'node:test';
 import { readLog } from '../../src/features/history/log.ts';
 import { setUserSetting } from '../../src/settings/set-setting.ts';
 import { agent, errorsOf, send } from '../hosts/agent.ts';
-import { open, redo, undo } from '../support/recovery.ts';
+import { open, redo, treeOf, undo } from '../support/recovery.ts';
 import { gitProject } from '../support/sandbox.ts';
 
 function repository(project, name) {
@@ -109,4 +109,18 @@ test('small folders in no project are saved behind a link, after cd, and as an a
     project.clawback(['status']).stderr,
     /A link leads to \S+assets, which is saved only when a call names it/,
   );
+});
+
+test('a file outside is saved when inline code or a variable names it, or a loop makes its name', async (t) => {
+  const project = gitProject(t, { 'write.js': "require('fs').writeFileSync(process.env.OUT, '')" });
+  const files = { code: 'one', variable: 'two', 'a.jpeg': 'three', 'a.jpg': 'four', 'b c.jpeg': 'five' };
+  const data = project.box.folder('home/data').write(files);
+  const original = treeOf(data);
+  const claude = agent(project);
+  await claude.shell(`node -e "const file = '${data.at('code')}'; require('fs').writeFileSync(file, '')"`);
+  await claude.shell('OUT=~/data/variable node write.js');
+  await claude.shell(`for f in ~/data/*.jpeg; do mv "$f" "\${f%.*}.jpg"; done`);
+  assert.deepEqual(['code', 'variable', 'a.jpg'].map(data.read), ['', '', 'three']);
+  await undo(project);
+  assert.deepEqual(treeOf(data), original);
 });

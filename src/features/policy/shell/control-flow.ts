@@ -10,8 +10,9 @@ import {
 } from 'unbash';
 import { chosenItems, outcomeOf } from './conditions.ts';
 import { type Expansion, expandWord } from './expand-word.ts';
+import { listedBy } from './paths-of.ts';
 import type { Scope } from './scope.ts';
-import { BREAK, isKnown, UNKNOWN, type Word } from './word.ts';
+import { BREAK, isKnown, isPattern, UNKNOWN, type Word } from './word.ts';
 
 /** Where in a text the reader is. */
 export interface ScriptPosition {
@@ -75,6 +76,8 @@ export function followCase(node: Case, place: ScriptPosition, reader: Visitor): 
   else forEachChild(node, (child) => perhaps(child, place, reader));
 }
 
+const MOST_MATCHES = 500;
+
 function eachRound(name: string, values: Word[], body: SyntaxNode, place: ScriptPosition, reader: Visitor): void {
   const isUsed =
     place.scope.functions.size > 0 ||
@@ -95,7 +98,17 @@ function eachRound(name: string, values: Word[], body: SyntaxNode, place: Script
 export function followFor({ name, wordlist, body }: For | Select, place: ScriptPosition, reader: Visitor): void {
   const values =
     wordlist?.flatMap((word) => expandWord(word, reader.expansion(place))) ?? place.scope.arguments() ?? [];
-  eachRound(name.value, values.length > 0 ? values : [UNKNOWN], body, place, reader);
+  // A name that is made from each match, as in `mv "$f" "${f%.a}.b"`, is known only match by match.
+  const { cwd, remote } = place.scope;
+  const makesNames = !remote && /\b(mv|cp|ln)\s|>/.test(place.text.slice(body.pos, body.end));
+  const matches = makesNames ? values.filter(isPattern).flatMap((pattern) => listedBy(pattern, cwd)) : [];
+  eachRound(
+    name.value,
+    values.length > 0 ? [...values, ...matches.slice(0, MOST_MATCHES)] : [UNKNOWN],
+    body,
+    place,
+    reader,
+  );
 }
 
 export function followWhile(node: While, place: ScriptPosition, reader: Visitor): void {

@@ -2,7 +2,7 @@ import path from 'node:path';
 import { forEachChild, type ParameterExpansionPart, parse, type SyntaxNode, type WordPart } from 'unbash';
 import { extendedGlob, withAnyDepth } from './globs.ts';
 import type { Scope } from './scope.ts';
-import { asPattern, BREAK, isKnown, UNKNOWN, UNSET, type Word } from './word.ts';
+import { asPattern, BREAK, fitsWildcards, isKnown, isPattern, UNKNOWN, UNSET, type Word } from './word.ts';
 
 type Written = { text: string; value?: string; parts?: readonly WordPart[] | undefined };
 
@@ -16,6 +16,10 @@ const MOST_ALTERNATIVES = 256;
 /** Each alternative is parsed anew, so a word of more parts than this is taken as unknown. */
 const MOST_PARTS = 64;
 
+const LONGEST_EDITED = 1024;
+const PLAIN_TEXT = /^[\w .-]*$/;
+const SIMPLE_PATTERN = /^[\w .*/-]+$/;
+
 function parameter(part: ParameterExpansionPart, how: Expansion): Word {
   const { operation, prefix, index } = part;
   const value = how.scope.get(part.parameter);
@@ -27,8 +31,28 @@ function parameter(part: ParameterExpansionPart, how: Expansion): Word {
     return operation.operator.endsWith('?') ? UNKNOWN : fallback;
   }
   forEachChild(part, how.substitute);
-  if (prefix || index || operation?.type !== 'Remove' || operation.operand.text !== '/') return UNKNOWN;
-  return operation.operator.startsWith('%') && isKnown(value) ? value.replace(/\/$/, '') : UNKNOWN;
+  if (prefix || index || !isKnown(value) || value.includes(BREAK)) return UNKNOWN;
+  if (operation?.type === 'Remove' && operation.operator.startsWith('%') && operation.operand.text === '/')
+    return value.replace(/\/$/, '');
+  if (isPattern(value) || value.length > LONGEST_EDITED) return UNKNOWN;
+  if (operation?.type === 'Remove' && SIMPLE_PATTERN.test(operation.operand.text))
+    return trimmed(value, operation.operator, operation.operand.text);
+  if (operation?.type !== 'Replace' || !/^\/\/?$/.test(operation.operator)) return UNKNOWN;
+  const [old, fresh] = [operation.pattern.text, operation.replacement.text];
+  if (!old || !PLAIN_TEXT.test(old + fresh)) return UNKNOWN;
+  return operation.operator === '/' ? value.replace(old, fresh) : value.replaceAll(old, fresh);
+}
+
+/** `${value%pattern}` and its kind: `#` takes from the start, and a doubled sign takes the longest that fits. */
+function trimmed(value: string, operator: string, pattern: string): string {
+  for (let step = 0; step <= value.length; step++) {
+    const length = operator.length === 1 ? step : value.length - step;
+    const cut = operator.startsWith('#') ? length : value.length - length;
+    const [head, tail] = [value.slice(0, cut), value.slice(cut)];
+    const [taken, rest] = operator.startsWith('#') ? [head, tail] : [tail, head];
+    if (fitsWildcards(pattern, taken)) return rest;
+  }
+  return value;
 }
 
 function expandPart(part: WordPart, quoted: boolean, how: Expansion): Word {

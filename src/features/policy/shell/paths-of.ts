@@ -74,6 +74,10 @@ function resolve(target: string, through: boolean): string {
   return path.join(realPath(path.dirname(target)), path.basename(target));
 }
 
+/** What a pattern matches, relative if the pattern is. */
+export const listedBy = (pattern: Word, cwd: Word): string[] =>
+  pathsOf(pattern, cwd).map((file) => (pattern.startsWith('/') ? file : path.relative(cwd, file)));
+
 /** The absolute paths that a word names, with its wildcards matched against the disk. None if it is not known. */
 export function pathsOf(word: Word, cwd: Word, { through = false } = {}): string[] {
   const whole = unfiltered(absolute(word, cwd));

@@ -2,7 +2,7 @@ import path from 'node:path';
 import type { Call } from './call.ts';
 import { readFd, readFind } from './find.ts';
 import { byName, Options } from './options.ts';
-import { pathsOf, statOf } from './paths-of.ts';
+import { listedBy, pathsOf, statOf } from './paths-of.ts';
 import { readNamed } from './read-named.ts';
 import { ANY_DEPTH, asPattern, FEW, isKnown, isPattern, MOST, UNKNOWN, unfiltered, type Word } from './word.ts';
 
@@ -20,10 +20,7 @@ const PLAIN_SEARCH = /^\^?([\w #/.-]|\\\.)+\$?$/;
 /** The lines of a listing, with its wildcards matched. Undefined if that would take a walk through folders. */
 function linesOf(input: Word, cwd: Word): Word[] | undefined {
   if (!isKnown(input + cwd) || input.includes(ANY_DEPTH) || unfiltered(input) !== input) return undefined;
-  const asListed = (line: Word, file: string): string => (line.startsWith('/') ? file : path.relative(cwd, file));
-  return input
-    .split('\n')
-    .flatMap((line) => (isPattern(line) ? pathsOf(line, cwd).map((file) => asListed(line, file)) : line));
+  return input.split('\n').flatMap((line) => (isPattern(line) ? listedBy(line, cwd) : line));
 }
 
 function grep(call: Call): Word {
