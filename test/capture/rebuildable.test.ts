@@ -7,7 +7,7 @@ const kindOf = async (project, at) => (await newestEntry(project, at))?.kind;
 
 test('only proof leaves an ignored path out, and never its name', async (t) => {
   const saved = ['build/notes.md', 'dist/a', 'run.log', 'model.obj', '.cache/a', 'venv/a', 'lone/node_modules/a'];
-  const inSource = ['lib/CMakeCache.txt', 'lib/CMakeLists.txt'];
+  const inSource = ['lib/CMakeCache.txt', 'lib/CMakeLists.txt', 'trials/pyvenv.cfg', 'trials/train.py'];
   const left = ['node_modules/a', 'py/pyvenv.cfg', 'target/CACHEDIR.TAG', 'out/CMakeCache.txt', '.next/a', '.DS_Store'];
   const project = gitProject(t, { 'package.json': '{}' });
   project.write({

@@ -29,6 +29,11 @@ export const MARKERS = words(`CACHEDIR.TAG pyvenv.cfg conda-meta CMakeCache.txt 
 /** With one of these, a marked folder is somebody's source, as after `cmake .` or `python -m venv .`. */
 const SOURCE_SIGNS = words('CMakeLists.txt pyproject.toml requirements.txt');
 
+/** All that belongs at the top of a Python environment. With more, as after `python -m venv notes`, it is somebody's work. */
+const IN_ENVIRONMENT =
+  /^(\..*|bin|etc|include|lib|lib64|local|man|scripts|share|src|pyvenv\.cfg|CACHEDIR\.TAG|pip-selfcheck\.json)$/i;
+const isForeign = ({ name }: fs.Dirent): boolean => !IN_ENVIRONMENT.test(name);
+
 /** Breadth first, this reaches every package of a large `node_modules` in some tens of milliseconds. */
 const MOST_FOLDERS_SEARCHED = 2000;
 
@@ -41,7 +46,7 @@ export function isRebuildable(path: RawPath, isFolder: boolean): boolean {
   const isProven =
     TOOL_FOLDERS.has(name) ||
     (manifest !== undefined && peek(`${parentOf(path)}/${manifest}`) !== undefined) ||
-    (MARKERS.some(holds) && !SOURCE_SIGNS.some(holds));
+    (MARKERS.some(holds) && !SOURCE_SIGNS.some(holds) && !(holds('pyvenv.cfg') && entriesOf(path).some(isForeign)));
   return isProven && !holds('.git');
 }
 
