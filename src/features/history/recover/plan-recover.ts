@@ -25,6 +25,10 @@ async function nothingToRecover(
     return new ClawbackError('not_found', `${pattern} is not captured: ${describeSkip(there)}`, {
       hint: 'clawback status --unprotected',
     });
+  if (!there && path.isAbsolute(pattern))
+    return new ClawbackError('not_found', `No snapshot here has ${pattern}`, {
+      hint: 'A path in no project is saved with the project whose agent named it, so run this there. To list them: clawback projects',
+    });
   if (!there)
     return new ClawbackError('not_found', `No snapshot has ${pattern}`, {
       hint: `To look for it in other folders: ${commandLine(project, 'search', '--file', path.basename(pattern))}`,
