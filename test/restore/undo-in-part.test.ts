@@ -72,3 +72,10 @@ test('--patch asks about each hunk in a terminal', needs('tmux'), async (t) => {
   });
   assert.deepEqual(look(), [lines({ 2: 'top' }), 'newoldplan\n2']);
 });
+
+test('a deleted path that looks like a glob means itself alone', async (t) => {
+  const project = gitProject(t, { 'app/[id]/page': 'one', 'app/i/page': 'two' });
+  await agentRuns(project, 'rm -r app');
+  await undo(project, { paths: ['app/[id]/page'] });
+  assert.deepEqual(['app/[id]/page', 'app/i/page'].map(project.exists), [true, false]);
+});

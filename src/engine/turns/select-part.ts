@@ -5,13 +5,28 @@ import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import type { RawPath } from '../../platform/text/raw-path.ts';
 import { fromRaw, isWithin, toRaw } from '../../platform/text/raw-path.ts';
 import { refuseDatabases } from '../../sources/databases/scope.ts';
+import { unlessDamaged } from '../../store/objects.ts';
 import { projectPath, rawPathOf, selectPaths } from '../../store/path-selection.ts';
 import type { Project } from '../../store/project.ts';
 import type { Snapshot } from '../../store/snapshot.ts';
 import type { Share } from './claims.ts';
 import type { Opener } from './effect.ts';
-import { changedSomething, effectOf } from './effect.ts';
+import { changedSomething, effectOf, openerFor } from './effect.ts';
 import type { Attributed } from './evidence/attribution.ts';
+
+const RECENT_SNAPSHOTS = 200;
+
+/** What is deleted is not there now, and its name may look like a glob, as `app/[id]` does. */
+async function heldLately({ store }: Project, at: RawPath): Promise<boolean> {
+  if (!/[[{]/.test(at)) return false;
+  const open = openerFor(store);
+  let count = 0;
+  for (const record of store.timeline.snapshots()) {
+    if (await unlessDamaged(open(record).then((snapshot) => snapshot.entryAt(at)))) return true;
+    if (++count === RECENT_SNAPSHOTS) break;
+  }
+  return false;
+}
 
 /** Tests a path against what was typed. Undefined if nothing was. */
 export async function pathFilter(
@@ -23,8 +38,7 @@ export async function pathFilter(
   refuseDatabases(typed);
   const patterns = typed.map((each) => projectPath(project, each));
   if (patterns.some((pattern) => path.isAbsolute(pattern) && isInside(pattern, project.root))) patterns.push('.');
-  const { has } = await selectPaths(patterns, now ? [now] : []);
-  // What is deleted is not in `now`, and its name may hold a glob's characters.
+  const { has } = await selectPaths(patterns, [...(now ? [now] : []), { entryAt: (at) => heldLately(project, at) }]);
   return (path) => has(path) || patterns.some((pattern) => isWithin(rawPathOf(pattern), path));
 }
 
