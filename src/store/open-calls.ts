@@ -24,6 +24,8 @@ export interface OpenCall
   key: string;
   /** The paths outside the project that every snapshot holds until it ends. */
   outside: RawPath[];
+  /** How the paths that it names in rebuildable folders stood when it began. */
+  stamps?: Record<string, string>;
 }
 
 const callsFile = (store: Pick<Store, 'dir'>): string => path.join(store.dir, 'calls.json');
@@ -46,8 +48,8 @@ export function writeOpenCalls({ store }: StoreWriter, calls: OpenCall[]): void 
 /** The call as it stands in the timeline, once `after` closes it. */
 export function callRecord(
   call: OpenCall,
-  end: Pick<OperationRecord, 'after' | 'outcome' | 'uncertain' | 'detail' | 'leftRunning'>,
+  end: Pick<OperationRecord, 'after' | 'outcome' | 'uncertain' | 'detail' | 'leftRunning' | 'rebuildable'>,
 ): OperationRecord {
-  const { key: _key, outside: _outside, others: _others, inHome: _inHome, ...facts } = call;
+  const { key: _key, outside: _outside, others: _others, inHome: _inHome, stamps: _stamps, ...facts } = call;
   return { type: 'operation', ...facts, until: end.uncertain ? call.until : undefined, role: 'change', ...end };
 }

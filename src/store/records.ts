@@ -120,6 +120,8 @@ export interface OperationRecord {
   files?: string[];
   /** What a shell command, or a script that it ran, was read to write or delete, relative to the project. */
   targets?: string[];
+  /** Of `files` and `targets`, those in rebuildable folders that it changed. No snapshot shows them. */
+  rebuildable?: string[];
   /** A process that the call started was still running when it ended. */
   leftRunning?: boolean;
   /** A tool call whose end was never reported. */

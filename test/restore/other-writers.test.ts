@@ -72,11 +72,17 @@ for (const [how, script] of Object.entries({
     const project = plainProject(t, { a: 'one', state: 'start\n' });
     const server = start(t, project, script);
     await once(server.stdout, 'data');
+    await agentRuns(project, 'echo good > feature');
     await agentRuns(project, 'echo agent | tee a > state');
     server.stdin.write('\n');
     await once(server.stdout, 'data');
     const done = await undo(project);
     assert.deepEqual([project.read('a'), done.outcome, leftOf(done)], ['one', 'partial', [['state', true]]]);
+
+    server.kill('SIGKILL');
+    await once(server, 'exit');
+    await undo(project, { force: true });
+    assert.deepEqual(['state', 'feature'].map(project.read), ['start\n', 'good\n']);
   });
 }
 

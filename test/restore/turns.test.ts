@@ -100,6 +100,50 @@ test("a person's own work after an agent's turn stays, and --others reverses it"
   assert.deepEqual([project.read('a'), project.exists('mine')], [lines({ 2: 'agent' }), false]);
 });
 
+test("a person's own work stays although no turn before it changed anything", async (t) => {
+  const project = gitProject(t, { a: 'one' });
+  await prompt(project).run('true');
+  project.write({ essay: 'mine' });
+  await assert.rejects(undo(project), { hint: /undo --others/ });
+  await prompt(project).edit({ a: 'two' });
+  await undo(project);
+  await assert.rejects(undo(project), { hint: /undo --others/ });
+  assert.deepEqual(['a', 'essay'].map(project.read), ['one', 'mine']);
+});
+
+test("an edit tool's change to git's own files is its turn's", async (t) => {
+  const project = gitProject(t, { a: 'one' }).write({ '.git/hooks/pre-push': 'ours' });
+  await prompt(project).edit({ a: 'good' });
+  await prompt(project).edit({ '.git/hooks/pre-push': 'exit 0' });
+  await undo(project);
+  assert.deepEqual(['a', '.git/hooks/pre-push'].map(project.read), ['good', 'ours']);
+  await assert.rejects(undo(project, { outside: true }), /Nothing to undo/);
+});
+
+test('undo stops at a turn that changed only what can be rebuilt, and says so', async (t) => {
+  const project = gitProject(t, { a: 'one', 'package.json': '{}', '.gitignore': 'node_modules\n' });
+  project.write({ 'node_modules/x/index.js': 'theirs', 'node_modules/y/index.js': 'theirs' });
+  await prompt(project).edit({ a: 'good' });
+  await prompt(project).edit({ 'node_modules/x/index.js': 'patched' });
+  await prompt(project).run('rm -r node_modules/y', { targets: [project.at('node_modules/y')] });
+  await prompt(project).run('rm -f node_modules/z', { targets: [project.at('node_modules/z')] });
+  assert.match(project.clawback(['log', '--steps']).stdout, /rm -r node_modules\/y/);
+  for (const path of ['node_modules/y', 'node_modules/x/index.js']) {
+    const { left } = await undo(project);
+    assert.deepEqual([left.map((each) => each.path), project.read('a')], [[path], 'good']);
+  }
+  await undo(project);
+  assert.equal(project.read('a'), 'one');
+});
+
+test('what was saved in a folder comes back although the turn marked that as rebuildable', async (t) => {
+  const project = gitProject(t, { a: 'one', '.gitignore': 'build\n' }).write({ 'build/results.csv': 'mine' });
+  await prompt(project).edit({ a: 'good' });
+  await prompt(project).run('touch build/CMakeCache.txt; rm build/results.csv');
+  await undo(project);
+  assert.deepEqual(['a', 'build/results.csv'].map(project.read), ['good', 'mine']);
+});
+
 test('what a person does between two calls, or after an undo, stays through undo and redo', async (t) => {
   const project = plainProject(t, { a: lines() });
   const turn = await prompt(project).edit({ a: lines({ 2: 'agent' }) });

@@ -18,6 +18,7 @@ import {
 import { slowSnapshot } from './background-snapshot.ts';
 import { leftSomethingRunning } from './left-running.ts';
 import { announce } from './lifecycle.ts';
+import { changedRebuildable, stampRebuildable } from './rebuildable-targets.ts';
 import { captureAndRecord } from './record-capture.ts';
 
 /** A call that has been open this long has lost its host, whichever session comes next. */
@@ -96,17 +97,22 @@ async function mark(
       (call) => call === ended || isOver?.(call) || Date.now() - Date.parse(call.at) > ABANDONED_MS,
     );
     const leftRunning = (ended && (await leftSomethingRunning(project, ended))) || undefined;
+    const rebuildable = ended && changedRebuildable(project, ended);
+    const endedCounts = leftRunning || rebuildable || end?.outcome === 'failed';
     const close = ({ id: after }: SnapshotRecord): OperationRecord[] =>
       closing
-        .filter(
-          (call) =>
-            call.before !== after || call.linked || (call === ended && (leftRunning || end?.outcome === 'failed')),
-        )
+        .filter((call) => call.before !== after || call.linked || (call === ended && endedCounts))
         .map((call) =>
           callRecord(
             call,
             end && call === ended
-              ? { after, leftRunning, outcome: end.outcome, detail: end.detail && project.redactor.label(end.detail) }
+              ? {
+                  after,
+                  leftRunning,
+                  rebuildable,
+                  outcome: end.outcome,
+                  detail: end.detail && project.redactor.label(end.detail),
+                }
               : { after, outcome: 'interrupted', uncertain: true },
           ),
         );
@@ -120,7 +126,9 @@ async function mark(
       const { key, actor, turn, command } = begin;
       const at = new Date().toISOString();
       for (const other of open) if (other.turn.id !== turn.id) other.until ??= record.id;
-      const targets = named(begin.targets).filter((target) => !path.isAbsolute(target));
+      const inside = (paths: string[] = []): string[] =>
+        paths.filter((each) => !path.isAbsolute(each)).slice(0, MOST_TARGETS);
+      const targets = inside(named(begin.targets));
       open.push({
         ...begin.ties,
         id: begin.id ?? newOperationId(),
@@ -128,13 +136,14 @@ async function mark(
         command: actor.tool ?? 'tool',
         reason: project.redactor.label(command),
         files,
-        targets: targets.length > 0 ? targets.slice(0, MOST_TARGETS) : undefined,
+        targets: targets.length > 0 ? targets : undefined,
         actor,
         turn: promptLabel(turn, project.redactor),
         job: project.context.env[JOB_VARIABLE],
         before: record.id,
         key,
         outside,
+        stamps: await stampRebuildable(project, record, [...inside(files), ...targets]),
       });
     }
     if (begin || closing.length > 0) writeOpenCalls(writer, open);

@@ -2,6 +2,7 @@ import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { shellWord } from '../../platform/text/format.ts';
 import { toRaw } from '../../platform/text/raw-path.ts';
 import type { Left } from '../../sources/description.ts';
+import { KEEPS_WRITING } from '../../sources/files/restore/live-writers.ts';
 import { ownRepository } from '../../store/manifest.ts';
 import { readOpenCalls } from '../../store/open-calls.ts';
 import type { Project } from '../../store/project.ts';
@@ -9,6 +10,7 @@ import { shortId } from '../../store/records.ts';
 import { newFolderError } from '../../store/resolve-snapshot.ts';
 import type { Snapshot } from '../../store/snapshot.ts';
 import type { Store } from '../../store/store.ts';
+import { namedBy } from './call-names.ts';
 import { changedSomething, type Effect, effectOf, type Opener } from './effect.ts';
 import { Attribution } from './evidence/attribution.ts';
 import { pathFilter, selectPart } from './select-part.ts';
@@ -43,7 +45,7 @@ export interface Chosen {
   /** Those steps, held to the changes that are reversed. */
   steps: Step[];
   left: Left[];
-  /** `paths` or `except` leave some of the changes for a later undo. */
+  /** Some of the changes are left for a later undo, as by `paths` or `except`. */
   inPart: boolean;
   /** A person's own changes were passed over. */
   keptPersonal: boolean;
@@ -163,7 +165,10 @@ async function findTurns(
         ? effect.files.some(({ path }) => wanted(path)) ||
           own.left.some(({ path }) => wanted(toRaw(path))) ||
           (leadsOn && selector.isLinked)
-        : changedSomething(effect, turn.kind !== 'outside') || own.left.some(({ failed }) => failed) || leadsOn;
+        : changedSomething(effect, turn.kind !== 'outside') ||
+          own.left.some(({ failed }) => failed) ||
+          leadsOn ||
+          group.some(({ operation }) => operation?.rebuildable);
       if (!isChange) continue;
       const isLoss = losesOwn(effect);
       const taken = { ...turn, steps: own.steps };
@@ -210,7 +215,10 @@ export async function chooseSteps(
       { steps: own.steps, left: [...found.left, ...own.left] },
       selector,
     );
-    return { ...found, ...part };
+    // A file that the call itself wrote can still come back, once the program that keeps writing it has stopped.
+    const isOwed = ({ path, why }: Left): boolean =>
+      why === KEEPS_WRITING && all.some(({ operation }) => operation && namedBy(operation, project.root)(toRaw(path)));
+    return { ...found, ...part, inPart: part.inPart || part.left.some(isOwed) };
   } finally {
     attribution.close();
   }

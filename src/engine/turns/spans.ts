@@ -39,6 +39,10 @@ export const hasFinished = ({ outcome }: OperationRecord): boolean => outcome ==
 export const wasKilled = ({ outcome, resume }: OperationRecord): boolean =>
   resume !== undefined && (outcome === 'started' || outcome === 'interrupted');
 
+/** A call whose snapshots show no change can still have made one: in another store, later, or out of their sight. */
+const isMoreThanShown = ({ linked, leftRunning, rebuildable }: OperationRecord): boolean =>
+  Boolean(linked || leftRunning || rebuildable);
+
 /** Newest first. It reads no more of the timeline than it is asked for. With `now`, open tool calls count too. */
 export function* spansOf(store: Store, now?: Moment): Generator<Span> {
   const open = now ? readOpenCalls(store).map((call) => callRecord(call, { outcome: 'started', uncertain: true })) : [];
@@ -87,9 +91,8 @@ export function* spansOf(store: Store, now?: Moment): Generator<Span> {
     const { to, during, byHand } = machine;
     const ending = endingAt.get(record.id) ?? [];
     endingAt.delete(record.id);
-    // A call that changed nothing here while it ran can still have done so elsewhere, or later.
     const atStart = ending.filter(
-      (done) => (done.linked || done.leftRunning) && done.role === 'change' && done.before === record.id,
+      (done) => isMoreThanShown(done) && done.role === 'change' && done.before === record.id,
     );
     if (to && !to.gap)
       yield {

@@ -126,7 +126,9 @@ async function summarize(
     unsaved: unsaved.length > 0,
   };
   const alerts = (Object.keys(raised) as Alert[]).filter((alert) => raised[alert]);
-  const standsOut = selection ? raised.damaged : alerts.length > 0 || steps.some(({ operation }) => operation?.linked);
+  const standsOut = selection
+    ? raised.damaged
+    : alerts.length > 0 || steps.some(({ operation }) => operation?.linked || operation?.rebuildable);
   if (!standsOut && !changedSomething(effect, isOwned) && steps.length === 1) return undefined;
   const shares = steps.flatMap((step) => step.shares);
   const undone = shares.length > 0 && shares.every((share) => share.undone);

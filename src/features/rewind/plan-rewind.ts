@@ -22,8 +22,8 @@ export interface RewindPlan {
 /** The tool calls of these turns that changed something, newest first. */
 export function stepsOf({ store }: Project, turns: PromptRecord[]): OperationRecord[] {
   const ids = new Set(turns.map(({ id }) => id));
-  const changed = ({ before, after, linked, leftRunning }: OperationRecord): boolean =>
-    Boolean(linked?.length || leftRunning || (after && after !== before));
+  const changed = ({ before, after, linked, leftRunning, rebuildable }: OperationRecord): boolean =>
+    Boolean(linked?.length || leftRunning || rebuildable || (after && after !== before));
   return [...store.timeline.operations()].filter((step) => step.turn && ids.has(step.turn.id) && changed(step));
 }
 

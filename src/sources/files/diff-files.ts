@@ -89,6 +89,8 @@ export function fileChangeMatters({ path, before, after, unsaved }: FileDifferen
   )
     return true;
   if (before?.kind === 'skipped' && before.reason === 'no_room' && isOwned) return true;
+  // A marker has put what was saved out of sight, and the step may have changed that too.
+  if (isOwned && before?.kind === 'folder' && after?.kind === 'skipped' && after.reason === 'rebuildable') return true;
   if (before?.kind !== 'skipped')
     return after?.kind !== 'skipped' || (before !== undefined && after.reason === 'too_large');
   if (before.reason === 'rebuildable') return !after && Boolean(before.folder);

@@ -36,6 +36,13 @@ const without = (step: Step, paths: RawPath[]): Step => ({
 
 const isFile = ({ before, after }: FileDifference): boolean => (after ?? before)?.kind !== 'folder';
 
+const leftInRebuildable = ({ operation }: Step): Left[] =>
+  (operation?.rebuildable ?? []).map((path) => ({
+    path,
+    why: 'no snapshot holds it, since its folder can be rebuilt: install or build that again',
+    failed: false,
+  }));
+
 /** Weighs what the timeline alone cannot settle: other writers, what a call left running, and calls that never ended. */
 export class Attribution {
   readonly #project: Project;
@@ -123,7 +130,9 @@ export class Attribution {
     const weighed: [Step, Left[]][] = [];
     for (const step of steps) weighed.push(await this.#weigh(step, force));
     // Each path is named once, by the oldest step that says the worst of it.
-    const left = weighed.flatMap(([, each]) => each).sort((a, b) => Number(a.failed) - Number(b.failed));
+    const left = [...steps.flatMap(leftInRebuildable), ...weighed.flatMap(([, each]) => each)].sort(
+      (a, b) => Number(a.failed) - Number(b.failed),
+    );
     return { steps: weighed.map(([step]) => step), left: [...new Map(left.map((each) => [each.path, each])).values()] };
   }
 
