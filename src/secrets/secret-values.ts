@@ -64,13 +64,16 @@ function* judged(name: string, value: string): Generator<SecretValue> {
   else if (!isSetting && value.length >= 8 && !ORDINARY.test(value)) yield { value, certain: looksLikePassword(value) };
 }
 
+const isKeyLike = (name: string, item: string): boolean =>
+  looksGenerated(item) || (HOLDS_SECRET.test(name) && item.length >= 12 && /\d/.test(item));
+
 function* assigned(text: string): Generator<SecretValue> {
   for (const [, name = '', double, single, ticked, bare] of text.matchAll(PAIR)) {
     const value = double ?? single ?? ticked ?? bare?.trimEnd() ?? '';
     yield* judged(name, value);
     // Each key of a list, or the password of `user:password`, is a secret by itself.
     if (!value.includes('://'))
-      for (const item of value.split(LIST_MARK)) if (item !== value && looksGenerated(item)) yield* judged(name, item);
+      for (const item of value.split(LIST_MARK)) if (item !== value && isKeyLike(name, item)) yield* judged(name, item);
     if (double?.includes('\\')) yield* judged(name, double.replace(/\\(["\\/$])/g, '$1'));
   }
 }
