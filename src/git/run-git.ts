@@ -82,7 +82,13 @@ export class Git {
     return (await this.text(args, options)).split('\n').filter(Boolean);
   }
 
-  /** The output as text, or undefined if git fails: for questions whose answer may be "there is none". */
+  /** The output as text, or undefined if git says "there is none" by exiting 1. It throws if git fails. */
+  async ask(args: string[], options?: GitOptions): Promise<string | undefined> {
+    const { code, stdout } = await this.run(args, { ...options, accept: [1] });
+    return code === 0 ? stdout.toString().replace(/\n$/, '') : undefined;
+  }
+
+  /** The same, but undefined for any failure. Only where taking that for "there is none" does no harm. */
   async query(args: string[], options?: GitOptions): Promise<string | undefined> {
     const { code, stdout } = await this.run(args, { ...options, accept: 'any' });
     return code === 0 ? stdout.toString().replace(/\n$/, '') : undefined;

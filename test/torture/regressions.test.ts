@@ -211,3 +211,23 @@ test('a clean-up whose git cannot say which objects are held keeps the history t
   assert.ok(shim.exists('git.failed'));
   await assertStoreSound(world);
 });
+
+test('a rollback whose git fails to name a commit commits the target all the same, or says that it has not', (t) => {
+  const { project } = createWorld(t, seeded('naming'));
+  const script = `#!/bin/sh
+case $* in *--verify*) echo >>"$0.calls"; [ "$(wc -l <"$0.calls")" -ne "$NTH" ] || exit 128 ;; esac
+exec ${project.sh('command -v git').trim()} "$@"
+`;
+  const shim = project.box.folder('shim').write({ git: script });
+  fs.chmodSync(shim.at('git'), 0o755);
+  for (let nth = 1, failed = true; failed; nth++) {
+    shim.write({ 'git.calls': '' });
+    const [target, wanted] = [project.git('rev-parse HEAD'), project.git('show HEAD:a.txt')];
+    project.write({ 'a.txt': `broken ${nth}` }).git('commit -qam "chore: work"');
+    const env = { PATH: `${shim.root}:${project.env.PATH}`, NTH: String(nth) };
+    const { status } = project.clawback(['rollback', target, 'what', 'why', 'principle'], { env });
+    failed = shim.read('git.calls').length >= nth;
+    if (status === 0) assert.equal(project.git('show HEAD:a.txt'), wanted, `call ${nth}`);
+    else project.git('reset -q --hard');
+  }
+});

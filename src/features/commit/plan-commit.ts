@@ -45,9 +45,9 @@ export function guardRefusal(findings: Finding[]): ClawbackError {
 }
 
 async function isDefaultBranch({ git }: Repository, branch: string | undefined): Promise<boolean> {
-  const remoteHead = await git.query(['symbolic-ref', '--quiet', 'refs/remotes/origin/HEAD']);
+  const remoteHead = await git.ask(['symbolic-ref', '--quiet', 'refs/remotes/origin/HEAD']);
   if (remoteHead) return remoteHead === `refs/remotes/origin/${branch}`;
-  const configured = await git.query(['config', '--get', 'init.defaultBranch']);
+  const configured = await git.ask(['config', '--get', 'init.defaultBranch']);
   return branch !== undefined && ['main', 'master', configured].includes(branch);
 }
 

@@ -35,7 +35,7 @@ export async function findPushTarget(
   if (!branch) throw refusal('HEAD is detached, so there is no branch to push', ', or run: git switch -c BRANCH');
   const remotes = await git.lines(['remote']);
   const keys = [`branch.${branch}.pushRemote`, 'remote.pushDefault', `branch.${branch}.remote`];
-  const configured = await Promise.all(keys.map((key) => git.query(['config', '--get', key])));
+  const configured = await Promise.all(keys.map((key) => git.ask(['config', '--get', key])));
   const candidates = [...configured, 'origin', remotes.length === 1 ? remotes[0] : undefined];
   const remote = candidates.find((name) => name !== undefined && remotes.includes(name));
   if (remote) return { remote, branch };
@@ -88,7 +88,7 @@ export async function pushBranch(
     const details = findings.slice(0, 20).map(describeFinding);
     return { ...target, status: 'blocked', details, hint: findings[0]?.advice };
   }
-  const tracks = await git.query(['config', '--get', `branch.${branch}.merge`]);
+  const tracks = await git.ask(['config', '--get', `branch.${branch}.merge`]);
   const flags = ['--quiet', '--no-follow-tags', '--recurse-submodules=check', ...(tracks ? [] : ['--set-upstream'])];
   const pushed = await git.run(['push', ...flags, '--', remote, `${ref}:${ref}`], { accept: 'any' });
   return pushed.code === 0 ? { ...target, status: 'pushed', details: [] } : failed(`${pushed.stdout}${pushed.stderr}`);

@@ -24,7 +24,7 @@ export async function commitTree(
   { git }: Repository,
   { tree, parents, message }: { tree: string; parents: string[]; message: string },
 ): Promise<string> {
-  const sign = (await git.query(['config', '--type=bool', 'commit.gpgSign'])) === 'true' ? ['-S'] : [];
+  const sign = (await git.ask(['config', '--type=bool', 'commit.gpgSign'])) === 'true' ? ['-S'] : [];
   const args = ['commit-tree', ...sign, ...parents.flatMap((parent) => ['-p', parent]), tree];
   return git.text(args, { input: `${message.trim()}\n` });
 }

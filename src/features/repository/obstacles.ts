@@ -50,7 +50,7 @@ export async function unfinishedWork({ git, gitDir }: Repository): Promise<Clawb
   const hasRef = async (name: string): Promise<boolean> =>
     name.endsWith('_HEAD') &&
     fs.existsSync(path.join(gitDir, 'reftable')) &&
-    (await git.query(['rev-parse', '--quiet', '--verify', name])) !== undefined;
+    (await git.ask(['rev-parse', '--quiet', '--verify', name])) !== undefined;
   for (const [marker, name, hint] of OPERATIONS) {
     if (fs.existsSync(path.join(gitDir, marker)) || (await hasRef(marker))) {
       return new ClawbackError('conflict', `${name} is in progress`, { details, hint });

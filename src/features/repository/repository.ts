@@ -39,7 +39,7 @@ export async function mainRoot({ root, gitDir, commonDir, git }: Repository): Pr
 
 /** The full id of the commit that a name stands for. There is none for HEAD before the first commit. */
 export function commitNamed({ git }: Repository, name: string): Promise<string | undefined> {
-  return git.query(['rev-parse', '--quiet', '--verify', '--end-of-options', `${name}^{commit}`]);
+  return git.ask(['rev-parse', '--quiet', '--verify', '--end-of-options', `${name}^{commit}`]);
 }
 
 export function shortHash({ git }: Repository, commit: string): Promise<string> {
@@ -48,5 +48,5 @@ export function shortHash({ git }: Repository, commit: string): Promise<string> 
 
 /** Undefined when HEAD is detached. Git's own short form becomes `heads/NAME` when a tag has the same name. */
 export async function currentBranch({ git }: Repository): Promise<string | undefined> {
-  return (await git.query(['symbolic-ref', '--quiet', 'HEAD']))?.replace(/^refs\/heads\//, '');
+  return (await git.ask(['symbolic-ref', '--quiet', 'HEAD']))?.replace(/^refs\/heads\//, '');
 }

@@ -27,7 +27,7 @@ const UPKEEP_WASTE = 0.1;
 async function topsOf(store: Store, records: SnapshotRecord[]): Promise<Top[]> {
   const tops: Top[] = records.flatMap((record) => [record, ...(record.inside ? [{ tree: record.inside }] : [])]);
   for (const commit of strayRefs(store, new Set(records.map(({ id }) => id))).values()) {
-    const tree = await store.git.text(['rev-parse', '--quiet', '--verify', `${commit}^{tree}`], { accept: [1] });
+    const tree = await store.git.ask(['rev-parse', '--quiet', '--verify', `${commit}^{tree}`]);
     if (tree) tops.push({ tree, commit });
   }
   const cached = store.cachedTree();

@@ -54,7 +54,7 @@ async function commitRollback(
   const { log, archive } = findRegressionLog(root);
   const logs: RawPath[] = [];
   for (const name of [log, archive].filter((file) => fs.existsSync(path.join(root, file)))) {
-    if ((await git.query(['check-ignore', '--quiet', '--', name])) === undefined) logs.push(toRaw(name));
+    if ((await git.ask(['check-ignore', '--quiet', '--', name])) === undefined) logs.push(toRaw(name));
   }
   for (const tree of new Set(['HEAD', from ?? 'HEAD'])) {
     const tracked = splitNul((await git.run(['ls-tree', '-r', '-z', '--name-only', tree], { accept: 'any' })).stdout);

@@ -40,7 +40,7 @@ export interface Layout {
 
 export async function layoutOf(repository: Repository): Promise<Layout> {
   const { git, root } = repository;
-  const paths = (await git.query(['config', '--type=path', '--get-all', 'core.hooksPath']))?.split('\n') ?? [];
+  const paths = (await git.ask(['config', '--type=path', '--get-all', 'core.hooksPath']))?.split('\n') ?? [];
   const configured = paths.findLast((each) => each !== '' && !each.endsWith('/clawback/_'));
   const own = configured ? path.resolve(root, configured) : defaultFolder(repository);
   const redirected = configured !== undefined || isLinked(repository);
@@ -49,7 +49,7 @@ export async function layoutOf(repository: Repository): Promise<Layout> {
 
 /** Where git takes its hooks from now. */
 export async function activeFolder(repository: Repository): Promise<string> {
-  const used = await repository.git.query(['config', '--type=path', 'core.hooksPath']);
+  const used = await repository.git.ask(['config', '--type=path', 'core.hooksPath']);
   return used === undefined ? defaultFolder(repository) : path.resolve(repository.root, used);
 }
 
