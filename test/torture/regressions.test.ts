@@ -13,7 +13,8 @@ import { acquireLock } from '../../src/platform/disk/folder-lock.ts';
 import { openSnapshot } from '../../src/store/snapshot.ts';
 import { beforeRenames, killedAt } from '../state/agent.ts';
 import { failOnce } from '../support/fail-once.ts';
-import { bin } from '../support/sandbox.ts';
+import { snapshot } from '../support/recovery.ts';
+import { bin, gitProject } from '../support/sandbox.ts';
 import { assertStoreSound } from './invariants.ts';
 import { seeded } from './random.ts';
 import { createWorld, filesOf } from './world.ts';
@@ -197,20 +198,62 @@ test('a kill while a deleted folder is made again does not part it from its stor
   assert.deepEqual(world.files(), world.acknowledged.get(id));
 });
 
-test('a clean-up whose git cannot say which objects are held keeps the history that the project has dropped', async (t) => {
+/** The variables under which git fails when its arguments fit a shell pattern, and whether that has happened. */
+function gitFailingAt(project, pattern) {
+  const script = `#!/bin/sh\ncase $* in ${pattern}) touch "$0.failed"; exit 128 ;; esac\nexec ${project.sh('command -v git').trim()} "$@"\n`;
+  const shim = project.box.folder('shim').write({ git: script });
+  fs.chmodSync(shim.at('git'), 0o755);
+  return { env: { PATH: `${shim.root}:${project.env.PATH}` }, hasFailed: () => shim.exists('git.failed') };
+}
+
+async function withDroppedBranch(t) {
   const world = createWorld(t, seeded('held'));
   const { project } = world;
   project.sh('git switch -qc side; echo side > side.txt; git add side.txt; git commit -qm "feat: side"');
   await world.snapshot();
   project.sh('git switch -q main; git branch -qD side; git reflog expire --expire=now --all; git gc -q --prune=now');
   await world.snapshot();
-  const failing = `#!/bin/sh\ncase $* in *--buffer?--batch-check=*) touch "$0.failed"; exit 128 ;; esac\nexec ${project.sh('command -v git').trim()} "$@"\n`;
-  const shim = project.box.folder('shim').write({ git: failing });
-  fs.chmodSync(shim.at('git'), 0o755);
-  project.clawback(['clean', '--yes'], { env: { PATH: `${shim.root}:${project.env.PATH}` } });
-  assert.ok(shim.exists('git.failed'));
+  return world;
+}
+
+test('a clean-up whose git cannot say which objects are held keeps the history that the project has dropped', async (t) => {
+  const world = await withDroppedBranch(t);
+  const { env, hasFailed } = gitFailingAt(world.project, '*--buffer?--batch-check=*');
+  world.project.clawback(['clean', '--yes'], { env });
+  assert.ok(hasFailed());
   await assertStoreSound(world);
 });
+
+test('a clean-up keeps a pack that has lost its index, also when git fails to make one', async (t) => {
+  const world = await withDroppedBranch(t);
+  const { project } = world;
+  project.clawback(['clean', '--yes']);
+  assert.match(project.sh(`find "$CLAWBACK_HOME" -name 'kept-*.idx' -print -delete`), /kept-/);
+  const { env, hasFailed } = gitFailingAt(project, '*index-pack*');
+  project.clawback(['clean', '--yes'], { env });
+  assert.ok(hasFailed());
+  assert.equal(project.clawback(['clean', '--yes']).status, 0);
+  await assertStoreSound(world);
+});
+
+for (const [what, pattern] of [
+  ['tell sizes', '*--batch-check=*'],
+  ['read a snapshot', '*cat-file?--batch'],
+])
+  test(`a clean-up whose git cannot ${what} keeps the last full version of a file`, async (t) => {
+    const project = gitProject(t, { a: 'one' });
+    const expiring = () => snapshot(project, { expires: new Date(Date.now() + 1000) });
+    project.sh('seq 2000 > thesis; for n in $(seq 80); do echo a$n > f$n; done');
+    const full = await expiring();
+    project.sh('echo cut > thesis; for n in $(seq 80); do echo b$n > f$n; done');
+    await snapshot(project);
+    project.sh('cd "$CLAWBACK_HOME"/stores/*; git repack -adfq');
+    await sleep(1000);
+    const { env, hasFailed } = gitFailingAt(project, pattern);
+    const { status, stdout } = project.clawback(['clean', '--dry-run'], { env });
+    assert.ok(hasFailed());
+    assert.ok(status !== 0 || !stdout.includes(full), stdout);
+  });
 
 test('a rollback whose git fails to name a commit commits the target all the same, or says that it has not', (t) => {
   const { project } = createWorld(t, seeded('naming'));

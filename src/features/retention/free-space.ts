@@ -42,13 +42,15 @@ async function dropDamagedCache(store: Store): Promise<void> {
     await store.withLock(async (writer) => writer.dropCache());
 }
 
-/** No tree shows that a pack of pieces has lost its index, so it would pass for a killed run's remains, or for unused. */
+/** Only with its index can a pack be told from what a killed run left. */
 async function rebuildLostIndexes(store: Store): Promise<void> {
-  if ((await packsWithoutIndex(store.dir)).length === 0) return;
-  await store.withLock(async () => {
-    for (const stem of await packsWithoutIndex(store.dir)) await rebuildIndex(store, store.dir, stem);
-    store.objects.refresh();
-  });
+  for (const dir of [store.dir, ...borrowedDirs(store)]) {
+    if ((await packsWithoutIndex(dir)).length === 0) continue;
+    await store.withLock(async () => {
+      for (const stem of await packsWithoutIndex(dir)) await rebuildIndex(store, dir, stem);
+      store.objects.refresh();
+    });
+  }
 }
 
 function clearDrafts(folder: string): void {

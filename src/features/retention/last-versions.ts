@@ -32,10 +32,8 @@ export async function holdersOfLastVersions(
   if (!last || pairs.length === 0) return new Set();
   const safety = safetySnapshots(store, snapshots);
   const compared = readAhead(pairs.toReversed(), async ({ from, to }) => {
-    const before = await unlessDamaged(openSnapshot(store, from));
     const compare = async (): Promise<[ReplacedFile[], ReplacedHistory[]]> => {
-      if (!before) return [[], []];
-      const after = await openSnapshot(store, to);
+      const [before, after] = [await openSnapshot(store, from), await openSnapshot(store, to)];
       const files = await replacedFiles(before, after, to.gap !== undefined);
       const step = { from: from.id, to: to.id };
       return [

@@ -74,7 +74,8 @@ export async function holdersOfLostFiles(
   const peaks = new Map<RawPath, { size: number; from: string }>();
   for (const { path, before, after, from, to, isSafety } of replaced) {
     if (current.get(path)?.id === before.id) continue;
-    if (isSafety) holders.add(from);
+    // Of one whose size cannot be told, there is no telling whether it was cut.
+    if (isSafety || !sizes.has(before.id)) holders.add(from);
     const size = sizeOf(before);
     const now = path.startsWith('/') ? sizeOnDisk(path) : sizeOf(current.get(path));
     const largest = kept.get(path) ?? ABSENT;

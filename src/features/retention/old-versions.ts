@@ -46,7 +46,7 @@ async function replacedIn(store: Store, chain: SnapshotRecord[]): Promise<OldVer
     const size = sizes.get(version.entry.id) ?? 0;
     const dropped = after?.kind === 'skipped' && after.reason === 'dropped' ? after.size : undefined;
     const next = (hasContent(after) ? sizes.get(after.id) : dropped) ?? 0;
-    return { ...version, size, isLast: isSafety || next * 2 < size };
+    return { ...version, size, isLast: isSafety || !sizes.has(version.entry.id) || next * 2 < size };
   });
 }
 

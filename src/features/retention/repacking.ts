@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { isSoundObjectFile } from '../../git/object-files.ts';
 import type { ObjectFormat } from '../../git/object-format.ts';
 import { ObjectIndex } from '../../git/object-index.ts';
 import type { Git } from '../../git/run-git.ts';
@@ -56,15 +57,19 @@ export class Repacking {
       for (const name of await installPack(pack, objectsDir, prefix, isPromisor)) added.add(name);
     // Backwards, so that an index goes before its pack.
     for (const name of this.#files.toReversed()) if (!added.has(name)) store.remove(path.join(objectsDir, name));
-    clearRemains(store, objectsDir);
+    await clearRemains(store, this.#place);
   }
 }
 
-/** Removes empty folders, and the packs that a kill left without an index. The caller holds both locks. */
-function clearRemains(store: Store, objectsDir: string): void {
+/** Removes empty folders, and what a kill left of a pack. The caller holds both locks. */
+async function clearRemains(store: Store, { objectsDir, format }: PackLocation): Promise<void> {
   const packs = new Set(listIfPresent(path.join(objectsDir, 'pack')));
   for (const name of packs) {
-    if (!packs.has(name.replace(/(\.\w+)?$/, '.idx'))) store.remove(path.join(objectsDir, 'pack', name));
+    if (packs.has(name.replace(/(\.\w+)?$/, '.idx'))) continue;
+    const file = path.join(objectsDir, 'pack', name);
+    // A whole pack may be needed, and git may only have failed to index it this time.
+    const isWhole = /^[^.].*\.pack$/.test(name) && (await isSoundObjectFile(file, `pack/${name}`, format));
+    if (!isWhole) store.remove(file);
   }
   for (const name of listIfPresent(objectsDir).filter((folder) => folder.length === 2))
     if (listIfPresent(path.join(objectsDir, name)).length === 0) fs.rmdirSync(path.join(objectsDir, name));
