@@ -108,6 +108,11 @@ export interface Source<Change extends Difference = Difference, Own extends Work
   diff(from: Snapshot, to: Snapshot): Promise<Change[]>;
   /** Of changes that are newest first, joins those that follow on each other, and drops those that cancel out. */
   combine?(changes: Change[]): Promise<Change[]>;
+  /**
+   * For a change that is no one path's, but can take in files that an edit tool names. With `alone`, the part of it that is
+   * in those that `keeps` picks, if there is one. Otherwise all but the files that it does not pick.
+   */
+  part?(change: Change, keeps: (path: RawPath) => boolean, alone: boolean): Change | undefined;
   /** Whether a change is worth undoing by itself. `isOwned` says that a known call or command made it. */
   matters(change: Change, isOwned: boolean): boolean;
   /** Changes in words, for `log`, `diff`, `show` and the report. They are newest first, and have been combined. */

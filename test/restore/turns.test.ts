@@ -118,6 +118,15 @@ test("an edit tool's change to git's own files is its turn's", async (t) => {
   await undo(project);
   assert.deepEqual(['a', '.git/hooks/pre-push'].map(project.read), ['good', 'ours']);
   await assert.rejects(undo(project, { outside: true }), /Nothing to undo/);
+
+  const meanwhile = 'echo x >> .git/hooks/pre-push; git commit -qam "feat: mine"; git branch mine';
+  await prompt(project).run(meanwhile, { files: [project.at('.git/hooks/pre-push')] });
+  const head = project.git('rev-parse HEAD');
+  await undo(project);
+  assert.deepEqual(
+    [project.read('.git/hooks/pre-push'), project.git('rev-parse HEAD mine'), project.git('status --porcelain')],
+    ['ours', `${head}\n${head}`, ''],
+  );
 });
 
 test('undo stops at a turn that changed only what can be rebuilt, and says so', async (t) => {

@@ -31,8 +31,6 @@ export interface Share {
 
 export type Claim = [owner: OperationRecord | undefined, Partial<Share>];
 
-const isInGit = (file: string): boolean => !file.startsWith('/') && file.split('/').slice(0, -1).includes('.git');
-
 /** A command owns all of its span, unless it was killed: the span then reaches on into what others did. */
 function claimsOfCommand(command: OperationRecord): Claim[] {
   // A host's own rewind is recorded afterwards, with the files that it put back.
@@ -62,7 +60,7 @@ export function claimsOn({ during }: Span, isOvertaken: (call: OperationRecord) 
   const edited = calls.flatMap(({ files }) => files ?? []);
   const shells = calls.filter(({ files }) => !files);
   const claims = calls.map((call): Claim => {
-    if (call.files) return [call, { only: call.files, git: call.files.some(isInGit), elsewhere: call.elsewhere }];
+    if (call.files) return [call, { only: call.files, git: false, elsewhere: call.elsewhere }];
     const others = open.filter((other) => !other.files && other.turn?.id !== call.turn?.id);
     const rivals = others.map(({ id, reason, targets, uncertain }) => ({ id, reason, targets, uncertain }));
     const onlyNamed = call.uncertain && shells.some(({ uncertain }) => !uncertain);
@@ -76,5 +74,5 @@ export function claimsOn({ during }: Span, isOvertaken: (call: OperationRecord) 
       },
     ];
   });
-  return shells.length > 0 ? claims : [...claims, [undefined, { except: edited, gitTaken: edited.some(isInGit) }]];
+  return shells.length > 0 ? claims : [...claims, [undefined, { except: edited }]];
 }

@@ -1,4 +1,4 @@
-import { foldersAbove, isWithin, toRaw } from '../../platform/text/raw-path.ts';
+import { foldersAbove, fromRaw, isWithin, type RawPath, toRaw } from '../../platform/text/raw-path.ts';
 import type { Doubt } from '../../sources/description.ts';
 import type { Differences } from '../../sources/index.ts';
 import { collectDifferences, sources } from '../../sources/index.ts';
@@ -77,12 +77,18 @@ export function effectOf(
     for (const { step, share } of shares) {
       const [from, to] = await Promise.all([open(share.from), open(share.to)]);
       const judge = ownership(step, share, from.store.descriptor.path);
+      const isIn = (paths: string[] = [], at: RawPath): boolean => paths.includes(fromRaw(at));
       for (const [position, change] of (await source.diff(from, to)).entries()) {
         const key = `${share.to.id} ${position}`;
         const doubt = judge(change);
-        if (doubt === false || taken.has(key)) continue;
-        taken.add(key);
-        changes.push({ ...change, doubt });
+        if (doubt === false) {
+          const isEdit = step.operation?.files && !share.gitTaken;
+          const edited = isEdit && source.part?.(change, (at) => isIn(share.only, at) && !isIn(share.except, at), true);
+          if (edited) changes.push(edited);
+        } else if (!taken.has(key)) {
+          taken.add(key);
+          changes.push({ ...(source.part?.(change, (at) => !isIn(share.except, at), false) ?? change), doubt });
+        }
       }
     }
     return source.combine?.(changes) ?? changes;

@@ -121,9 +121,9 @@ export function* turnsOf(store: Store, now?: Moment): Generator<Turn> {
     return !during.some((running) => (running.turn?.id ?? running.id) === turn.id && running.before !== from.id);
   }
 
-  let oldest: Moment | undefined;
+  let oldest: Span | undefined;
   for (const span of spansOf(store, now)) {
-    oldest = span.from;
+    oldest = span;
     // Only a snapshot that was taken in passing leaves the changes around it in one turn.
     if (span.to.kind !== 'auto' || span.to.machine !== machine) outside = undefined;
     machine = span.to.machine;
@@ -141,7 +141,8 @@ export function* turnsOf(store: Store, now?: Moment): Generator<Turn> {
       yield turn;
     }
   }
-  // The timeline began with an agent's hook, so these came after a turn, if one that changed nothing.
-  for (const first of unplaced) first.personal = oldest?.kind === 'auto' && !byHand;
+  // Where an agent's hook began the timeline, these came after a turn, if one that changed nothing.
+  const beganInHook = oldest?.from.kind === 'auto' && oldest.during.every(({ actor }) => actor);
+  for (const first of unplaced) first.personal = beganInHook && !byHand;
   yield* waiting.values();
 }

@@ -143,3 +143,15 @@ export function isChange(move: RepositoryDifference, isOwned = false): boolean {
   if (!before || stashes || index.size > 0 || (isOwned && cutsReflog)) return true;
   return refs.some((name) => !isRemoteRef(name)) || files.some(({ path }) => !PASSENGERS.test(path));
 }
+
+/** An edit tool that writes a hook or the config owns that file, and none of what else happened to the repository. */
+export function partOfMove(
+  move: RepositoryDifference,
+  keeps: (path: RawPath) => boolean,
+  alone: boolean,
+): RepositoryDifference | undefined {
+  const files = move.files.filter(({ path }) => keeps(path));
+  if (!alone) return { ...move, files };
+  if (files.length === 0 || move.lost) return undefined;
+  return { ...move, files, refs: [], stashes: false, index: new Map(), modes: [], reflogs: [], cutsReflog: false };
+}

@@ -4,13 +4,14 @@ import { describeAction } from '../files/restore/file-action.ts';
 import type { Source } from '../source.ts';
 import { captureGit } from './capture-git.ts';
 import type { RepositoryDifference } from './diff-git.ts';
-import { diffRepositories, isChange } from './diff-git.ts';
+import { diffRepositories, isChange, partOfMove } from './diff-git.ts';
 import type { GitWork } from './restore/git-work.ts';
 
 /** Git's state: each repository's refs, stashes, index, config and objects, and a merge or rebase in progress. */
 export const gitSource: Source<RepositoryDifference, GitWork> = {
   capture: captureGit,
   diff: diffRepositories,
+  part: partOfMove,
   matters: isChange,
   plan: async (target, planning) => (await import('./restore/git-work.ts')).planGitWork(target, planning),
   stage: async (work, restoring) => (await import('./restore/stage-git.ts')).stageGit(work, restoring),
