@@ -53,7 +53,8 @@ test('a reset is judged by the variables that its command loads, however it does
     mysql shop_test -e '\\u shop⏎truncate carts'`;
   const passed = `${loading('.env')}
     prisma migrate reset && echo DONE=1 >> .env
-    cp .env.staging .env && dropdb shop_test
+    cp .env.staging .env && PGPASSWORD=x dropdb shop_test
+    cp .env .env.bak; echo B=1 >> .env.example; prisma migrate reset
     psql shop_test -c 'drop schema public cascade'`;
   assert.deepEqual([...(await others('reset-database', stopped)), ...(await others('', passed))], []);
 });

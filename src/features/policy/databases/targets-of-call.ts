@@ -1,4 +1,3 @@
-import path from 'node:path';
 import {
   type DatabaseAddress,
   type DatabaseEngine,
@@ -9,11 +8,15 @@ import { configuredDatabases, type Framework } from '../../../sources/databases/
 import { type Variables, withEnvFiles } from '../../../sources/databases/config/variables.ts';
 import type { Call } from '../shell/call.ts';
 import { assignmentsIn } from '../shell/inner/recipes.ts';
+import { isSourcing } from '../shell/inner/scope-for.ts';
 import { Options } from '../shell/options.ts';
 import { isKnown } from '../shell/word.ts';
 import { emptyingStatements, sqlStatements } from '../tables/statements.ts';
 import type { DatabaseKind } from '../tables/table.ts';
 import { ownTargetsOf } from '../targets.ts';
+
+/** No template or copy, which nothing loads. */
+const ENV_FILE = /(^|\/)\.env(\.(?!example|sample|template|dist|bak|backup|old|orig)[\w-]+)*$/;
 
 const isUrl = (word: string): boolean => /^(jdbc:)?[a-z][\w+]*:\/\//.test(word);
 
@@ -95,11 +98,10 @@ export function environmentOf({ args, env }: Call): string | undefined {
 
 /** Whether a call takes its database from a `.env` file that its own command changes, after that file was read here. */
 export function readsChangedEnvFile(call: Call, kind: DatabaseKind, earlier: () => Call[]): boolean {
-  const usesVariables = call.source.includes('$') || call.envFiles || Object.keys(call.env).length > 0;
-  if (isClient(kind) && !usesVariables) return false;
-  return earlier()
-    .flatMap(ownTargetsOf)
-    .some(({ word, effect }) => effect !== 'adjust' && /^\.env\b/.test(path.basename(word)));
+  const before = earlier();
+  const isLoaded = call.envFiles || before.some((each) => isSourcing(each) || each.source.includes('$('));
+  if (isClient(kind) && !isLoaded) return false;
+  return before.flatMap(ownTargetsOf).some(({ word, effect }) => effect !== 'adjust' && ENV_FILE.test(word));
 }
 
 /** The databases that a call would reach. Empty if its framework has no configuration here. */

@@ -77,6 +77,7 @@ export function followCase(node: Case, place: ScriptPosition, reader: Visitor): 
 }
 
 const MOST_MATCHES = 500;
+const WRITES_BY_NAME = /\b(mv|cp|ln)\s|>\s*[^\s;&|]{0,256}\$/;
 
 function eachRound(name: string, values: Word[], body: SyntaxNode, place: ScriptPosition, reader: Visitor): void {
   const isUsed =
@@ -100,7 +101,7 @@ export function followFor({ name, wordlist, body }: For | Select, place: ScriptP
     wordlist?.flatMap((word) => expandWord(word, reader.expansion(place))) ?? place.scope.arguments() ?? [];
   // A name that is made from each match, as in `mv "$f" "${f%.a}.b"`, is known only match by match.
   const { cwd, remote } = place.scope;
-  const makesNames = !remote && /\b(mv|cp|ln)\s|>/.test(place.text.slice(body.pos, body.end));
+  const makesNames = !remote && WRITES_BY_NAME.test(place.text.slice(body.pos, body.end));
   const matches = makesNames ? values.filter(isPattern).flatMap((pattern) => listedBy(pattern, cwd)) : [];
   eachRound(
     name.value,

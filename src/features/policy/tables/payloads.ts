@@ -28,7 +28,8 @@ export function sendsDeletion(call: Call): boolean {
 
 /** lftp's own commands: `rm`, `mrm`, and an upload by `mirror` that deletes what the source lacks. */
 export function deletesOverFtp({ args, input = '' }: Call): boolean {
-  const commands = [...args.map(asText), input].flatMap((text) => text.split(/[;&|\n]/));
+  const scripts = [...args.map((word) => asText(word).replace(/^-[ec]/, '')), input];
+  const commands = scripts.flatMap((text) => text.replace(/\\\n|'[^']*'|"[^"]*"/g, ' ').split(/[;&|\n]/));
   return commands.some((command) => {
     if (/^\s*(glob\s+(-\w+\s+)*)?m?rm\s/.test(command)) return true;
     const isUpload = /^\s*mirror\s/.test(command) && /\s(--reverse|-\w*R\w*)(\s|$)/.test(command);

@@ -46,6 +46,7 @@ export const backups: RuleTable = {
       'duplicacy -d prune -id laptop -r 6',
       'snapper rm 12-40',
       "lftp -e 'cd www; mirror -Re site .; quit' web1",
+      `lftp -e "mirror -R -x '^(tmp|cache)/' --delete site www" web1`,
       "lftp -c 'open web1; glob -a rm -r old/*'",
     ],
     passes: [
