@@ -21,9 +21,9 @@ const SECRET_NAME = new RegExp(
 
 /** Where frameworks keep their passwords, among settings that are no secret. */
 const SETTINGS_FILE =
-  /(?:^|\/)(?:wp-config\.php|(?:database|parameters)\.(?:ya?ml|php)|(?:application|appsettings)(?:[.-]\w+)?\.(?:properties|ya?ml|json)|(?:[\w-]+[._-])?(?:local|override)(?:[._-]?settings)?\.(?:json|ya?ml|toml|ini|properties|php|py)|config\.(?:json|ya?ml|toml|ini|php))$/i;
+  /(?:^|\/)(?:wp-config\.php|\.envs\/\.local\/\.[^/]+|(?:database|parameters)\.(?:ya?ml|php)|(?:application|appsettings)(?:[.-]\w+)?\.(?:properties|ya?ml|json)|(?:[\w-]+[._-])?(?:local|override)(?:[._-]?settings)?\.(?:json|ya?ml|toml|ini|properties|php|py)|config\.(?:json|ya?ml|toml|ini|php))$/i;
 const SECRET_PLACE =
-  /(^|\/)(\.?(secrets|credentials)\/[^/]+|\.(ssh|gnupg|envs)\/.+|\.kube\/config|\.docker\/config\.json)$/;
+  /(^|\/)(\.?(secrets|credentials)\/[^/]+|\.(ssh|gnupg)\/.+|\.envs\/(?!\.local\/)[^/]+\/\.[^/]+|\.kube\/config|\.docker\/config\.json)$/;
 
 /** What editors and people add to the name of a copy. */
 const BACKUP = /^#|(?:[~#]|\.(?:bak|backup|old|orig|save|copy)\d*| copy(?: \d+)?| \(\d+\)|\.~\d+~)$/gi;

@@ -72,7 +72,7 @@ function* assigned(text: string): Generator<SecretValue> {
     const value = double ?? single ?? ticked ?? bare?.trimEnd() ?? '';
     yield* judged(name, value);
     // Each key of a list, or the password of `user:password`, is a secret by itself.
-    if (!value.includes('://'))
+    if (SECRET_NAME.test(name) && !value.includes('://') && !isEncryptedValue(value))
       for (const item of value.split(LIST_MARK)) if (item !== value && isKeyLike(name, item)) yield* judged(name, item);
     if (double?.includes('\\')) yield* judged(name, double.replace(/\\(["\\/$])/g, '$1'));
   }

@@ -87,6 +87,7 @@ test('a value is known however its file quotes or ends it, and ordinary words be
       'ROOT_PASSWORD=Admin123!',
       'OLD_KEYS=k41c09be7a2d3,k77d0a1f3be56',
       ...['COOKIE_SAMESITE=strict', 'AUTH_STRATEGY=database', 'KEYBOARD=german', 'DISPLAY'],
+      `WORKER_IMAGE=shop/worker:${hex('sha')}`,
     ].join('\n'),
     'secrets.yml': 'password: >-\n  folded-away\n',
     'secrets/db': 'sunshine\n',
@@ -98,6 +99,6 @@ test('a value is known however its file quotes or ends it, and ordinary words be
   const values = `tulips-in-may first-half-9 second-half-9 rainy-day low-tide Wint3r-Garden Admin123! folded-away sunshine k77d0a1f3be56
     gr\u00f6sser Blu3-Kangaroo R3d-Wombat`;
   for (const value of values.split(/\s+/)) assert.equal(redactor.text(`try ${value}, twice`), 'try [masked], twice');
-  const plain = 'a strict german database on postgresql, and DISPLAY';
+  const plain = `a strict german database on postgresql, and DISPLAY at ${hex('sha')}`;
   assert.equal(redactor.text(plain), plain);
 });
