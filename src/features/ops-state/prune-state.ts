@@ -12,7 +12,7 @@ import type { Store } from '../../store/store.ts';
 import { audit } from './audit.ts';
 import { updateIndex } from './format/checkpoint-index.ts';
 import { parseEntries, SPECIAL, skippedOf } from './format/entries.ts';
-import { readManifests, type StateManifest } from './format/manifest.ts';
+import { readManifests, STATE_FORMAT, type StateManifest } from './format/manifest.ts';
 import { fileOf, hasManifest, removeCheckpointFiles } from './format/places.ts';
 import { type ListedStateCheckpoint, listed } from './list-state.ts';
 import { chunksOnlyOf } from './older/chunks.ts';
@@ -38,11 +38,11 @@ export interface StatePrunePlan {
 
 const kindOf = ({ mode, fields }: StateManifest): string => (fields.before_restore ? 'safety' : mode);
 
-/** Whether a newer checkpoint counts against an older one. One that names no project or profile may be of any. */
+/** Whether a newer checkpoint counts against an older one. Older formats may not say whose they are. */
 const replaces = (newer: StateManifest, older: StateManifest): boolean =>
   kindOf(newer) === kindOf(older) &&
   (['project', 'profile'] as const).every(
-    (field) => !older.fields[field] || older.fields[field] === newer.fields[field],
+    (field) => (older.format < STATE_FORMAT && !older.fields[field]) || older.fields[field] === newer.fields[field],
   );
 
 /** The checkpoints that finish or reverse a restore that was cut short. */
