@@ -48,5 +48,5 @@ export function shortHash({ git }: Repository, commit: string): Promise<string> 
 
 /** Undefined when HEAD is detached. Git's own short form becomes `heads/NAME` when a tag has the same name. */
 export async function currentBranch({ git }: Repository): Promise<string | undefined> {
-  return (await git.ask(['symbolic-ref', '--quiet', 'HEAD']))?.replace(/^refs\/heads\//, '');
+  return (await git.query(['symbolic-ref', '--quiet', 'HEAD']))?.replace(/^refs\/heads\//, '');
 }

@@ -44,7 +44,11 @@ async function describe({ context, main }: Workspace, root: string, gitDir: stri
   const missing = !isMain && peekGit(root)?.gitDir !== gitDir;
   const git = missing ? main.git.with({ GIT_DIR: gitDir }) : userGit(root, context.env);
   const repository = { root, gitDir, commonDir: main.commonDir, git, redactor: redactorOf(context, root) };
-  const [branch, head] = await Promise.all([currentBranch(repository), commitNamed(repository, 'HEAD')]);
+  // One damaged worktree must not hide the others.
+  const [branch, head] = await Promise.all([
+    currentBranch(repository),
+    commitNamed(repository, 'HEAD').catch(() => undefined),
+  ]);
   const locked = readIfPresent(path.join(gitDir, 'locked'))?.toString().trim();
   return { path: root, branch, head, isMain, missing, locked, repository };
 }
