@@ -6,6 +6,7 @@ import { planUndo } from '../../src/engine/restore/plan-undo.ts';
 import { examine } from '../../src/features/doctor/index.ts';
 import { verifySnapshots } from '../../src/features/repair/verify.ts';
 import { HOST_CHECKS } from '../../src/hosts/doctor-checks.ts';
+import { continueLineage, lineageOf } from '../../src/store/lineage.ts';
 import { agent } from '../hosts/agent.ts';
 import { killedAt } from '../state/agent.ts';
 import { assertProjectClean } from './invariants.ts';
@@ -46,6 +47,7 @@ async function prepare(world) {
   killedAt(project, /a\.txt$/, ['restore', id]);
   await world.snapshot();
   const { CLAWBACK_HOME: home } = project.env;
+  const lineage = lineageOf(store, project.at('.git'));
   const kinds = new Map();
   for (const file of pathsBelow(home).sort()) {
     const stat = fs.lstatSync(file);
@@ -57,7 +59,7 @@ async function prepare(world) {
   project.sh(`cp -a "$CLAWBACK_HOME" ../kept-home; cp -a . ../kept-project`);
   // Shuffled, so that a short run does not always meet the same few.
   const shuffled = [...kinds].map((kind) => [world.random.below(1e9), kind]).sort(([a], [b]) => a - b);
-  return { kinds: shuffled.map(([, kind]) => kind), acknowledged: new Map(world.acknowledged) };
+  return { kinds: shuffled.map(([, kind]) => kind), acknowledged: new Map(world.acknowledged), lineage };
 }
 
 /** The ids of the acknowledged snapshots that do not read back exactly. One that reads back wrong fails at once. */
@@ -84,10 +86,12 @@ let turn = 0;
 export async function damageOnce(world, note) {
   const { project, random } = world;
   world.prepared ??= await prepare(world);
-  const { kinds, acknowledged } = world.prepared;
+  const { kinds, acknowledged, lineage } = world.prepared;
   // The folders themselves stay, since the store knows the project and its repository by their inodes.
   project.sh(`rm -rf "$CLAWBACK_HOME"; cp -a ../kept-home "$CLAWBACK_HOME"
     find . -mindepth 1 ! -path ./.git -delete; cp -a ../kept-project/. .`);
+  // An earlier round's restore may have rebuilt .git, which the store that was just put back has never seen.
+  await continueLineage((await world.open()).store, project.at('.git'), lineage);
   world.acknowledged = new Map(acknowledged);
   const [kind, files] = kinds[turn % kinds.length];
   const how = Object.keys(HURTS)[((turn % kinds.length) + Math.floor(turn++ / kinds.length)) % 3];
