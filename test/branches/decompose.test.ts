@@ -1,14 +1,14 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import test from 'node:test';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { analyzeBranch } from '../../src/features/decompose/analyze-branch.ts';
 import { applyDecompose } from '../../src/features/decompose/apply-split.ts';
 import { prepareDecompose } from '../../src/features/decompose/prepare-split.ts';
 import { writeDecomposePlan } from '../../src/features/decompose/write-plan.ts';
 import { openProject } from '../../src/store/project.ts';
 import { needs } from '../support/programs.ts';
-import { bin, gitProject } from '../support/sandbox.ts';
+import { gitProject } from '../support/sandbox.ts';
+import { inTerminal } from '../support/terminal.ts';
 import { BUILD, messyBranch } from './messy-branch.ts';
 
 const open = (repo) => openProject(repo.context);
@@ -237,23 +237,14 @@ test('a base that has moved on is left out, and one that is mistyped is an error
 
 test('a terminal asks after the analysis and after the plan, which is read again', needs('tmux'), async (t) => {
   const repo = messyBranch(t);
-  const tmux = (...args) => repo.exec('tmux', ['-S', `${repo.box.base}/tmux`, '-f', '/dev/null', ...args]).stdout;
-  const waitFor = async (text) => {
-    for (const end = Date.now() + 60_000; !tmux('capture-pane', '-p').includes(text); await sleep(100))
-      assert.ok(Date.now() < end, `Still waiting for "${text}":\n${tmux('capture-pane', '-p')}`);
-  };
-  const line = `'${process.execPath}' '${bin}/clawback.js' decompose analyze; echo "status $?"; read -r _`;
-  tmux('new-session', '-d', '-x140', '-y100', 'sh', '-c', line);
-  try {
-    await waitFor('Write a plan');
-    tmux('send-keys', 'y');
-    await waitFor('Apply the plan?');
+  await inTerminal(repo, 'decompose analyze', [140, 100], async ({ see, press }) => {
+    await see(/Write a plan/);
+    press('y');
+    await see(/Apply the plan\?/);
     const plan = '.git/clawback-decompose/messy.toml';
     repo.write({ [plan]: repo.read(plan).replace('add withTax', 'charge tax') });
-    tmux('send-keys', 'y');
-    await waitFor('status 0');
-  } finally {
-    tmux('kill-server');
-  }
+    press('y');
+    await see(/exit 0/);
+  });
   assert.match(repo.git('log --format=%s messy-decomposed'), /feat: charge tax/);
 });

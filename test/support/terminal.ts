@@ -3,22 +3,17 @@ import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { bin } from './sandbox.ts';
 
+let terminals = 0;
+
 /** Runs a clawback command in a real terminal of this size, and hands `play` the means to use it. */
 export async function inTerminal(project, command, [columns, rows], play) {
-  const tmux = (...args) =>
-    project.exec('tmux', ['-u', '-S', path.join(project.box.base, 'tmux'), '-f', '/dev/null', ...args]);
+  // A server that was told to end can still take the next call, and drop it, so each has a socket of its own.
+  const socket = path.join(project.box.base, `tmux-${++terminals}`);
+  const tmux = (...args) => project.exec('tmux', ['-u', '-S', socket, '-f', '/dev/null', ...args]);
   const script = `"$0" "$1" ${command}; echo "exit $?"; read -r _`;
-  tmux(
-    'new-session',
-    '-d',
-    `-x${columns}`,
-    `-y${rows}`,
-    'sh',
-    '-c',
-    script,
-    process.execPath,
-    path.join(bin, 'clawback.js'),
-  );
+  const program = ['sh', '-c', script, process.execPath, path.join(bin, 'clawback.js')];
+  const started = tmux('new-session', '-d', `-x${columns}`, `-y${rows}`, ...program);
+  assert.equal(started.status, 0, `tmux could not be started: ${started.error ?? started.stderr}`);
   async function see(pattern, ...flags) {
     for (const deadline = Date.now() + 60_000; ; await sleep(100)) {
       const screen = tmux('capture-pane', '-p', ...flags).stdout;
