@@ -1,5 +1,6 @@
 import { tipsOf } from '../../git/read-refs.ts';
-import { borrowedGit, heldBy } from '../../sources/git/restore/live-repository.ts';
+import { heldBy } from '../../sources/git/restore/live-repository.ts';
+import { borrowedGit } from '../../sources/git/stored-history.ts';
 import { damagedError } from '../../store/objects.ts';
 import type { SnapshotRecord } from '../../store/records.ts';
 import type { Store } from '../../store/store.ts';

@@ -2,7 +2,7 @@ import path from 'node:path';
 import type { ObjectFormat } from '../../git/object-format.ts';
 import type { Git } from '../../git/run-git.ts';
 import type { NamedObjects } from '../../git/write-pack.ts';
-import { borrowedGit } from '../../sources/git/restore/live-repository.ts';
+import { borrowedGit } from '../../sources/git/stored-history.ts';
 import { isPartialCopy } from '../../store/borrowed.ts';
 import type { SnapshotRecord } from '../../store/records.ts';
 import type { Store } from '../../store/store.ts';

@@ -1,13 +1,9 @@
-import path from 'node:path';
 import { entriesInScope } from '../../engine/capture/scope.ts';
-import { objectFilesIn } from '../../git/object-files.ts';
 import { tipsOf } from '../../git/read-refs.ts';
-import { removeScratch } from '../../platform/disk/tidy-up.ts';
 import { plural } from '../../platform/text/format.ts';
-import { fromRaw, joinRaw } from '../../platform/text/raw-path.ts';
-import { borrowedGit } from '../../sources/git/restore/live-repository.ts';
+import { fromRaw } from '../../platform/text/raw-path.ts';
+import { withHistoryCheck } from '../../sources/git/stored-history.ts';
 import { borrowedDir, borrowedDirs } from '../../store/borrowed.ts';
-import { hasContent } from '../../store/entry.ts';
 import type { RepositoryState } from '../../store/manifest.ts';
 import type { Project } from '../../store/project.ts';
 import type { SnapshotRecord } from '../../store/records.ts';
@@ -44,18 +40,7 @@ function historyChecker(store: Store): (snapshot: Snapshot, state: RepositorySta
     passed.set(dir, sound);
     const tips = tipsOf(state).filter((id) => id && !sound.has(id));
     if (tips.length === 0 || state.damaged) return true;
-    const shallow = await snapshot.entryAt(joinRaw(state.common, 'shallow'));
-    const file = store.scratchPath();
-    try {
-      if (hasContent(shallow)) await store.extract(shallow, file);
-      const isPartial = objectFilesIn(path.join(dir, 'objects')).some((name) => name.endsWith('.promisor'));
-      const input = [...tips, ...[...sound].slice(-200).map((id) => `^${id}`), ''].join('\n');
-      const args = ['rev-list', '--quiet', '--objects', '--stdin', ...(isPartial ? ['--missing=allow-any'] : [])];
-      if ((await borrowedGit(store, state).query(args, { input, env: { GIT_SHALLOW_FILE: file } })) === undefined)
-        return false;
-    } finally {
-      removeScratch(file);
-    }
+    if (!(await withHistoryCheck(snapshot, state, (isWhole) => isWhole(tips, [...sound].slice(-200))))) return false;
     for (const id of tips) sound.add(id);
     return true;
   };

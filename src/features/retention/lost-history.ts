@@ -1,9 +1,9 @@
+import { allHeldBy } from '../../git/held-objects.ts';
 import { SYMBOLIC, tipsOf } from '../../git/read-refs.ts';
-import { borrowedGit } from '../../sources/git/restore/live-repository.ts';
+import { borrowedGit } from '../../sources/git/stored-history.ts';
 import type { RepositoryState } from '../../store/manifest.ts';
 import type { Snapshot } from '../../store/snapshot.ts';
 import type { Store } from '../../store/store.ts';
-import { allHeldBy } from './held-objects.ts';
 
 /** What the snapshot `from` has of a repository, and the next one does not. */
 export interface ReplacedHistory {

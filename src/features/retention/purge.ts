@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { allHeldBy } from '../../git/held-objects.ts';
 import { isolatedGit } from '../../git/run-git.ts';
 import { listIfPresent, lstatIfPresent } from '../../platform/disk/read.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
@@ -16,7 +17,6 @@ import { openSnapshot } from '../../store/snapshot.ts';
 import type { Store } from '../../store/store.ts';
 import { copiesElsewhere } from './copies-elsewhere.ts';
 import { freeSpace } from './free-space.ts';
-import { allHeldBy } from './held-objects.ts';
 import { purgeEdit, topsAt } from './purge-edit.ts';
 import type { Reach } from './reach.ts';
 import { rewriteSnapshots, withContentOf } from './rewrite-snapshot.ts';

@@ -1,12 +1,12 @@
 import fs from 'node:fs';
 import { createInterface } from 'node:readline';
+import { allHeldBy } from '../../git/held-objects.ts';
 import { type Git, gitFailure } from '../../git/run-git.ts';
 import type { NamedObjects } from '../../git/write-pack.ts';
 import { removeScratch } from '../../platform/disk/tidy-up.ts';
-import { borrowedGit } from '../../sources/git/restore/live-repository.ts';
+import { borrowedGit } from '../../sources/git/stored-history.ts';
 import { isPartialCopy } from '../../store/borrowed.ts';
 import type { Store } from '../../store/store.ts';
-import { allHeldBy } from './held-objects.ts';
 import type { NeededHistory } from './history-roots.ts';
 
 /** Of the commits at which a clone once ended, those whose parents never came. */

@@ -1,8 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { stillHolds } from '../../git/held-objects.ts';
 import { commonDirOf } from '../../git/locate.ts';
 import { objectFormatOf } from '../../git/object-format.ts';
-import { readHead, readRefs } from '../../git/read-refs.ts';
+import { readHead, readRefs, tipsOf } from '../../git/read-refs.ts';
 import { isolatedGit } from '../../git/run-git.ts';
 import { fromRaw, type RawPath, relativeRaw, toRaw } from '../../platform/text/raw-path.ts';
 import { borrowObjects } from '../../store/borrow-objects.ts';
@@ -13,17 +14,19 @@ import type { CaptureRun } from '../capture-run.ts';
 import type { RepositoryMemory } from '../files/scan-memory.ts';
 import { isPartlyDenied, modesIn } from './permissions.ts';
 import { hasLostObjects } from './repository-health.ts';
+import { historyCheck } from './stored-history.ts';
+
+const MOST_READINGS = 3;
+
+interface Reading {
+  /** By git directory. */
+  found: Record<RawPath, RepositoryMemory>;
+  /** The common directories of which not all objects could be copied. */
+  doubtful: Set<string>;
+}
 
 /** Reads the refs, and borrows the objects, of each repository whose files or index have changed. */
-export async function captureGit({
-  project,
-  options,
-  cache,
-  checkouts,
-  content,
-  gitDirs,
-  summary,
-}: CaptureRun): Promise<void> {
+async function readRepositories({ project, cache, checkouts, content, gitDirs }: CaptureRun): Promise<Reading> {
   const { store, context, root } = project;
   const place = (absolute: RawPath): RawPath => relativeRaw(toRaw(root), absolute);
   const known = cache.memory.repositories ?? {};
@@ -64,6 +67,33 @@ export async function captureGit({
   const doubtful = new Set<string>();
   for (const [commonDir, state] of lenders)
     if (!(await borrowObjects(store, state, commonDir))) doubtful.add(commonDir);
+  return { found, doubtful };
+}
+
+/** Whether git has pruned something that the refs named, after they were read and before it was copied. */
+async function wasPruned({ project: { store }, cache }: CaptureRun, { found, doubtful }: Reading): Promise<boolean> {
+  for (const [dir, { state }] of Object.entries(found)) {
+    const last = cache.memory.repositories?.[dir]?.state;
+    if (state === last || state.damaged) continue;
+    const known = new Set(last ? tipsOf(last) : []);
+    const fresh = tipsOf(state).filter((id) => !known.has(id));
+    const commonDir = commonDirOf(fromRaw(dir));
+    if (fresh.length === 0 || doubtful.has(commonDir)) continue;
+    // Asking the repository is quick even where the store would have to walk all of its history.
+    if (await stillHolds(isolatedGit(fromRaw(dir), store.context.env), fresh)) continue;
+    if (!(await historyCheck(store, state, path.join(commonDir, 'shallow'))(fresh, [...known]))) return true;
+  }
+  return false;
+}
+
+/** Captures each repository's refs, with all the objects that they reach. */
+export async function captureGit(run: CaptureRun): Promise<void> {
+  const { project, options, cache, content, summary } = run;
+  const { store, context } = project;
+  let reading = await readRepositories(run);
+  for (let count = 1; count < MOST_READINGS && (await wasPruned(run, reading)); count++)
+    reading = await readRepositories(run);
+  const { found, doubtful } = reading;
   for (const [dir, { state }] of Object.entries(found)) {
     const [gitDir, commonDir] = [fromRaw(dir), commonDirOf(fromRaw(dir))];
     if (doubtful.has(commonDir))

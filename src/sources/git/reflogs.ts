@@ -16,6 +16,10 @@ export const reflogsAmong = (files: PathChange[], dir: RawPath): PathChange[] =>
 export const linesOf = (bytes: Buffer | undefined): string[] =>
   bytes?.toString('latin1').split('\n').filter(Boolean) ?? [];
 
+/** The commits that a line names. Zeros stand for none. */
+export const idsIn = (line: string): string[] =>
+  line.split(' ', 2).filter((id) => /^[0-9a-f]+$/.test(id) && !/^0+$/.test(id));
+
 export const reflogIn = async ({ store }: Snapshot, entry: Entry | undefined): Promise<string[]> =>
   entry?.kind === 'file' ? linesOf(await unlessDamaged(store.read(entry))) : [];
 

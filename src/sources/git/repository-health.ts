@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { holdsWhole } from '../../git/held-objects.ts';
 import { isSoundObjectFile, objectFolders } from '../../git/object-files.ts';
 import { tipsOf } from '../../git/read-refs.ts';
 import type { Git } from '../../git/run-git.ts';
@@ -39,17 +40,9 @@ export async function hasLostObjects(
   const git = isolatedGit(gitDir, store.context.env);
   // With no object named, fsck would start from every file under refs/.
   const fsck = ['fsck', '--no-dangling', '--no-reflogs', ...tipsOf(state).slice(0, 1)];
-  return !(await hasWholeHistory(git, state, ['--indexed-objects'])) || (hurt && (await git.query(fsck)) === undefined);
+  return !(await hasWholeHistory(git, state)) || (hurt && (await git.query(fsck)) === undefined);
 }
 
 /** Not by `--all`, which fails on any stray file under refs/, such as the `main 2` that iCloud leaves. */
-export async function hasWholeHistory(git: Git, state: RepositoryState, more: string[] = []): Promise<boolean> {
-  const args = ['rev-list', '--quiet', '--objects', '--missing=allow-promisor', ...more, '--stdin'];
-  return (
-    (await git.query(args, {
-      input: tipsOf(state)
-        .map((id) => `${id}\n`)
-        .join(''),
-    })) !== undefined
-  );
-}
+export const hasWholeHistory = (git: Git, state: RepositoryState): Promise<boolean> =>
+  holdsWhole(git, tipsOf(state), [], ['--missing=allow-promisor', '--indexed-objects']);

@@ -4,7 +4,8 @@ import { fromRaw, type RawPath } from '../../../platform/text/raw-path.ts';
 import type { Project } from '../../../store/project.ts';
 import type { GitChange, Remarks } from '../../description.ts';
 import { isRemoteRef, stashKey } from '../diff-git.ts';
-import { borrowedGit, liveGit } from './live-repository.ts';
+import { borrowedGit } from '../stored-history.ts';
+import { liveGit } from './live-repository.ts';
 import { lacksConfig } from './plain-config.ts';
 import { type RepositoryPlan, refAfter } from './plan-git.ts';
 

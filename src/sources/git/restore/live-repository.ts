@@ -1,9 +1,7 @@
 import { objectSizes } from '../../../git/object-reader.ts';
 import { type Git, isolatedGit } from '../../../git/run-git.ts';
-import { borrowedDir } from '../../../store/borrowed.ts';
 import type { RepositoryState } from '../../../store/manifest.ts';
 import type { Project } from '../../../store/project.ts';
-import type { Store } from '../../../store/store.ts';
 import { placeOf } from '../../place-of.ts';
 
 /** Git on one of the project's repositories, with no hook, filter or setting of the user's. */
@@ -11,10 +9,6 @@ export function liveGit(project: Project, { dir }: RepositoryState): Git {
   // A submodule's config names its checkout, and git will not start if that is gone.
   return isolatedGit(placeOf(project, dir), project.context.env).with({ GIT_WORK_TREE: placeOf(project, dir) });
 }
-
-/** Git on the store's copy of a repository's objects. */
-export const borrowedGit = (store: Store, state: RepositoryState): Git =>
-  isolatedGit(borrowedDir(store, state), store.context.env);
 
 /** If git fails it gives fewer, so nothing may be deleted on its word. */
 export async function heldBy(git: Git, ids: Iterable<string>): Promise<string[]> {

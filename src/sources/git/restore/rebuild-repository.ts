@@ -4,6 +4,7 @@ import { encodeIndexFile, type IndexEntry } from '../../../git/index-file.ts';
 import { objectFilesIn } from '../../../git/object-files.ts';
 import { tipsOf } from '../../../git/read-refs.ts';
 import { isolatedGit } from '../../../git/run-git.ts';
+import { lstatIfPresent } from '../../../platform/disk/read.ts';
 import { setMode } from '../../../platform/disk/set-mode.ts';
 import { syncTogether } from '../../../platform/disk/sync-together.ts';
 import { below, fromRaw, isWithin, joinRaw, onDisk, type RawPath, toRaw } from '../../../platform/text/raw-path.ts';
@@ -17,7 +18,9 @@ import { writeContent } from '../../files/restore/write-content.ts';
 import { placeOf } from '../../place-of.ts';
 import { indexIn, repositoryIn } from '../diff-git.ts';
 import { hasWholeHistory } from '../repository-health.ts';
-import { borrowedGit, heldBy } from './live-repository.ts';
+import { borrowedGit } from '../stored-history.ts';
+import { alignRefs } from './align-refs.ts';
+import { heldBy } from './live-repository.ts';
 import { lacksConfig, plainConfig } from './plain-config.ts';
 import type { RepositoryPlan } from './plan-git.ts';
 import { objectsInProgress } from './return-objects.ts';
@@ -101,6 +104,8 @@ export interface StagedRebuild {
   folder: string;
   /** What each index holds, by git directory. */
   indexes: Map<RawPath, IndexEntry[]>;
+  /** The commits that each one's reflogs name. */
+  logged: Map<RawPath, string[]>;
   /** The repositories whose history the store does not have whole. */
   incomplete: RawPath[];
 }
@@ -113,11 +118,12 @@ export async function stageRebuild(
 ): Promise<StagedRebuild> {
   const dirOf = ({ state }: Member): RawPath => joinRaw(toRaw(staging), below(top, state.dir));
   const written: fs.PathLike[] = [];
-  const staged: StagedRebuild = { folder: staging, indexes: new Map(), incomplete: [] };
+  const staged: StagedRebuild = { folder: staging, indexes: new Map(), logged: new Map(), incomplete: [] };
   for (const member of members) {
     const { source, state } = member;
     project.context.progress(`Rebuilding ${fromRaw(state.dir)}`);
     await writeFiles(member, dirOf(member), written);
+    staged.logged.set(state.dir, await alignRefs(source, state, fromRaw(dirOf(member))));
     const entries = await readStagedIndex(indexIn(source, state.dir));
     staged.indexes.set(state.dir, entries);
     if (entries.length === 0) continue;
@@ -137,6 +143,7 @@ export async function stageRebuild(
       ...['', 'pack', ...objectFilesIn(path.join(dir, 'objects'))].map((name) => path.join(dir, 'objects', name)),
     );
   }
-  await syncTogether(written, project.context.env);
+  // A ref that was deleted has taken its files along.
+  await syncTogether(written.filter(lstatIfPresent), project.context.env);
   return staged;
 }

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { allHeldBy } from '../../../git/held-objects.ts';
 import { writeAtomically } from '../../../platform/disk/durable.ts';
 import { readIfPresent } from '../../../platform/disk/read.ts';
 import { syncTogether } from '../../../platform/disk/sync-together.ts';
@@ -9,8 +10,9 @@ import type { Project } from '../../../store/project.ts';
 import type { Snapshot } from '../../../store/snapshot.ts';
 import { placeOf } from '../../place-of.ts';
 import type { RepositoryDifference } from '../diff-git.ts';
-import { cutEntries, linesOf, reflogIn } from '../reflogs.ts';
-import { heldBy, liveGit } from './live-repository.ts';
+import { cutEntries, idsIn, linesOf, reflogIn } from '../reflogs.ts';
+import { wholeAmong } from '../stored-history.ts';
+import { liveGit } from './live-repository.ts';
 
 /** A reflog as a snapshot has it, and those of its entries that have been lost since. */
 export interface LostEntries {
@@ -21,15 +23,17 @@ export interface LostEntries {
 /** The part of a repository's plan that its reflogs need. */
 interface ReflogPlan {
   base: Snapshot;
+  source: Snapshot;
   state: RepositoryState;
   reflogs: Map<RawPath, LostEntries>;
 }
 
-/** The commits that a line names. Zeros stand for none. */
-const idsIn = (line: string): string[] => line.split(' ', 2).filter((id) => /^[0-9a-f]+$/.test(id) && !/^0+$/.test(id));
-
-export const commitsInReflogs = ({ reflogs }: ReflogPlan): string[] =>
+const commitsInReflogs = ({ reflogs }: ReflogPlan): string[] =>
   [...reflogs.values()].flatMap(({ lost }) => lost.flatMap(idsIn));
+
+/** The commits of lost entries that the store can give back. */
+export const commitsToReturn = async (plan: ReflogPlan): Promise<string[]> =>
+  plan.reflogs.size > 0 ? wholeAmong(plan.source, plan.state, commitsInReflogs(plan)) : [];
 
 /** Adds the entries that a move took away, and that are still missing. `hasRef` tells the refs that there will be. */
 export async function planReflogs(
@@ -52,7 +56,7 @@ export async function planReflogs(
 /** Puts lost entries back among those that are there. One whose commit is gone for good would break `git fsck`. */
 export async function restoreReflogs(project: Project, plan: ReflogPlan): Promise<void> {
   if (plan.reflogs.size === 0) return;
-  const held = new Set(await heldBy(liveGit(project, plan.state), commitsInReflogs(plan)));
+  const held = new Set(await allHeldBy(liveGit(project, plan.state), commitsInReflogs(plan)));
   const written: string[] = [];
   for (const [at, { lines, lost }] of plan.reflogs) {
     const file = placeOf(project, at);

@@ -1,4 +1,5 @@
 import { pipeline } from 'node:stream/promises';
+import { stillHolds } from '../../../git/held-objects.ts';
 import type { IndexEntry } from '../../../git/index-file.ts';
 import { tipsOf } from '../../../git/read-refs.ts';
 import { type Git, gitFailure } from '../../../git/run-git.ts';
@@ -6,7 +7,8 @@ import { joinRaw, type RawPath } from '../../../platform/text/raw-path.ts';
 import { hasContent } from '../../../store/entry.ts';
 import type { RepositoryState } from '../../../store/manifest.ts';
 import type { Snapshot } from '../../../store/snapshot.ts';
-import { borrowedGit, heldBy } from './live-repository.ts';
+import { borrowedGit } from '../stored-history.ts';
+import { heldBy } from './live-repository.ts';
 
 const SUBMODULE = 0o160000;
 const NAMES_COMMITS = /(_HEAD|^(AUTO_MERGE|MERGE_AUTOSTASH|rebase-merge|rebase-apply|sequencer))$/;
@@ -40,10 +42,7 @@ export async function returnObjects(live: Git, source: Snapshot, state: Reposito
   const borrowed = borrowedGit(source.store, state);
   const wanted = await heldBy(borrowed, ids);
   const lines = (words: string[]): string => words.map((word) => `${word}\n`).join('');
-  const check = ['rev-list', '--quiet', '--objects', '--missing=allow-promisor', '--stdin', '--not', '--all'];
-  // Newer git passes over a missing object that is itself named, so those are looked for apart.
-  const hasNamed = (await heldBy(live, wanted)).length === wanted.length;
-  if (wanted.length === 0 || (hasNamed && (await live.query(check, { input: lines(wanted) })) !== undefined)) return;
+  if (wanted.length === 0 || (await stillHolds(live, wanted))) return;
   const present = await heldBy(borrowed, await heldBy(live, tipsOf(state)));
   const shallow = (await textsAt(source, joinRaw(state.common, 'shallow'))).join('').split('\n').filter(Boolean);
   const packing = ['pack-objects', '--quiet', '--revs', '--stdout', '--missing=allow-any', '--window=0'];

@@ -25,7 +25,7 @@ async function putInPlace(
   project: Project,
   repositories: RepositoryPlan[],
   { top, members }: Rebuild,
-  { folder, indexes }: StagedRebuild,
+  { folder, indexes, logged }: StagedRebuild,
 ): Promise<void> {
   const place = placeOf(project, top);
   fs.mkdirSync(path.dirname(place), { recursive: true });
@@ -36,7 +36,7 @@ async function putInPlace(
   fs.renameSync(folder, place);
   await syncPath(path.dirname(place));
   const linked = repositories.find(({ state }) => state.dir === top && state.common !== top);
-  if (linked) await rejoinRepository(project, linked, blobsOf(indexes.get(top) ?? []));
+  if (linked) await rejoinRepository(project, linked, [...blobsOf(indexes.get(top) ?? []), ...(logged.get(top) ?? [])]);
   for (const { state } of members) {
     const entries = indexes.get(state.dir) ?? [];
     if (entries.length > 0)

@@ -11,7 +11,7 @@ import type { RepositoryState } from '../../../store/manifest.ts';
 import type { Project } from '../../../store/project.ts';
 import { type IndexChange, isSameStaging } from '../../../store/staged-index.ts';
 import { placeOf } from '../../place-of.ts';
-import { borrowedGit } from './live-repository.ts';
+import { borrowedGit } from '../stored-history.ts';
 
 const LOCK_WAIT_MS = 3000;
 const SPARSE_FOLDER = 0o40000;
