@@ -40,7 +40,7 @@ export const wasKilled = ({ outcome, resume }: OperationRecord): boolean =>
   resume !== undefined && (outcome === 'started' || outcome === 'interrupted');
 
 /** A call whose snapshots show no change can still have made one: in another store, later, or out of their sight. */
-const isMoreThanShown = ({ linked, leftRunning, rebuildable }: OperationRecord): boolean =>
+export const isMoreThanShown = ({ linked, leftRunning, rebuildable }: OperationRecord): boolean =>
   Boolean(linked || leftRunning || rebuildable);
 
 /** Newest first. It reads no more of the timeline than it is asked for. With `now`, open tool calls count too. */

@@ -2,6 +2,7 @@ import { commandLine } from '../../engine/restore/command-line.ts';
 import type { Plan } from '../../engine/restore/plan.ts';
 import { planUndo, type UndoOptions } from '../../engine/restore/plan-undo.ts';
 import { reversedOperations } from '../../engine/turns/reversed.ts';
+import { isMoreThanShown } from '../../engine/turns/spans.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { plural } from '../../platform/text/format.ts';
 import type { Project } from '../../store/project.ts';
@@ -22,8 +23,8 @@ export interface RewindPlan {
 /** The tool calls of these turns that changed something, newest first. */
 export function stepsOf({ store }: Project, turns: PromptRecord[]): OperationRecord[] {
   const ids = new Set(turns.map(({ id }) => id));
-  const changed = ({ before, after, linked, leftRunning, rebuildable }: OperationRecord): boolean =>
-    Boolean(linked?.length || leftRunning || rebuildable || (after && after !== before));
+  const changed = (step: OperationRecord): boolean =>
+    isMoreThanShown(step) || (step.after !== undefined && step.after !== step.before);
   return [...store.timeline.operations()].filter((step) => step.turn && ids.has(step.turn.id) && changed(step));
 }
 
