@@ -8,6 +8,7 @@ import { gitProject } from '../support/sandbox.ts';
 const PRUNE = 'git reflog expire --expire-unreachable=now --all; git gc -q --prune=now';
 const COMMIT = 'echo two > a; git commit -qam dropped';
 const DROP = `git reset -q --hard HEAD~; ${PRUNE}`;
+const STASHES = 'for n in 2 3 4; do echo $n > a; git stash push -qm $n; done';
 /** What a prune that is under way has done so far. */
 const pruneOne = (name) => `rm .git/objects/$(git rev-parse '${name}' | sed 's,..,&/,')`;
 
@@ -39,10 +40,11 @@ async function snapshotAround(project, { before = ':', after = ':' }) {
 
 for (const [what, setUp, during] of [
   ['a commit is made', 'echo two > a; git add a', { before: 'git commit -qm two' }],
-  ['branches change', 'git branch x; git branch y', { before: 'git branch -m x x/z; git branch -qD y; git tag v1' }],
+  ['branches change', 'git branch x', { before: 'git branch -m x x/z; git tag v1' }],
   ['HEAD moves', 'git branch x', { before: 'git switch -q x' }],
   ['a stash is made', 'echo 2 > a; git stash -q; echo 3 > a', { before: 'git stash -q' }],
   ['a stash is dropped and pruned', 'echo 2 > a; git stash -q', { before: `git stash drop -q; ${PRUNE}` }],
+  ['a stash below another is pruned', STASHES, { before: 'git stash drop -q stash@{1}; git gc -q --prune=now' }],
   ['a commit of the reflog is pruned', `${COMMIT}; git reset -q --hard HEAD~`, { before: PRUNE }],
   ['it is pruned in part', `${COMMIT}; git reset -q --hard HEAD~`, { before: pruneOne('HEAD@{1}^{tree}') }],
   ["a branch's commit is pruned", 'git commit -qm dropped --allow-empty', { before: DROP }],
@@ -62,6 +64,64 @@ for (const [what, setUp, during] of [
     assert.equal(project.clawback(['verify']).status, 0);
   });
 }
+
+test('a restore tells of reflog entries that it leaves out, and of no others', async (t) => {
+  const project = gitProject(t, { a: 'one' });
+  project.sh(`${COMMIT}; git reset -q --hard HEAD~`);
+  const id = await snapshotAround(project, { before: PRUNE });
+  project.sh('rm -rf .git');
+  await restore(project, id, { git: true });
+  assert.match(project.warnings.join(), /\.git comes back without 2 reflog lines/);
+  assert.match(project.git('reflog --format=%gs'), /^reset: .*\ncommit \(initial\)/);
+});
+
+test('a branch or a stash that goes during a snapshot comes back, if the store has its commit', async (t) => {
+  const project = gitProject(t, { a: 'one' });
+  project.sh(`git branch x; ${STASHES}`);
+  const refs = refsOf(project);
+  const id = await snapshotAround(project, { before: 'git branch -qD x; git reflog expire --expire=now --all' });
+  project.sh('rm -rf .git');
+  await restore(project, id, { git: true });
+  assert.equal(refsOf(project), refs);
+  assert.match(project.git('reflog x'), /Created from/);
+});
+
+test('a ref that cannot be set is told, and keeps nothing else from coming back', async (t) => {
+  const project = gitProject(t, { a: 'one' });
+  project.git('symbolic-ref refs/heads/d refs/heads/none');
+  const id = await snapshotAround(project, { before: 'git symbolic-ref -d refs/heads/d; git branch d/x' });
+  project.sh('rm -rf .git a');
+  const { left } = await restore(project, id, { git: true });
+  assert.match(left[0]?.why ?? '', /it is back, but its refs may be out of date.*refs\/heads\/d/);
+  assert.deepEqual([project.read('a'), project.git('show main:a')], ['one', 'one']);
+});
+
+test('a chain of symbolic refs, and a repository with no commit or copied object, come back as they were', async (t) => {
+  const project = gitProject(t, { a: 'one' });
+  project.sh(
+    'git symbolic-ref refs/heads/old refs/heads/main; git symbolic-ref HEAD refs/heads/old; git init -q inner',
+  );
+  const id = await snapshot(project);
+  // As in a store that a mirror has filled.
+  project.sh(
+    'for dir in "$CLAWBACK_HOME"/stores/*/borrowed/*; do [ -n "$(find "$dir/objects" -type f)" ] || rm -r "$dir"; done',
+  );
+  project.sh('rm -rf .git inner');
+  assert.deepEqual((await restore(project, id, { git: true })).left, []);
+  assert.equal(project.read('.git/HEAD'), 'ref: refs/heads/old\n');
+  assert.equal(project.git('-C inner rev-parse --git-dir'), '.git');
+});
+
+test('many abandoned commits keep their reflog entries, though the repository had lost a file of theirs', async (t) => {
+  const project = gitProject(t, { a: 'one' });
+  project.sh(`echo lost > b; git add b; for n in $(seq 40); do git commit -qm $n --allow-empty; done
+    git reset -q --hard HEAD~40; ${pruneOne('HEAD@{1}:b')}`);
+  const [reflog, id] = [project.read('.git/logs/HEAD'), await snapshot(project)];
+  project.sh('rm -rf .git');
+  await restore(project, id, { git: true });
+  assert.equal(project.read('.git/logs/HEAD'), reflog);
+  assert.equal(project.git('log -1 --format=%s HEAD@{1}'), '40');
+});
 
 test('refs that were read are kept if the store has their commits, whatever is pruned afterwards', async (t) => {
   const project = gitProject(t, { a: 'one' });

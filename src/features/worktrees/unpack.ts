@@ -37,8 +37,8 @@ export async function unpackGitDir(
 ): Promise<void> {
   const inside = snapshot.manifest.repositories.filter(({ dir }) => isWithin(top, dir));
   const members = inside.sort((a, b) => (a.dir < b.dir ? -1 : 1)).map((state) => ({ source: snapshot, state }));
-  const { incomplete } = await stageRebuild(project, { top, members }, into);
-  for (const dir of incomplete) project.context.warn(`The snapshot lacks part of the history of ${fromRaw(dir)}.`);
+  const { flaws } = await stageRebuild(project, { top, members }, into);
+  for (const [dir, flaw] of flaws) project.context.warn(`${fromRaw(dir)} is back, but ${flaw}.`);
 }
 
 /** Fills a worktree's folder through the engine, as an undo of its removal. Returns what the snapshot lacks, or what failed. */

@@ -40,20 +40,30 @@ export async function withHistoryCheck<T>(
   }
 }
 
-/** Those of the commits that the store has whole. A prune can have taken one, or part of it, before it was copied. */
+/** A prune that is under way leaves a few commits in part. To find many takes more checks than this. */
+const MOST_CHECKS = 64;
+
+/**
+ * Those of the commits that the store has whole: a prune can have taken one, or part of it, before it was copied. Where
+ * many are not whole, the repository itself was damaged, and all that the store has of it is wanted.
+ */
 export async function wholeAmong(snapshot: Snapshot, state: RepositoryState, commits: string[]): Promise<string[]> {
+  if (commits.length === 0) return [];
   const tips = tipsOf(state);
   const held = new Set(await allHeldBy(borrowedGit(snapshot.store, state), [...commits, ...tips]));
   const among = (ids: string[]): string[] => [...new Set(ids)].filter((id) => held.has(id));
   const stops = among(tips);
-  return withHistoryCheck(snapshot, state, (isWhole) => {
+  let checks = 0;
+  const whole = await withHistoryCheck(snapshot, state, (isWhole) => {
+    const passes = async (ids: string[]): Promise<boolean> => ++checks > MOST_CHECKS || isWhole(ids, stops);
     async function sift(ids: string[]): Promise<string[]> {
-      if (ids.length === 0 || (await isWhole(ids, stops))) return ids;
+      if (ids.length === 0 || (await passes(ids))) return ids;
       // Asked again, since one failed call must not cost a commit.
-      if (ids.length === 1) return (await isWhole(ids, stops)) ? ids : [];
+      if (ids.length === 1) return (await passes(ids)) ? ids : [];
       const half = ids.length >> 1;
       return [...(await sift(ids.slice(0, half))), ...(await sift(ids.slice(half)))];
     }
     return sift(among(commits));
   });
+  return checks > MOST_CHECKS ? among(commits) : whole;
 }

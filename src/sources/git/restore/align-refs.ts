@@ -1,23 +1,26 @@
 // A snapshot reads a git directory's files, then its refs, then its objects, and git can have worked in between.
-// The refs are what it vouches for, so a directory that is made anew from the files is brought in line with them.
+// So a directory that is made anew from the files gets the refs too, and keeps of its own all that the store has whole.
 import fs from 'node:fs';
 import path from 'node:path';
-import { readRefs, tipsOf } from '../../../git/read-refs.ts';
-import { isolatedGit } from '../../../git/run-git.ts';
+import { type Refs, readRefs, readStashes, tipsOf } from '../../../git/read-refs.ts';
+import { type Git, isolatedGit } from '../../../git/run-git.ts';
 import { lstatIfPresent } from '../../../platform/disk/read.ts';
-import { below, joinRaw, onDisk, type RawPath, rawBytes, toRaw } from '../../../platform/text/raw-path.ts';
+import { isWithin, joinRaw, type RawPath, rawBytes } from '../../../platform/text/raw-path.ts';
 import { borrowedDir } from '../../../store/borrowed.ts';
 import type { RepositoryState } from '../../../store/manifest.ts';
 import type { Snapshot } from '../../../store/snapshot.ts';
-import { idsIn, linesOf } from '../reflogs.ts';
+import { repositoryIn } from '../diff-git.ts';
 import { wholeAmong } from '../stored-history.ts';
 import { heldBy } from './live-repository.ts';
-import { updateRefs, updateStashes } from './write-refs.ts';
+import { isId, updateRefs, updateStashes } from './write-refs.ts';
 
 /** Not through git, which cannot open a linked worktree's directory before that is in its place. */
-function alignHead({ refs }: RepositoryState, dir: string): void {
+function alignHead(source: Snapshot, { refs: { HEAD }, common }: RepositoryState, dir: string): void {
   const file = path.join(dir, 'HEAD');
-  if (refs.HEAD && lstatIfPresent(file)?.isFile()) fs.writeFileSync(file, rawBytes(`${refs.HEAD}\n`));
+  if (!HEAD || !lstatIfPresent(file)?.isFile()) return;
+  // Of a chain of symbolic refs, git tells only the end.
+  const [, target = ''] = /^ref: (.*)/.exec(fs.readFileSync(file, 'latin1')) ?? [];
+  if (isId(HEAD) || repositoryIn(source, common)?.refs[target] !== HEAD) fs.writeFileSync(file, rawBytes(`${HEAD}\n`));
 }
 
 /** Through such a link, git would change the refs of another repository. */
@@ -27,47 +30,44 @@ async function linksOut(source: Snapshot, { dir }: RepositoryState): Promise<boo
   return false;
 }
 
-async function alignShared({ store }: Snapshot, state: RepositoryState, dir: string, reftable: boolean): Promise<void> {
-  const git = isolatedGit(dir, store.context.env).with({
-    GIT_WORK_TREE: dir,
-    GIT_OBJECT_DIRECTORY: path.join(borrowedDir(store, state), 'objects'),
-  });
+/** A ref that only the files have stays, unless its commit is gone or its name is in the way of another. */
+function refChanges(found: Refs, { refs }: Refs, whole: Set<string>): Map<RawPath, string | undefined> {
+  const differing = Object.entries(refs).filter(([name, wanted]) => name !== 'HEAD' && found.refs[name] !== wanted);
+  const changes = new Map<RawPath, string | undefined>(differing);
+  for (const [name, value] of Object.entries(found.refs)) {
+    if (name in refs) continue;
+    const isInTheWay = differing.some(([other]) => isWithin(name, other) || isWithin(other, name));
+    if (isInTheWay || (isId(value) && !whole.has(value))) changes.set(name, undefined);
+  }
+  return changes;
+}
+
+async function alignShared(source: Snapshot, state: RepositoryState, git: Git, reftable: boolean): Promise<void> {
   const found = await readRefs(git, reftable);
-  const names = Object.keys({ ...found.refs, ...state.refs }).filter((name) => found.refs[name] !== state.refs[name]);
-  const tips = tipsOf(state);
-  // Git sets no ref to a commit that it lacks. The directory then comes back as its files have it.
-  if ((await heldBy(git, tips)).length < tips.length) return;
-  await updateRefs(git, found, new Map(names.map((name) => [name, state.refs[name]])), 'clawback: restore');
-  // A stash whose commit is gone cannot be listed.
-  if (found.broken && state.stashes.length === 0) await git.run(['update-ref', '-d', 'refs/stash']);
-  await updateStashes(git, found.stashes, state.stashes);
+  const stash = await git.ask(['rev-parse', '--quiet', '--verify', 'refs/stash']);
+  const listed = new Set(tipsOf(state));
+  const unlisted = [...tipsOf(found), ...(stash ? [stash] : [])].filter((id) => !listed.has(id));
+  const whole = new Set([...listed, ...(await wholeAmong(source, state, unlisted))]);
+  await updateRefs(git, found, refChanges(found, state, whole), 'clawback: restore');
+  if (stash && !whole.has(stash)) await git.run(['update-ref', '-d', 'refs/stash']);
+  const present = (await readStashes(git)) ?? [];
+  const absent = state.stashes.filter(({ id }) => !present.some((other) => other.id === id));
+  await updateStashes(git, present, [...absent, ...present]);
 }
 
-/** Takes out the entries whose commits the store lacks, which would break `git fsck`. Returns the commits of the rest. */
-async function trimReflogs(source: Snapshot, state: RepositoryState, dir: string): Promise<string[]> {
-  const reflogs = new Map<RawPath, string[]>();
-  for await (const [at, { kind }] of source.walk(joinRaw(state.dir, 'logs'))) {
-    const file = joinRaw(toRaw(dir), below(state.dir, at));
-    // A ref that was just deleted has taken its reflog along.
-    if (kind === 'file' && lstatIfPresent(onDisk(file))?.isFile())
-      reflogs.set(file, linesOf(fs.readFileSync(onDisk(file))));
-  }
-  // A copy of the objects that git cannot read is no reason to hold back the rest.
-  const commits = await wholeAmong(source, state, [...reflogs.values()].flat().flatMap(idsIn)).catch(() => undefined);
-  if (!commits) return [];
-  const whole = new Set(commits);
-  for (const [file, lines] of reflogs) {
-    const kept = lines.filter((line) => idsIn(line).every((id) => whole.has(id)));
-    if (kept.length < lines.length) fs.writeFileSync(onDisk(file), rawBytes(kept.map((line) => `${line}\n`).join('')));
-  }
-  return commits;
-}
-
-/** Aligns the refs, stashes and reflogs that were written to `dir`. Returns the commits that its reflogs need. */
-export async function alignRefs(source: Snapshot, state: RepositoryState, dir: string): Promise<string[]> {
-  if (state.damaged) return [];
+/** Gives the git directory that was written to `dir` the refs and stashes of the snapshot's manifest. */
+export async function alignRefs(source: Snapshot, state: RepositoryState, dir: string): Promise<void> {
+  const { store } = source;
   const reftable = fs.existsSync(path.join(dir, 'reftable'));
-  if (!reftable) alignHead(state, dir);
-  if (state.dir === state.common && !(await linksOut(source, state))) await alignShared(source, state, dir, reftable);
-  return trimReflogs(source, state, dir);
+  const tips = tipsOf(state);
+  if (state.dir === state.common && tips.length > 0) {
+    const git = isolatedGit(dir, store.context.env).with({
+      GIT_WORK_TREE: dir,
+      GIT_OBJECT_DIRECTORY: path.join(borrowedDir(store, state), 'objects'),
+    });
+    // Git sets no ref to a commit that it lacks.
+    if ((await linksOut(source, state)) || (await heldBy(git, tips)).length < tips.length) return;
+    await alignShared(source, state, git, reftable);
+  }
+  if (!reftable) alignHead(source, state, dir);
 }

@@ -7,6 +7,7 @@ import { isolatedGit } from '../../../git/run-git.ts';
 import { lstatIfPresent } from '../../../platform/disk/read.ts';
 import { setMode } from '../../../platform/disk/set-mode.ts';
 import { syncTogether } from '../../../platform/disk/sync-together.ts';
+import { explain } from '../../../platform/errors/system-error.ts';
 import { below, fromRaw, isWithin, joinRaw, onDisk, type RawPath, toRaw } from '../../../platform/text/raw-path.ts';
 import { borrowedDir } from '../../../store/borrowed.ts';
 import { hasContent } from '../../../store/entry.ts';
@@ -24,6 +25,7 @@ import { heldBy } from './live-repository.ts';
 import { lacksConfig, plainConfig } from './plain-config.ts';
 import type { RepositoryPlan } from './plan-git.ts';
 import { objectsInProgress } from './return-objects.ts';
+import { trimReflogs } from './trim-reflogs.ts';
 
 export interface Member {
   source: Snapshot;
@@ -106,8 +108,8 @@ export interface StagedRebuild {
   indexes: Map<RawPath, IndexEntry[]>;
   /** The commits that each one's reflogs name. */
   logged: Map<RawPath, string[]>;
-  /** The repositories whose history the store does not have whole. */
-  incomplete: RawPath[];
+  /** What is wrong with those that are not whole. */
+  flaws: Map<RawPath, string>;
 }
 
 /** Builds the git directories under `staging`, from where one rename puts them all in place. */
@@ -118,12 +120,17 @@ export async function stageRebuild(
 ): Promise<StagedRebuild> {
   const dirOf = ({ state }: Member): RawPath => joinRaw(toRaw(staging), below(top, state.dir));
   const written: fs.PathLike[] = [];
-  const staged: StagedRebuild = { folder: staging, indexes: new Map(), logged: new Map(), incomplete: [] };
+  const staged: StagedRebuild = { folder: staging, indexes: new Map(), logged: new Map(), flaws: new Map() };
   for (const member of members) {
     const { source, state } = member;
     project.context.progress(`Rebuilding ${fromRaw(state.dir)}`);
     await writeFiles(member, dirOf(member), written);
-    staged.logged.set(state.dir, await alignRefs(source, state, fromRaw(dirOf(member))));
+    if (!state.damaged) {
+      await alignRefs(source, state, fromRaw(dirOf(member))).catch((error) =>
+        staged.flaws.set(state.dir, `its refs may be out of date (${explain(error).message})`),
+      );
+      staged.logged.set(state.dir, await trimReflogs(source, state, fromRaw(dirOf(member))));
+    }
     const entries = await readStagedIndex(indexIn(source, state.dir));
     staged.indexes.set(state.dir, entries);
     if (entries.length === 0) continue;
@@ -138,7 +145,8 @@ export async function stageRebuild(
     const sharing = members.filter(({ state }) => state.common === member.state.dir);
     const extra = (await Promise.all(sharing.map(({ source, state }) => objectsInProgress(source, state)))).flat();
     const dir = fromRaw(dirOf(member));
-    if (!(await writeObjects(member, dir, extra))) staged.incomplete.push(member.state.dir);
+    if (!(await writeObjects(member, dir, extra)))
+      staged.flaws.set(member.state.dir, 'the store lacks part of its history');
     written.push(
       ...['', 'pack', ...objectFilesIn(path.join(dir, 'objects'))].map((name) => path.join(dir, 'objects', name)),
     );

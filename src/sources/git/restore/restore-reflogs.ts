@@ -32,8 +32,8 @@ const commitsInReflogs = ({ reflogs }: ReflogPlan): string[] =>
   [...reflogs.values()].flatMap(({ lost }) => lost.flatMap(idsIn));
 
 /** The commits of lost entries that the store can give back. */
-export const commitsToReturn = async (plan: ReflogPlan): Promise<string[]> =>
-  plan.reflogs.size > 0 ? wholeAmong(plan.source, plan.state, commitsInReflogs(plan)) : [];
+export const commitsToReturn = (plan: ReflogPlan): Promise<string[]> =>
+  wholeAmong(plan.source, plan.state, commitsInReflogs(plan));
 
 /** Adds the entries that a move took away, and that are still missing. `hasRef` tells the refs that there will be. */
 export async function planReflogs(

@@ -92,8 +92,8 @@ export async function stageGit({ repositories, access, actions }: GitWork, resto
         await attempt(rebuild.top, () =>
           clear(rebuild.top).then(() => putInPlace(project, repositories, rebuild, staged)),
         );
-        for (const dir of staged.incomplete) {
-          const why = 'it is back, but the store lacks part of its history. Run: git fsck';
+        for (const [dir, flaw] of staged.flaws) {
+          const why = `it is back, but ${flaw}. Run: git fsck`;
           failed.set(fromRaw(dir), { path: fromRaw(dir), why, failed: true });
         }
       }
