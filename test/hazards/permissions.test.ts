@@ -94,6 +94,18 @@ test('a read-only .git is captured, and comes back after it is deleted', (t) => 
   assert.equal(project.sh('git log --format=%s'), 'chore: start');
 });
 
+test('a read-only .git comes back without a reflog entry whose commit was lost', (t) => {
+  const project = usersProject(t, { a: 'one' });
+  project.sh(`git commit -qm "chore: lost" --allow-empty; git reset -q HEAD~
+    rm -f .git/objects/$(git rev-parse ORIG_HEAD | sed 's,..,&/,'); chmod -R a-w .git`);
+  assert.equal(project.clawback(['snapshot']).status, 0);
+  project.sh('chmod -R u+w .git; rm -rf .git');
+  const { status, stderr } = project.clawback(['undo']);
+  assert.equal(status, 0, stderr);
+  assert.match(stderr, /without 2 reflog lines/);
+  project.sh('git fsck');
+});
+
 test('permissions that hide a file, a folder or .git are undone and redone, and the turn before stays', (t) => {
   const project = usersProject(t, { a: 'one', file: 'two', 'shut/b': 'three', 'listed/c': 'four', 'inner/d': 'five' });
   project.sh('cd inner; git init -q; git add d; git commit -qm "chore: inner"');

@@ -18,7 +18,7 @@ import { historyCheck } from './stored-history.ts';
 
 const MOST_READINGS = 3;
 
-interface Reading {
+interface RepositoryReading {
   /** By git directory. */
   found: Record<RawPath, RepositoryMemory>;
   /** The common directories of which not all objects could be copied. */
@@ -26,7 +26,13 @@ interface Reading {
 }
 
 /** Reads the refs, and borrows the objects, of each repository whose files or index have changed. */
-async function readRepositories({ project, cache, checkouts, content, gitDirs }: CaptureRun): Promise<Reading> {
+async function readRepositories({
+  project,
+  cache,
+  checkouts,
+  content,
+  gitDirs,
+}: CaptureRun): Promise<RepositoryReading> {
   const { store, context, root } = project;
   const place = (absolute: RawPath): RawPath => relativeRaw(toRaw(root), absolute);
   const known = cache.memory.repositories ?? {};
@@ -71,7 +77,10 @@ async function readRepositories({ project, cache, checkouts, content, gitDirs }:
 }
 
 /** Whether git has pruned something that the refs named, after they were read and before it was copied. */
-async function wasPruned({ project: { store }, cache }: CaptureRun, { found, doubtful }: Reading): Promise<boolean> {
+async function wasPruned(
+  { project: { store }, cache }: CaptureRun,
+  { found, doubtful }: RepositoryReading,
+): Promise<boolean> {
   for (const [dir, { state }] of Object.entries(found)) {
     const last = cache.memory.repositories?.[dir]?.state;
     if (state === last || state.damaged) continue;

@@ -2,8 +2,9 @@
 // So a directory that is made anew from the files gets the refs too, and keeps of its own all that the store has whole.
 import fs from 'node:fs';
 import path from 'node:path';
-import { type Refs, readRefs, readStashes, tipsOf } from '../../../git/read-refs.ts';
+import { type Refs, readRefs, readStashes, SYMBOLIC, tipsOf } from '../../../git/read-refs.ts';
 import { type Git, isolatedGit } from '../../../git/run-git.ts';
+import { writeAtomically } from '../../../platform/disk/durable.ts';
 import { lstatIfPresent } from '../../../platform/disk/read.ts';
 import { isWithin, joinRaw, type RawPath, rawBytes } from '../../../platform/text/raw-path.ts';
 import { borrowedDir } from '../../../store/borrowed.ts';
@@ -15,12 +16,13 @@ import { heldBy } from './live-repository.ts';
 import { isId, updateRefs, updateStashes } from './write-refs.ts';
 
 /** Not through git, which cannot open a linked worktree's directory before that is in its place. */
-function alignHead(source: Snapshot, { refs: { HEAD }, common }: RepositoryState, dir: string): void {
+async function alignHead(source: Snapshot, { refs: { HEAD }, common }: RepositoryState, dir: string): Promise<void> {
   const file = path.join(dir, 'HEAD');
   if (!HEAD || !lstatIfPresent(file)?.isFile()) return;
+  const found = fs.readFileSync(file, 'latin1').replace(/\n$/, '');
   // Of a chain of symbolic refs, git tells only the end.
-  const [, target = ''] = /^ref: (.*)/.exec(fs.readFileSync(file, 'latin1')) ?? [];
-  if (isId(HEAD) || repositoryIn(source, common)?.refs[target] !== HEAD) fs.writeFileSync(file, rawBytes(`${HEAD}\n`));
+  const isChain = !isId(HEAD) && repositoryIn(source, common)?.refs[found.replace(SYMBOLIC, '')] === HEAD;
+  if (found !== HEAD && !isChain) await writeAtomically(file, rawBytes(`${HEAD}\n`), { sync: false });
 }
 
 /** Through such a link, git would change the refs of another repository. */
@@ -69,5 +71,5 @@ export async function alignRefs(source: Snapshot, state: RepositoryState, dir: s
     if ((await linksOut(source, state)) || (await heldBy(git, tips)).length < tips.length) return;
     await alignShared(source, state, git, reftable);
   }
-  if (!reftable) alignHead(source, state, dir);
+  if (!reftable) await alignHead(source, state, dir);
 }

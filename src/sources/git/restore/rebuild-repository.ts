@@ -112,6 +112,16 @@ export interface StagedRebuild {
   flaws: Map<RawPath, string>;
 }
 
+/** A failure here is told, and holds back nothing: the directory then comes back as its files have it. */
+async function settleRefs({ source, state }: Member, dir: string, { logged, flaws }: StagedRebuild): Promise<void> {
+  try {
+    await alignRefs(source, state, dir);
+    logged.set(state.dir, await trimReflogs(source, state, dir));
+  } catch (error) {
+    flaws.set(state.dir, `its refs may be out of date (${explain(error).message})`);
+  }
+}
+
 /** Builds the git directories under `staging`, from where one rename puts them all in place. */
 export async function stageRebuild(
   project: Project,
@@ -125,12 +135,7 @@ export async function stageRebuild(
     const { source, state } = member;
     project.context.progress(`Rebuilding ${fromRaw(state.dir)}`);
     await writeFiles(member, dirOf(member), written);
-    if (!state.damaged) {
-      await alignRefs(source, state, fromRaw(dirOf(member))).catch((error) =>
-        staged.flaws.set(state.dir, `its refs may be out of date (${explain(error).message})`),
-      );
-      staged.logged.set(state.dir, await trimReflogs(source, state, fromRaw(dirOf(member))));
-    }
+    if (!state.damaged) await settleRefs(member, fromRaw(dirOf(member)), staged);
     const entries = await readStagedIndex(indexIn(source, state.dir));
     staged.indexes.set(state.dir, entries);
     if (entries.length === 0) continue;

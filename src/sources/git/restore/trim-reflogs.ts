@@ -27,15 +27,16 @@ export async function trimReflogs(source: Snapshot, state: RepositoryState, dir:
     if (kind === 'file' && lstatIfPresent(onDisk(file))?.isFile())
       reflogs.set(file, linesOf(fs.readFileSync(onDisk(file))));
   }
-  // A copy of the objects that git cannot read is no reason to hold back the rest.
-  const commits = await wholeAmong(source, state, [...reflogs.values()].flat().flatMap(idsIn)).catch(() => undefined);
-  if (!commits) return [];
+  const commits = await wholeAmong(source, state, [...reflogs.values()].flat().flatMap(idsIn));
   const whole = new Set(commits);
   let cut = 0;
   for (const [file, lines] of reflogs) {
     const kept = lines.flatMap((line) => soundEntry(line, whole));
-    if (kept.join() !== lines.join())
-      fs.writeFileSync(onDisk(file), rawBytes(kept.map((line) => `${line}\n`).join('')));
+    if (kept.join() === lines.join()) continue;
+    // Made anew, since it may be read-only.
+    const { mode } = fs.statSync(onDisk(file));
+    fs.rmSync(onDisk(file));
+    fs.writeFileSync(onDisk(file), rawBytes(kept.map((line) => `${line}\n`).join('')), { mode });
     cut += lines.length - kept.length;
   }
   if (cut > 0)
