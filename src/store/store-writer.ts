@@ -5,7 +5,7 @@ import { makePrivateFolder, syncPath, writeAtomically } from '../platform/disk/d
 import { fromCheckedJson, toCheckedJson } from '../platform/text/checked-json.ts';
 import type { TimelineRecord } from './records.ts';
 import { JOB_VARIABLE } from './records.ts';
-import { NEWLINE, type Timeline } from './timeline.ts';
+import { finishedLength, NEWLINE, PAGE_BYTES, type Timeline } from './timeline.ts';
 
 /** What a writer needs of its store. */
 interface Writable {
@@ -29,6 +29,20 @@ export class LockedWrites<Target extends Writable> {
   #beginRecording(): void {
     this.store.reviveIfDeleted();
     this.hasRecorded = true;
+    this.#blankUnfinished();
+  }
+
+  /** With more behind it, such a line would pass for damage. It is not cut off, since readers remember sizes. */
+  #blankUnfinished(): void {
+    const { file, size } = this.store.timeline;
+    if (size === 0 || size % PAGE_BYTES !== 0) return;
+    const start = finishedLength(fs.readFileSync(file));
+    const descriptor = fs.openSync(file, 'r+');
+    try {
+      fs.writeSync(descriptor, '\n'.repeat(size - start), start);
+    } finally {
+      fs.closeSync(descriptor);
+    }
   }
 
   /** Adds records in one write, and syncs them. */
@@ -44,7 +58,7 @@ export class LockedWrites<Target extends Writable> {
     try {
       const last = Buffer.of(NEWLINE);
       if (size > 0) fs.readSync(descriptor, last, 0, 1, size - 1);
-      // A line that a power cut left open must not swallow the next one.
+      // A line that was cut short must not swallow the next one.
       fs.writeFileSync(descriptor, (last[0] === NEWLINE ? '' : '\n') + stamped.map(toCheckedJson).join(''));
       fs.fdatasyncSync(descriptor);
     } catch (error) {

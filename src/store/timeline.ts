@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { lstatIfPresent } from '../platform/disk/read.ts';
+import { lstatIfPresent, readIfPresent } from '../platform/disk/read.ts';
 import { fromCheckedJson } from '../platform/text/checked-json.ts';
 import type { OperationRecord, SnapshotRecord, TimelineRecord } from './records.ts';
 
@@ -8,6 +8,15 @@ import type { OperationRecord, SnapshotRecord, TimelineRecord } from './records.
 const FIRST_BLOCK_BYTES = 1 << 12;
 const BLOCK_BYTES = 1 << 16;
 export const NEWLINE = 0x0a;
+
+/** A kill or a power cut can end a write where a page of the file ends, and nowhere else. */
+export const PAGE_BYTES = 1 << 12;
+
+/** The length of a timeline without a line that was never written to its end. Nobody was told of that one. */
+export function finishedLength(bytes: Buffer): number {
+  const start = bytes.lastIndexOf(NEWLINE) + 1;
+  return bytes.length % PAGE_BYTES === 0 && !fromCheckedJson(bytes.toString('utf8', start)) ? start : bytes.length;
+}
 
 /** A store's log of all that happened: one line of JSON each, added to or replaced whole by a `StoreWriter`. */
 export class Timeline {
@@ -100,8 +109,8 @@ export class Timeline {
   }
 
   damagedLines(): number {
-    let count = 0;
-    for (const line of this.lines()) if (!fromCheckedJson(line)) count++;
-    return count;
+    const bytes = readIfPresent(this.file) ?? Buffer.alloc(0);
+    const lines = bytes.toString('utf8', 0, finishedLength(bytes)).split('\n');
+    return lines.filter((line) => line && !fromCheckedJson(line)).length;
   }
 }
