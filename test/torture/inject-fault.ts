@@ -6,6 +6,7 @@ import { fileURLToPath } from 'node:url';
 import { bin } from '../support/sandbox.ts';
 import {
   assertAcknowledgedExact,
+  assertNoDrafts,
   assertNoGitLock,
   assertNothingLost,
   assertProjectClean,
@@ -102,7 +103,7 @@ export async function injectFault(world, trial, name, note) {
   await assertStoreSound(world);
   await assertNothingLost(world, before);
   await (status === 0 ? scenario.done(result) : scenario.recover(result));
-  if (status !== 0) assertProjectClean(world);
+  (status === 0 ? assertNoDrafts : assertProjectClean)(world);
   if (random.below(8) === 0) await assertAcknowledgedExact(world);
   await world.server?.assertNotStranded();
   // Only a command that returns to a snapshot may take the log back too.

@@ -43,8 +43,12 @@ export function assertNoGitLock(gitDir) {
   assert.deepEqual(locksIn(gitDir), [], 'a lock needs a person');
 }
 
-export function assertProjectClean({ project }) {
+export function assertNoDrafts({ project }) {
   const drafts = pathsBelow(project.root).filter((file) => isTemporary(path.basename(file)));
   assert.deepEqual(drafts, [], 'drafts are left in the project');
-  project.git('fsck --no-dangling');
+}
+
+export function assertProjectClean(world) {
+  assertNoDrafts(world);
+  world.project.git('fsck --no-dangling');
 }

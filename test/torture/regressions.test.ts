@@ -15,7 +15,7 @@ import { beforeRenames, killedAt } from '../state/agent.ts';
 import { failOnce } from '../support/fail-once.ts';
 import { snapshot } from '../support/recovery.ts';
 import { bin, gitProject } from '../support/sandbox.ts';
-import { assertStoreSound } from './invariants.ts';
+import { assertNoDrafts, assertStoreSound } from './invariants.ts';
 import { seeded } from './random.ts';
 import { createWorld, filesOf } from './world.ts';
 
@@ -273,4 +273,41 @@ exec ${project.sh('command -v git').trim()} "$@"
     if (status === 0) assert.equal(project.git('show HEAD:a.txt'), wanted, `call ${nth}`);
     else project.git('reset -q --hard');
   }
+});
+
+test('an undo that cannot look at a folder leaves no draft there, or says that it has not finished', async (t) => {
+  const world = createWorld(t, seeded('drafts'));
+  const { project } = world;
+  let nth = 1;
+  for (let failed = true; failed; nth++) {
+    project.write({ 'inner/a.txt': `kept ${nth}` });
+    await world.snapshot();
+    project.write({ 'inner/a.txt': 'broken' });
+    const opened = await world.open();
+    const plan = await planUndo(opened);
+    const end = failOnce(t, 'lstatSync', /project\/inner$/, 'EIO', nth);
+    await applyPlan(opened, plan).catch((error) => assert.ok(error.kind || error.code === 'EIO', error.stack));
+    failed = end();
+    assertNoDrafts(world);
+  }
+  assert.ok(nth > 2, 'no call was made to fail');
+});
+
+test('a line that a kill cut off at the end of a page is no damage, and any other that is cut is', async (t) => {
+  const world = createWorld(t, seeded('page'));
+  await world.snapshot();
+  const { timeline } = (await world.open()).store;
+  const breakOff = (past) =>
+    fs.appendFileSync(timeline.file, '{"sum":"12345678","reason":"'.padEnd(8192 - (timeline.size % 4096) + past, 'x'));
+  for (const goOn of [
+    () => world.snapshot(),
+    async () => (await world.open()).store.withLock((writer) => writer.rewriteTimeline((all) => all)),
+  ]) {
+    breakOff(0);
+    await assertStoreSound(world);
+    await goOn();
+    await assertStoreSound(world);
+  }
+  breakOff(1);
+  await assert.rejects(assertStoreSound(world), /1 line of the timeline cannot be read/);
 });

@@ -1,4 +1,5 @@
 import fs from 'node:fs';
+import { lstatIfPresent } from '../../../platform/disk/read.ts';
 import { setMode } from '../../../platform/disk/set-mode.ts';
 import { temporaryName } from '../../../platform/disk/temporary.ts';
 import type { RawPath } from '../../../platform/text/raw-path.ts';
@@ -14,13 +15,14 @@ export interface Leftovers {
   modes: [RawPath, number][];
 }
 
+/** It throws if it cannot look at a folder: the journal must then stay, since nothing else says what lies there. */
 export function removeLeftovers({ prefix, folders, modes }: Leftovers): void {
-  for (const folder of folders.filter((at) => peek(at)?.isDirectory())) {
+  for (const folder of folders.filter((at) => lstatIfPresent(onDisk(at))?.isDirectory())) {
     const names = fs.readdirSync(onDisk(folder), 'latin1').filter((name) => name.startsWith(prefix));
     for (const name of names) fs.rmSync(onDisk(`${folder}/${name}`), { recursive: true, force: true });
   }
   for (const [folder, mode] of modes.toSorted(([a], [b]) => (a < b ? 1 : -1))) {
-    const stat = peek(folder);
+    const stat = lstatIfPresent(onDisk(folder));
     if (stat?.isDirectory() && (stat.mode & 0o7777) !== mode) setMode(onDisk(folder), mode);
   }
 }
