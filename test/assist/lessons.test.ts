@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { test } from 'node:test';
 import { agent, errorsOf, send } from '../hosts/agent.ts';
+import { recorded } from '../hosts/payloads.ts';
 import { fakeGithubToken } from '../support/fake-keys.ts';
 import { assistProject } from './support.ts';
 
@@ -153,4 +154,32 @@ test("under CLAWBACK_PLAN, the main agent's last message becomes its memory", as
   fs.rmSync(project.root, { recursive: true });
   await stop('I deleted it all');
   assert.ok(!fs.existsSync(project.root));
+});
+
+test("the memory is the model's own last words, also where the host wraps them or tells them only in its transcript", async (t) => {
+  const project = await assistProject(t, { 'a.txt': '' });
+  project.env.CLAWBACK_PLAN = 'p';
+  const memoryOf = (host) => JSON.parse(project.read(`.clawback/plan/p/memory/${host}.json`)).output;
+  await send(
+    project,
+    'cline',
+    recorded('cline', project.root).find(({ hookName }) => hookName === 'run_end'),
+  );
+  assert.equal(memoryOf('cline'), 'The work is finished.');
+
+  const stop = recorded('copilot', project.root).find(({ hook_event_name }) => hook_event_name === 'Stop');
+  const transcript = `${project.env.HOME}/.copilot/session-state/${stop.session_id}/events.jsonl`;
+  const line = (type, content, toolRequests = []) => `${JSON.stringify({ type, data: { content, toolRequests } })}\n`;
+  project.write({
+    [transcript]: [
+      line('assistant.message', 'Of the turn before'),
+      line('user.message', 'Go on'),
+      line('assistant.message', 'I will look first', [{ name: 'bash' }]),
+    ].join(''),
+  });
+  await send(project, 'copilot', stop);
+  assert.ok(!project.exists('.clawback/plan/p/memory/copilot.json'));
+  fs.appendFileSync(transcript, line('assistant.message', 'The form is done'));
+  await send(project, 'copilot', stop);
+  assert.equal(memoryOf('copilot'), 'The form is done');
 });

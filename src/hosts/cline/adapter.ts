@@ -14,6 +14,8 @@ import {
 } from '../payloads/fields.ts';
 
 const WRAPPED = /^<user_input[^>]*>([\s\S]*)<\/user_input>$/;
+/** A run that ends through `submit_and_exit` gives that tool's answer, with the model's words behind this. */
+const RECEIPT = /^Submission recorded \((un)?verified\): /;
 
 /** Cline's own denial ends the run and tells nobody why. So a tool that we know gets arguments that do nothing. */
 function denial({ kind }: HostToolCall, reason: string): object {
@@ -65,7 +67,11 @@ export const adapter: Adapter = {
         };
       }
       case 'run_end':
-        return { type: 'stop', lastMessage: text(payload.lastMessage), spent: items(payload.spent).map(fields) };
+        return {
+          type: 'stop',
+          lastMessage: text(payload.lastMessage)?.replace(RECEIPT, ''),
+          spent: items(payload.spent).map(fields),
+        };
       default:
         return undefined;
     }

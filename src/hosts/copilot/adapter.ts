@@ -1,6 +1,6 @@
 import { answer, details } from '../claude/format.ts';
 import type { Adapter } from '../payloads/adapter.ts';
-import { contextWithPrompt, fields, text, unlessEmpty } from '../payloads/fields.ts';
+import { contextWithPrompt, fields, items, text, unlessEmpty } from '../payloads/fields.ts';
 
 export const adapter: Adapter = {
   takesContextAt: ['session_start', 'prompt', 'before_tool', 'after_tool'],
@@ -14,6 +14,12 @@ export const adapter: Adapter = {
       ...['Read', 'Grep', 'Glob', 'WebFetch', 'WebSearch', 'AskUserQuestion', 'TodoWrite', 'Agent', 'Task', 'skill'],
       ...['read_bash', 'list_bash', 'read_agent', 'list_agents', 'report_intent', 'fetch_copilot_cli_documentation'],
     ],
+  },
+  messageIn({ type, data }) {
+    if (type === 'user.message') return '';
+    const { content, toolRequests } = fields(data);
+    if (type !== 'assistant.message') return undefined;
+    return items(toolRequests).length > 0 ? '' : text(content);
   },
   origin: (payload) => ({ session: payload.session_id, cwd: payload.cwd, subagent: payload.agent_id }),
   details(payload) {

@@ -52,6 +52,8 @@ export interface Adapter {
   model?: ModelFormat;
   /** The tokens in one line of its transcript, which may give one reply several times under one id. */
   usageIn?(line: Fields): (ReplyUsage & { id: string }) | undefined;
+  /** For a host that does not report a turn's last message: the one in a line of its transcript. Empty if more must follow. */
+  messageIn?(line: Fields): string | undefined;
   origin(payload: Fields): {
     session: unknown;
     cwd: unknown;

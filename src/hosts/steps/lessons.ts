@@ -50,10 +50,11 @@ export async function remindOfRollback(run: HookRun): Promise<void> {
 export async function storeLastMessage(run: HookRun): Promise<void> {
   const { event, context } = run;
   const plan = context.env.CLAWBACK_PLAN;
-  if (!plan || event.type !== 'stop' || event.subagent || !event.lastMessage?.trim()) return;
-  const project = await run.project();
-  if (!project) return;
+  if (!plan || event.type !== 'stop' || event.subagent) return;
+  const message = await (await import('../last-message.ts')).lastMessageOf(run);
+  const project = message?.trim() && (await run.project());
+  if (!message || !project) return;
   const { Memory } = await import('../../features/memory/memory.ts');
   const { host, session } = event;
-  await new Memory(project, plan).store(context.env.CLAWBACK_AGENT || host, event.lastMessage, { host, session });
+  await new Memory(project, plan).store(context.env.CLAWBACK_AGENT || host, message, { host, session });
 }

@@ -1,6 +1,7 @@
 import type { ExtensionScope } from '../../features/extensions/scope.ts';
 import { loadRegistry } from '../../features/hooks/load-registry.ts';
 import type { HookRun } from '../hook-run.ts';
+import { lastMessageOf } from '../last-message.ts';
 import { afterChunk, beforeRequest, wantModelEvents } from './model-calls.ts';
 import { reportUsage } from './token-usage.ts';
 import { afterTool, beforeTool } from './tool-calls.ts';
@@ -18,7 +19,7 @@ export async function runUserHooks(run: HookRun, scope: ExtensionScope): Promise
   else if (event.type === 'after_tool' || event.type === 'tool_failed') await afterTool(userRun, event);
   else if (event.type === 'before_model' && model) await beforeRequest(userRun, model, event.request);
   else if (event.type === 'after_model' && model) await afterChunk(userRun, model, event.response);
-  else if (event.type === 'stop') await atStop(userRun, event.lastMessage);
+  else if (event.type === 'stop') await atStop(userRun, await lastMessageOf(run));
   else if (event.type === 'session_end') await reportUsage(userRun);
   else if (event.type === 'prompt') {
     if (model) await wantModelEvents(userRun);
