@@ -43,9 +43,12 @@ export function locateGit(workTree: string): GitLocation | undefined {
 
 /** Undefined for any failure. For work that must go on beside an unreadable `.git`, as a snapshot must. */
 export function peekGit(workTree: string): GitLocation | undefined {
-  try {
-    return locateGit(workTree);
-  } catch {
-    return undefined;
+  for (let tries = 0; tries < 2; tries++) {
+    try {
+      return locateGit(workTree);
+    } catch {
+      // One failed call must not be enough to leave a repository out.
+    }
   }
+  return undefined;
 }

@@ -13,7 +13,7 @@ import { acquireLock } from '../../src/platform/disk/folder-lock.ts';
 import { openSnapshot } from '../../src/store/snapshot.ts';
 import { beforeRenames, killedAt } from '../state/agent.ts';
 import { failOnce } from '../support/fail-once.ts';
-import { snapshot } from '../support/recovery.ts';
+import { open, snapshot, undo } from '../support/recovery.ts';
 import { bin, gitProject } from '../support/sandbox.ts';
 import { assertNoDrafts, assertStoreSound } from './invariants.ts';
 import { seeded } from './random.ts';
@@ -310,4 +310,36 @@ test('a line that a kill cut off at the end of a page is no damage, and any othe
   }
   breakOff(1);
   await assert.rejects(assertStoreSound(world), /1 line of the timeline cannot be read/);
+});
+
+test('an undo that fails once to look at .git reverses a commit all the same, and one that cannot look says so', async (t) => {
+  const project = gitProject(t, { a: 'one' });
+  const head = project.git('rev-parse HEAD');
+  const commit = async () => {
+    await snapshot(project);
+    project.sh('echo more >> a; git commit -qam "chore: more"');
+  };
+  let nth = 1;
+  for (let failed = true; failed; nth++) {
+    await commit();
+    const end = failOnce(t, 'statSync', /project\/\.git$/, 'EMFILE', nth);
+    const error = await undo(project).then(
+      () => undefined,
+      (thrown) => thrown,
+    );
+    failed = end();
+    if (error) await undo(project);
+    assert.deepEqual([project.read('a'), project.git('rev-parse HEAD')], ['one', head]);
+  }
+  assert.ok(nth > 2, 'no call was made to fail');
+
+  await commit();
+  const [opened, { statSync }] = [await open(project), fs];
+  t.mock.method(fs, 'statSync', (file, ...rest) =>
+    file === project.at('.git')
+      ? assert.fail(Object.assign(new Error('EIO'), { code: 'EIO' }))
+      : statSync(file, ...rest),
+  );
+  const { outcome, left } = await applyPlan(opened, await planUndo(opened));
+  assert.deepEqual([outcome, left.map(({ path }) => path)], ['partial', ['.git']]);
 });

@@ -45,7 +45,8 @@ export async function planAccess(
       joined.set(change.path, { ...change, after: joined.get(change.path)?.after ?? change.after });
     const modes = [...joined.values()].filter((change) => canReverse(project, change));
     const isHidden = await isUnreadableIn(now, state);
-    const hiding = own.find(({ unreadable, after }) => unreadable === 'after' && after);
+    // An inner repository that was not seen at all lies in a folder whose permissions come back with the files.
+    const hiding = own.find(({ unreadable, after }) => unreadable === 'after' && (after || dir === '.git'));
     if (modes.length > 0)
       result.access.push({
         state,
