@@ -49,7 +49,7 @@ export async function concurrentAgents(world, callsEach, watched) {
   const errors = errorsOf(project);
   const late = errors.filter((message) => message.endsWith('took longer than the host waits'));
   assert.deepEqual(errors, late);
-  assertNoGitLock(project.at('.git'));
+  await assertNoGitLock(project.at('.git'));
   await assertStoreSound(world);
   const { store } = await world.open();
   const recorded = new Set([...store.timeline.operations()].map(({ actor }) => actor?.call));

@@ -97,7 +97,7 @@ export async function injectFault(world, trial, name, note) {
     assert.match(stderr, /^ERROR: /m);
     assert.deepEqual(world.files(), before, 'it exited 1, yet changed the project');
   }
-  assertNoGitLock(project.at('.git'));
+  await assertNoGitLock(project.at('.git'));
   // It has said that the history is not whole, and the next snapshot must make up for that.
   if (/were not copied/.test(stderr)) await world.snapshot();
   await assertStoreSound(world);

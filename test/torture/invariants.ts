@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import path from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { verifySnapshots } from '../../src/features/repair/verify.ts';
 import { isTemporary } from '../../src/platform/disk/temporary.ts';
 import { filesOf, pathsBelow } from './world.ts';
@@ -39,7 +40,9 @@ export async function assertNothingLost(world, before) {
 const locksIn = (folder) =>
   pathsBelow(folder).filter((file) => file.endsWith('.lock') && !/clawback|^\.checkpoint/.test(path.basename(file)));
 
-export function assertNoGitLock(gitDir) {
+/** A git that was started in the instant of a kill runs on unseen, and lets go of its lock by itself. */
+export async function assertNoGitLock(gitDir) {
+  for (const deadline = Date.now() + 20_000; locksIn(gitDir).length > 0 && Date.now() < deadline; ) await sleep(50);
   assert.deepEqual(locksIn(gitDir), [], 'a lock needs a person');
 }
 

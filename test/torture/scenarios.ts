@@ -196,7 +196,7 @@ async function stateRestore(world) {
     done,
     async recover() {
       const now = look();
-      assertNoGitLock(`${project.box.home}/.openclaw/ops-state/.git`);
+      await assertNoGitLock(`${project.box.home}/.openclaw/ops-state/.git`);
       for (const name of Object.keys(before))
         assert.ok([before[name], wanted[name]].includes(now[name]), `${name} is torn`);
       const replaced = Object.keys(before).filter((name) => now[name] !== before[name]);
