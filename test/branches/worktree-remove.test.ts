@@ -219,13 +219,14 @@ test('cleanup keeps a change that git status is told to overlook, and one of ind
   assert.deepEqual(reasons(await cleanWorktrees(repo.context)), { hidden: 'dirty', indented: 'unmerged' });
 });
 
-test('a worktree that one failed read makes look missing never goes without a snapshot', async (t) => {
+test('a worktree that failed reads make look missing never goes without a snapshot', async (t) => {
   const repo = shop(t);
   const tree = await worktree(repo, 'w');
   const refusals = [];
   for (let nth = 1, failed = true; failed; nth++) {
     tree.write({ 'new.txt': `only here ${nth}` });
-    const end = failOnce(t, 'statSync', /\.worktrees\/w\/\.git$/, 'EIO', nth);
+    // Two in a row, since after one it looks again.
+    const end = failOnce(t, 'statSync', /\.worktrees\/w\/\.git$/, 'EIO', nth, 2);
     await removeWorktree(repo.context, 'w', { force: true }).catch((error) => refusals.push(error.message));
     failed = end();
     if (!repo.exists('.worktrees/w')) await recoverWorktree(repo.context, 'w');
