@@ -132,8 +132,20 @@ export class PrivateIndex {
         hint: 'Fix what git or its hook reports, then run the command again.',
       });
     }
-    const id = await head();
-    const [hash, changes] = await Promise.all([shortHash(repository, id), diffTrees(repository, this.parent, id)]);
+    const read = async (): Promise<[string, string, DiffEntry[]]> => {
+      const id = await head();
+      return Promise.all([id, shortHash(repository, id), diffTrees(repository, this.parent, id)]);
+    };
+    // Tried again, since an index that is left behind the commit would revert it with the next one.
+    const [id, hash, changes] = await read()
+      .catch(read)
+      .catch((cause) => {
+        throw new ClawbackError('git', `The commit was made, but could not be read: ${errorMessage(cause)}`, {
+          hint: 'The index still has the files as they were before it. Run: git reset',
+          cause,
+          partial: true,
+        });
+      });
     const indexWarning = await syncRealIndex(repository, changes).then(
       () => undefined,
       (error) => `The index still has the files as they were before ${hash} (${errorMessage(error)}). Run: git reset`,
