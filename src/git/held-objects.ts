@@ -1,22 +1,27 @@
 import type { Git } from './run-git.ts';
 
-/** Those of the objects that a repository has. It throws if git fails: what is taken for absent here gets deleted. */
+const NAME_EACH = ['cat-file', '--buffer', '--batch-check=%(objectname)'];
+const linesOf = (words: Iterable<string>): string => Array.from(new Set(words), (word) => `${word}\n`).join('');
+
+/** Those of the objects that a repository has. It throws if git fails, which says nothing about any of them. */
 export async function allHeldBy(git: Git, ids: Iterable<string>): Promise<string[]> {
-  const input = Array.from(new Set(ids), (id) => `${id}\n`).join('');
-  if (!input) return [];
-  const lines = await git.lines(['cat-file', '--buffer', '--batch-check=%(objectname)'], { input });
-  return lines.filter((line) => !line.includes(' '));
+  const input = linesOf(ids);
+  return input ? (await git.lines(NAME_EACH, { input })).filter((line) => !line.includes(' ')) : [];
 }
+
+/** Whether a repository has these objects themselves. False if git fails. */
+export const holdsAll = async (git: Git, ids: string[]): Promise<boolean> =>
+  ids.length === 0 || (await git.query(NAME_EACH, { input: linesOf(ids) }))?.includes(' ') === false;
 
 /** Whether a repository has these objects and all that they reach, short of what `stops` reach. False if git fails. */
 export async function holdsWhole(git: Git, ids: string[], stops: string[], flags: string[] = []): Promise<boolean> {
-  const input = [...ids, ...stops.map((id) => `^${id}`)].map((line) => `${line}\n`).join('');
-  const [walked, held] = await Promise.all([
+  const input = linesOf([...ids, ...stops.map((id) => `^${id}`)]);
+  const [walked, isHeld] = await Promise.all([
     git.query(['rev-list', '--quiet', '--objects', '--stdin', ...flags], { input }),
     // With `--missing`, newer git passes over a missing object that is itself named.
-    allHeldBy(git, ids).catch(() => []),
+    holdsAll(git, ids),
   ]);
-  return walked !== undefined && held.length === new Set(ids).size;
+  return walked !== undefined && isHeld;
 }
 
 /** Whether a repository in use still has these whole. Git walks only what none of its refs reach. */

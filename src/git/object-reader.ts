@@ -127,8 +127,8 @@ export class ObjectReader {
 /** Each object's size, in the order asked, with none or NaN where the repository lacks it. Content is not read. */
 export async function sizesInOrder(git: Git, ids: string[]): Promise<number[]> {
   if (ids.length === 0) return [];
-  const options = { input: `${ids.join('\n')}\n`, accept: 'any' } as const;
-  const { stdout } = await git.run(['cat-file', '--buffer', '--batch-check=%(objectsize)'], options);
+  const input = `${ids.join('\n')}\n`;
+  const { stdout } = await git.probe(['cat-file', '--buffer', '--batch-check=%(objectsize)'], { input });
   // A git that dies can leave its last line cut short.
   return stdout.toString('latin1').split('\n').slice(0, -1).map(Number);
 }

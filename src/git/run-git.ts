@@ -20,6 +20,9 @@ export interface GitResult {
   code: number;
 }
 
+/** The status of a fatal error, and of a kill. */
+const DIED = 128;
+
 const subcommandOf = (args: string[]): string | undefined =>
   args.find((word, index) => !word.startsWith('-') && args[index - 1] !== '-c');
 
@@ -88,9 +91,16 @@ export class Git {
     return code === 0 ? stdout.toString().replace(/\n$/, '') : undefined;
   }
 
-  /** The same, but undefined for any failure. Only where taking that for "there is none" does no harm. */
+  /** For a question whose failure is itself an answer. Git also dies by chance, so it has to die twice. */
+  async probe(args: string[], options?: GitOptions): Promise<GitResult> {
+    const once = (): Promise<GitResult> => this.run(args, { ...options, accept: 'any' });
+    const first = await once();
+    return first.code < DIED ? first : once();
+  }
+
+  /** The output of a `probe` as text, or undefined if git fails. */
   async query(args: string[], options?: GitOptions): Promise<string | undefined> {
-    const { code, stdout } = await this.run(args, { ...options, accept: 'any' });
+    const { code, stdout } = await this.probe(args, options);
     return code === 0 ? stdout.toString().replace(/\n$/, '') : undefined;
   }
 }

@@ -1,5 +1,5 @@
+import { holdsAll } from '../../git/held-objects.ts';
 import { tipsOf } from '../../git/read-refs.ts';
-import { heldBy } from '../../sources/git/restore/live-repository.ts';
 import { borrowedGit } from '../../sources/git/stored-history.ts';
 import { damagedError } from '../../store/objects.ts';
 import type { SnapshotRecord } from '../../store/records.ts';
@@ -12,9 +12,8 @@ import { completeEdit } from './complete-edit.ts';
 import { portableEdit } from './portable-edit.ts';
 
 async function hasHistory(store: Store, history: NeededHistory): Promise<boolean> {
-  const tips = tipsOf(history.state);
   if (history.state.damaged) return true;
-  if ((await heldBy(borrowedGit(store, history.state), tips)).length < tips.length) return false;
+  if (!(await holdsAll(borrowedGit(store, history.state), tipsOf(history.state)))) return false;
   return walkHistory(store, history, () => false).then(
     () => true,
     () => false,
@@ -36,7 +35,7 @@ export async function checkIncoming(
   const accepted = await rewriteSnapshots(store, [...given.values()], portableEdit());
   const newestFirst = [...accepted.values()].reverse();
   const needed = await new Reach(store).add(newestFirst);
-  if ((await heldBy(store.git, needed)).length < needed.length) throw damagedError('files are missing');
+  if (!(await holdsAll(store.git, needed))) throw damagedError('files are missing');
   const histories = new HistoryRoots(store);
   await histories.add(newestFirst);
   for (const history of histories.needed.values())

@@ -77,7 +77,7 @@ export function checkVersion(
 
 /** Undefined if the base has none, as before a first release. */
 export async function versionAt(git: Git, commit: string, file: string): Promise<string | undefined> {
-  const { code, stdout } = await git.run(['cat-file', 'blob', `${commit}:./${file}`], { accept: 'any' });
+  const { code, stdout } = await git.probe(['cat-file', 'blob', `${commit}:./${file}`]);
   const version = decodeTextFile(stdout).text.trim().replace(/^v/, '');
   return code === 0 && isSemver(version) ? version : undefined;
 }

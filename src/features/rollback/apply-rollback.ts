@@ -57,7 +57,7 @@ async function commitRollback(
     if ((await git.ask(['check-ignore', '--quiet', '--', name])) === undefined) logs.push(toRaw(name));
   }
   for (const tree of new Set(['HEAD', from ?? 'HEAD'])) {
-    const tracked = splitNul((await git.run(['ls-tree', '-r', '-z', '--name-only', tree], { accept: 'any' })).stdout);
+    const tracked = splitNul((await git.probe(['ls-tree', '-r', '-z', '--name-only', tree])).stdout);
     logs.push(...tracked.filter((name) => isMemoryNote(name) && selection.has(name) && !logs.includes(name)));
   }
   // People and agents write in the log and the notes too.
@@ -78,7 +78,8 @@ async function commitRollback(
     return index.commit(subject, { allowEmpty: true, restores: from });
   });
   // What was staged belongs to the work that is rolled back. The safety snapshot has it.
-  if (selection === EVERYTHING) await git.run(['reset', '--quiet', 'HEAD', '--', ':/'], { accept: 'any' });
+  if (selection === EVERYTHING && (await git.query(['reset', '--quiet', 'HEAD', '--', ':/'])) === undefined)
+    context.warn('What was staged before the rollback is still staged. To drop that: git reset');
   return done;
 }
 

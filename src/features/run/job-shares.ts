@@ -16,7 +16,7 @@ async function committedBy({ root, context }: Project, { command, commit }: Oper
   const git = command === 'commit' && commit && repositoryAt(root, context.env)?.git;
   if (!git) return [];
   const listing = ['diff-tree', '-r', '-z', '--root', '--name-only', '--no-commit-id', commit];
-  return splitNul((await git.run(listing, { accept: 'any' })).stdout).map(fromRaw);
+  return splitNul((await git.probe(listing)).stdout).map(fromRaw);
 }
 
 /** Divides a job's lifetime between the job and others. The agents and commands that it started count as the job. */

@@ -37,7 +37,7 @@ const STATUS = ['status', '--porcelain', '-z', '--no-renames', '--untracked-file
 
 export async function dirtyFiles({ missing, repository }: Worktree): Promise<string[] | null> {
   if (missing) return null;
-  const { code, stdout } = await repository.git.run(STATUS, { accept: 'any' });
+  const { code, stdout } = await repository.git.probe(STATUS);
   return code === 0 ? splitNul(stdout).map((entry) => fromRaw(entry.slice(3))) : null;
 }
 

@@ -38,7 +38,7 @@ export async function filesToCopy(workspace: Workspace, patterns: string[]): Pro
     .filter((line) => /^[^#]/.test(line));
   if (rules.length === 0) return [];
   const args = ['ls-files', '-z', '--others', '--ignored', ...rules.map((rule) => `--exclude=${rule}`)];
-  const named = splitNul((await git.run([...args, '--', `:(exclude)${WORKTREES}`], { accept: 'any' })).stdout);
+  const named = splitNul((await git.probe([...args, '--', `:(exclude)${WORKTREES}`])).stdout);
   // A name that ends in a slash is a nested repository.
   const files = named.filter((name) => !name.endsWith('/'));
   return files.length > 0 ? ignoredIn(root, workspace, files) : [];

@@ -58,8 +58,7 @@ export async function wholeAmong(snapshot: Snapshot, state: RepositoryState, com
     const passes = async (ids: string[]): Promise<boolean> => ++checks > MOST_CHECKS || isWhole(ids, stops);
     async function sift(ids: string[]): Promise<string[]> {
       if (ids.length === 0 || (await passes(ids))) return ids;
-      // Asked again, since one failed call must not cost a commit.
-      if (ids.length === 1) return (await passes(ids)) ? ids : [];
+      if (ids.length === 1) return [];
       const half = ids.length >> 1;
       return [...(await sift(ids.slice(0, half))), ...(await sift(ids.slice(half)))];
     }

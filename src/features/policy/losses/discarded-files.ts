@@ -43,7 +43,7 @@ export async function discardedFiles(git: Git, discard: Discard, policy: PolicyC
   if (top === undefined || !pathspecs.every(isKnown)) return [];
   const list = async (...args: string[]): Promise<string[]> => {
     const paths = pathspecs.length > 0 ? pathspecs.map(asText) : [top];
-    return splitNul((await git.run([...args, '-z', '--', ...paths], { accept: 'any' })).stdout).map(fromRaw);
+    return splitNul((await git.probe([...args, '-z', '--', ...paths])).stdout).map(fromRaw);
   };
   // A file that git calls deleted may be there, untracked, and in the way.
   const diff = ['diff', '--name-only', '--no-relative', '--no-renames'];

@@ -25,7 +25,7 @@ export async function mergeContent(
       files.push(store.scratchPath());
       await store.extract(entry, files.at(-1) as string);
     }
-    const { code, stdout } = await store.git.run(['merge-file', '--stdout', '--quiet', ...files], { accept: 'any' });
+    const { code, stdout } = await store.git.probe(['merge-file', '--stdout', '--quiet', ...files]);
     if (code !== 0) return undefined;
     const batch = new ObjectBatch(store);
     const merged = await addContent(batch, stdout, { sealed: sides.some(({ sealed }) => sealed) });

@@ -1,4 +1,3 @@
-import { objectSizes } from '../../../git/object-reader.ts';
 import { type Git, isolatedGit } from '../../../git/run-git.ts';
 import type { RepositoryState } from '../../../store/manifest.ts';
 import type { Project } from '../../../store/project.ts';
@@ -8,9 +7,4 @@ import { placeOf } from '../../place-of.ts';
 export function liveGit(project: Project, { dir }: RepositoryState): Git {
   // A submodule's config names its checkout, and git will not start if that is gone.
   return isolatedGit(placeOf(project, dir), project.context.env).with({ GIT_WORK_TREE: placeOf(project, dir) });
-}
-
-/** If git fails it gives fewer, so nothing may be deleted on its word. */
-export async function heldBy(git: Git, ids: Iterable<string>): Promise<string[]> {
-  return [...(await objectSizes(git, [...new Set(ids)])).keys()];
 }

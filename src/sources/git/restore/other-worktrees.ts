@@ -19,7 +19,7 @@ const PER_WORKTREE = /^(?!refs\/)|^refs\/(bisect|worktree|rewritten)\//;
 /** The branches that a worktree has had checked out since a time. */
 async function visited(project: Project, state: RepositoryState, since: string): Promise<RawPath[]> {
   const args = ['log', '-g', '--date=unix', '--format=%gd %gs', 'HEAD', '--'];
-  const { stdout } = await liveGit(project, state).run(args, { accept: 'any' });
+  const { stdout } = await liveGit(project, state).probe(args);
   const moves = [...stdout.toString('latin1').matchAll(/\{(\d+)\} checkout: moving from (\S+) to (\S+)$/gm)];
   return moves
     .filter(([, at]) => Number(at) >= Date.parse(since) / 1000 - 1)

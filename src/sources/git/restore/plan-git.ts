@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { holdsAll } from '../../../git/held-objects.ts';
 import type { IndexEntry } from '../../../git/index-file.ts';
 import { headRef, type Stash, SYMBOLIC, tipsOf } from '../../../git/read-refs.ts';
 import { readIfPresent } from '../../../platform/disk/read.ts';
@@ -11,7 +12,7 @@ import { diffStagedIndexes, type IndexChange, isSameStaging } from '../../../sto
 import type { FileDifference } from '../../files/diff-files.ts';
 import { placeOf } from '../../place-of.ts';
 import { indexIn, isRemoteRef, lossOf, type RepositoryDifference, repositoryIn, stashKey } from '../diff-git.ts';
-import { heldBy, liveGit } from './live-repository.ts';
+import { liveGit } from './live-repository.ts';
 import { type Ownership, ownershipIn } from './other-worktrees.ts';
 import { type LostEntries, planReflogs } from './restore-reflogs.ts';
 
@@ -130,9 +131,7 @@ async function whyRebuild(
     return undefined;
   }
   if (loss !== 'replaced' || !current) return loss;
-  const tips = tipsOf(wanted);
-  const hasAll =
-    current.format === wanted.format && (await heldBy(liveGit(project, current), tips)).length === tips.length;
+  const hasAll = current.format === wanted.format && (await holdsAll(liveGit(project, current), tipsOf(wanted)));
   return hasAll ? undefined : loss;
 }
 

@@ -1,14 +1,15 @@
+import fs from 'node:fs';
 import { pipeline } from 'node:stream/promises';
-import { stillHolds } from '../../../git/held-objects.ts';
+import { allHeldBy, stillHolds } from '../../../git/held-objects.ts';
 import type { IndexEntry } from '../../../git/index-file.ts';
 import { tipsOf } from '../../../git/read-refs.ts';
 import { type Git, gitFailure } from '../../../git/run-git.ts';
 import { joinRaw, type RawPath } from '../../../platform/text/raw-path.ts';
+import { borrowedDir } from '../../../store/borrowed.ts';
 import { hasContent } from '../../../store/entry.ts';
 import type { RepositoryState } from '../../../store/manifest.ts';
 import type { Snapshot } from '../../../store/snapshot.ts';
 import { borrowedGit } from '../stored-history.ts';
-import { heldBy } from './live-repository.ts';
 
 const SUBMODULE = 0o160000;
 const NAMES_COMMITS = /(_HEAD|^(AUTO_MERGE|MERGE_AUTOSTASH|rebase-merge|rebase-apply|sequencer))$/;
@@ -39,11 +40,12 @@ export async function objectsInProgress(snapshot: Snapshot, { dir, format }: Rep
 
 /** Gives a repository back those of these objects, and of all that they reach, that it has lost. */
 export async function returnObjects(live: Git, source: Snapshot, state: RepositoryState, ids: string[]): Promise<void> {
+  if (!fs.existsSync(borrowedDir(source.store, state))) return;
   const borrowed = borrowedGit(source.store, state);
-  const wanted = await heldBy(borrowed, ids);
+  const wanted = await allHeldBy(borrowed, ids);
   const lines = (words: string[]): string => words.map((word) => `${word}\n`).join('');
   if (wanted.length === 0 || (await stillHolds(live, wanted))) return;
-  const present = await heldBy(borrowed, await heldBy(live, tipsOf(state)));
+  const present = await allHeldBy(borrowed, await allHeldBy(live, tipsOf(state)));
   const shallow = (await textsAt(source, joinRaw(state.common, 'shallow'))).join('').split('\n').filter(Boolean);
   const packing = ['pack-objects', '--quiet', '--revs', '--stdout', '--missing=allow-any', '--window=0'];
   const indexing = ['index-pack', '--stdin'];

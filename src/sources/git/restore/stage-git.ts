@@ -17,7 +17,7 @@ import { type Rebuild, rebuildsFor, stageRebuild } from './rebuild-repository.ts
 import { checkAccess, restoreModes } from './restore-access.ts';
 import { blobsOf } from './return-objects.ts';
 import { setAside } from './set-aside.ts';
-import { prepareRepository, rejoinRepository, updateRepository } from './update-repository.ts';
+import { hasStagedBlobs, prepareRepository, rejoinRepository, updateRepository } from './update-repository.ts';
 import { refreshIndex, refuseIfIndexLocked } from './write-index.ts';
 
 /** Renames a staged git directory into its place, which is free. */
@@ -101,6 +101,8 @@ export async function stageGit({ repositories, access, actions }: GitWork, resto
         await attempt(plan.state.dir, async () => {
           if (plan.rebuild) await prepareRepository(project, plan);
           await updateRepository(project, plan, `clawback: ${command}`, staging.newName());
+          if (!(await hasStagedBlobs(project, plan)))
+            fail(plan.state.dir, 'it is back, but the store lacks part of what was staged. Run: git fsck');
         });
       }
       // Staged only now, since their folders may have come with a rebuild.

@@ -1,6 +1,8 @@
 import path from 'node:path';
+import { holdsAll } from '../../../git/held-objects.ts';
 import { headRef } from '../../../git/read-refs.ts';
 import { fromRaw } from '../../../platform/text/raw-path.ts';
+import { isPartialCopy } from '../../../store/borrowed.ts';
 import type { Project } from '../../../store/project.ts';
 import { placeOf } from '../../place-of.ts';
 import { repositoryIn } from '../diff-git.ts';
@@ -11,15 +13,21 @@ import { blobsOf, objectsInProgress, returnObjects } from './return-objects.ts';
 import { changeIndex } from './write-index.ts';
 import { isId, updateRefs, updateStashes } from './write-refs.ts';
 
+const stagedBlobs = ({ index }: RepositoryPlan): string[] => blobsOf([...index.values()].flatMap(({ after }) => after));
+
+/** Git refuses a ref to an object that it lacks, but takes such an index entry without a word. */
+export const hasStagedBlobs = async (project: Project, plan: RepositoryPlan): Promise<boolean> =>
+  isPartialCopy(project.store, plan.state) || holdsAll(liveGit(project, plan.state), stagedBlobs(plan));
+
 /** Puts back the objects that the plan's refs, stashes and index need. It only adds, so it can go before all else. */
 export async function prepareRepository(project: Project, plan: RepositoryPlan): Promise<void> {
-  const { state, source, refs, stashes, index, staying, files } = plan;
+  const { state, source, refs, stashes, staying, files } = plan;
   const wanted = repositoryIn(source, state.dir);
   const ids = [
     ...[...refs.values(), ...[...staying.values()].map(({ was }) => was)].filter(isId),
     ...stashes.filter((stash) => !state.stashes.includes(stash)).map(({ id }) => id),
     ...(await commitsToReturn(plan)),
-    ...blobsOf([...index.values()].flatMap(({ after }) => after)),
+    ...stagedBlobs(plan),
     ...(wanted && files.length > 0 ? await objectsInProgress(source, wanted) : []),
   ];
   if (ids.length > 0) await returnObjects(liveGit(project, state), source, state, ids);
