@@ -1,3 +1,4 @@
+import { errorMessage } from '../platform/errors/system-error.ts';
 import type { Redactor } from '../secrets/redactor.ts';
 import type { Project } from './project.ts';
 import type { TimelineRecord } from './records.ts';
@@ -34,6 +35,13 @@ export async function recordOperation({ store }: Project, facts: OperationFacts)
   const record = operationRecord(facts, store.redactor);
   await store.withLock((writer) => writer.append(record));
   return record;
+}
+
+/** The same for work that is done, which must not read as failed because the timeline could not take it. */
+export async function noteDone(project: Project, facts: OperationFacts): Promise<void> {
+  await recordOperation(project, facts).catch((error) =>
+    project.context.warn(`This is not noted in the project's timeline: ${errorMessage(error)}`),
+  );
 }
 
 /** A value may have come into a secret file only after a label quoted it, so labels are masked on the way out too. */

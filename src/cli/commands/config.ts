@@ -6,7 +6,7 @@ import { setSetting, setUserSetting } from '../../settings/set-setting.ts';
 import { settingAt, valueFromWords } from '../../settings/setting-at.ts';
 import { findProjectRoot } from '../../store/find-project.ts';
 import { openProject, type Project } from '../../store/project.ts';
-import { recordOperation } from '../../store/record-operation.ts';
+import { noteDone } from '../../store/record-operation.ts';
 import { command, flag, group, type Invocation, type Option } from '../command.ts';
 import { asData, showValue } from '../terminal/setting-values.ts';
 import { printTable } from '../terminal/table.ts';
@@ -35,7 +35,7 @@ async function change({ context, options, terminal }: Scoped, key: string, value
     // Any text could be a secret that no scanner knows, so only numbers and switches are logged.
     const shown = typeof value === 'number' || typeof value === 'boolean' ? ` = ${value}` : '';
     const reason = `${value === undefined ? 'unset' : 'set'} ${key}${shown}`;
-    await recordOperation(project, { command: 'config', reason, outcome: 'ok' });
+    await noteDone(project, { command: 'config', reason, outcome: 'ok' });
   }
   const line = value === undefined ? `${key} is not set` : `${key} = ${showValue(value)}`;
   const earlier = changed && before !== undefined ? ` (was ${showValue(before)})` : '';

@@ -9,7 +9,7 @@ import { setSetting, setUserSetting } from '../../settings/set-setting.ts';
 import { findProjectRoot } from '../../store/find-project.ts';
 import { openProject } from '../../store/project.ts';
 import { redactorOf } from '../../store/project-secrets.ts';
-import { recordOperation } from '../../store/record-operation.ts';
+import { noteDone } from '../../store/record-operation.ts';
 import { openScopeStrictly } from '../assist-options.ts';
 import { command, flag, group, value } from '../command.ts';
 import { secondsIn } from '../seconds.ts';
@@ -85,8 +85,7 @@ const setDefault = command({
     const { file, before = null } = await (project
       ? setSetting(project, 'engines.default', id, { dryRun })
       : setUserSetting(context.home, 'engines.default', id, { dryRun }));
-    if (project && !dryRun)
-      await recordOperation(project, { command: 'engines', reason: `set-default ${id}`, outcome: 'ok' });
+    if (project && !dryRun) await noteDone(project, { command: 'engines', reason: `set-default ${id}`, outcome: 'ok' });
     terminal.out(dryRun ? `DRY-RUN: The default engine would be ${id}` : `The default engine is ${id}`, `, in ${file}`);
     const scope = await openScopeStrictly(context);
     const { status } = await describeEngine(scope, engine);

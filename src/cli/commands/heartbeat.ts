@@ -4,7 +4,7 @@ import { requireRepository } from '../../features/repository/index.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { findProjectRoot } from '../../store/find-project.ts';
 import { openProject, type Project } from '../../store/project.ts';
-import { recordOperation } from '../../store/record-operation.ts';
+import { noteDone } from '../../store/record-operation.ts';
 import { aiFlags, aiOptions, heartbeatWriter, modelChoice } from '../ai-options.ts';
 import { command, flag, type Invocation, value } from '../command.ts';
 import { secondsIn } from '../seconds.ts';
@@ -35,8 +35,7 @@ async function install(
   const { root } = requireRepository(project);
   const job = planJob(context, root, every, flags);
   const changed = !dryRun && (await installJob(context, root, job));
-  if (changed)
-    await recordOperation(project, { command: 'heartbeat', reason: `install, every ${every}`, outcome: 'ok' });
+  if (changed) await noteDone(project, { command: 'heartbeat', reason: `install, every ${every}`, outcome: 'ok' });
   const done = changed ? 'HEARTBEAT: Installed in your crontab:' : 'HEARTBEAT: Already in your crontab:';
   terminal.out(dryRun ? 'DRY-RUN: Would put this in your crontab:' : done);
   terminal.out(`  ${job.crontab}`);

@@ -11,7 +11,7 @@ import {
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { plural } from '../../platform/text/format.ts';
 import { isTable } from '../../platform/text/json-values.ts';
-import { recordOperation } from '../../store/record-operation.ts';
+import { noteDone } from '../../store/record-operation.ts';
 import { type Command, command, flag, group, value } from '../command.ts';
 import { describeHook, printHook, printHooks, printTrial, shownPath } from '../terminal/hook-views.ts';
 
@@ -49,7 +49,7 @@ function toggle(word: 'enable' | 'disable'): Command {
       const scope = await openScope(context);
       const result = await setEnabled(scope, name, word === 'enable', { dryRun });
       if (result.changed && !dryRun && 'store' in scope) {
-        await recordOperation(scope, { command: 'hooks', reason: `${word}d ${name}`, outcome: 'ok' });
+        await noteDone(scope, { command: 'hooks', reason: `${word}d ${name}`, outcome: 'ok' });
       }
       const verb = result.changed ? (dryRun ? 'would be' : 'is now') : 'is already';
       terminal.out(dryRun ? 'DRY-RUN: ' : '', `${name} ${verb} ${word}d in ${shownPath(scope, result.file)}`);

@@ -4,7 +4,7 @@ import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { plural } from '../../platform/text/format.ts';
 import { applyTrust, planTrust } from '../../settings/trust.ts';
 import { openProject } from '../../store/project.ts';
-import { recordOperation } from '../../store/record-operation.ts';
+import { noteDone } from '../../store/record-operation.ts';
 import { command } from '../command.ts';
 import { asData } from '../terminal/setting-values.ts';
 import { printTrustPlan } from '../terminal/trust-plan.ts';
@@ -38,7 +38,7 @@ export default command({
       throw new ClawbackError('untrusted', `Not approved: ${names.join(', ')}`, { hint: 'clawback trust --yes' });
     }
     await applyTrust(project, plan);
-    await recordOperation(project, { command: 'trust', reason: `approved ${names.join(', ')}`, outcome: 'ok' });
+    await noteDone(project, { command: 'trust', reason: `approved ${names.join(', ')}`, outcome: 'ok' });
     terminal.out(`Approved ${plural(names.length, 'change')}.`);
     return { approved: true, ...result };
   },

@@ -1,3 +1,4 @@
+import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { explain } from '../../platform/errors/system-error.ts';
 import type { Project } from '../../store/project.ts';
 import { operationRecord } from '../../store/record-operation.ts';
@@ -125,6 +126,14 @@ export async function recordAround<Result>(
     await finish().catch(() => {});
     throw error;
   });
-  const [after, operation] = await finish();
+  const [after, operation] = await finish().catch((cause) => {
+    const { kind, message, details } = explain(cause);
+    throw new ClawbackError(kind, `The ${command} command did its work, but no snapshot followed: ${message}`, {
+      details,
+      hint: `Mend that, then run: clawback snapshot. The state before it is ${before.id}.`,
+      cause,
+      partial: true,
+    });
+  });
   return { result, before, after, operation, leftOut, missed };
 }

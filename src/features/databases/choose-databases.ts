@@ -12,7 +12,7 @@ import {
 } from '../../sources/databases/config/known-databases.ts';
 import { isNamedBy } from '../../sources/databases/scope.ts';
 import type { Project } from '../../store/project.ts';
-import { recordOperation } from '../../store/record-operation.ts';
+import { noteDone } from '../../store/record-operation.ts';
 import { whyUnreachable } from './list-databases.ts';
 
 const ORIGIN = 'db add';
@@ -83,5 +83,5 @@ export async function databaseToRemove(project: Project, word: string): Promise<
 export async function recordChoice(project: Project, database: KnownDatabase): Promise<void> {
   await project.store.withLock(() => rememberDatabases(project.store, [database]));
   const command = database.choice === 'removed' ? 'db remove' : 'db add';
-  await recordOperation(project, { command, reason: database.id, outcome: 'ok' });
+  await noteDone(project, { command, reason: database.id, outcome: 'ok' });
 }

@@ -1,7 +1,7 @@
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { plural, shellWord } from '../../platform/text/format.ts';
 import type { Project } from '../../store/project.ts';
-import { recordOperation } from '../../store/record-operation.ts';
+import { noteDone } from '../../store/record-operation.ts';
 import { commitTree, treeOf } from '../repository/checkout.ts';
 import { shortHash } from '../repository/repository.ts';
 import { branchTip } from '../repository/resolve-base.ts';
@@ -108,7 +108,7 @@ export async function applyDecompose(project: Project, split: Split): Promise<De
   await buildEach(project, split, commits);
   await repository.git.run(['update-ref', '-m', `decompose: from ${branch}`, `refs/heads/${target}`, tip, '']);
   const reason = `split ${branch} into ${plural(commits.length, 'commit')} on ${target}`;
-  await recordOperation(project, { command: 'decompose', reason, outcome: 'ok', commit: tip });
+  await noteDone(project, { command: 'decompose', reason, outcome: 'ok', commit: tip });
   await warnIfPushed(project, split);
   return { branch, decomposed: target, mergeBase, tree, commits, swap: await swapCommands(split) };
 }

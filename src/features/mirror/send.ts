@@ -8,7 +8,7 @@ import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { refuseBrokenSettings } from '../../settings/refuse-broken-settings.ts';
 import { isHomeProject } from '../../store/home-store.ts';
 import type { Project } from '../../store/project.ts';
-import { recordOperation } from '../../store/record-operation.ts';
+import { noteDone } from '../../store/record-operation.ts';
 import type { TimelineRecord } from '../../store/records.ts';
 import { noSnapshotsError } from '../../store/resolve-snapshot.ts';
 import { isLocalOnlyProject } from '../guard/local-only.ts';
@@ -73,7 +73,7 @@ async function send(
     store.context.progress(`Sending to ${to}`);
     await deliver(transport, transfer);
     if (address) await logTransfer(store, transfer);
-    await recordOperation(project, { command, reason: to, outcome: 'ok' });
+    await noteDone(project, { command, reason: to, outcome: 'ok' });
     return { ...sent, ref: transfer.ref, bytes: transfer.bytes };
   });
 }

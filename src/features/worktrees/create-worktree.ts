@@ -7,7 +7,7 @@ import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { explain } from '../../platform/errors/system-error.ts';
 import { shellWord } from '../../platform/text/format.ts';
 import { fromRaw } from '../../platform/text/raw-path.ts';
-import { recordOperation } from '../../store/record-operation.ts';
+import { noteDone } from '../../store/record-operation.ts';
 import { currentBranch } from '../repository/repository.ts';
 import { type Base, branchTip, originTip, resolveBase } from '../repository/resolve-base.ts';
 import { borrowedPackagesWarning } from './borrowed-packages.ts';
@@ -117,7 +117,7 @@ export async function createWorktree(
   }
   const problems = await withWorktreeLock(workspace, 'worktree', () => addWorktree(workspace, branch, root, base));
   try {
-    await recordOperation(project, {
+    await noteDone(project, {
       command: 'worktree',
       reason: `create ${branch} from ${base.used}`,
       outcome: 'ok',

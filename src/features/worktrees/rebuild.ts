@@ -6,6 +6,8 @@ import { listIfPresent, lstatIfPresent } from '../../platform/disk/read.ts';
 import { uniqueName } from '../../platform/disk/temporary.ts';
 import { removeScratch } from '../../platform/disk/tidy-up.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
+import { explain } from '../../platform/errors/system-error.ts';
+import { shellWord } from '../../platform/text/format.ts';
 import { fromRaw, isWithin, joinNul, nameOf, onDisk, toRaw } from '../../platform/text/raw-path.ts';
 import { describeSkip } from '../../store/entry.ts';
 import { followFolder } from '../../store/project.ts';
@@ -61,32 +63,32 @@ export async function fromSnapshot(
   plan: BranchPlan,
   known?: Worktree,
 ): Promise<NotRestored[]> {
-  const { root, snapshot } = lastSnapshot;
+  const { root, record, snapshot } = lastSnapshot;
   const gitDir = known?.repository.gitDir ?? gitDirFor(workspace, lastSnapshot);
   const project = await mainProject(workspace);
   await returnOwnObjects(workspace, lastSnapshot);
   if (!known) {
     await viaTemporary(gitDir, workspace.main.commonDir, async (temporary) => {
       await unpackGitDir(project, lastSnapshot, temporary);
-      fs.writeFileSync(
-        path.join(temporary, 'gitdir'),
-        `${root}/.git
-`,
-      );
+      fs.writeFileSync(path.join(temporary, 'gitdir'), `${root}/.git\n`);
       await returnBranch(workspace, lastSnapshot, plan);
       const git = workspace.main.git.with({ GIT_DIR: temporary, GIT_COMMON_DIR: workspace.main.commonDir });
       if (plan.branch !== plan.was) await git.run(['symbolic-ref', 'HEAD', `refs/heads/${plan.branch}`]);
     });
   }
   await viaTemporary(root, path.dirname(root), async (folder) => {
-    await writeAtomically(
-      path.join(folder, '.git'),
-      `gitdir: ${gitDir}
-`,
-    );
+    await writeAtomically(path.join(folder, '.git'), `gitdir: ${gitDir}\n`);
     await followFolder(snapshot.store, root, folder);
   });
-  const { skipped, failed } = await restoreFiles(workspace, lastSnapshot);
+  const { skipped, failed } = await restoreFiles(workspace, lastSnapshot).catch((cause) => {
+    const { kind, message, details } = explain(cause);
+    throw new ClawbackError(kind, `The worktree is back, but not its files: ${message}`, {
+      details,
+      hint: `clawback -C ${shellWord(root)} restore ${record.id}`,
+      cause,
+      partial: true,
+    });
+  });
   // A tracked file that was too large for the snapshot is in git. The others are unknown to it, and are passed over.
   const input = joinNul(skipped.flatMap(([at, { folder }]) => (folder ? [] : at)));
   await userGit(root, workspace.context.env).run(['checkout-index', '--quiet', '-z', '--stdin'], {

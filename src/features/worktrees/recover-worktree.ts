@@ -8,7 +8,7 @@ import { listIfPresent, lstatIfPresent } from '../../platform/disk/read.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
 import { shellWord } from '../../platform/text/format.ts';
 import { followFolder } from '../../store/project.ts';
-import { recordOperation } from '../../store/record-operation.ts';
+import { noteDone } from '../../store/record-operation.ts';
 import { findLastSnapshot } from './find-last-snapshot.ts';
 import { fromIndex, fromSnapshot, type NotRestored } from './rebuild.ts';
 import { planBranch } from './recover-branch.ts';
@@ -79,13 +79,14 @@ async function recover(workspace: Workspace, name: string, dryRun: boolean): Pro
     dryRun,
   };
   if (dryRun) return result;
+  const project = await mainProject(workspace);
   await ignoreWorktrees(workspace);
   if (known && !lastSnapshot) await fromIndex(known);
   if (last?.root === root && !lastSnapshot) await followFolder(last.snapshot.store, root);
   const notRestored = lastSnapshot ? await fromSnapshot(workspace, lastSnapshot, plan, known) : [];
   await copyHooks(workspace, root);
   await userGit(root, workspace.context.env).run(['update-index', '-q', '--unmerged', '--refresh'], { accept: 'any' });
-  await recordOperation(await mainProject(workspace), {
+  await noteDone(project, {
     command: 'worktree',
     reason: `recover ${name}`,
     outcome: 'ok',

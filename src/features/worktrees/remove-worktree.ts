@@ -4,10 +4,11 @@ import { locateGit } from '../../git/locate.ts';
 import { gitFailure } from '../../git/run-git.ts';
 import { lstatIfPresent } from '../../platform/disk/read.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
+import { errorMessage } from '../../platform/errors/system-error.ts';
 import { type FolderUser, listFolderUsers } from '../../platform/runtime/open-files.ts';
 import { shellWord } from '../../platform/text/format.ts';
 import { fromRaw } from '../../platform/text/raw-path.ts';
-import { recordOperation } from '../../store/record-operation.ts';
+import { noteDone } from '../../store/record-operation.ts';
 import { diffIndex, emptyTree } from '../repository/raw-diff.ts';
 import { branchTip, findBase } from '../repository/resolve-base.ts';
 import { statusOf, type WorktreeStatus } from './list-worktrees.ts';
@@ -111,9 +112,13 @@ async function guardMissing(
 }
 
 async function deleteBranch({ main }: Workspace, branch: string, head: string | undefined): Promise<string[]> {
-  if ((await branchTip(main, branch)) !== head) return [`Branch ${branch} has moved meanwhile, so it was kept`];
-  const { code, stderr } = await main.git.run(['branch', '-D', '--', branch], { accept: 'any' });
-  return code === 0 ? [] : [`Branch ${branch} was kept: ${stderr.trim().split('\n')[0]}`];
+  try {
+    if ((await branchTip(main, branch)) !== head) return [`Branch ${branch} has moved meanwhile, so it was kept`];
+    await main.git.run(['branch', '-D', '--', branch]);
+    return [];
+  } catch (error) {
+    return [`Branch ${branch} was kept: ${errorMessage(error)}`];
+  }
 }
 
 /** Removes a worktree against which nothing stands. Call it in a turn. */
@@ -139,6 +144,7 @@ export async function removeCandidate(
     problems: [],
   };
   if (options.dryRun) return result;
+  const project = await mainProject(workspace);
   const remove = async (): Promise<void> => {
     result.problems = await askGitToRemove(workspace, candidate);
   };
@@ -147,7 +153,7 @@ export async function removeCandidate(
   const kept = branch && result.branchDeleted ? await deleteBranch(workspace, branch, head) : [];
   const problems = [...result.problems, ...kept];
   const outcome = problems.length > 0 ? 'partial' : 'ok';
-  await recordOperation(await mainProject(workspace), {
+  await noteDone(project, {
     command: 'worktree',
     reason: `remove ${name}`,
     outcome,
