@@ -18,8 +18,6 @@ export interface NewCommit {
   id: string;
   /** Git's short form. */
   hash: string;
-  /** How it differs from its parent. */
-  changes: DiffEntry[];
   /** What the user's hooks printed. */
   hookOutput: string[];
   /** Set if the commit was made but the real index could not follow it. Show it as a warning. */
@@ -126,31 +124,31 @@ export class PrivateIndex {
     const env = { [RESTORED_COMMIT_VARIABLE]: restores };
     const { code, stdout, stderr } = await this.view.git.run(args, { input: message, env, accept: 'any' });
     const hookOutput = repository.redactor.text(`${stdout}${stderr}`).split(/\r?\n/).filter(Boolean);
-    if (code !== 0) {
+    // Git can be killed once it has moved HEAD, as during a post-commit hook.
+    const isMade = code === 0 || ((await head()) !== this.parent && (await diffIndex(this.view, 'HEAD')).length === 0);
+    if (!isMade) {
       throw new ClawbackError('git', 'git commit failed', {
         details: hookOutput.slice(-40),
         hint: 'Fix what git or its hook reports, then run the command again.',
       });
     }
-    const read = async (): Promise<[string, string, DiffEntry[]]> => {
-      const id = await head();
-      return Promise.all([id, shortHash(repository, id), diffTrees(repository, this.parent, id)]);
-    };
-    // Tried again, since an index that is left behind the commit would revert it with the next one.
-    const [id, hash, changes] = await read()
-      .catch(read)
+    // Each is tried twice, since an index that is left behind the commit would revert it with the next one.
+    const id = await head()
+      .catch(head)
       .catch((cause) => {
-        throw new ClawbackError('git', `The commit was made, but could not be read: ${errorMessage(cause)}`, {
-          hint: 'The index still has the files as they were before it. Run: git reset',
-          cause,
-          partial: true,
-        });
+        const hint = 'If `git log` shows the commit, bring the index up to it: git reset';
+        throw new ClawbackError('git', `HEAD cannot be read: ${errorMessage(cause)}`, { hint, cause, partial: true });
       });
-    const indexWarning = await syncRealIndex(repository, changes).then(
-      () => undefined,
-      (error) => `The index still has the files as they were before ${hash} (${errorMessage(error)}). Run: git reset`,
-    );
-    return { id, hash, changes, hookOutput, indexWarning };
+    const hash = await shortHash(repository, id).catch(() => id);
+    const changes = (): Promise<DiffEntry[]> => diffTrees(repository, this.parent, id);
+    const indexWarning = await changes()
+      .catch(changes)
+      .then((changed) => syncRealIndex(repository, changed))
+      .then(
+        () => undefined,
+        (error) => `The index still has the files as they were before ${hash} (${errorMessage(error)}). Run: git reset`,
+      );
+    return { id, hash, hookOutput, indexWarning };
   }
 
   async #update(flags: string[], paths: RawPath[]): Promise<void> {

@@ -1,6 +1,5 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { allHeldBy } from '../../../git/held-objects.ts';
 import { encodeIndexFile, type IndexEntry } from '../../../git/index-file.ts';
 import { objectFilesIn } from '../../../git/object-files.ts';
 import { tipsOf } from '../../../git/read-refs.ts';
@@ -22,6 +21,7 @@ import { indexIn, repositoryIn } from '../diff-git.ts';
 import { hasWholeHistory } from '../repository-health.ts';
 import { borrowedGit } from '../stored-history.ts';
 import { alignRefs } from './align-refs.ts';
+import { heldBy } from './live-repository.ts';
 import { lacksConfig, plainConfig } from './plain-config.ts';
 import type { RepositoryPlan } from './plan-git.ts';
 import { objectsInProgress } from './return-objects.ts';
@@ -79,8 +79,7 @@ async function writeObjects({ source, state }: Member, dir: string, extra: strin
   const git = isolatedGit(dir, store.context.env).with({ GIT_WORK_TREE: dir });
   const files = objectFilesIn(copies);
   const isPartial = files.some((name) => name.endsWith('.promisor'));
-  const held = await allHeldBy(borrowedGit(store, state), [...tipsOf(state), ...extra]).catch(() => undefined);
-  const input = held?.map((id) => `${id}\n`).join('');
+  const input = (await heldBy(borrowedGit(store, state), [...tipsOf(state), ...extra])).map((id) => `${id}\n`).join('');
   const packing = [
     'pack-objects',
     '--quiet',
@@ -91,10 +90,9 @@ async function writeObjects({ source, state }: Member, dir: string, extra: strin
     '--window=0',
   ];
   const args = [...packing, ...(isPartial ? ['--missing=allow-any'] : []), path.join(packs, 'pack')];
-  const names =
-    state.damaged || !held
-      ? undefined
-      : await git.query(args, { input, env: { GIT_ALTERNATE_OBJECT_DIRECTORIES: JSON.stringify(copies) } });
+  const names = state.damaged
+    ? undefined
+    : await git.query(args, { input, env: { GIT_ALTERNATE_OBJECT_DIRECTORIES: JSON.stringify(copies) } });
   if (names !== undefined) {
     for (const name of isPartial ? names.split('\n') : [])
       fs.writeFileSync(path.join(packs, `pack-${name}.promisor`), '');
