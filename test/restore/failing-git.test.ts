@@ -32,7 +32,7 @@ for (const [what, setUp, damage] of [
       const before = look(project);
       await agentRuns(project, damage);
       const end = failGit(project, nth);
-      const { outcome } = await undo(project).catch((error) => assert.match(error.message, /Input\/output/) ?? {});
+      const { outcome } = await undo(project).catch((error) => assert.equal(error.name, 'ClawbackError') ?? {});
       failed = end();
       assert.ok(failed || outcome === 'ok');
       if (outcome !== 'ok') continue;
@@ -43,16 +43,36 @@ for (const [what, setUp, damage] of [
   });
 }
 
-test('an undo says so when the store lacks what was staged', async (t) => {
+const IN_STORE = 'cd "$CLAWBACK_HOME"/stores/*/borrowed/*; export GIT_DIR=.';
+const BLOB = '$(echo staged | git hash-object --stdin)';
+const LOSE_BLOB = `git cat-file --batch-all-objects --batch-check='%(objectname)' | grep -v ${BLOB} | git pack-objects -q kept
+  rm -rf objects/pack/* objects/??; mv kept-* objects/pack`;
+const EMPTY_BLOB = `${LOSE_BLOB}; file=objects/$(echo ${BLOB} | sed 's,..,&/,'); mkdir $(dirname $file); : > $file`;
+
+for (const [what, damage] of [
+  ['lacks', LOSE_BLOB],
+  ['has an empty file for', EMPTY_BLOB],
+]) {
+  test(`when the store ${what} a staged version, an undo names it and does the rest`, async (t) => {
+    const project = gitProject(t, { a: 'one', b: 'one' });
+    project.sh(`${STAGED}; echo sound > a; git add a; git branch k`);
+    await agentRuns(project, `git reset -q --hard; git branch -qD k; ${PRUNE}`);
+    project.sh(`${IN_STORE}; ${damage}`);
+    const { outcome, left, git } = await undo(project);
+    assert.deepEqual([outcome, project.read('b'), project.git('show :a')], ['partial', 'staged\nmore\n', 'sound']);
+    assert.deepEqual(left, [{ path: 'b', why: 'the store lacks the version that was staged', failed: true }]);
+    assert.match(git.map(({ what }) => what).join(), /create k/);
+    assertSoundRepository(project);
+  });
+}
+
+test('a copy of the history that git cannot open holds up no undo that needs nothing from it', async (t) => {
   const project = gitProject(t, { a: 'one', b: 'one' });
-  project.sh(STAGED);
-  await agentRuns(project, `git reset -q --hard; ${PRUNE}`);
-  project.sh(`cd "$CLAWBACK_HOME"/stores/*/borrowed/*; export GIT_DIR=.
-    git cat-file --batch-all-objects --batch-check='%(objectname)' | grep -v $(echo staged | git hash-object --stdin) |
-      git pack-objects -q kept; rm -rf objects/pack/* objects/??; mv kept-* objects/pack`);
-  const { outcome, left } = await undo(project);
-  assert.deepEqual([outcome, project.read('b')], ['partial', 'staged\nmore\n']);
-  assert.match(left[0].why, /the store lacks part of what was staged/);
+  project.sh('echo staged > b; git add b');
+  const before = stateOf(project);
+  await agentRuns(project, 'git reset -q --hard; rm a');
+  project.sh(`${IN_STORE}; : > HEAD`);
+  assert.deepEqual([(await undo(project)).outcome, stateOf(project)], ['ok', before]);
 });
 
 test('a worktree is merged into the checkout of its base, whichever question about HEAD dies', (t) => {
@@ -78,8 +98,18 @@ test('the index follows a commit although git dies just after it, or the command
     assert.ok(end());
     assert.equal(project.git('show HEAD:b'), 'new');
     if (span === 1) assert.deepEqual([status, project.git('status --porcelain')], [0, '']);
-    else assert.match(`${status} ${stderr}`, /^3 ERROR: The commit was made.*git reset/s);
+    else assert.match(stderr, /The index still has the files as they were.*git reset/);
   }
+});
+
+test('a commit counts as made when git is killed after it has moved HEAD', (t) => {
+  const project = gitProject(t, { a: 'one' }).write({
+    b: 'new',
+    '.git/hooks/post-commit': '#!/bin/sh\nkill -9 $PPID\n',
+  });
+  project.sh('chmod +x .git/hooks/post-commit');
+  const { status } = project.clawback(['commit', '--yes', '-m', 'feat: add b', 'b']);
+  assert.deepEqual([status, project.git('show HEAD:b'), project.git('status --porcelain')], [0, 'new', '']);
 });
 
 test('a rollback that cannot unstage the work says so', (t) => {

@@ -1,4 +1,4 @@
-import { holdsAll } from '../../git/held-objects.ts';
+import { canReadAll } from '../../git/held-objects.ts';
 import { tipsOf } from '../../git/read-refs.ts';
 import { borrowedGit } from '../../sources/git/stored-history.ts';
 import { damagedError } from '../../store/objects.ts';
@@ -13,7 +13,7 @@ import { portableEdit } from './portable-edit.ts';
 
 async function hasHistory(store: Store, history: NeededHistory): Promise<boolean> {
   if (history.state.damaged) return true;
-  if (!(await holdsAll(borrowedGit(store, history.state), tipsOf(history.state)))) return false;
+  if (!(await canReadAll(borrowedGit(store, history.state), tipsOf(history.state)))) return false;
   return walkHistory(store, history, () => false).then(
     () => true,
     () => false,
@@ -35,7 +35,7 @@ export async function checkIncoming(
   const accepted = await rewriteSnapshots(store, [...given.values()], portableEdit());
   const newestFirst = [...accepted.values()].reverse();
   const needed = await new Reach(store).add(newestFirst);
-  if (!(await holdsAll(store.git, needed))) throw damagedError('files are missing');
+  if (!(await canReadAll(store.git, needed))) throw damagedError('files are missing');
   const histories = new HistoryRoots(store);
   await histories.add(newestFirst);
   for (const history of histories.needed.values())

@@ -2,7 +2,7 @@
 // So a directory that is made anew from the files gets the refs too, and keeps of its own all that the store has whole.
 import fs from 'node:fs';
 import path from 'node:path';
-import { allHeldBy } from '../../../git/held-objects.ts';
+import { canReadAll } from '../../../git/held-objects.ts';
 import { type Refs, readRefs, readStashes, SYMBOLIC, tipsOf } from '../../../git/read-refs.ts';
 import { type Git, isolatedGit } from '../../../git/run-git.ts';
 import { writeAtomically } from '../../../platform/disk/durable.ts';
@@ -68,7 +68,7 @@ export async function alignRefs(source: Snapshot, state: RepositoryState, dir: s
       GIT_OBJECT_DIRECTORY: path.join(borrowedDir(store, state), 'objects'),
     });
     // Git sets no ref to a commit that it lacks.
-    if ((await linksOut(source, state)) || (await allHeldBy(git, tips)).length < tips.length) return;
+    if ((await linksOut(source, state)) || !(await canReadAll(git, tips))) return;
     await alignShared(source, state, git, reftable);
   }
   if (!reftable) await alignHead(source, state, dir);

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { holdsAll } from '../../../git/held-objects.ts';
+import { canReadAll } from '../../../git/held-objects.ts';
 import type { IndexEntry } from '../../../git/index-file.ts';
 import { headRef, type Stash, SYMBOLIC, tipsOf } from '../../../git/read-refs.ts';
 import { readIfPresent } from '../../../platform/disk/read.ts';
@@ -131,7 +131,7 @@ async function whyRebuild(
     return undefined;
   }
   if (loss !== 'replaced' || !current) return loss;
-  const hasAll = current.format === wanted.format && (await holdsAll(liveGit(project, current), tipsOf(wanted)));
+  const hasAll = current.format === wanted.format && (await canReadAll(liveGit(project, current), tipsOf(wanted)));
   return hasAll ? undefined : loss;
 }
 

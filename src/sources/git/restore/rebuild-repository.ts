@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { readableIn } from '../../../git/held-objects.ts';
 import { encodeIndexFile, type IndexEntry } from '../../../git/index-file.ts';
 import { objectFilesIn } from '../../../git/object-files.ts';
 import { tipsOf } from '../../../git/read-refs.ts';
@@ -21,7 +22,6 @@ import { indexIn, repositoryIn } from '../diff-git.ts';
 import { hasWholeHistory } from '../repository-health.ts';
 import { borrowedGit } from '../stored-history.ts';
 import { alignRefs } from './align-refs.ts';
-import { heldBy } from './live-repository.ts';
 import { lacksConfig, plainConfig } from './plain-config.ts';
 import type { RepositoryPlan } from './plan-git.ts';
 import { objectsInProgress } from './return-objects.ts';
@@ -79,7 +79,9 @@ async function writeObjects({ source, state }: Member, dir: string, extra: strin
   const git = isolatedGit(dir, store.context.env).with({ GIT_WORK_TREE: dir });
   const files = objectFilesIn(copies);
   const isPartial = files.some((name) => name.endsWith('.promisor'));
-  const input = (await heldBy(borrowedGit(store, state), [...tipsOf(state), ...extra])).map((id) => `${id}\n`).join('');
+  const input = (await readableIn(borrowedGit(store, state), [...tipsOf(state), ...extra]))
+    .map((id) => `${id}\n`)
+    .join('');
   const packing = [
     'pack-objects',
     '--quiet',

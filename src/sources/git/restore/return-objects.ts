@@ -1,11 +1,9 @@
-import fs from 'node:fs';
 import { pipeline } from 'node:stream/promises';
-import { allHeldBy, stillHolds } from '../../../git/held-objects.ts';
+import { readableIn, stillHolds } from '../../../git/held-objects.ts';
 import type { IndexEntry } from '../../../git/index-file.ts';
 import { tipsOf } from '../../../git/read-refs.ts';
 import { type Git, gitFailure } from '../../../git/run-git.ts';
 import { joinRaw, type RawPath } from '../../../platform/text/raw-path.ts';
-import { borrowedDir } from '../../../store/borrowed.ts';
 import { hasContent } from '../../../store/entry.ts';
 import type { RepositoryState } from '../../../store/manifest.ts';
 import type { Snapshot } from '../../../store/snapshot.ts';
@@ -40,12 +38,11 @@ export async function objectsInProgress(snapshot: Snapshot, { dir, format }: Rep
 
 /** Gives a repository back those of these objects, and of all that they reach, that it has lost. */
 export async function returnObjects(live: Git, source: Snapshot, state: RepositoryState, ids: string[]): Promise<void> {
-  if (!fs.existsSync(borrowedDir(source.store, state))) return;
   const borrowed = borrowedGit(source.store, state);
-  const wanted = await allHeldBy(borrowed, ids);
+  const wanted = await readableIn(borrowed, ids);
   const lines = (words: string[]): string => words.map((word) => `${word}\n`).join('');
   if (wanted.length === 0 || (await stillHolds(live, wanted))) return;
-  const present = await allHeldBy(borrowed, await allHeldBy(live, tipsOf(state)));
+  const present = await readableIn(borrowed, await readableIn(live, tipsOf(state)));
   const shallow = (await textsAt(source, joinRaw(state.common, 'shallow'))).join('').split('\n').filter(Boolean);
   const packing = ['pack-objects', '--quiet', '--revs', '--stdout', '--missing=allow-any', '--window=0'];
   const indexing = ['index-pack', '--stdin'];
@@ -55,11 +52,8 @@ export async function returnObjects(live: Git, source: Snapshot, state: Reposito
   );
   indexer.child.stdout.resume();
   await pipeline(packer.child.stdout, indexer.child.stdin).catch(() => {});
-  for (const [args, { ended }] of [
-    [packing, packer],
-    [indexing, indexer],
-  ] as const) {
-    const { code, stderr } = await ended;
-    if (code !== 0) throw gitFailure([...args], stderr, code);
-  }
+  const [packed, indexed] = await Promise.all([packer.ended, indexer.ended]);
+  // When the indexer dies, the packer follows it without a word.
+  if (packed.code !== 0 && (packed.stderr || indexed.code === 0)) throw gitFailure(packing, packed.stderr, packed.code);
+  if (indexed.code !== 0) throw gitFailure(indexing, indexed.stderr, indexed.code);
 }

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { syncPath } from '../../../platform/disk/durable.ts';
 import { lstatIfPresent } from '../../../platform/disk/read.ts';
 import { explain } from '../../../platform/errors/system-error.ts';
-import { fromRaw, type RawPath, toRaw } from '../../../platform/text/raw-path.ts';
+import { fromRaw, joinRaw, type RawPath, toRaw } from '../../../platform/text/raw-path.ts';
 import { continueLineage } from '../../../store/lineage.ts';
 import type { Project } from '../../../store/project.ts';
 import type { Left } from '../../description.ts';
@@ -17,7 +17,7 @@ import { type Rebuild, rebuildsFor, stageRebuild } from './rebuild-repository.ts
 import { checkAccess, restoreModes } from './restore-access.ts';
 import { blobsOf } from './return-objects.ts';
 import { setAside } from './set-aside.ts';
-import { hasStagedBlobs, prepareRepository, rejoinRepository, updateRepository } from './update-repository.ts';
+import { prepareRepository, rejoinRepository, updateRepository } from './update-repository.ts';
 import { refreshIndex, refuseIfIndexLocked } from './write-index.ts';
 
 /** Renames a staged git directory into its place, which is free. */
@@ -61,6 +61,7 @@ export async function stageGit({ repositories, access, actions }: GitWork, resto
   const files = new FileWriter(project, actions, staging);
   /** By checkout. */
   const failed = new Map<string, Left>();
+  const unstaged: Left[] = [];
   const notes: string[] = [];
   const fail = (dir: RawPath, why: string): void => {
     const { workTree } = [...repositories, ...access].find(({ state }) => state.dir === dir)?.state ?? {};
@@ -100,9 +101,9 @@ export async function stageGit({ repositories, access, actions }: GitWork, resto
       for (const plan of updated) {
         await attempt(plan.state.dir, async () => {
           if (plan.rebuild) await prepareRepository(project, plan);
-          await updateRepository(project, plan, `clawback: ${command}`, staging.newName());
-          if (!(await hasStagedBlobs(project, plan)))
-            fail(plan.state.dir, 'it is back, but the store lacks part of what was staged. Run: git fsck');
+          const why = 'the store lacks the version that was staged';
+          for (const at of await updateRepository(project, plan, `clawback: ${command}`, staging.newName()))
+            unstaged.push({ path: fromRaw(joinRaw(plan.state.workTree ?? '', at)), why, failed: true });
         });
       }
       // Staged only now, since their folders may have come with a rebuild.
@@ -118,7 +119,7 @@ export async function stageGit({ repositories, access, actions }: GitWork, resto
       const checked = await files.check(after);
       const git = planned.git.filter(({ repository }) => !failed.has(repository));
       for (const plan of access) checked.left.push(...(await checkAccess(plan, after)));
-      return { files: checked.files, git, left: [...checked.left, ...failed.values()], notes };
+      return { files: checked.files, git, left: [...checked.left, ...failed.values(), ...unstaged], notes };
     },
   };
 }
