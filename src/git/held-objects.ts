@@ -1,12 +1,12 @@
+import { joinLines } from '../platform/text/format.ts';
 import { objectSizes } from './object-reader.ts';
 import type { Git } from './run-git.ts';
 
 const NAME_EACH = ['cat-file', '--buffer', '--batch-check=%(objectname)'];
-const linesOf = (words: Iterable<string>): string => Array.from(new Set(words), (word) => `${word}\n`).join('');
 
 /** Those of the objects that a repository has. It throws if git fails, which says nothing about any of them. */
 export async function allHeldBy(git: Git, ids: Iterable<string>): Promise<string[]> {
-  const input = linesOf(ids);
+  const input = joinLines(new Set(ids));
   return input ? (await git.lines(NAME_EACH, { input })).filter((line) => !line.includes(' ')) : [];
 }
 
@@ -20,11 +20,11 @@ export const canReadAll = async (git: Git, ids: string[]): Promise<boolean> =>
 
 /** Whether a repository has these objects and all that they reach, short of what `stops` reach. False if git fails. */
 export async function holdsWhole(git: Git, ids: string[], stops: string[], flags: string[] = []): Promise<boolean> {
-  const input = linesOf([...ids, ...stops.map((id) => `^${id}`)]);
+  const input = joinLines([...ids, ...stops.map((id) => `^${id}`)]);
   const [walked, named] = await Promise.all([
     git.query(['rev-list', '--quiet', '--objects', '--stdin', ...flags], { input }),
     // With `--missing`, newer git passes over a missing object that is itself named.
-    git.query(NAME_EACH, { input: linesOf(ids) }),
+    git.query(NAME_EACH, { input: joinLines(ids) }),
   ]);
   return walked !== undefined && named?.includes(' ') === false;
 }

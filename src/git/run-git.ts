@@ -98,7 +98,7 @@ export class Git {
     return first.code < DIED ? first : once();
   }
 
-  /** The output of a `probe` as text, or undefined if git fails. */
+  /** The output of a `probe` as text, or undefined if git fails. Only where taking that for "there is none" does no harm. */
   async query(args: string[], options?: GitOptions): Promise<string | undefined> {
     const { code, stdout } = await this.probe(args, options);
     return code === 0 ? stdout.toString().replace(/\n$/, '') : undefined;

@@ -1,4 +1,5 @@
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
+import { joinLines } from '../../platform/text/format.ts';
 import type { Redactor } from '../../secrets/redactor.ts';
 import type { Project } from '../../store/project.ts';
 import { resolveSnapshot } from '../../store/resolve-snapshot.ts';
@@ -51,6 +52,6 @@ export async function explainChange(project: Project, choice: ModelChoice, name:
       hint: 'clawback list',
     });
   }
-  const record = [facts, moves].map((lines) => cutLines(lines.map((line) => `${line}\n`).join(''), LIST_CHARACTERS));
+  const record = [facts, moves].map((lines) => cutLines(joinLines(lines), LIST_CHARACTERS));
   return askOnce(project, choice, { system: SYSTEM, prompt: `# Record\n\n${record.join('')}\n# Patch\n\n${patch}` });
 }

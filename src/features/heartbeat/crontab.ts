@@ -3,6 +3,7 @@ import type { Context } from '../../context/context.ts';
 import { makePrivateFolder } from '../../platform/disk/durable.ts';
 import { acquireLock } from '../../platform/disk/folder-lock.ts';
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
+import { joinLines } from '../../platform/text/format.ts';
 import { toRaw } from '../../platform/text/raw-path.ts';
 import { crontab } from '../../sources/crontab/table.ts';
 
@@ -23,7 +24,7 @@ export async function setCronLine(context: Context, marker: string, line?: strin
     const edited = lines.filter((each) => !hasMarker(each, marker));
     if (line !== undefined) edited.splice(position < 0 ? edited.length : position, 0, toRaw(line));
     if (edited.join('\n') === lines.join('\n')) return false;
-    await crontab(context, '-', edited.map((each) => `${each}\n`).join(''));
+    await crontab(context, '-', joinLines(edited));
     return true;
   } finally {
     lock.release();

@@ -1,5 +1,5 @@
 import { ClawbackError } from '../../platform/errors/clawback-error.ts';
-import { plural } from '../../platform/text/format.ts';
+import { joinLines, plural } from '../../platform/text/format.ts';
 import { fromRaw, joinRaw, splitNul } from '../../platform/text/raw-path.ts';
 import { scanText } from '../../secrets/scan.ts';
 import { isSecretPath } from '../../secrets/secret-names.ts';
@@ -103,7 +103,7 @@ async function largeFilesIn(
 async function findingsInPack(store: Store, pack: PackContent, outgoing: Outgoing): Promise<Finding[]> {
   const { git, objects } = pack;
   const [inLargeFiles, ids] = await largeFilesIn(store, pack, outgoing);
-  const input = ids.map((id) => `${id}\n`).join('');
+  const input = joinLines(ids);
   const typed = await git.lines(['cat-file', '--buffer', '--batch-check=%(objecttype) %(objectname)'], { input });
   const texts = typed.map((line) => line.split(' ')).filter(([type]) => type !== 'tree');
   const findings = [inLargeFiles];

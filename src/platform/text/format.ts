@@ -26,3 +26,6 @@ export function escapeControls(text: string, keep = ''): string {
     return NAMED_ESCAPES[character] ?? (code.length > 2 ? `\\u${code}` : `\\x${code.padStart(2, '0')}`);
   });
 }
+
+/** Each with a newline after it, so that none gives no text. */
+export const joinLines = (lines: Iterable<string>): string => Array.from(lines, (line) => `${line}\n`).join('');

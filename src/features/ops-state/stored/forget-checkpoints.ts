@@ -1,5 +1,6 @@
 import { capture } from '../../../engine/capture/capture.ts';
 import { recordCapture } from '../../../engine/capture/record-capture.ts';
+import { joinLines } from '../../../platform/text/format.ts';
 import { unlessDamaged } from '../../../store/objects.ts';
 import type { Project } from '../../../store/project.ts';
 import type { SnapshotRecord } from '../../../store/records.ts';
@@ -29,7 +30,7 @@ export async function bytesOnlyOf(store: Store, ids: string[]): Promise<number> 
   if (going.length === 0) return 0;
   const reach = new Reach(store);
   const found = (await unlessDamaged(reach.add(staying).then(() => reach.add(going)))) ?? [];
-  const input = found.map((id) => `${id}\n`).join('');
+  const input = joinLines(found);
   const lines = await store.git.text(['cat-file', '--batch-check=%(objectsize:disk)'], { input });
   const sizes = [...lines.split('\n').map(Number), ...found.map((id) => store.sealed.sizeOf(id))];
   return sizes.reduce((sum: number, size) => sum + (size || 0), 0);

@@ -9,6 +9,7 @@ import { lstatIfPresent } from '../../../platform/disk/read.ts';
 import { setMode } from '../../../platform/disk/set-mode.ts';
 import { syncTogether } from '../../../platform/disk/sync-together.ts';
 import { explain } from '../../../platform/errors/system-error.ts';
+import { joinLines } from '../../../platform/text/format.ts';
 import { below, fromRaw, isWithin, joinRaw, onDisk, type RawPath, toRaw } from '../../../platform/text/raw-path.ts';
 import { borrowedDir } from '../../../store/borrowed.ts';
 import { hasContent } from '../../../store/entry.ts';
@@ -79,9 +80,7 @@ async function writeObjects({ source, state }: Member, dir: string, extra: strin
   const git = isolatedGit(dir, store.context.env).with({ GIT_WORK_TREE: dir });
   const files = objectFilesIn(copies);
   const isPartial = files.some((name) => name.endsWith('.promisor'));
-  const input = (await readableIn(borrowedGit(store, state), [...tipsOf(state), ...extra]))
-    .map((id) => `${id}\n`)
-    .join('');
+  const input = joinLines(await readableIn(borrowedGit(store, state), [...tipsOf(state), ...extra]));
   const packing = [
     'pack-objects',
     '--quiet',

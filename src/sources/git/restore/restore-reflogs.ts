@@ -4,6 +4,7 @@ import { allHeldBy } from '../../../git/held-objects.ts';
 import { writeAtomically } from '../../../platform/disk/durable.ts';
 import { readIfPresent } from '../../../platform/disk/read.ts';
 import { syncTogether } from '../../../platform/disk/sync-together.ts';
+import { joinLines } from '../../../platform/text/format.ts';
 import { type RawPath, rawBytes } from '../../../platform/text/raw-path.ts';
 import type { RepositoryState } from '../../../store/manifest.ts';
 import type { Project } from '../../../store/project.ts';
@@ -64,7 +65,7 @@ export async function restoreReflogs(project: Project, plan: ReflogPlan): Promis
     const wanted = new Set([...present, ...lost.filter((line) => idsIn(line).every((id) => held.has(id)))]);
     const merged = [...new Set([...lines, ...present])].filter((line) => wanted.has(line));
     fs.mkdirSync(path.dirname(file), { recursive: true });
-    await writeAtomically(file, rawBytes(merged.map((line) => `${line}\n`).join('')), { sync: false });
+    await writeAtomically(file, rawBytes(joinLines(merged)), { sync: false });
     written.push(file, path.dirname(file));
   }
   await syncTogether([...new Set(written)], project.context.env);

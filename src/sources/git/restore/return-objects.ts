@@ -3,6 +3,7 @@ import { readableIn, stillHolds } from '../../../git/held-objects.ts';
 import type { IndexEntry } from '../../../git/index-file.ts';
 import { tipsOf } from '../../../git/read-refs.ts';
 import { type Git, gitFailure } from '../../../git/run-git.ts';
+import { joinLines } from '../../../platform/text/format.ts';
 import { joinRaw, type RawPath } from '../../../platform/text/raw-path.ts';
 import { hasContent } from '../../../store/entry.ts';
 import type { RepositoryState } from '../../../store/manifest.ts';
@@ -40,7 +41,6 @@ export async function objectsInProgress(snapshot: Snapshot, { dir, format }: Rep
 export async function returnObjects(live: Git, source: Snapshot, state: RepositoryState, ids: string[]): Promise<void> {
   const borrowed = borrowedGit(source.store, state);
   const wanted = await readableIn(borrowed, ids);
-  const lines = (words: string[]): string => words.map((word) => `${word}\n`).join('');
   if (wanted.length === 0 || (await stillHolds(live, wanted))) return;
   const present = await readableIn(borrowed, await readableIn(live, tipsOf(state)));
   const shallow = (await textsAt(source, joinRaw(state.common, 'shallow'))).join('').split('\n').filter(Boolean);
@@ -48,7 +48,7 @@ export async function returnObjects(live: Git, source: Snapshot, state: Reposito
   const indexing = ['index-pack', '--stdin'];
   const [packer, indexer] = [borrowed.start(packing), live.start(indexing)];
   packer.child.stdin.end(
-    lines([...shallow.map((id) => `--shallow ${id}`), ...wanted, ...present.map((id) => `^${id}`)]),
+    joinLines([...shallow.map((id) => `--shallow ${id}`), ...wanted, ...present.map((id) => `^${id}`)]),
   );
   indexer.child.stdout.resume();
   await pipeline(packer.child.stdout, indexer.child.stdin).catch(() => {});

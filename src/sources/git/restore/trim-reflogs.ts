@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { lstatIfPresent } from '../../../platform/disk/read.ts';
-import { plural } from '../../../platform/text/format.ts';
+import { joinLines, plural } from '../../../platform/text/format.ts';
 import { below, fromRaw, joinRaw, onDisk, type RawPath, rawBytes, toRaw } from '../../../platform/text/raw-path.ts';
 import type { RepositoryState } from '../../../store/manifest.ts';
 import type { Snapshot } from '../../../store/snapshot.ts';
@@ -36,7 +36,7 @@ export async function trimReflogs(source: Snapshot, state: RepositoryState, dir:
     // Made anew, since it may be read-only.
     const { mode } = fs.statSync(onDisk(file));
     fs.rmSync(onDisk(file));
-    fs.writeFileSync(onDisk(file), rawBytes(kept.map((line) => `${line}\n`).join('')), { mode });
+    fs.writeFileSync(onDisk(file), rawBytes(joinLines(kept)), { mode });
     cut += lines.length - kept.length;
   }
   if (cut > 0)
